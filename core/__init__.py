@@ -1,0 +1,1 @@
+"""The analysis. Nothing here imports Qt or `app`."""

@@ -1,0 +1,1 @@
+"""The case, its edits and its file."""

@@ -1,0 +1,1 @@
+"""Clusters of events, and the trees that join them."""

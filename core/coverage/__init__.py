@@ -1,0 +1,1 @@
+"""Normalisation of depth, and the noise that remains."""

@@ -1,0 +1,1 @@
+"""The reviewed result in other tools' formats."""

@@ -1,0 +1,1 @@
+"""Purity, ploidy and the call on each segment."""

@@ -1,0 +1,1 @@
+"""Assemblies, contig names, bands, genes and masks."""

@@ -1,0 +1,1 @@
+"""Evidence from BAM and CRAM files."""

@@ -1,0 +1,1 @@
+"""From loci to segments of constant copy number."""

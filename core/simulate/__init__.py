@@ -1,0 +1,1 @@
+"""Simulated patients, for the demo, the tests and the studies."""

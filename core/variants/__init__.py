@@ -1,0 +1,1 @@
+"""Somatic point mutations and structural variants."""

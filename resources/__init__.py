@@ -1,0 +1,1 @@
+"""Package data: icon, gene tables."""

@@ -1,0 +1,1 @@
+"""Accuracy studies: `make validate`."""
