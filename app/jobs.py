@@ -1,0 +1,122 @@
+"""Long work, kept off the UI thread.
+
+job = Job(lambda progress: measure(progress), owner=self)
+job.succeeded.connect(self.show_measurements)  # signals arrive on the UI thread
+job.start()
+"""
+
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import shiboken6
+from PySide6.QtCore import SIGNAL, QCoreApplication, QObject, Qt, QThread, Signal
+
+from core.progress import Cancelled, Progress
+
+STACK_BYTES = 64 * 2**20  # compiling a kernel overflows macOS's default
+
+_running: set["Job"] = set()  # a QThread that is collected while it runs aborts the program
+
+
+class _CompilationStopped(BaseException):
+    """Not an Exception, which Numba would take for a fault of the kernel's and remember."""
+
+
+class Job(QThread):
+    """Calls `work(progress)` in a thread of its own, then emits one of `succeeded`, `failed` and `cancelled`.
+
+    After `cancel()` only `cancelled` follows, and once `owner` is deleted nothing does. A failure that
+    nobody listens for goes to the unexpected-error dialog.
+    """
+
+    progressed = Signal(str, float)  # the stage in words, and the fraction done
+    succeeded = Signal(object)
+    failed = Signal(object)  # the exception
+    cancelled = Signal()
+
+    def __init__(self, work: Callable[[Progress], Any], owner: QObject) -> None:
+        super().__init__()
+        self.setStackSize(STACK_BYTES)
+        self._work, self._owner = work, owner
+        self._progress = Progress(self.progressed.emit)
+        self.value: Any = None  # what `work` returned, even if it was cancelled too late
+        self._error: BaseException | None = None
+        self.finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def start(self, priority: QThread.Priority = QThread.Priority.InheritPriority) -> None:
+        _running.add(self)
+        super().start(priority)
+
+    def cancel(self) -> None:
+        self._progress.stop.set()
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self._progress.stop.is_set()
+
+    def run(self) -> None:
+        self._thread_id = threading.get_ident()
+        try:
+            _watch_compiler()
+            self.value = self._work(self._progress)
+        except (Exception, _CompilationStopped) as error:
+            self._error = error
+
+    def _deliver(self) -> None:
+        self.wait()
+        _running.discard(self)
+        if not shiboken6.isValid(self._owner):
+            return
+        if self.is_cancelled or isinstance(self._error, Cancelled | _CompilationStopped):
+            self.cancelled.emit()
+        elif self._error is None:
+            self.succeeded.emit(self.value)
+        elif self.receivers(SIGNAL("failed(PyObject)")):
+            self.failed.emit(self._error)
+        else:
+            sys.excepthook(type(self._error), self._error, self._error.__traceback__)
+
+
+def any_running() -> bool:
+    return bool(_running)
+
+
+def stop_all() -> None:
+    """Cancel every job and wait for it. Called before the program ends."""
+    while _running:
+        jobs = list(_running)
+        for job in jobs:
+            job.cancel()
+        for job in jobs:
+            job.wait()
+            QCoreApplication.sendPostedEvents(job)
+            _running.discard(job)
+
+
+def _this_thread_should_stop() -> bool:
+    jobs = list(_running)
+    for job in jobs:
+        if job.isRunning() and getattr(job, "_thread_id", None) == threading.get_ident():
+            return job.is_cancelled
+    # A pool's thread does not say whose it is, so it stops only when no job could still want it.
+    in_pool = threading.current_thread() is not threading.main_thread()
+    return in_pool and bool(jobs) and all(job.is_cancelled for job in jobs)
+
+
+@cache
+def _watch_compiler() -> None:
+    """Look for a cancel between the compiler's passes: a kernel takes seconds to compile and never reports."""
+    from numba.core import event
+
+    class Watcher(event.Listener):
+        def on_start(self, _: object) -> None:
+            if _this_thread_should_stop():
+                raise _CompilationStopped
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:run_pass", Watcher())

@@ -1,0 +1,128 @@
+"""The colours of everything that is drawn, in a light and a dark scheme.
+
+Loss, gain and LOH are blue, vermilion and gold after Okabe and Ito, so they stay apart for colour-blind
+readers. Nothing here needs a display, so the report draws with `LIGHT` too.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QColor
+
+
+@dataclass(frozen=True)
+class Theme:
+    """Colours as "#rrggbb"."""
+
+    dark: bool
+    window: str  # behind and between the panels
+    surface: str  # a panel's, a plot's or a table's background
+    stripe: str  # every other chromosome or row
+    grid: str
+    border: str
+    text: str
+    muted: str  # axes, captions and help
+    accent: str  # the selection and the main button; no call has this hue
+    on_accent: str
+    dots: str
+    loss: str
+    gain: str
+    loh: str
+    unchanged: str
+    good: str
+    warn: str
+    bad: str
+    clones: tuple[str, ...]
+
+    def clone(self, clone_id: str | None) -> str:
+        """A clone's colour, from its identifier ("A", "B", ... "AA"), so that a new name keeps it."""
+        if not clone_id:
+            return self.unchanged
+        number = 0
+        for letter in clone_id:
+            number = number * 26 + ord(letter) - ord("A") + 1
+        return self.clones[(number - 1) % len(self.clones)]
+
+
+LIGHT = Theme(
+    dark=False,
+    window="#eef1f4",
+    surface="#ffffff",
+    stripe="#f6f8fa",
+    grid="#e3e7ec",
+    border="#d0d6de",
+    text="#1b232c",
+    muted="#5c6875",
+    accent="#0b7a75",
+    on_accent="#ffffff",
+    dots="#66727f",
+    loss="#0f6fc0",
+    gain="#d4421e",
+    loh="#d19400",
+    unchanged="#39434e",
+    good="#1a7f4b",
+    warn="#9a6200",
+    bad="#bf2f38",
+    clones=("#5b54c4", "#12a07a", "#cf5fa0", "#8b8f22", "#38a6d4", "#96602f", "#882255", "#55707f"),
+)
+DARK = Theme(
+    dark=True,
+    window="#12161b",
+    surface="#1b2128",
+    stripe="#20272f",
+    grid="#2b343e",
+    border="#37424e",
+    text="#e5eaf0",
+    muted="#9aa7b4",
+    accent="#3cc4b9",
+    on_accent="#08211f",
+    dots="#8896a5",
+    loss="#56aef5",
+    gain="#ff7752",
+    loh="#f2c039",
+    unchanged="#cfd7e0",
+    good="#55cf8d",
+    warn="#eeb34c",
+    bad="#ff7f86",
+    clones=("#9a94f5", "#3ccfa4", "#f08cc6", "#c2c652", "#7fd0f2", "#cf9a66", "#d9628f", "#93aebd"),
+)
+
+
+class Scheme(QObject):
+    """The theme in use. A panel that keeps pens or brushes redraws on `changed`."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.theme = LIGHT
+
+    def use(self, theme: Theme) -> None:
+        self.theme = theme
+        self.changed.emit()
+
+
+@cache
+def scheme() -> Scheme:
+    return Scheme()
+
+
+def current() -> Theme:
+    return scheme().theme
+
+
+def faded(color: str, opacity: float) -> QColor:
+    result = QColor(color)
+    result.setAlphaF(opacity)
+    return result
+
+
+def blend(color: str, background: str, share: float) -> str:
+    """The opaque colour that `share` of one makes over the other."""
+    front, back = QColor(color), QColor(background)
+    return QColor(
+        round(back.red() + share * (front.red() - back.red())),
+        round(back.green() + share * (front.green() - back.green())),
+        round(back.blue() + share * (front.blue() - back.blue())),
+    ).name()
