@@ -108,7 +108,7 @@ def _this_thread_should_stop() -> bool:
 
 @cache
 def _watch_compiler() -> None:
-    """Look for a cancel between the compiler's passes: a kernel takes seconds to compile and never reports."""
+    """Look for a cancel between the compiler's passes, which take seconds and report no progress."""
     from numba.core import event
 
     class Watcher(event.Listener):
