@@ -35,14 +35,9 @@ class Theme:
     bad: str
     clones: tuple[str, ...]
 
-    def clone(self, clone_id: str | None) -> str:
-        """A clone's colour, from its identifier ("A", "B", ... "AA"), so that a new name keeps it."""
-        if not clone_id:
-            return self.unchanged
-        number = 0
-        for letter in clone_id:
-            number = number * 26 + ord(letter) - ord("A") + 1
-        return self.clones[(number - 1) % len(self.clones)]
+    def clone(self, color: int | None) -> str:
+        """The colour for a `Clone.color`; grey for an event with no clone."""
+        return self.muted if color is None else self.clones[color % len(self.clones)]
 
 
 LIGHT = Theme(
