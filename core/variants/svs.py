@@ -8,6 +8,7 @@ from core.arrays import Bools, Floats, Ints
 
 GENOTYPES = ("0/0", "0/1", "1/1", "./.")
 NO_GENOTYPE = 3
+PRESENT_SCORE = 20.0  # from this score a sample is said to hold an SV
 LEFT, RIGHT, EITHER = 1, -1, 0  # the side of a breakpoint that is joined; EITHER where unstated
 
 
