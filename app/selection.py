@@ -8,8 +8,6 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.genome.genome import Genome
 
-NARROWEST_VIEW = 40  # bases
-
 
 @dataclass(frozen=True)
 class Selection:
@@ -44,6 +42,8 @@ Span = tuple[float, float]  # left and right on the genome axis
 
 class GenomeAxis:
     """The contigs laid end to end. Base p of a contig lies from its offset + p - 1 to its offset + p."""
+
+    narrowest = 40  # bases in a view
 
     def __init__(self, genome: Genome) -> None:
         self.genome = genome
@@ -88,10 +88,6 @@ class GenomeAxis:
         return self.bounded((max(left - room, low), min(right + room, high)))
 
     def bounded(self, span: Span) -> Span:
-        width = min(max(span[1] - span[0], NARROWEST_VIEW), self.whole[1])
+        width = min(max(span[1] - span[0], self.narrowest), self.whole[1])
         left = min(max((span[0] + span[1] - width) / 2, 0.0), self.whole[1] - width)
         return left, left + width
-
-    def name(self, place: Place) -> str:
-        prefix = f"{self.genome.contigs[place.contig].name}:" if self.genome.positioned else "loci "
-        return f"{prefix}{place.start:,}" + (f"-{place.end:,}" if place.end != place.start else "")

@@ -1,0 +1,222 @@
+"""The open case as the panels see it. They read it, hear of its changes, and hand it edits."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QCoreApplication, QObject, Signal
+
+from app.jobs import Job
+from app.rows import Rows
+from app.selection import GenomeAxis, Place, Selection
+from app.viewpoint import Viewpoint
+from core.case.calls import Call, call_row
+from core.case.case import Case
+from core.case.edits import Decide, Edit
+from core.case.ids import id_of, item_of, items_of
+from core.case.result import Result
+from core.clones.lineage import Item
+from core.evidence import Evidence
+from core.profile import Profile
+
+SAMPLES_MADE_AHEAD = 6  # rows of more samples than this are made when first shown
+LEAST_CONTEXT = {"call": 0, "snv": 2_000_000, "sv": 2_000_000}  # bases in view around a picked event
+
+
+@dataclass(frozen=True)
+class _Change:
+    make: Callable[[], Result]
+    edit: Edit | None = None  # None for an undo or a redo
+
+
+class Document(QObject):
+    """Edits are made one after another, off the UI thread. `result` is always one that is on disk."""
+
+    result_changed = Signal()
+    sample_changed = Signal()
+    selection_changed = Signal()
+    trial_changed = Signal()  # `rows` and `profile` follow a drag of the maypole; `result` does not
+    busy_changed = Signal()
+    refused = Signal(object)  # the exception of an edit that was not made
+    remarked = Signal(str)  # a passing word for the status bar
+
+    def __init__(self, case: Case, rows: Rows | None = None) -> None:
+        super().__init__()
+        self.case = case
+        self.rows = self.saved_rows = rows or Rows(case.result)
+        self.sample = 0
+        self.selection = Selection()
+        self.axis = GenomeAxis(case.result.genome)
+        self.view = Viewpoint(self.axis, self)
+        self._waiting: deque[_Change] = deque()  # the first is being made
+        self._job: Job | None = None
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.case.evidence
+
+    @property
+    def result(self) -> Result:
+        return self.saved_rows.result
+
+    @property
+    def profile(self) -> Profile | None:
+        """The current sample's; None in a case of mutations alone."""
+        profiles = self.rows.result.profiles
+        return profiles[self.sample] if profiles else None
+
+    @property
+    def read_only(self) -> bool:
+        """Also true of a case that is signed off."""
+        return bool(self.case.read_only or self.result.signature)
+
+    def set_sample(self, sample: int) -> None:
+        """A picked call gives way to what this sample has at the same place."""
+        if sample != self.sample:
+            call = self.selected_call()
+            self.sample = sample
+            if call and call.sample != sample:
+                self.selection = self._successor(call)
+            self.sample_changed.emit()
+            self.selection_changed.emit()
+
+    # The selection
+
+    def select(self, selection: Selection, reveal: bool = True) -> None:
+        """With `reveal`, the tracks go to it."""
+        self.selection = selection if selection.ids else Selection()
+        items = self.selected_items()
+        if items and selection.kind == "call" and items[0].sample != self.sample:
+            self.sample = items[0].sample
+            self.sample_changed.emit()
+        self.view.marked = None
+        self.selection_changed.emit()
+        if reveal and selection.ids:
+            self.reveal()
+
+    def select_items(self, items: Sequence[Item], reveal: bool = True) -> None:
+        """Those of the first one's kind. A doubling counts as a call."""
+        kinds = ["call" if item.kind == "doubling" else item.kind for item in items]
+        ids = tuple(
+            id_of(self.result, item) for item, kind in zip(items, kinds, strict=True) if kind == kinds[0]
+        )
+        self.select(Selection(kinds[0], ids) if items else Selection(), reveal)  # type: ignore[arg-type]
+
+    def selected_items(self) -> list[Item]:
+        if self.selection.kind == "clone":
+            return []
+        return [item for item in items_of(self.result, self.selection.ids) if item]
+
+    def selected_call(self) -> Call | None:
+        selection = self.selection
+        return call_row(self.rows.result, selection.ids[0]) if selection.kind == "call" else None
+
+    def places(self, item: Item) -> list[Place]:
+        """Where an event lies: nowhere for a doubling or a table's mutation, twice for a translocation."""
+        variants, row = self.result.variants, item.row
+        found: Iterable[tuple[int, int, int]] = []
+        if item.kind == "call":
+            segments = self.result.profiles[item.sample].segments
+            found = [(segments.contig[row], segments.start[row], segments.end[row])]
+        elif item.kind == "snv":
+            found = [(variants.snvs.contig[row], variants.snvs.position[row], variants.snvs.position[row])]
+        elif item.kind == "sv":
+            svs = variants.svs
+            first, second = svs.position[row], svs.position2[row]
+            found = [(svs.contig[row], first, first), (svs.contig2[row], second, second)]
+            if svs.contig[row] == svs.contig2[row]:
+                found = [(svs.contig[row], min(first, second), max(first, second))]
+        return [Place(*map(int, place)) for place in found if place[0] >= 0]
+
+    def reveal(self) -> None:
+        places = [place for item in self.selected_items() for place in self.places(item)]
+        if len({place.contig for place in places}) != 1:
+            self.view.go(self.axis.whole)
+            return
+        whole = Place(places[0].contig, min(each.start for each in places), max(each.end for each in places))
+        self.view.go(self.axis.around(whole, 2.0, LEAST_CONTEXT[self.selection.kind]))
+
+    def _successor(self, call: Call) -> Selection:
+        """The current sample's segment at the middle of a call that is gone, or is another sample's."""
+        middle = (call.start + call.end) // 2
+        for other in self.rows.listed(self.sample) if call.is_doubling else self.rows.segments(self.sample):
+            if other.contig == call.contig and other.start <= middle <= other.end:
+                return Selection("call", (other.id,))
+        return Selection()
+
+    # Edits
+
+    def submit(self, edit: Edit) -> None:
+        """Returns at once. `result_changed` follows when the edit is on disk, or else `refused`."""
+        self._enqueue(_Change(lambda: self.case.submit(edit), edit))
+
+    def undo(self) -> None:
+        self._enqueue(_Change(lambda: self.case.undo() if self.case.to_undo else self.case.result))
+
+    def redo(self) -> None:
+        self._enqueue(_Change(lambda: self.case.redo() if self.case.to_redo else self.case.result))
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._waiting)
+
+    def being_decided(self) -> dict[str, str]:
+        """The statuses that are on their way to the disk, by id."""
+        edits = [change.edit for change in self._waiting if isinstance(change.edit, Decide)]
+        return {each: edit.status for edit in edits for each in edit.ids}
+
+    def show_trial(self, rows: Rows | None) -> None:
+        """None goes back to what is saved."""
+        self.rows = rows or self.saved_rows
+        self.trial_changed.emit()
+
+    def finish_edits(self) -> None:
+        """Wait until every edit handed in has been made or refused."""
+        while self._waiting and self._job:
+            self._job.wait()
+            QCoreApplication.sendPostedEvents()
+
+    def close(self) -> None:
+        self.finish_edits()
+        self.case.close()
+
+    def _enqueue(self, change: _Change) -> None:
+        self._waiting.append(change)
+        if len(self._waiting) == 1:
+            self._make_next()
+            self.busy_changed.emit()
+
+    def _make_next(self) -> None:
+        change, count = self._waiting[0], len(self.result.samples)
+        samples = range(count) if count <= SAMPLES_MADE_AHEAD else [self.sample]
+        self._job = Job(lambda _: Rows(change.make()).made_for(*samples), self)
+        self._job.succeeded.connect(self._made)
+        self._job.failed.connect(self._not_made)
+        self._job.cancelled.connect(self._waiting.clear)  # only as the program ends
+        self._job.start()
+
+    def _made(self, rows: Rows) -> None:
+        self._waiting.popleft()
+        call, before = self.selected_call(), self.selection
+        self.rows = self.saved_rows = rows
+        if self._waiting:
+            self._make_next()
+        if call:
+            kept = tuple(each for each in before.ids if item_of(self.result, each))
+            self.selection = Selection("call", kept) if kept else self._successor(call)
+        elif before.clone and all(clone.id != before.clone for clone in self.result.lineage.clones):
+            self.selection = Selection()
+        self.result_changed.emit()
+        if self.selection != before:
+            self.selection_changed.emit()
+        self.busy_changed.emit()
+
+    def _not_made(self, error: Exception) -> None:
+        edit = self._waiting[0].edit
+        self._waiting.clear()  # the later ones were asked for in the belief that this one was made
+        self.rows = self.saved_rows = Rows(self.case.result)
+        self.result_changed.emit()
+        if isinstance(edit, Decide):
+            self.select_items([item for item in items_of(self.result, edit.ids) if item])
+        self.busy_changed.emit()
+        self.refused.emit(error)

@@ -1,0 +1,50 @@
+"""The row views of one result, made once for all the panels, and off the UI thread where that can be."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from core.case.calls import Call, doubling_row, queue_order, segment_rows
+from core.case.result import Result
+from core.case.review import with_statuses
+from core.case.summary import Summary, summarize
+from core.profile import Profile
+
+
+class Rows:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self._segments: dict[int, list[Call]] = {}
+        self._listed: dict[int, list[Call]] = {}
+
+    def segments(self, sample: int) -> list[Call]:
+        """Every segment, in genome order."""
+        if sample not in self._segments:
+            self._segments[sample] = segment_rows(self.result, sample) if self.result.profiles else []
+        return self._segments[sample]
+
+    def listed(self, sample: int) -> list[Call]:
+        """What the table of calls holds, in the queue's order."""
+        if sample not in self._listed:
+            doubling = doubling_row(self.result, sample) if self.result.profiles else None
+            calls = [call for call in self.segments(sample) if call.listed]
+            self._listed[sample] = sorted([*calls, doubling] if doubling else calls, key=queue_order)
+        return self._listed[sample]
+
+    @cached_property
+    def summary(self) -> Summary:
+        return summarize(self.result)
+
+    def made_for(self, *samples: int) -> "Rows":
+        for sample in samples:
+            self.listed(sample)
+        return self
+
+    def trying(self, profile: Profile) -> "Rows":
+        """With one sample under a fit that is only being tried. The clones stay as they are."""
+        result = self.result
+        profiles = tuple(profile if each.sample == profile.sample else each for each in result.profiles)
+        trial = Rows(replace(result, profiles=profiles, review=with_statuses(result.review, profiles)))
+        trial._segments = {
+            sample: rows for sample, rows in self._segments.copy().items() if sample != profile.sample
+        }
+        return trial.made_for(profile.sample)
