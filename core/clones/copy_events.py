@@ -1,0 +1,161 @@
+"""From the calls of every biopsy to events: the same change at the same place happened once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.clones.lineage import COPY_NUMBER, DOUBLING, Item
+from core.clones.partners import ABSENT, MASKED, UNSEEN, Change, SameHaplotype, partner
+from core.profile import Profile
+
+FOUNDING_RECALL = 0.9  # OncoSNP-SEQ2's; it stands in for superFreq's 5 Mb
+SHARED_ERROR, SHARED_RELATIVE_ERROR = 0.008, 0.02  # from the fit's shift, which no number of sites reduces
+MISSED_ERRORS = 2.0  # a segmenter overlooks an event of a few errors, so an absence is that much less sure
+LEAST_ABSENT_ERROR, MASKED_ABSENT_ERROR = 0.015, 0.05
+SAME_FRACTION = 3.0  # errors
+LONGER_PARTNER = 5.0  # a change this many times longer in another biopsy may or may not contain ours
+INTERRUPTION = 0.2  # unchanged DNA between two pieces of one event, as a share of the shorter
+NESTED_EVENTS = 6  # between two pieces of one event, at most
+
+
+@dataclass
+class CopyEvent:
+    kind: int
+    fraction: Floats  # (samples,) NaN where a sample cannot tell
+    error: Floats
+    anchor: bool
+    items: list[Item]
+
+
+@dataclass
+class _Piece:
+    """Calls of one change, with what each sample shows there: its segments, ABSENT, MASKED or UNSEEN."""
+
+    start: int
+    end: int
+    calls: list[Item]
+    partners: list[set[int]]
+
+
+def copy_events(
+    profiles: Sequence[Profile], rejected: frozenset[Item], same_haplotype: SameHaplotype
+) -> list[CopyEvent]:
+    """The doubling, then the other events in genome order. Each call that is not rejected is in one."""
+    pieces: dict[int, dict[tuple[int, ...], _Piece]] = {}
+    for sample, profile in enumerate(profiles):
+        segments = profile.segments
+        for row in np.flatnonzero(~profile.calls.at_baseline & (profile.calls.type > 0)).tolist():
+            if (call := Item("call", row, sample)) in rejected:
+                continue
+            found = [row if p is profile else partner(profile, row, p, same_haplotype) for p in profiles]
+            # A rejected call says nothing: to count it as an absence would found a clone on a rejection.
+            shown = tuple(UNSEEN if Item("call", at, s) in rejected else at for s, at in enumerate(found))
+            start, end = int(segments.start[row]), int(segments.end[row])
+            piece = pieces.setdefault(int(segments.contig[row]), {}).setdefault(
+                shown, _Piece(start, end, [], [{at} for at in shown])
+            )
+            piece.start, piece.end = min(piece.start, start), max(piece.end, end)
+            piece.calls.append(call)
+    events = _doubling(profiles, rejected)
+    for _, on_contig in sorted(pieces.items()):
+        events += [_event(profiles, piece) for piece in _joined(profiles, list(on_contig.values()))]
+    return events
+
+
+def _joined(profiles: Sequence[Profile], pieces: list[_Piece]) -> list[_Piece]:
+    """Join the pieces that a centromere, a nested event or a needless breakpoint cut apart."""
+    whole: list[_Piece] = []
+    for piece in sorted(pieces, key=lambda piece: (piece.start, -piece.end)):
+        earlier = next((one for one in whole[::-1][:NESTED_EVENTS] if _continues(profiles, one, piece)), None)
+        if earlier is None:
+            whole.append(piece)
+            continue
+        earlier.end = max(earlier.end, piece.end)
+        earlier.calls += piece.calls
+        earlier.partners = [a | b for a, b in zip(earlier.partners, piece.partners, strict=True)]
+    return whole
+
+
+def _continues(profiles: Sequence[Profile], first: _Piece, second: _Piece) -> bool:
+    one, other = first.calls[0], second.calls[0]
+    profile = profiles[one.sample]
+    if not Change.of(profile, one.row).same(Change.of(profiles[other.sample], other.row)):
+        return False
+    segments = profile.segments
+    between = np.minimum(segments.end, second.start - 1) - np.maximum(segments.start, first.end + 1) + 1
+    unchanged = (segments.contig == segments.contig[one.row]) & profile.calls.at_baseline & (between > 0)
+    if between[unchanged].sum() > INTERRUPTION * min(first.end - first.start, second.end - second.start):
+        return False
+    together = False
+    for profile, mine, theirs in zip(profiles, first.partners, second.partners, strict=True):
+        if {UNSEEN} in (mine, theirs):
+            continue
+        if (max(mine) >= 0) != (max(theirs) >= 0):
+            return False
+        if max(mine) >= 0:
+            (a, a_error), (b, b_error) = _pooled(profile, mine), _pooled(profile, theirs)
+            if abs(a - b) > SAME_FRACTION * np.hypot(_widened(a, a_error), _widened(b, b_error)):
+                return False
+            together = True
+    return together
+
+
+def _pooled(profile: Profile, partners: set[int]) -> tuple[float, float]:
+    """The segments' weighted mean fraction and its error, in which a doubtful call counts for less."""
+    calls, rows = profile.calls, sorted(row for row in partners if row >= 0)
+    fraction = calls.cell_fraction[rows]
+    weight = np.maximum(calls.cell_fraction_error[rows] * (1 + calls.doubt[rows]), 1e-4) ** -2.0
+    known = np.isfinite(fraction) & (weight > 0)
+    if not known.any():
+        return np.nan, np.nan
+    return float(np.average(fraction[known], weights=weight[known])), float(weight[known].sum() ** -0.5)
+
+
+def _event(profiles: Sequence[Profile], piece: _Piece) -> CopyEvent:
+    fraction, error = np.full(len(profiles), np.nan), np.full(len(profiles), np.nan)
+    called = {call.sample for call in piece.calls}
+    for sample, (profile, partners) in enumerate(zip(profiles, piece.partners, strict=True)):
+        if (row := max(partners)) >= 0:
+            length = profile.segments.end[row] - profile.segments.start[row]
+            if sample in called or length <= LONGER_PARTNER * (piece.end - piece.start):
+                fraction[sample], error[sample] = _pooled(profile, partners)
+    seen = np.flatnonzero(np.isfinite(error))
+    for sample, (profile, partners) in enumerate(zip(profiles, piece.partners, strict=True)):
+        if len(seen) and max(partners) in (ABSENT, MASKED):
+            as_here = min(error[other] * _noise(profile) / _noise(profiles[other]) for other in seen)
+            least = LEAST_ABSENT_ERROR if ABSENT in partners else MASKED_ABSENT_ERROR
+            fraction[sample], error[sample] = 0, max(MISSED_ERRORS * as_here, least)
+    reliable = any(
+        profiles[sample].calls.doubt[row] == 0 and not profiles[sample].calls.recall[row] < FOUNDING_RECALL
+        for _, row, sample in piece.calls
+    )
+    error = np.array([_widened(*pair) for pair in zip(fraction, error, strict=True)])
+    return CopyEvent(COPY_NUMBER, fraction, error, reliable and len(seen) > 0, piece.calls)
+
+
+def _noise(profile: Profile) -> float:
+    """The error of one site's allele fraction, or 0.1 (a depth of 25) where there is no site."""
+    noise = profile.segments.site_noise[profile.segments.n_hets.argmax()]
+    return float(noise) if 0 < noise < np.inf else 0.1
+
+
+def _doubling(profiles: Sequence[Profile], rejected: frozenset[Item]) -> list[CopyEvent]:
+    """One event, in every tumour cell of each doubled sample."""
+    fraction, error = np.zeros(len(profiles)), np.full(len(profiles), MASKED_ABSENT_ERROR)
+    items = []
+    for sample, profile in enumerate(profiles):
+        fit, doubling = profile.fit, Item("doubling", 0, sample)
+        if fit.doubled and fit.purity is not None and doubling not in rejected:
+            fraction[sample], error[sample] = fit.purity, _widened(fit.purity, fit.purity_error)
+            rows = np.flatnonzero(profile.calls.at_baseline & (profile.calls.type > 0)).tolist()
+            calls = (Item("call", row, sample) for row in rows)
+            items += [doubling, *(call for call in calls if call not in rejected)]
+        elif fit.doubled:
+            fraction[sample] = error[sample] = np.nan
+    return [CopyEvent(DOUBLING, fraction, error, True, items)] if items else []
+
+
+def _widened(fraction: float, error: float) -> float:
+    return float(np.sqrt(error**2 + SHARED_ERROR**2 + (SHARED_RELATIVE_ERROR * fraction) ** 2))
