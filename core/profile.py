@@ -3,21 +3,10 @@
 from dataclasses import dataclass
 
 from core.coverage.noise import Noise
-from core.fit.model import Calls, Fit, Landscape
+from core.fit.model import Calls, Fit, Landscape, ManualCopies
 from core.qc import Finding
 from core.segment.segments import Segments
 from core.settings import Method, Sex
-
-
-@dataclass(frozen=True)
-class ManualCopies:
-    """Copies that the reviewer set. They hold through refits, while the segment keeps its edges."""
-
-    contig: int
-    start: int
-    end: int
-    major: int
-    minor: int
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """Quality findings: what was seen in a sample, and what to do about it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
+# In the order in which they are told: the first ones explain the later ones.
 Code = Literal[
     "different_individuals",
     "possible_swap",
@@ -15,6 +17,7 @@ Code = Literal[
     "low_purity",
     "ambiguous_ploidy",
 ]
+FIT_CODES = ("no_aberrations", "low_purity", "ambiguous_ploidy")  # these follow a refit
 
 
 @dataclass(frozen=True)
@@ -22,3 +25,7 @@ class Finding:
     code: Code
     level: Literal["warn", "fail"]
     message: str
+
+
+def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(findings, key=lambda finding: get_args(Code).index(finding.code)))

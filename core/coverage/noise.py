@@ -2,6 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from core.arrays import Floats
+
+DEPTH_FLOOR = 0.01  # even a whole chromosome's natural-log depth ratio is off by about this
+MAF_FLOOR = 0.004  # and its minor allele fraction by about this
+
 
 @dataclass(frozen=True)
 class Noise:
@@ -13,3 +20,10 @@ class Noise:
     bias_variance: float  # variance of the allele fraction that a site keeps in every sample
     allele_dispersion: float  # and of that which differs from sample to sample
     tumor_in_normal: float = 0.0  # share of the normal's DNA that is like this sample's
+    gc_knots: tuple[float, ...] = ()
+    gc_effect: tuple[float, ...] = ()  # natural-log ratio that GC content alone gives at each knot
+
+    def systematic_variance(self, n_bins: Floats) -> Floats:
+        """The variance of a segment's natural-log ratio that more reads would not remove."""
+        waves = np.interp(np.log(np.maximum(n_bins, 1)), np.log(self.wave_bins), self.wave_variance)
+        return np.asarray(waves + DEPTH_FLOOR**2)

@@ -36,7 +36,8 @@ class Landscape:
     purity: Floats  # (purities,)
     shift: Floats  # (shifts,)
     ploidy: Floats  # (purities, shifts)
-    log_score: Floats  # (2, purities, shifts): not doubled, then doubled; -inf where impossible
+    doubled: Bools  # (purities, shifts)
+    log_score: Floats  # (purities, shifts); -inf where the ploidy is out of range
 
 
 @dataclass(frozen=True)
@@ -68,3 +69,14 @@ class Calls:
     rival_probability: Floats
     recall: Floats  # how often such an event would be called as it is; NaN for type normal
     manual: Bools  # copies were set by hand
+
+
+@dataclass(frozen=True)
+class ManualCopies:
+    """Copies that the reviewer set. They hold through refits, while the segment keeps its edges."""
+
+    contig: int
+    start: int
+    end: int
+    major: int
+    minor: int

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from core.arrays import Floats, Ints
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -14,8 +16,11 @@ class Segments:
     end: Ints  # inclusive
     n_hets: Ints
     n_bins: Ints
-    germline_copies: Ints  # 2, or 1 on a male's X and Y
-    log2_ratio: Floats  # tumour over normal, about the sample's median; Fit.shift makes it absolute
+    autosomal: Bools
+    germline_copies: Ints  # 2; 1 on a male's X and Y; 0 on a female's Y
+    log2_ratio: (
+        Floats  # tumour over normal, about the sample's median; Fit.shift makes it absolute; NaN without bins
+    )
     log2_error: Floats
     maf: Floats  # minor allele fraction before the balanced test; NaN without heterozygous sites
     maf_error: Floats  # as it would be far from balance, where the two phases separate
@@ -24,3 +29,21 @@ class Segments:
 
     def __len__(self) -> int:
         return len(self.contig)
+
+    def at(self, contig: Ints, position: Ints) -> Ints:
+        """The segment that holds each place, or -1."""
+        if not len(self):
+            return np.full(len(position), -1)
+        index = np.searchsorted(_along(self.contig, self.start), _along(contig, position), "right") - 1
+        return np.where(
+            (self.contig[index] == contig) & (position <= self.end[index]) & (index >= 0), index, -1
+        )
+
+    @property
+    def length(self) -> Ints:
+        return self.end - self.start + 1
+
+
+def _along(contig: Ints, position: Ints) -> Ints:
+    """One number that sorts as contig and position do."""
+    return (contig.astype(np.int64) << 40) + position

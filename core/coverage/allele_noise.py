@@ -1,0 +1,121 @@
+"""The noise of allele fractions: reference bias, each site's own bias, scatter, and tumour in the normal."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from core.arrays import Floats, Ints
+from core.coverage.noise import Noise
+
+WINDOW = 100  # neighbouring sites that are taken to share one copy number
+MAX_DISPERSION = 0.035**2  # scatter beyond this, and beyond the normal's, is taken as true imbalance
+MIN_TUMOR_IN_NORMAL = 0.025  # a smaller estimate is within what shared biases give
+
+
+@dataclass(frozen=True)
+class Fractions:
+    """One sample's reads at heterozygous sites."""
+
+    depth: Floats
+    fraction: Floats  # of the first allele; one half without reads
+
+    @classmethod
+    def of(cls, counts: Ints | Floats) -> "Fractions":
+        depth = (counts[:, 0] + counts[:, 1]).astype(float)
+        return cls(depth, np.divide(counts[:, 0], depth, out=np.full(len(depth), 0.5), where=depth > 0))
+
+    @property
+    def variance(self) -> Floats:
+        """From counting alone, at a balanced site."""
+        return 0.25 / np.maximum(self.depth, 1e-6)
+
+
+def window_means(values: Floats, weight: Floats, size: int) -> Floats:
+    """Weighted means over consecutive runs of about `size` values."""
+    edges = np.linspace(0, len(values), max(1, len(values) // size), endpoint=False).astype(int)
+    return np.asarray(np.add.reduceat(values * weight, edges) / np.add.reduceat(weight, edges))
+
+
+def with_allele_noise(noise: Noise, tumor_counts: Ints, normal_counts: Ints, reference_first: bool) -> Noise:
+    """Fill in the allelic terms from (sites, 2) counts at autosomal heterozygous sites."""
+    paired = bool(normal_counts.any())
+    usable = (tumor_counts.sum(axis=1) > 1) & ((normal_counts.sum(axis=1) > 1) | (not paired))
+    if usable.sum() < 30:
+        return noise
+    tumor, normal = Fractions.of(tumor_counts[usable]), Fractions.of(normal_counts[usable])
+    center = float(np.mean((normal if paired else tumor).fraction)) if reference_first else 0.5
+    noise = replace(noise, reference_fraction=center)
+    cap = MAX_DISPERSION
+    if paired:
+        noise = replace(noise, tumor_in_normal=_tumor_in_normal(tumor, normal, center, noise.depth_scale))
+        normal_excess = max(_least_excess(normal.fraction - center, normal.variance), 0.0)
+        cap = max(cap, 2 * normal_excess)
+        noise = replace(noise, bias_variance=_shared_variance(tumor, normal, center, normal_excess))
+    expected, doubt = expected_fraction(noise, normal)
+    excess = _least_excess(tumor.fraction - expected, tumor.variance + doubt)
+    if excess > 2 * cap:  # no balanced stretch to measure it on
+        excess = normal_excess if paired else 0.0
+    return replace(noise, allele_dispersion=float(np.clip(excess, 0.0, cap)))
+
+
+def expected_fraction(noise: Noise, normal: Fractions) -> tuple[Floats, Floats]:
+    """The fraction that each site would show in a balanced tumour, and the variance of that guess.
+
+    The normal's own fraction is shrunk towards the sample's mean, as far as sites are unbiased. Where a run
+    of sites is skewed in the normal (a germline duplication, a collapsed repeat) it is trusted in full,
+    which is what falcon does everywhere.
+    """
+    offset = normal.fraction - noise.reference_fraction
+    scatter = normal.variance + noise.allele_dispersion
+    skew = offset**2 / (scatter + noise.bias_variance)
+    suspect = (uniform_filter1d(skew, 9, mode="reflect") > 2.6) | (skew > 9)
+    prior = np.where(suspect, max(noise.bias_variance, 0.15**2), noise.bias_variance)
+    trust = prior / (prior + scatter)
+    return noise.reference_fraction + trust * offset, prior * (1 - trust)
+
+
+def _least_excess(deviation: Floats, variance: Floats) -> float:
+    """The excess variance of the most balanced stretches: imbalance only ever adds to it."""
+    weight = 1 / (variance + 0.02**2) ** 2
+    squares = np.minimum(deviation**2, 12 * (variance + MAX_DISPERSION))
+    excess = window_means(squares - variance, weight, WINDOW)
+    counting = window_means(variance, weight, WINDOW)
+    level = float(np.quantile(excess, 0.05))
+    for _ in range(20):
+        error = (counting + max(level, 0.0)) * np.sqrt(2 / min(WINDOW, len(deviation)))
+        quiet = excess <= max(level, excess.min()) + error
+        level = float(np.mean(excess[quiet] + 0.288 * error[quiet]))  # what cutting at one error took away
+    return level
+
+
+def _shared_variance(tumor: Fractions, normal: Fractions, center: float, normal_excess: float) -> float:
+    """How much of the normal's scatter returns in the tumour.
+
+    A regression on the normal, since choosing sites by the normal's fraction does not bias its slope.
+    """
+    x, y = normal.fraction - center, tumor.fraction - center
+    local = uniform_filter1d(y**2 - tumor.variance, 25, mode="reflect")
+    balanced = local < max(0.1**2 + normal_excess, float(np.quantile(local, 0.3)))
+    weight = balanced / (normal.variance + normal_excess) / (tumor.variance + normal_excess + 0.02**2)
+    slope = float(np.clip(np.sum(weight * x * y) / max(np.sum(weight * x * x), 1e-12), 0.0, 0.9))
+    counting = float(np.average(normal.variance, weights=weight))
+    return max(slope * (counting + normal_excess), slope * counting / (1 - slope))
+
+
+def _tumor_in_normal(tumor: Fractions, normal: Fractions, center: float, depth_scale: float) -> float:
+    """Where the tumour plainly favours one haplotype, tumour cells in the normal favour the same one."""
+    lean = tumor.fraction - center
+    local = uniform_filter1d(lean**2 - tumor.variance, 25, mode="reflect")
+    typical = float(np.median(tumor.variance))
+    plain = local > max(0.13**2, 4 * typical)
+    if plain.sum() < 50:
+        return 0.0
+    side = np.sign(lean[plain])
+    in_normal = side * (normal.fraction[plain] - center) * normal.depth[plain]
+    in_tumor = side * lean[plain] * tumor.depth[plain] / depth_scale
+    ones = np.ones(len(side))
+    shares = window_means(in_normal, ones, 25) / window_means(in_tumor, ones, 25)
+    share = float(np.median(shares))
+    error = 1.25 * float(np.std(in_normal) / np.mean(in_tumor) / np.sqrt(len(side)))
+    return share if MIN_TUMOR_IN_NORMAL + 2 * error < share < 0.6 else 0.0

@@ -1,0 +1,107 @@
+"""The noise of the depth ratio: its scale, GC trend, scatter from bin to bin, and waves."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.optimize import brentq
+
+from core.arrays import Floats, Ints
+from core.coverage.noise import Noise
+from core.evidence import Bins
+
+READ_REACH = 250  # bases within which two rows of a table count some of the same fragments
+MEDIAN_CHI_SQUARE = 0.4549
+MEDIAN_ERROR = 2.33  # relative error of the median of n squared normals, times the root of n
+MOST_BINS = 300_000  # more would not sharpen a variance
+
+
+def log_ratio(tumor: Floats, normal: Floats) -> tuple[Floats, Floats]:
+    """The natural-log ratio of two counts, and its variance from counting."""
+    return np.log((tumor + 0.5) / (normal + 0.5)), 1 / (tumor + 0.5) + 1 / (normal + 0.5)
+
+
+def excess_variance(difference: Floats, variance: Floats) -> float:
+    """What each of two neighbours must add to its variance to explain their typical difference.
+
+    The median ignores the few pairs that straddle a true change.
+    """
+    step = max(1, len(difference) // MOST_BINS)
+    squares, variance = difference[::step] ** 2, variance[::step]
+
+    def surplus(excess: float) -> float:
+        return float(np.median(squares / (variance + 2 * excess))) - MEDIAN_CHI_SQUARE
+
+    if len(squares) < 10 or surplus(0.0) <= 0:
+        return 0.0
+    return float(brentq(surplus, 0.0, float(squares.max()) * 2, rtol=1e-3))
+
+
+def with_depth_noise(noise: Noise, bins: Bins, sample: int, rows: Ints, positioned: bool) -> Noise:
+    """Fill in scale, GC trend and dispersion from the given rows, which have reads in the normal."""
+    if not len(rows):
+        return noise
+    tumor, normal = bins.tumors[sample, rows].astype(float), bins.normal[rows].astype(float)
+    if bins.gc is not None:
+        knots, effect = _gc_trend(bins.gc[rows], log_ratio(tumor, normal)[0])
+        noise = replace(noise, gc_knots=knots, gc_effect=effect)
+        tumor = tumor / gc_factor(noise, bins.gc[rows])
+    edges = np.arange(0, len(rows), max(1, min(50, len(rows) // 20)))
+    scale = float(np.median(np.add.reduceat(tumor, edges) / np.add.reduceat(normal, edges)))
+    ratio, variance = log_ratio(tumor, normal)
+    pairs = np.diff(bins.contig[rows]) == 0
+    if positioned:
+        apart = pairs & (bins.end[rows][1:] - bins.start[rows][:-1] >= READ_REACH)
+        pairs = apart if apart.sum() >= 100 else pairs
+    dispersion = excess_variance(np.diff(ratio)[pairs], (variance[1:] + variance[:-1])[pairs])
+    return replace(noise, depth_scale=scale or 1.0, depth_dispersion=dispersion)
+
+
+def gc_factor(noise: Noise, gc: Floats) -> Floats:
+    """The depth ratio that GC content alone would give each bin."""
+    if not noise.gc_knots:
+        return np.ones(len(gc))
+    return np.asarray(np.exp(np.nan_to_num(np.interp(gc, noise.gc_knots, noise.gc_effect))))
+
+
+def _gc_trend(gc: Floats, ratio: Floats) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Median ratio by GC content, taken about the local level so that copy number does not leak in."""
+    known = np.isfinite(gc)
+    gc, ratio = gc[known], ratio[known]
+    n_groups = min(20, len(gc) // 500)
+    if n_groups < 3:
+        return (), ()
+    groups = np.array_split(np.argsort(gc, kind="stable"), n_groups)
+    knots = np.array([np.median(gc[group]) for group in groups])
+    effect = np.zeros(n_groups)
+    for _ in range(4):  # the local level holds some of the trend, and gives it up round by round
+        corrected = ratio - np.interp(gc, knots, effect)
+        residual = corrected - median_filter(corrected, size=201, mode="reflect")
+        effect += [np.median(residual[group]) for group in groups]
+    return tuple(knots.tolist()), tuple((effect - np.median(effect)).tolist())
+
+
+def with_waves(noise: Noise, stretches: Sequence[Floats], min_pairs: int) -> Noise:
+    """Measure how far the means of neighbouring runs of bins differ, at every length that has enough pairs.
+
+    Each stretch is (bins, 2): the weighted tumour and normal depth of bins with no clear change among them.
+    """
+    totals = [np.concatenate([np.zeros((1, 2)), np.cumsum(s, axis=0, dtype=float)]) for s in stretches]
+    lengths, variances = [1.0], [0.0]
+    for length in 2 ** np.arange(2, 16):
+        differences, counting = [np.zeros(0)], [np.zeros(0)]
+        for total in totals:
+            runs = np.diff(total[::length], axis=0)
+            ratio, variance = log_ratio(runs[:, 0], runs[:, 1])
+            differences.append(np.diff(ratio))
+            counting.append(variance[1:] + variance[:-1])
+        difference, variance = np.concatenate(differences), np.concatenate(counting)
+        if len(difference) < min_pairs:
+            break
+        chance = 1.5 * MEDIAN_ERROR / np.sqrt(len(difference))  # an excess this small is not yet a wave
+        lengths.append(float(length))
+        variances.append(excess_variance(difference, variance * (1 + chance)))
+    # A short segment rides on every wave that is longer than itself.
+    envelope = np.maximum.accumulate(variances[::-1])[::-1]
+    return replace(noise, wave_bins=tuple(lengths), wave_variance=tuple(envelope.tolist()))

@@ -1,0 +1,34 @@
+"""A sample's noise, taken from its own data before anything is segmented."""
+
+import numpy as np
+
+from core.arrays import Bools
+from core.coverage.allele_noise import with_allele_noise
+from core.coverage.depth_noise import with_depth_noise
+from core.coverage.hets import autosomal
+from core.coverage.loci import usable_bins
+from core.coverage.noise import Noise
+from core.evidence import Evidence
+
+# What is assumed where there are too few loci to measure anything.
+UNMEASURED = Noise(
+    depth_scale=1.0,
+    depth_dispersion=0.0,
+    wave_bins=(1.0,),
+    wave_variance=(0.0,),
+    reference_fraction=0.5,
+    bias_variance=0.03**2,
+    allele_dispersion=0.0,
+)
+
+
+def estimate_noise(evidence: Evidence, sample: int, hets: Bools) -> Noise:
+    """Everything but the waves, which need a first segmentation."""
+    genome, sites, bins = evidence.genome, evidence.sites, evidence.bins
+    trusted = autosomal(genome)
+    if not trusted[bins.contig].any():
+        trusted[:] = True
+    rows = np.flatnonzero(usable_bins(bins.tumors[sample], bins.normal) & trusted[bins.contig])
+    noise = with_depth_noise(UNMEASURED, bins, sample, rows, genome.positioned)
+    chosen = hets & trusted[sites.contig]
+    return with_allele_noise(noise, sites.tumors[sample, chosen], sites.normal[chosen], sites.reference_first)

@@ -1,0 +1,83 @@
+"""Which sites are heterozygous in the patient, and what the normal says about sex."""
+
+import numpy as np
+
+from core.arrays import Bools, Ints
+from core.evidence import Evidence
+from core.genome.genome import Genome
+from core.genome.landmarks import pseudoautosomal
+from core.settings import Sex
+
+MIN_MINOR_FRACTION = 0.2  # below it, mismapped reads are likelier than a second allele
+MIN_MINOR_READS = 2
+SITE_BIAS = 0.05  # a true site's allele fraction strays about this far, whatever its depth
+MAX_SKEW = 4.0  # standard deviations from one half
+
+
+def looks_heterozygous(counts: Ints) -> Bools:
+    """Whether each row of (sites, 2) counts is what two alleles in equal shares would give."""
+    depth = np.maximum(counts[:, 0] + counts[:, 1], 1)
+    minor = np.minimum(counts[:, 0], counts[:, 1])
+    skew = (0.5 - minor / depth) / np.sqrt(0.25 / depth + SITE_BIAS**2)
+    return np.asarray((minor >= MIN_MINOR_READS) & (minor >= MIN_MINOR_FRACTION * depth) & (skew <= MAX_SKEW))
+
+
+def heterozygous(evidence: Evidence) -> Bools:
+    """(sites,) True where the germline has two alleles, whatever the chromosome."""
+    sites = evidence.sites
+    return looks_heterozygous(sites.normal) if sites.declared_het is None else sites.declared_het
+
+
+def autosomal(genome: Genome) -> Bools:
+    """(contigs,)"""
+    return np.array([contig.key not in ("X", "Y") for contig in genome.contigs], dtype=bool)
+
+
+def germline_copies(genome: Genome, sex: Sex | None, contig: int, position: Ints) -> Ints:
+    """Copies in the patient's normal cells at each position of one contig."""
+    key = genome.contigs[contig].key
+    copies = np.full(len(position), 2, np.int8)
+    if key == "Y":
+        copies[:] = 0 if sex == "female" else 1
+    elif key == "X" and sex == "male":
+        copies[:] = 1
+        for start, end in pseudoautosomal(genome, contig):
+            copies[(position >= start) & (position <= end)] = 2
+    return copies
+
+
+def outside_pars(genome: Genome, key: str, contig: Ints, position: Ints) -> Bools:
+    """The rows on X or Y of which a male has one copy."""
+    rows = np.zeros(len(contig), bool)
+    for index, candidate in enumerate(genome.contigs):
+        if candidate.key == key:
+            here = contig == index
+            rows[here] = germline_copies(genome, "male", index, position[here]) == 1
+    return rows
+
+
+def infer_sex(evidence: Evidence, hets: Bools) -> Sex | None:
+    """From the normal alone: a tumour may have lost an X or its Y."""
+    genome, sites, bins = evidence.genome, evidence.sites, evidence.bins
+    covered = bins.normal > 0
+    on_x = outside_pars(genome, "X", bins.contig, bins.start) & covered
+    on_autosomes = autosomal(genome)[bins.contig] & covered
+    if not on_x.any() or not on_autosomes.any():
+        return None
+    x_hets = (hets & outside_pars(genome, "X", sites.contig, sites.position)).sum()
+    autosomal_hets = (hets & autosomal(genome)[sites.contig]).sum()
+    # A female's X is about half as heterozygous as her autosomes; a male's shows only stray sites.
+    if autosomal_hets > on_autosomes.sum() / 2 and evidence.design == "table":
+        # The table lists little else than heterozygous sites, so its rows do not measure territory.
+        lengths = np.array([contig.length for contig in genome.contigs], float)
+        territory = lengths[bins.contig[on_x][0]] / lengths[np.unique(bins.contig[on_autosomes])].sum()
+        expected, female_share = autosomal_hets * territory, 0.12
+    else:
+        expected, female_share = autosomal_hets * on_x.sum() / on_autosomes.sum(), 0.2
+    if expected >= 30:
+        return "female" if x_hets > female_share * expected else "male"
+    if on_x.sum() < 30 or not evidence.matched:
+        return None
+    per_base = bins.normal / (bins.end - bins.start + 1)
+    x_depth = np.median(per_base[on_x]) / np.median(per_base[on_autosomes])
+    return "male" if x_depth < 0.7 else "female" if x_depth > 0.8 else None

@@ -1,0 +1,168 @@
+"""A sample's evidence along one chromosome, corrected and weighed so that plain binomials fit it.
+
+Each count is scaled down to the number of independent reads that would be as precise. That is how
+overdispersion, a site's bias and rows that share reads all reach the segmenters.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from core.arrays import Bools, Floats, Ints
+from core.coverage.allele_noise import Fractions, expected_fraction
+from core.coverage.depth_noise import READ_REACH, gc_factor, log_ratio
+from core.coverage.hets import autosomal, germline_copies
+from core.coverage.noise import Noise
+from core.evidence import Evidence
+from core.settings import Sex
+
+MIN_NORMAL_DEPTH = 5  # fewer reads mark a place that is barely captured or mapped
+OUTLIER_LIMIT = 3.0  # standard deviations that a bin may stand from the median of five
+NORMAL_PER_TUMOR = 16.0  # the rescaled normal is this much deeper, as the tumour carries both errors
+
+
+@dataclass(frozen=True)
+class Loci:
+    """A stretch with one germline copy number. A locus is a bin, with the heterozygous sites inside it.
+
+    All of a patient's samples have the same loci, so a breakpoint is an index that holds for each.
+    """
+
+    contig: int
+    autosomal: bool
+    germline_copies: int
+    start: Ints  # (loci,)
+    end: Ints  # (loci,)
+    depth: Floats  # (loci, 2) effective reads in tumour and normal; zeros where the bin is unusable
+    first_het: Ints  # (loci + 1,) the sites of locus i are first_het[i]:first_het[i + 1]
+    site: Ints  # (hets,) index into Evidence.sites
+    counts: Floats  # (hets, 4) effective reads: tumour A and B, normal A and B
+    weight: Floats  # (hets,) under 1 where sites share reads; 0 without tumour reads
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+
+def usable_bins(tumor: Floats, normal: Floats) -> Bools:
+    return np.asarray(np.isfinite(tumor) & (normal >= MIN_NORMAL_DEPTH))
+
+
+def rows_of(contigs: Ints, contig: int) -> slice:
+    """The rows of one contig in a sorted column."""
+    return slice(*np.searchsorted(contigs, np.array([contig, contig + 1], contigs.dtype)))
+
+
+def corrected_depth(evidence: Evidence, sample: int, noise: Noise, rows: slice) -> tuple[Floats, Floats]:
+    """The bins' tumour depth less its GC trend, and the normal's less the tumour cells in it."""
+    bins = evidence.bins
+    tumor, normal = bins.tumors[sample, rows].astype(float), bins.normal[rows].astype(float)
+    if bins.gc is not None:
+        tumor /= gc_factor(noise, bins.gc[rows])
+    return tumor, _purified(normal, np.nan_to_num(tumor), noise)
+
+
+def contig_loci(
+    evidence: Evidence, sample: int, contig: int, hets: Bools, noise: Noise, sex: Sex | None
+) -> list[Loci]:
+    """One Loci for most contigs; up to three for a male's X, and none where nothing was seen."""
+    genome, sites, bins = evidence.genome, evidence.sites, evidence.bins
+    bin_rows, site_rows = rows_of(bins.contig, contig), rows_of(sites.contig, contig)
+    start, end, position = bins.start[bin_rows], bins.end[bin_rows], sites.position[site_rows]
+    depth = _effective_depth(*corrected_depth(evidence, sample, noise, bin_rows), noise)
+    if genome.positioned and np.array_equal(start, end):
+        depth *= _own_share(start)[:, None]
+
+    # A site outside every bin gets an empty one, so that segments cover it.
+    outside = np.unique(
+        position[position > np.append(end, -1)[np.searchsorted(start, position, "right") - 1]]
+    )
+    at = np.searchsorted(start, outside)
+    start, end, depth = np.insert(start, at, outside), np.insert(end, at, outside), np.insert(depth, at, 0, 0)
+    if not len(start):
+        return []
+
+    copies = germline_copies(genome, sex, contig, start)
+    depth[copies == 0] = 0
+    site = site_rows.start + np.flatnonzero(hets[site_rows])
+    site = site[copies[np.searchsorted(start, sites.position[site], "right") - 1] == 2]
+    counts = effective_alleles(sites.tumors[sample, site], sites.normal[site], noise)
+    weight = (counts[:, :2].sum(axis=1) > 0) * (
+        _own_share(sites.position[site]) if genome.positioned else 1.0
+    )
+    first_het = np.append(np.searchsorted(sites.position[site], start), len(site))
+
+    edges = [0, *(np.flatnonzero(np.diff(copies)) + 1), len(start)]
+    pieces = []
+    for low, high in zip(edges[:-1], edges[1:], strict=True):
+        here, within = slice(low, high), slice(first_het[low], first_het[high])
+        pieces.append(
+            Loci(
+                contig=contig,
+                autosomal=bool(autosomal(genome)[contig]),
+                germline_copies=int(copies[low]),
+                start=start[here],
+                end=end[here],
+                depth=depth[here],
+                first_het=first_het[low : high + 1] - first_het[low],
+                site=site[within],
+                counts=counts[within],
+                weight=weight[within],
+            )
+        )
+    return pieces
+
+
+def _purified(normal: Floats, tumor: Floats, noise: Noise) -> Floats:
+    share = noise.tumor_in_normal
+    if not share:
+        return normal
+    return np.asarray(np.maximum(normal - share * tumor / noise.depth_scale, 0.1 * normal) / (1 - share))
+
+
+def _effective_depth(tumor: Floats, normal: Floats, noise: Noise) -> Floats:
+    depth = np.zeros((len(tumor), 2))
+    usable = usable_bins(tumor, normal)
+    if not usable.any():
+        return depth
+    tumor, normal = tumor[usable], normal[usable]
+    ratio = log_ratio(tumor, normal)[0]
+    local = median_filter(ratio, size=5, mode="mirror")
+    # Variances are taken at the local level: a bin's own ratio would weigh it by its error.
+    level = np.exp(median_filter(ratio, size=15, mode="mirror"))
+    information = (tumor + normal) * level / (1 + level) ** 2
+    counting = log_ratio(normal * np.exp(local), normal)[1]
+    reach = OUTLIER_LIMIT * np.sqrt(counting + noise.depth_dispersion)
+    tamed = np.clip(ratio, local - reach, local + reach)
+    tumor = np.where(tamed == ratio, tumor, np.maximum(np.exp(tamed) * (normal + 0.5) - 0.5, 0))
+    depth[usable] = np.column_stack([tumor, normal]) / (1 + information * noise.depth_dispersion)[:, None]
+    return depth
+
+
+def effective_alleles(tumor_counts: Ints, normal_counts: Ints, noise: Noise) -> Floats:
+    """(sites, 4) counts for falcon's mixture, at one depth ratio: the bins, not the sites, speak for depth."""
+    tumor = Fractions.of(tumor_counts)
+    normal = Fractions.of(_purified(normal_counts.astype(float), tumor_counts.astype(float), noise))
+    expected, doubt = expected_fraction(noise, normal)
+    shrink = 1 + 4 * np.maximum(tumor.depth - 1, 0) * (doubt + noise.allele_dispersion)
+    reads = tumor.depth / shrink * (1 + 1 / NORMAL_PER_TUMOR)
+    shares = [
+        tumor.fraction,
+        1 - tumor.fraction,
+        NORMAL_PER_TUMOR * expected,
+        NORMAL_PER_TUMOR * (1 - expected),
+    ]
+    return np.asarray(np.column_stack(shares) * reads[:, None])
+
+
+def _own_share(position: Ints) -> Floats:
+    """One over the number of rows that count the same fragments as each row, itself included."""
+    running = np.concatenate([[0], np.cumsum(position)])
+    index = np.arange(len(position))
+    low, high = (
+        np.searchsorted(position, position - READ_REACH),
+        np.searchsorted(position, position + READ_REACH),
+    )
+    before = position * (index - low) - (running[index] - running[low])
+    after = (running[high] - running[index]) - position * (high - index)
+    return np.asarray(1 / (high - low - (before + after) / READ_REACH))

@@ -1,0 +1,67 @@
+"""The dots that the tracks draw, corrected as the fit saw them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.coverage.allele_noise import Fractions
+from core.coverage.hets import heterozygous, outside_pars
+from core.coverage.loci import corrected_depth, usable_bins
+from core.evidence import Evidence
+from core.profile import Profile
+
+
+@dataclass(frozen=True)
+class DepthPoints:
+    contig: Ints
+    position: Ints  # the middle of the bin
+    log2_ratio: Floats  # about the sample's median: add Fit.shift
+
+
+@dataclass(frozen=True)
+class AllelePoints:
+    """One row for each heterozygous site that has tumour reads."""
+
+    site: Ints  # index into Evidence.sites
+    contig: Ints
+    position: Ints
+    baf: Floats  # the second allele's share of the tumour's reads
+    normal_baf: Floats  # NaN where the normal's alleles were not counted
+    ratios: Floats  # (sites, 2) each allele's copies relative to the normal: multiply by 2 ** Fit.shift
+
+
+def depth_points(evidence: Evidence, profile: Profile) -> DepthPoints:
+    """These do not depend on the fit, so they need not be made again when it changes."""
+    bins = evidence.bins
+    tumor, normal = corrected_depth(evidence, profile.sample, profile.noise, slice(None))
+    shown = usable_bins(tumor, normal)
+    ratio = np.maximum(tumor[shown], 0.25) / normal[shown] / profile.noise.depth_scale
+    middle = (bins.start[shown] + bins.end[shown]) // 2
+    return DepthPoints(bins.contig[shown], middle, np.log2(ratio).astype(np.float32))
+
+
+def allele_points(evidence: Evidence, profile: Profile) -> AllelePoints:
+    sites, segments = evidence.sites, profile.segments
+    shown = heterozygous(evidence) & sites.tumors[profile.sample].any(axis=1)
+    shown &= ~outside_pars(evidence.genome, "Y", sites.contig, sites.position)
+    if profile.sex == "male":
+        shown &= ~outside_pars(evidence.genome, "X", sites.contig, sites.position)
+    site = np.flatnonzero(shown)
+    contig, position = sites.contig[site], sites.position[site]
+    tumor, normal = Fractions.of(sites.tumors[profile.sample, site]), Fractions.of(sites.normal[site])
+    counted = normal.depth > 0
+    total = np.where(
+        counted,
+        tumor.depth / np.maximum(normal.depth, 1) / profile.noise.depth_scale,
+        2 ** segments.log2_ratio[segments.at(contig, position)],
+    )
+    ratios = 2 * total[:, None] * np.column_stack([tumor.fraction, 1 - tumor.fraction])
+    return AllelePoints(
+        site=site,
+        contig=contig,
+        position=position,
+        baf=(1 - tumor.fraction).astype(np.float32),
+        normal_baf=np.where(counted, 1 - normal.fraction, np.nan).astype(np.float32),
+        ratios=ratios.astype(np.float32),
+    )

@@ -1,0 +1,284 @@
+"""How well each genotype, in each share of cells, explains a segment; and so how well a fit explains them all.
+
+A segment is a row of `observed` (see core.fit.observed). With `base` copies of each haplotype in a tumour of
+purity p, a haplotype that has k copies in a share c of all cells averages 1 + p (base - 1) + c (k - base).
+"""
+
+import math
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR
+from core.kernel import kernel
+
+# How often a haplotype has 0, 1, 2... copies, without and with a doubling. Higher numbers fall off slowly.
+HAPLOTYPE_PRIOR = np.array(
+    [[0.100, 0.740, 0.110, 0.022, 0.008, 0.004, 0.003], [0.045, 0.085, 0.740, 0.060, 0.045, 0.008, 0.008]]
+)
+NEUTRAL_LOH_BOOST = 2.5  # one recombination changes both haplotypes
+DOUBLING_COST = 1.0  # about a quarter to a third of tumours are doubled
+DELETION_COST = 100.0  # times a segment's share of the genome: no cell survives a large homozygous deletion
+SHARED_SUBCLONE = 0.3  # the weight of an event in the sample's main subclone, relative to a clonal one
+LONE_SUBCLONE = 0.1  # and of one at a cell fraction of its own
+MAF_LIMIT = 0.003  # misread bases keep a lost allele from vanishing
+MIN_CELL_FRACTION = 0.04
+
+# The changes to the two haplotypes that a subclone may carry: the maypole's ribbons.
+RIBBONS = np.array([(0, -1), (1, 0), (1, -1), (-1, -1), (1, 1), (2, 0), (2, -1), (2, 1)])
+HAPLOID_RIBBONS = np.array([(-1, 0), (1, 0), (2, 0)])
+FIT_STEPS = 50  # a subclone's share of the tumour cells is a multiple of one over this
+CALL_STEPS = 100
+MOST_STATES = 128
+
+# Columns of what `call_segments` returns.
+MAJOR, MINOR, FRACTION, ERROR, MISFIT, PROBABILITY, FROM_BASELINE = range(7)
+RIVAL_MAJOR, RIVAL_MINOR, RIVAL_FRACTION, RIVAL_PROBABILITY = range(7, 11)
+
+
+@kernel
+def _haplotype_prior(copies: int, base: int) -> float:
+    last = HAPLOTYPE_PRIOR.shape[1] - 1
+    if copies <= last:
+        return float(HAPLOTYPE_PRIOR[base - 1, copies])
+    return float(HAPLOTYPE_PRIOR[base - 1, last]) * (last / copies) ** 2
+
+
+@kernel
+def genotype_prior(segment: Floats, major: int, minor: int, base: int) -> float:
+    if segment[COPIES] == 1:
+        return _haplotype_prior(major, base) * HAPLOTYPE_PRIOR[0, 1]
+    prior = _haplotype_prior(major, base) * _haplotype_prior(minor, base)
+    if major == 0:
+        return prior * math.exp(-DELETION_COST * segment[SHARE])
+    if major == minor:
+        return prior
+    return 2 * prior * (NEUTRAL_LOH_BOOST if major + minor == 2 * base else 1.0)
+
+
+@kernel
+def chi_square(segment: Floats, major_ratio: float, minor_ratio: float, scale: float) -> float:
+    """The segment's distance from these haplotype ratios. `scale` is 2 ** -shift."""
+    total = max(major_ratio + minor_ratio, 0.0)
+    z = (segment[ROOT] - math.sqrt(total / segment[COPIES] * scale)) / segment[ROOT_ERROR]
+    if segment[SPREAD_ERROR] == 0 or total < 0.02:
+        return float(z * z)
+    imbalance = 0.5 - max(minor_ratio / total, MAF_LIMIT)
+    z_allelic = (segment[SPREAD] - math.sqrt(imbalance**2 + segment[BLUR])) / segment[SPREAD_ERROR]
+    return float(z * z + z_allelic * z_allelic)
+
+
+@kernel
+def state_chi_square(
+    segment: Floats, major: int, minor: int, fraction: float, purity: float, base: int, scale: float
+) -> float:
+    background = 1 + purity * (base - 1)
+    minor_ratio = background + fraction * (minor - base) if segment[COPIES] == 2 else 0.0
+    return chi_square(segment, background + fraction * (major - base), minor_ratio, scale)
+
+
+@kernel
+def _mean_copies(segment: Floats, root: float, purity: float, scale: float) -> float:
+    """Total copies in the average tumour cell, were the root of the depth ratio this."""
+    return float(segment[COPIES] * (max(root, 0.0) ** 2 / scale - 1 + purity) / purity)
+
+
+@kernel
+def _imbalance(segment: Floats) -> float:
+    return math.sqrt(max(segment[SPREAD] ** 2 - segment[BLUR], 0.0))
+
+
+@kernel
+def _clonal_states(segment: Floats, purity: float, base: int, scale: float, states: Ints) -> int:
+    """Fill `states` with the baseline, then the genotypes near the segment. Returns how many."""
+    diploid = segment[COPIES] == 2
+    states[0, 0], states[0, 1] = base, base if diploid else 0
+    middle = _mean_copies(segment, segment[ROOT], purity, scale)
+    reach = min(_mean_copies(segment, segment[ROOT] + 3 * segment[ROOT_ERROR], purity, scale) - middle, 5.0)
+    count = 1
+    for total in range(max(math.floor(middle - reach), 0), max(math.ceil(middle + reach), 0) + 1):
+        most = total // 2 if diploid else 0
+        low = 0
+        if most > 4:  # an amplification: only the splits near the allele fraction
+            seen = ((0.5 - _imbalance(segment)) * (total * purity + 2 - 2 * purity) - 1 + purity) / purity
+            low = min(max(int(seen) - 2, 0), most - 4) if segment[SPREAD_ERROR] > 0 else 0
+        for minor in range(low, min(low + 4, most) + 1):
+            if total - minor != states[0, 0] or minor != states[0, 1]:
+                states[count, 0], states[count, 1] = total - minor, minor
+                count += 1
+    return count
+
+
+@kernel
+def is_doubled(observed: Floats, purity: float, scale: float, min_ploidy: float) -> bool:
+    """The major haplotype has two copies or more over half of the autosomes."""
+    doubled = ploidy = 0.0
+    for segment in observed:
+        total = _mean_copies(segment, segment[ROOT], purity, scale)
+        major = total / 2 + _imbalance(segment) * (total + 2 * (1 - purity) / purity)
+        doubled += segment[SHARE] * (major >= 1.5)
+        ploidy += segment[SHARE] * total
+    whole = observed[:, SHARE].sum()
+    return bool(doubled > whole / 2 and ploidy >= min_ploidy * whole)
+
+
+@kernel
+def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> float:
+    """Each segment is clonal, or in one subclone that all share, or subclonal alone, or an outlier.
+
+    The shared subclone's size is integrated out, so it pays only when several segments agree on it.
+    """
+    states = np.empty((MOST_STATES, 2), np.int64)
+    subclonal, by_level = np.zeros(FIT_STEPS), np.zeros(FIT_STEPS)
+    first = max(math.ceil(MIN_CELL_FRACTION / purity * FIT_STEPS), FIT_STEPS // 10)
+    last = FIT_STEPS - FIT_STEPS // 10
+    score = -DOUBLING_COST * (base - 1)
+    for segment in observed:
+        likelihood = segment[OUTLIER]
+        for s in range(_clonal_states(segment, purity, base, scale, states)):
+            chi = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
+            if chi < 50:
+                likelihood += genotype_prior(segment, states[s, 0], states[s, 1], base) * math.exp(-chi / 2)
+        unchanged = segment[COPIES] * base
+        fewest = _mean_copies(segment, segment[ROOT] - 5 * segment[ROOT_ERROR], purity, scale) - unchanged
+        most = _mean_copies(segment, segment[ROOT] + 5 * segment[ROOT_ERROR], purity, scale) - unchanged
+        touched_low, touched_high, mass = FIT_STEPS, 0, 0.0
+        for ribbon in RIBBONS if segment[COPIES] == 2 else HAPLOID_RIBBONS:
+            change = ribbon[0] + ribbon[1]
+            low, high = first, last  # the stretch of the ribbon that the depth allows
+            if change != 0:
+                low = max(low, math.ceil(min(fewest / change, most / change) * FIT_STEPS))
+                high = min(high, math.floor(max(fewest / change, most / change) * FIT_STEPS))
+            elif fewest > 0 or most < 0:
+                continue
+            if low > high:
+                continue
+            prior = genotype_prior(segment, 1 + ribbon[0], 1 + ribbon[1], 1)
+            for step in range(low, high + 1):
+                fraction = purity * step / FIT_STEPS
+                chi = state_chi_square(
+                    segment, base + ribbon[0], base + ribbon[1], fraction, purity, base, scale
+                )
+                if chi < 30:
+                    term = prior * math.exp(-chi / 2)
+                    subclonal[step] += term
+                    mass += term
+                    touched_low, touched_high = min(touched_low, step), max(touched_high, step)
+        likelihood += LONE_SUBCLONE * mass / FIT_STEPS
+        score += math.log(likelihood)
+        for step in range(touched_low, touched_high + 1):
+            by_level[step] += math.log1p(SHARED_SUBCLONE * subclonal[step] / likelihood)
+            subclonal[step] = 0.0
+    top = by_level.max()
+    return float(score + top + math.log(np.exp(by_level - top).mean()))
+
+
+@kernel
+def score_fits(
+    observed: Floats, weightiest: Floats, purity: Floats, shift: Floats, min_ploidy: float
+) -> Floats:
+    """(fits, 2): the log score of each pair of purity and shift, and 1 where it is a doubled genome."""
+    out = np.empty((len(purity), 2))
+    for i in range(len(purity)):
+        scale = 2.0 ** -shift[i]
+        doubled = is_doubled(observed, purity[i], scale, min_ploidy)
+        out[i, 0], out[i, 1] = fit_log_score(weightiest, purity[i], scale, 1 + doubled), doubled
+    return out
+
+
+@kernel
+def call_segments(
+    observed: Floats, purity: float, base: int, scale: float, level_prior: Floats
+) -> tuple[Floats, Floats]:
+    """The likeliest genotype of each segment, and the runner-up.
+
+    `level_prior` is (segments, CALL_STEPS): the weight of each subclonal share, relative to a clonal event.
+    Returns (segments, 11) in the columns above, and each segment's posterior over the subclonal shares.
+    """
+    calls, levels = np.zeros((len(observed), 11)), np.zeros((len(observed), CALL_STEPS))
+    states = np.empty((MOST_STATES, 2), np.int64)
+    first = max(math.ceil(MIN_CELL_FRACTION / purity * CALL_STEPS), 2)
+    fractions = purity * np.arange(CALL_STEPS) / CALL_STEPS
+    for i, segment in enumerate(observed):
+        n_clonal = _clonal_states(segment, purity, base, scale, states)
+        ribbons = RIBBONS if segment[COPIES] == 2 else HAPLOID_RIBBONS
+        n = n_clonal + len(ribbons)
+        clonal_chi, ribbon_chi = np.empty(n_clonal), np.full((len(ribbons), CALL_STEPS), np.inf)
+        for s in range(n_clonal):
+            clonal_chi[s] = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
+        for r in range(len(ribbons)):
+            major, minor = states[0, 0] + ribbons[r, 0], states[0, 1] + ribbons[r, 1]
+            states[n_clonal + r, 0], states[n_clonal + r, 1] = major, minor
+            for step in range(first, CALL_STEPS):
+                ribbon_chi[r, step] = state_chi_square(
+                    segment, major, minor, fractions[step], purity, base, scale
+                )
+        least = min(clonal_chi.min(), ribbon_chi.min())
+        twice = 2 * max(1.0, least / 4)  # a segment that nothing fits has larger errors than it claims
+
+        # Per hypothesis: its mass, the part that is clonal, the first two moments of the fraction, its misfit.
+        table = np.zeros((n, 5))
+        for s in range(n_clonal):
+            mass = genotype_prior(segment, states[s, 0], states[s, 1], base)
+            mass *= math.exp((least - clonal_chi[s]) / twice)
+            table[s] = mass, mass, mass * purity, mass * purity**2, clonal_chi[s]
+        for r in range(len(ribbons)):
+            prior = genotype_prior(segment, 1 + ribbons[r, 0], 1 + ribbons[r, 1], 1)
+            row = table[n_clonal + r]
+            row[4] = ribbon_chi[r].min()
+            for step in range(first, CALL_STEPS):
+                if ribbon_chi[r, step] - least < 25 * twice:
+                    mass = prior * level_prior[i, step] * math.exp((least - ribbon_chi[r, step]) / twice)
+                    levels[i, step] += mass
+                    row[0] += mass
+                    row[2] += mass * fractions[step]
+                    row[3] += mass * fractions[step] ** 2
+        whole = table[:, 0].sum()
+        levels[i] /= whole
+        _pool_alike(table, states, segment[SPREAD_ERROR] > 0)
+        order = np.argsort(-table[:, 0], kind="mergesort")
+        best, rival = order[0], order[1]
+        fraction, error = _fraction(table[best], purity)
+        calls[i, :7] = (
+            float(states[best, 0]),
+            float(states[best, 1]),
+            fraction,
+            error,
+            math.sqrt(table[best, 4]),
+            table[best, 0] / whole,
+            math.sqrt(clonal_chi[0]),
+        )
+        if table[rival, 0] == 0:  # every other is vanishingly unlikely: name the nearest
+            table[best, 4] = np.inf
+            rival = np.argmin(table[:, 4])
+        rival_fraction = _fraction(table[rival], purity)[0]
+        calls[i, 7:] = (
+            float(states[rival, 0]),
+            float(states[rival, 1]),
+            rival_fraction,
+            table[rival, 0] / whole,
+        )
+    return calls, levels
+
+
+@kernel
+def _pool_alike(table: Floats, states: Ints, has_hets: bool) -> None:
+    """Add up the hypotheses that give the same call: one genotype or, without sites, one total."""
+    for s in range(len(table)):
+        for other in range(s):
+            same_total = states[s, 0] + states[s, 1] == states[other, 0] + states[other, 1]
+            if same_total and (states[s, 0] == states[other, 0] or not has_hets):
+                table[other, :4] += table[s, :4]
+                table[other, 4] = min(table[other, 4], table[s, 4])
+                table[s, :4], table[s, 4] = 0.0, np.inf
+                break
+
+
+@kernel
+def _fraction(row: Floats, purity: float) -> tuple[float, float]:
+    """An event that is more likely clonal than not is in every tumour cell. The error allows for the rest."""
+    mass, clonal, first, second = row[0], row[1], row[2], row[3]
+    if mass == 0:
+        return purity, 0.0
+    fraction = purity if clonal >= mass / 2 else (first - clonal * purity) / (mass - clonal)
+    return fraction, math.sqrt(max((second - 2 * fraction * first) / mass + fraction**2, 0.0))

@@ -1,0 +1,72 @@
+"""A profile under another fit. The segments stay, and the calls follow."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.fit.calls import call
+from core.fit.choose import rival_fits
+from core.fit.model import Fit, ManualCopies
+from core.fit.search import PLOIDY_RANGE, Problem, relative
+from core.profile import Profile
+from core.qc import FIT_CODES, ranked
+from core.quality.fit import fit_findings
+
+
+def with_fit(profile: Profile, fit: Fit) -> Profile:
+    """Adopt a fit: one of `profile.rivals`, say, of which the first is the automatic one."""
+    profile = replace(profile, fit=fit, calls=call(profile.segments, fit, profile.manual))
+    lasting = [finding for finding in profile.qc if finding.code not in FIT_CODES]
+    return replace(profile, qc=ranked([*lasting, *fit_findings(profile)]))
+
+
+def shift_range(profile: Profile) -> tuple[float, float]:
+    """How far the dots may be dragged."""
+    return float(profile.landscape.shift[0]), float(profile.landscape.shift[-1])
+
+
+def at_shift(profile: Profile, shift: float) -> Profile:
+    """The best purity with the maypole's dots moved to this shift. Quick enough to follow a drag."""
+    problem = Problem.of(profile.segments)
+    shift = float(np.clip(shift, *shift_range(profile)))
+    fit = problem.along(lambda purities: np.full(len(purities), shift))
+    if fit.ploidy is not None and not PLOIDY_RANGE[0] <= fit.ploidy <= PLOIDY_RANGE[1]:
+        inside = problem.ploidy(profile.landscape.purity, np.array(shift))
+        purities = profile.landscape.purity[(inside >= PLOIDY_RANGE[0]) & (inside <= PLOIDY_RANGE[1])]
+        fit = problem.best_of(purities if len(purities) else np.array(1.0), np.array(shift))
+    return with_fit(profile, _beside_automatic(problem, profile, fit))
+
+
+def pinned(profile: Profile, purity: float | None, ploidy: float | None) -> Profile:
+    """The best fit that has these values. With neither, the automatic one."""
+    if purity is None and ploidy is None:
+        return with_fit(profile, profile.rivals[0])
+    fit = rival_fits(profile.segments, profile.landscape, purity, ploidy)[0]
+    if fit.purity is None:
+        return with_fit(profile, fit)
+    problem = Problem.of(profile.segments)
+    log_score = problem.best_of(np.array(fit.purity), np.array(fit.shift)).score
+    return with_fit(profile, _beside_automatic(problem, profile, replace(fit, score=log_score)))
+
+
+def anchored(profile: Profile, segment: int) -> Profile:
+    """Declare a segment to be as in the germline, and refit around it."""
+    ratio = profile.segments.log2_ratio[segment]
+    return at_shift(profile, -float(ratio)) if np.isfinite(ratio) else profile
+
+
+def with_copies(profile: Profile, segment: int, major: int, minor: int) -> Profile:
+    """Set a segment's copies by hand. Its cell fraction is the one that suits them best."""
+    if not 0 <= minor <= major:
+        raise ValueError(f"{major}+{minor} is no genotype: the major copies come first, and none is negative")
+    segments = profile.segments
+    place = int(segments.contig[segment]), int(segments.start[segment]), int(segments.end[segment])
+    others = [copies for copies in profile.manual if (copies.contig, copies.start, copies.end) != place]
+    return with_fit(replace(profile, manual=(*others, ManualCopies(*place, major, minor))), profile.fit)
+
+
+def _beside_automatic(problem: Problem, profile: Profile, fit: Fit) -> Fit:
+    automatic = profile.rivals[0]
+    if automatic.purity is None:
+        return replace(fit, score=1.0)
+    return relative(fit, problem.best_of(np.array(automatic.purity), np.array(automatic.shift)).score)

@@ -1,0 +1,1 @@
+"""The checks behind the findings of core.qc."""

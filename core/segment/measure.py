@@ -1,0 +1,66 @@
+"""From breakpoints to measured segments, whichever method or hand placed them."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from itertools import pairwise
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from core.coverage.loci import NORMAL_PER_TUMOR, Loci
+from core.coverage.noise import MAF_FLOOR, Noise
+from core.segment.mixture import OUTLIER_SHARE, fit_ratios
+from core.segment.prune import curve_peak
+from core.segment.scores import BINS, HET_READS, HETS, NORMAL, TUMOR
+from core.segment.segments import Segments
+
+POLISH_ROUNDS = 5  # the grid's peak is close already
+
+
+def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | None = None) -> Segments:
+    """`edges` are 0, the first locus of each further segment, and the number of loci."""
+    totals = np.add.reduceat(scores, edges[:-1], dtype=float)
+    tumor, normal, n_bins = totals[:, TUMOR], totals[:, NORMAL], totals[:, BINS]
+    with_reads = np.concatenate([[0], np.cumsum(loci.weight > 0)])
+    n_hets = np.diff(with_reads[loci.first_het[edges]])
+    maf = np.full(len(totals), np.nan)
+    for k, (low, high) in enumerate(pairwise(loci.first_het[edges])):
+        if n_hets[k]:
+            maf[k] = _polished(loci.counts[low:high], loci.weight[low:high], curve_peak(totals[k])[0])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.where(n_bins > 0, np.maximum(tumor, 0.25) / normal / noise.depth_scale, np.nan)
+        variance = 1 / np.maximum(tumor, 0.25) + 1 / normal + noise.systematic_variance(n_bins)
+        maf_variance = (maf * (1 - maf) + 1 / (4 + totals[:, HET_READS])) / totals[:, HET_READS]
+        site_noise = np.sqrt(0.25 * totals[:, HETS] / totals[:, HET_READS])
+    return Segments(
+        contig=np.full(len(totals), loci.contig, np.int32),
+        start=loci.start[edges[:-1]],
+        end=loci.end[edges[1:] - 1],
+        n_hets=n_hets,
+        n_bins=n_bins.round().astype(np.int64),
+        autosomal=np.full(len(totals), loci.autosomal),
+        germline_copies=np.full(len(totals), loci.germline_copies, np.int64),
+        log2_ratio=np.log2(ratio),
+        log2_error=np.where(n_bins > 0, np.sqrt(variance) / np.log(2), np.nan),
+        maf=maf,
+        maf_error=np.sqrt(maf_variance + MAF_FLOOR**2),
+        site_noise=site_noise,
+        rank=np.ones(len(totals), np.int64) if rank is None else rank,
+    )
+
+
+def joined(parts: Sequence[Segments]) -> Segments:
+    """Several stretches' segments as one record."""
+    columns = {}
+    for field in fields(Segments):
+        empty = np.zeros(0, {Ints: np.int64, Bools: bool}.get(field.type, float))
+        columns[field.name] = np.concatenate([empty, *(getattr(part, field.name) for part in parts)])
+    return Segments(**columns)
+
+
+def _polished(counts: Floats, weight: Floats, maf: float) -> float:
+    start = max(maf, 1e-3)
+    minor, major, _ = fit_ratios(
+        counts, weight, 1 / NORMAL_PER_TUMOR, 2 * start, 2 - 2 * start, OUTLIER_SHARE, POLISH_ROUNDS
+    )
+    return min(minor, major) / (minor + major)
