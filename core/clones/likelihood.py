@@ -11,12 +11,12 @@ READ_ERROR = 3e-4  # the chance that a read shows the variant by mistake
 # Overdispersion multiplies an allele fraction, so it cannot make one that is almost nil erratic. A beta
 # distribution would, were its smaller shape parameter left to fall below this.
 LEAST_SHAPE = 0.7
-AGAINST_ORDER = math.log(0.02)  # an order that the cluster's fraction rules out, unless the copies are wrong
+AGAINST_ORDER = math.log(0.1)  # an order that the cluster's fraction rules out, unless the copies are wrong
 NEEDS_SHARE, NEEDS_MARGIN = 0.75, 0.02  # how far below `needs` is still within errors
 BIAS_REACH = 3.0  # standard deviations, within which the likelihood is near enough quadratic
 SCATTERED = 0.02  # the allele fraction above which scatter is measured
 NEGLIGIBLE = 1e-5
-OUT_OF_REACH = 14.0  # a cluster this much less likely than an event's best is not tried again
+OUT_OF_REACH = 12.0  # a cluster this much less likely than an event's best is not tried again
 
 
 @kernel
@@ -30,8 +30,9 @@ def log_rising(base: float, steps: float) -> float:
     total = math.log(product) if product != 1.0 else 0.0
     if steps > 0:
         top = base + steps
+        over_top, over_base = 1 / top, 1 / base
         total += (top - 0.5) * math.log(top) - (base - 0.5) * math.log(base) - steps
-        total += (1 / top - 1 / base) / 12 - (1 / top**3 - 1 / base**3) / 360
+        total += over_top * (1 / 12 - over_top**2 / 360) - over_base * (1 / 12 - over_base**2 / 360)
     return total
 
 
@@ -94,12 +95,12 @@ def sweep(
     freedom: Floats,
     dispersion: float,
     bias: float,
-    active: Bools,
+    active: Ints,
 ) -> tuple[float, Floats, Ints, Floats, Floats, Floats]:
     """The expectation step over the arrays of `Observations`.
 
     `stray` is each event's log probability of belonging to no cluster, and `centers` is (clusters, samples).
-    `active`, (events, clusters), says which pairs to try, and loses those that prove out of reach.
+    `active`, (events, clusters), has a bit for each order to try, and loses those that prove out of reach.
     `freedom` is the share of a cluster's scatter that is left after fitting its centre.
 
     Returns the log likelihood; each event's membership and likeliest order, (events, clusters); each
@@ -120,7 +121,7 @@ def sweep(
         for k in range(clusters):
             top = -np.inf
             for m in range(orders):
-                terms[k, m] = log_share[k] + log_prior[e, m] if active[e, k] else -np.inf
+                terms[k, m] = log_share[k] + log_prior[e, m] if active[e, k] >> m & 1 else -np.inf
                 if terms[k, m] == -np.inf:
                     continue
                 against = False
@@ -139,11 +140,12 @@ def sweep(
                     )
                 if terms[k, m] > top:
                     top, best_order[e, k] = terms[k, m], m
-            membership[e, k] = top
             best = max(best, top)
         for k in range(clusters):
-            active[e, k] = membership[e, k] > best - OUT_OF_REACH
-            membership[e, k] = 0
+            active[e, k] = 0
+            for m in range(orders):
+                if terms[k, m] > best - OUT_OF_REACH:
+                    active[e, k] |= 1 << m
         best = max(best, stray[e])
         if best == -np.inf:
             continue

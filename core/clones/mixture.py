@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from core.arrays import Bools, Floats, Ints
+from core.arrays import Floats, Ints
 from core.clones.likelihood import sweep
 from core.clones.observations import Observations
 
@@ -13,6 +13,7 @@ STRAY_SHARE = 0.002  # of SNVs that follow no clone, through misalignment or wro
 DISPERSION_RANGE = (1e-5, 0.03)  # correlation between the reads of one site
 USUAL_DISPERSION = 0.003  # the mean of its exponential prior
 MOST_BIAS, USUAL_BIAS = 0.04, 0.004  # variance of the logit that a site keeps in every sample; likewise
+EVERY_ORDER = 0xFF
 ABSENT_PRIOR = 0.3  # the chance that a clone is absent from a sample
 
 
@@ -42,7 +43,7 @@ class Start:
     centers: Floats  # (clusters, samples)
     sizes: Floats  # (clusters,) expected number of events
     scatter: Scatter
-    active: Bools  # (events, clusters) the pairs worth trying
+    active: Ints  # (events, clusters) uint8, a bit for each order that is worth trying
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,8 @@ class Mixture:
 
     def everywhere(self, centers: Floats, sizes: Floats, scatter: Scatter) -> Start:
         """A start that tries each event in each cluster."""
-        active = np.ones((len(self.events), len(centers)), bool)
-        active[:, : self.fixed] = self.events.counted[:, None]
+        active = np.full((len(self.events), len(centers)), EVERY_ORDER, np.uint8)
+        active[~self.events.counted, : self.fixed] = 0
         return Start(centers, sizes, scatter, active)
 
     def fit(self, start: Start, rounds: int, tolerance: float = 0.05) -> Clusters:
