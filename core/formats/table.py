@@ -131,15 +131,15 @@ class _Layout:
         numeric = any(column.kind != "text" and not column.blank for column in self.places)
         if rows < 100 or not numeric or cells != rows * self.width or b"#" in block or not block.isascii():
             return None
-        if b"e" in block.lower() and (b"true" in block.lower() or b"false" in block.lower()):
-            return None  # pandas would take them for 1 and 0
+        if any(word in block for word in (b"RUE", b"rue", b"ALSE", b"alse")):
+            return None  # pandas would take true and false for 1 and 0
         try:
             frame = pd.read_csv(
                 io.BytesIO(block),
                 sep=r"\s+" if delimiter == " " else delimiter,
                 header=None,
                 usecols=list(self.places.values()),
-                dtype={at: "category" if each.kind == "text" else float for each, at in self.places.items()},
+                dtype={at: object if each.kind == "text" else float for each, at in self.places.items()},
                 keep_default_na=False,
                 na_values={
                     at: BLANKS for each, at in self.places.items() if each.blank and each.kind != "text"
@@ -157,8 +157,8 @@ class _Layout:
     @staticmethod
     def _checked(column: Column, series: Any) -> NDArray[Any] | None:
         if column.kind == "text":
-            words = np.array([word.strip() for word in series.cat.categories], object)
-            codes = series.cat.codes.to_numpy()
+            codes, distinct = series.factorize()
+            words = np.array([word.strip() for word in distinct], object)
             return words[codes] if codes.min() >= 0 and (column.blank or all(words)) else None
         values = series.to_numpy()
         given = values[~np.isnan(values)] if column.blank else values
@@ -201,7 +201,7 @@ class _Layout:
             raise self._fault(number, "a quotation mark is not closed", "Correct that line.") from None
 
     def _check_width(self, number: int, cells: list[str], ended: bool) -> None:
-        """Editors drop empty cells from the end of a line. Where spaces part them, any may be the one gone."""
+        """Editors drop empty cells from the end of a line. Between spaces, any cell may be the one gone."""
         short = len(cells) < self.width and (self.header.delimiter == " " or not ended)
         needed = [place for column, place in self.places.items() if not column.blank]
         if short or any(cells[self.width :]) or len(cells) <= max(needed, default=0):

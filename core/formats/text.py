@@ -86,7 +86,8 @@ def read_blocks(path: Path, watch: Watch | None = None) -> Generator[tuple[int, 
         text = rest + chunk
         if b"\r" in text:
             body = text.rstrip(b"\r")  # the line feed that belongs to these may open the next chunk
-            text = re.sub(rb"\r+\n|\r", b"\n", body) + text[len(body) :][:1]
+            plain = body.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            text = plain + text[len(body) :][:1]
         if (text.find(b"\n") + 1 or len(text)) > MAX_LINE_BYTES:
             cause = f"line {number:,} is longer than the limit of {MAX_LINE_BYTES // 2**20} MB"
             raise InputError(path, cause, "Check that this is the right file.")

@@ -61,7 +61,7 @@ class VcfRecord:
 
 
 def is_vcf(path: Path) -> bool:
-    """Whether a text file declares itself a VCF, or has a VCF's column line. Some BEDPE files do the first."""
+    """By its column line, else by its first line: some BEDPE files also declare themselves VCF."""
     declared = False
     for number, line in read_lines(path):
         if _COLUMNS.match(line):

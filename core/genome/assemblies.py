@@ -12,6 +12,7 @@ from core.genome.names import (
     MOUSE_KEYS,
     contig_key,
     display_rank,
+    file_keys,
     is_accessory,
     numbered_sex_keys,
 )
@@ -134,10 +135,7 @@ def _proven_by(last: Mapping[str, int]) -> str | None:
 def _unknown_genome(lengths: Mapping[str, int], source: str | PathLike[str]) -> Genome:
     # A draft assembly has nothing but scaffolds, and then they are what there is to fit.
     names = [name for name in lengths if not is_accessory(name)]
-    keys = {name: contig_key(name) for name in names or lengths if contig_key(name) != "MT"}
-    numbered = numbered_sex_keys(None)
-    if set(keys.values()) <= {*HUMAN_KEYS, *numbered} - {"X"}:
-        keys = {name: numbered.get(key, key) for name, key in keys.items()}
+    keys = file_keys(names or [name for name in lengths if contig_key(name) != "MT"])
     return _genome(None, keys, lengths, source)
 
 

@@ -1,9 +1,11 @@
 """Contig names: one key for every spelling, their order, and which ones stay out of the fit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from pathlib import Path
 
+from core.errors import InputError
 from core.genome.genome import Genome
 
 HUMAN_KEYS = (*map(str, range(1, 23)), "X", "Y")
@@ -62,6 +64,24 @@ def display_rank(key: str) -> tuple[int, tuple[tuple[int, str], ...]]:
 def numbered_sex_keys(assembly: str | None) -> dict[str, str]:
     """Some tools number X and Y on from the last autosome."""
     return {"20": "X", "21": "Y"} if assembly in ("GRCm38", "GRCm39") else {"23": "X", "24": "Y"}
+
+
+def file_keys(names: Iterable[str]) -> dict[str, str]:
+    """The keys of one file's contigs. Among human-like names without an X, 23 is X and 24 is Y."""
+    keys = {name: contig_key(name) for name in names}
+    numbered = numbered_sex_keys(None)
+    if {key for key in keys.values() if not is_accessory(key)} <= {*HUMAN_KEYS, *numbered} - {"X"}:
+        return {name: numbered.get(key, key) for name, key in keys.items()}
+    return keys
+
+
+def check_same_lengths(path: Path, own: Mapping[str, int], others: Mapping[str, int], whose: str) -> None:
+    """Refuse a file that gives a chromosome another length than the other inputs do."""
+    expected = {key: others[name] for name, key in file_keys(others).items()}
+    for name, key in file_keys(own).items():
+        if expected.get(key, own[name]) != own[name] and not is_accessory(name):
+            cause = f"its {name} is {own[name]:,} bases long, but {expected[key]:,} in {whose}"
+            raise InputError(path, f"it is on another assembly: {cause}", "Use files of one assembly.")
 
 
 def contig_indices(genome: Genome, names: Iterable[str]) -> list[int]:

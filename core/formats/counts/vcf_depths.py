@@ -1,0 +1,107 @@
+"""Allele counts from the AD field of a VCF that holds the normal and the tumours."""
+
+from array import array
+from pathlib import Path
+from sys import intern
+
+import numpy as np
+
+from core.errors import InputError
+from core.formats.counts.record import Counts, SampleCounts, check_tumor_count, letters_of
+from core.formats.table import MAX_CELLS, MAX_ROWS
+from core.formats.text import Watch
+from core.formats.vcf import VcfHeader, VcfRecord, read_vcf, read_vcf_header
+
+_ABSENT = (-1, -1, -1)  # reference reads, alternate reads, depth
+
+
+def normal_column(path: Path, header: VcfHeader, normal_sample: str | None) -> int:
+    """Which sample is the normal: the one named, else the one that Mutect2 declares."""
+    if len(header.samples) < 2:
+        cause = f"it has {len(header.samples)} of the two or more samples that are needed"
+        raise InputError(path, cause, "Give a VCF with AD for the normal and for each tumour.")
+    check_tumor_count(path, len(header.samples) - 1)
+    declared = [line.partition("=")[2].strip() for line in header.meta if line.startswith("##normal_sample=")]
+    name = normal_sample or (declared[0] if len(declared) == 1 else None)
+    if name is None or header.samples.count(name) != 1:
+        cause = f"it has no single sample named {name!r}" if name else "it does not say which is the normal"
+        raise InputError(
+            path, cause, f"Name the normal sample (--normal-sample): {', '.join(header.samples)}."
+        )
+    return header.samples.index(name)
+
+
+def read_vcf_counts(path: Path, normal_sample: str | None, watch: Watch | None = None) -> Counts:
+    """Single-base records, whatever their FILTER: callers filter out the very germline sites we need."""
+    header = read_vcf_header(path)
+    normal, samples = normal_column(path, header, normal_sample), len(header.samples)
+    chroms, refs, alts, positions, counts, left_out = [], [], [], array("q"), array("i"), 0
+    for record in read_vcf(path, watch):
+        depths = _allele_depths(record, samples)
+        in_normal = depths[normal] if depths else None
+        if in_normal is None or len(record.ref) > 1 or any(len(a) > 1 and a[0] != "<" for a in record.alts):
+            left_out += 1
+            continue
+        second = 1
+        if len(record.alts) > 1:
+            second = max(range(1, len(record.alts) + 1), key=lambda at: _support(depths, normal, at))
+        chroms.append(intern(record.chrom))
+        refs.append(record.ref)
+        alts.append(record.alts[second - 1] if record.alts else "N")
+        positions.append(record.pos)
+        for each in depths:
+            counts.extend(
+                (each[0], each[second] if second < len(each) else 0, sum(each)) if each else _ABSENT
+            )
+        if len(positions) > MAX_ROWS or len(counts) > MAX_CELLS:
+            raise record.fault(f"the file is past the limit of {MAX_ROWS:,} sites", "Keep common SNPs only.")
+    if not positions:
+        cause = "it has no single-base record with allele counts (AD) in the normal"
+        raise InputError(path, cause, "Make one with `bcftools mpileup -a AD`, or give the BAM files.")
+    table = np.frombuffer(counts, np.int32).reshape(len(positions), samples, 3)
+    depth = np.where(table[:, :, 2] < 0, np.nan, table[:, :, 2]).astype(np.float32)
+    read = [SampleCounts(table[:, i, :2].clip(0), depth[:, i], name) for i, name in enumerate(header.samples)]
+    note = f"{path.name}: left out {left_out:,} records that are indels or have no AD in the normal."
+    return Counts(
+        path,
+        np.array(chroms, object),
+        np.frombuffer(positions, np.int64),
+        read.pop(normal),
+        tuple(read),
+        reference_first=True,
+        lengths=header.lengths,
+        letters=letters_of(np.array(refs, object), np.array(alts, object)),
+        notes=(note,) if left_out else (),
+    )
+
+
+def _support(depths: list[list[int] | None], normal: int, allele: int) -> tuple[int, int]:
+    reads = [each[allele] if each and allele < len(each) else 0 for each in depths]
+    return reads[normal], sum(reads)
+
+
+def _allele_depths(record: VcfRecord, samples: int) -> list[list[int] | None]:
+    """Reads for each allele in each sample; None where a sample has none given; empty without AD."""
+    keys = record.genotypes[0].split(":") if record.genotypes else []
+    if "AD" not in keys or record.pos == 0:
+        return []
+    at, reference_at = keys.index("AD"), keys.index("RD") if "RD" in keys else None
+    depths: list[list[int] | None] = []
+    for column in record.genotypes[1 : samples + 1]:
+        fields = column.split(":")
+        text = fields[at] if at < len(fields) else "."
+        if reference_at is not None and reference_at < len(fields) and "," not in text:
+            text = f"{fields[reference_at]},{text}"  # VarScan's AD is the alternate allele's alone
+        try:
+            reads = list(map(int, text.split(",")))
+        except ValueError:
+            if text and "." not in text.split(","):
+                raise record.fault(f"AD is {text[:40]!r}, which is not a list of counts") from None
+            depths.append(None)
+            continue
+        if "-" in text or sum(reads) > 10**9:
+            raise record.fault(f"AD is {text[:40]!r}, which holds a negative or impossible count")
+        if len(reads) == 1 and record.alts and record.alts[0][:1] != "<":
+            raise record.fault("AD has one count, and not one for each allele")
+        depths.append(reads)
+    return depths

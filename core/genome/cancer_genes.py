@@ -1,0 +1,17 @@
+"""The list of cancer genes that ships with CloneLens. It is model-labelled: no curator has reviewed it."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from types import MappingProxyType
+from typing import Literal, cast
+
+Role = Literal["oncogene", "suppressor", "both", "listed"]  # "listed": on a lab's list, with no role given
+
+
+@cache
+def cancer_genes() -> Mapping[str, Role]:
+    """Each gene's role, by its symbol as the gene tables spell it."""
+    lines = (files("resources") / "genes" / "cancer_genes.tsv").read_text("utf-8").splitlines()
+    rows = [line.split("\t") for line in lines if not line.startswith("#")]
+    return MappingProxyType({symbol: cast(Role, role) for symbol, role in rows[1:]})

@@ -1,0 +1,58 @@
+"""What a case remembers of each input, to know the file again after it has moved."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from core.evidence import Source
+from core.settings import Inputs
+
+_SAMPLED_BYTES = 2**20
+
+
+def file_digest(path: Path) -> str:
+    """SHA-256 of the first and last megabyte: reading a whole BAM again would double the scan's I/O."""
+    with path.open("rb") as file:
+        digest = hashlib.sha256(file.read(_SAMPLED_BYTES))
+        file.seek(max(file.tell(), path.stat().st_size - _SAMPLED_BYTES))
+        digest.update(file.read())
+    return digest.hexdigest()
+
+
+def is_same_file(source: Source, path: Path) -> bool:
+    try:
+        return path.stat().st_size == source.size and file_digest(path) == source.digest
+    except OSError:
+        return False
+
+
+def input_files(inputs: Inputs) -> list[tuple[str, Path]]:
+    """Every file that the user named, with its role."""
+    roles = {
+        "normal": [inputs.normal],
+        "tumor": [tumor.path for tumor in inputs.tumors],
+        "counts": [table.path for table in inputs.counts],
+        "mutations": [inputs.mutations],
+        "reference": [inputs.reference],
+        "germline": [inputs.germline],
+        "targets": [inputs.targets],
+        "somatic": list(inputs.somatic),
+        "sv": list(inputs.sv),
+        "panel": list(inputs.panel),
+    }
+    return [(role, path) for role, paths in roles.items() for path in paths if path is not None]
+
+
+def sources_of(inputs: Inputs, samples: Sequence[str]) -> tuple[Source, ...]:
+    names = {"normal": iter(["normal"]), "tumor": iter(samples)}
+    return tuple(
+        Source(
+            role,
+            next(names[role]) if role in names else None,
+            os.path.abspath(path),  # noqa: PTH100 - a link is kept, since the index lies beside it
+            path.stat().st_size,
+            file_digest(path),
+        )
+        for role, path in input_files(inputs)
+    )
