@@ -1,0 +1,203 @@
+"""What each edit does to a Result. Pure: the same evidence, result and edit always give the same answer."""
+
+import math
+from dataclasses import replace
+
+from core.case import edits
+from core.case.decide import decide, decided_items, moves_clones, set_note, status_of, typed_text
+from core.case.derive import with_clones, with_profiles
+from core.case.edits import Edit, Refused
+from core.case.ids import id_of
+from core.case.resegment import required_segments, resegmented, with_handiwork
+from core.case.result import FitOrigin, GeneList, Result
+from core.case.review import REJECTED, Move, heirs, span_of
+from core.clones import revise
+from core.copy_number import profile_samples
+from core.errors import InputError
+from core.evidence import Evidence
+from core.fit import refit
+from core.genome import Genome, recognize_positions
+from core.profile import Profile
+from core.progress import Progress
+from core.settings import Settings
+
+MOST_COPIES = 1000
+PLOIDY_RANGE = (0.5, 20.0)
+_QUICK = (
+    edits.SetNote,
+    edits.RenameClone,
+    edits.ChooseTree,
+    edits.SetGeneList,
+    edits.SetAssembly,
+    edits.SignOff,
+    edits.Reopen,
+)
+
+
+def is_quick(result: Result, edit: Edit) -> bool:
+    """Whether an edit needs no refit and no clustering, so that a window may wait for it."""
+    try:
+        return not moves_clones(result, edit) if isinstance(edit, edits.Decide) else isinstance(edit, _QUICK)
+    except Refused:
+        return True
+
+
+def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | None = None) -> Result:
+    """Raises Refused. A sign-off needs a clock and the result's digest, so `Case.submit` makes that."""
+    if evidence.genome != result.genome:
+        evidence = replace(evidence, genome=result.genome)
+    match edit:
+        case edits.Decide():
+            decided = decide(result, edit)
+            return with_clones(evidence, decided) if moves_clones(result, edit) else decided
+        case edits.SetNote():
+            return set_note(result, edit)
+        case edits.ChooseFit() | edits.ShiftFit() | edits.PinFit() | edits.Anchor():
+            profile, origin = _refitted(result, edit)
+            origins = (
+                *result.fit_origins[: profile.sample],
+                origin,
+                *result.fit_origins[profile.sample + 1 :],
+            )
+            return _with_profile(evidence, replace(result, fit_origins=origins), profile)
+        case edits.PinSex():
+            return _reanalyzed(evidence, result, replace(result.settings, sex=edit.sex), progress)
+        case edits.SwitchMethod():
+            return _reanalyzed(evidence, result, replace(result.settings, method=edit.method), progress)
+        case edits.Split() | edits.Merge() | edits.MoveBreakpoint() | edits.MarkRegion():
+            profile, drawn = resegmented(evidence, result, edit)
+            return _with_profile(
+                evidence, replace(result, review=replace(result.review, drawn=drawn)), profile
+            )
+        case edits.SetCopies():
+            return _with_profile(evidence, result, _with_copies(result, edit))
+        case edits.MoveToClone():
+            return with_clones(evidence, _moved(result, edit))
+        case edits.RenameClone():
+            return _renamed(result, edit)
+        case edits.ChooseTree():
+            if edit.tree not in range(len(result.lineage.trees)):
+                raise Refused("That tree no longer fits the clones.")
+            return replace(result, lineage=revise.with_tree(result.lineage, edit.tree))
+        case edits.SetGeneList():
+            return replace(result, gene_list=None if edit.genes is None else GeneList(edit.name, edit.genes))
+        case edits.SetAssembly():
+            return replace(result, genome=_on_assembly(evidence.genome, edit.assembly))
+        case edits.Reopen():
+            if not result.signature:
+                raise Refused("This case is not signed off.")
+            if not typed_text(edit.reason):
+                raise Refused("Reopening a case needs a reason, which is recorded.")
+            return replace(result, signature=None)
+    raise TypeError(f"{type(edit).__name__} is not applied here")
+
+
+def _profile(result: Result, sample: int) -> Profile:
+    if sample not in range(len(result.profiles)):
+        raise Refused("This case has no copy number to fit.")
+    return result.profiles[sample]
+
+
+def _with_profile(evidence: Evidence, result: Result, profile: Profile) -> Result:
+    profiles = tuple(profile if each.sample == profile.sample else each for each in result.profiles)
+    return with_profiles(evidence, result, profiles)
+
+
+def _refitted(result: Result, edit: edits.FitEdit) -> tuple[Profile, FitOrigin]:
+    if isinstance(edit, edits.Anchor):
+        (item,) = required_segments(result, edit.id)
+        profile = result.profiles[item.sample]
+        if profile.segments.germline_copies[item.row] != 2 or not math.isfinite(
+            profile.calls.log2_ratio[item.row]
+        ):
+            raise Refused("Only a measured segment with two copies in the germline can be declared 1+1.")
+        return refit.anchored(profile, item.row), "anchored"
+    profile = _profile(result, edit.sample)
+    if isinstance(edit, edits.ChooseFit):
+        return refit.with_fit(profile, edit.fit), "automatic" if edit.fit in profile.rivals[:1] else "chosen"
+    if isinstance(edit, edits.ShiftFit):
+        if not math.isfinite(edit.shift):
+            raise Refused("That is not a shift of the ploidy.")
+        return refit.at_shift(profile, edit.shift), "shifted"
+    if edit.purity is not None and not 0 < edit.purity <= 1:
+        raise Refused("Purity must be above 0 and at most 1.")
+    if edit.ploidy is not None and not PLOIDY_RANGE[0] <= edit.ploidy <= PLOIDY_RANGE[1]:
+        raise Refused(f"Ploidy must be between {PLOIDY_RANGE[0]:g} and {PLOIDY_RANGE[1]:g}.")
+    free = edit.purity is None and edit.ploidy is None
+    return refit.pinned(profile, edit.purity, edit.ploidy), "automatic" if free else "pinned"
+
+
+def _with_copies(result: Result, edit: edits.SetCopies) -> Profile:
+    (item,) = required_segments(result, edit.id)
+    profile = result.profiles[item.sample]
+    if edit.major is None or edit.minor is None:
+        span = span_of(profile, item.row)
+        others = tuple(
+            each for each in profile.manual if (each.contig, each.start) != (span.contig, span.start)
+        )
+        return refit.with_fit(replace(profile, manual=others), profile.fit)
+    minor, major = sorted((edit.major, edit.minor))
+    if minor < 0 or major > MOST_COPIES:
+        raise Refused(f"Copies must be between 0 and {MOST_COPIES:,}.")
+    germline = profile.segments.germline_copies[item.row]
+    if germline == 0 or (germline == 1 and minor):
+        raise Refused(
+            f"The germline has {'one haplotype' if germline else 'no copy'} here, so that cannot be."
+        )
+    return refit.with_copies(profile, item.row, major, minor)
+
+
+def _reanalyzed(evidence: Evidence, result: Result, settings: Settings, progress: Progress | None) -> Result:
+    """Segment and fit again under other settings, and keep what was set by hand."""
+    _profile(result, 0)
+    if settings == result.settings:
+        return result
+    profiles = []
+    fresh = profile_samples(evidence, settings, progress or Progress())
+    for old, new, origin in zip(result.profiles, fresh, result.fit_origins, strict=True):
+        new = with_handiwork(evidence, old, new, result.review.drawn)
+        if origin != "automatic" and old.fit.purity is not None:
+            new = refit.pinned(new, old.fit.purity, old.fit.ploidy)
+        profiles.append(new)
+    drawn = [
+        span_of(profiles[s.sample], row) for s in result.review.drawn for row in heirs(s, profiles[s.sample])
+    ]
+    review = replace(result.review, drawn=tuple(drawn))
+    return with_profiles(evidence, replace(result, settings=settings, review=review), tuple(profiles))
+
+
+def _on_assembly(genome: Genome, assembly: str) -> Genome:
+    if genome.assembly or not genome.positioned or not genome.contigs:
+        raise Refused("The assembly can be named only where it is unknown and the data have positions.")
+    lengths = {contig.name: contig.length for contig in genome.contigs}
+    try:
+        named = recognize_positions(lengths, "This case", assembly)
+    except InputError as error:
+        raise Refused(f"This case is not on {assembly}: {error.cause}.") from error
+    by_name = {contig.name: contig for contig in named.contigs}
+    if strangers := [name for name in lengths if name not in by_name]:
+        raise Refused(f"This case is not on {assembly}, which has no chromosome {strangers[0]}.")
+    return replace(named, contigs=tuple(by_name[name] for name in lengths))
+
+
+def _check_clone(result: Result, clone_id: str) -> None:
+    if all(clone.id != clone_id for clone in result.lineage.clones):
+        raise Refused("That clone is no longer in the case.")
+
+
+def _moved(result: Result, edit: edits.MoveToClone) -> Result:
+    _check_clone(result, edit.clone)
+    items = decided_items(result, edit.ids)
+    if not items or any(status_of(result.review, item) == REJECTED for item in items):
+        raise Refused("An unchanged segment or a rejected event belongs to no clone.")
+    spans = tuple(span_of(result.profiles[item.sample], item.row) for item in items if item.kind == "call")
+    move = Move(edit.clone, spans, tuple(id_of(result, item) for item in items if item.kind != "call"))
+    return replace(result, review=replace(result.review, moves=(*result.review.moves, move)))
+
+
+def _renamed(result: Result, edit: edits.RenameClone) -> Result:
+    _check_clone(result, edit.clone)
+    name = typed_text(edit.name) or edit.clone
+    if any(clone.name == name and clone.id != edit.clone for clone in result.lineage.clones):
+        raise Refused(f"Another clone is already called {name}.")
+    return replace(result, lineage=revise.renamed(result.lineage, edit.clone, name))

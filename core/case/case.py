@@ -1,0 +1,270 @@
+"""A case and its file. There is no Save: an edit is on disk before it counts as made."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from threading import RLock
+from typing import Self
+
+from core.case import database
+from core.case.codec import Blobs
+from core.case.database import Entry
+from core.case.edits import Edit, Refused, Reopen, SignOff
+from core.case.lock import Held, WriterLock, user_name
+from core.case.result import Result, Signature
+from core.case.summary import Summary, summarize
+from core.errors import InputError
+from core.evidence import Evidence
+from core.progress import Progress
+from core.version import VERSION
+from core.whole_file import unwritable
+
+SUFFIX = ".clonelens"
+
+
+class NotSaved(Refused):
+    """The file could not be written, so the edit was not made. `Case.save_as` still works."""
+
+
+class Case:
+    """An open case. Any thread may edit it; `result` is always one that is on disk."""
+
+    def __init__(self, path: Path, write: bool = True) -> None:
+        """Raises InputError. With `write`, a case that cannot be had for writing opens read-only."""
+        self.path = Path(path)
+        self.read_only: str | None = "It was opened for reading."  # why not; None if it can be edited
+        self._turn = RLock()
+        self._held = ExitStack()
+        self._evidence: Evidence | None = None
+        with database.refusing(self.path), ExitStack() as held:
+            self._database = held.enter_context(closing(database.connect(self.path)))
+            if write:
+                self.read_only = _take_lock(self.path, held)
+            self._entries, self._blobs = database.read_all(self._database)
+            self._saved = set(self._blobs.packed)
+            self.result = self._blobs.get(self._entries[-1].result, Result)
+            self._done: list[Entry] = []
+            self._undone: list[Entry] = []
+            for entry in self._entries:
+                self._follow(entry)
+            if not self.read_only:
+                database.allow_writes(self._database)
+                self._held = held.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let others edit the case. It can still be read."""
+        with self._turn:
+            self._held.close()
+            self.read_only = self.read_only or "It has been closed."
+
+    @property
+    def name(self) -> str:
+        return self.path.name.removesuffix(SUFFIX).encode(errors="replace").decode()
+
+    @property
+    def evidence(self) -> Evidence:
+        """Unpacked on first use, which most exports never make."""
+        if self._evidence is None:
+            with self._turn, database.refusing(self.path):
+                self._evidence = self._blobs.get(self.analysis.content, Evidence)
+        return self._evidence
+
+    @property
+    def analysis(self) -> Entry:
+        """When, by whom and with which version the case was made."""
+        return self._entries[0]
+
+    @property
+    def history(self) -> tuple[Entry, ...]:
+        return tuple(self._entries[1:])
+
+    @property
+    def to_undo(self) -> Entry | None:
+        """The edit that `undo` would take back."""
+        earlier = self._done[1:]
+        return earlier[-1] if earlier and not self.read_only and not self.result.signature else None
+
+    @property
+    def to_redo(self) -> Entry | None:
+        later = self._undone[-1:]
+        return later[0] if later and not self.read_only and not self.result.signature else None
+
+    def submit(self, edit: Edit, progress: Progress | None = None) -> Result:
+        """Make an edit and store it. Raises Refused, and then nothing has changed.
+
+        An edit that changes nothing is not recorded. `core.case.apply.is_quick` says which return at once.
+        """
+        from core.case.apply import apply  # it loads the whole analysis, which a reader does without
+        from core.case.history import described
+
+        with self._turn:
+            self._check_editable(reopening=isinstance(edit, Reopen))
+            time = _now()
+            if isinstance(edit, SignOff):
+                result = self._signed(edit.name.strip(), time)
+            else:
+                result = apply(self.evidence, self.result, edit, progress)
+            if self._blobs.put(result) != self._blobs.put(self.result):
+                target, description = described(edit, self.result, result)
+                self._append(result, time, edit.action, target, description, self._blobs.put(edit))
+            return self.result
+
+    def undo(self) -> Result:
+        with self._turn:
+            self._check_editable()
+            if not self.to_undo:
+                raise Refused("There is nothing to undo.")
+            return self._return_to(self._done[-2], "undo", self._done[-1])
+
+    def redo(self) -> Result:
+        with self._turn:
+            self._check_editable()
+            if not self.to_redo:
+                raise Refused("There is nothing to redo.")
+            return self._return_to(self._undone[-1], "redo", self._undone[-1])
+
+    def save_as(self, path: Path, force: bool = False) -> None:
+        """Write the case and its history to another file, from memory, and carry on there.
+
+        Raises InputError, and then the case is where it was.
+        """
+        with self._turn, ExitStack() as held:
+            held.enter_context(_claimed(path, force))
+            database.write_new(path, self._entries, self._blobs)
+            with database.refusing(path):
+                connection = held.enter_context(closing(database.connect(path)))
+                database.allow_writes(connection)
+            self._held.close()
+            self.path, self.read_only, self._database, self._held = path, None, connection, held.pop_all()
+            self._saved = set(self._blobs.packed)
+
+    def _check_editable(self, reopening: bool = False) -> None:
+        if self.read_only:
+            raise Refused(f"This case is read-only. {self.read_only}")
+        if self.result.signature and not reopening:
+            raise Refused(
+                f"This case was signed off by {self.result.signature.name}. Reopen it to change it."
+            )
+
+    def _signed(self, name: str, time: str) -> Result:
+        if not name:
+            raise Refused("A sign-off needs the reviewer's name.")
+        signature = Signature(name, time, self._blobs.put(self.result), summarize(self.result).pending)
+        return replace(self.result, signature=signature)
+
+    def _return_to(self, state: Entry, action: str, edit: Entry) -> Result:
+        with database.refusing(self.path):
+            result = self._blobs.get(state.result, Result)
+        self._append(result, _now(), action, edit.target, f"{action.capitalize()}: {edit.description}", "")
+        return result
+
+    def _append(self, result: Result, time: str, action: str, target: str, text: str, content: str) -> None:
+        number = len(self._entries)
+        stored = self._blobs.put(result), self._blobs.put(replace(summarize(result), edits=number))
+        entry = Entry(
+            number, time, user_name(), VERSION, action, _storable(target), _storable(text), content, *stored
+        )
+        new = self._blobs.packed.keys() - self._saved
+        try:
+            database.append(self._database, [entry], self._blobs, sorted(new))
+        except sqlite3.Error as error:
+            cause = str(error) if os.path.exists(self.path) else "it has been moved or removed"  # noqa: PTH110
+            raise NotSaved(
+                f"The edit was not made, because {self.path} cannot be written ({cause}). "
+                "Save the case somewhere else, then make the edit again."
+            ) from error
+        self._saved |= new
+        self._entries.append(entry)
+        self._follow(entry)
+        self.result = result
+
+    def _follow(self, entry: Entry) -> None:
+        """Keep the undo and redo stacks, which are thus a function of the history alone."""
+        if entry.action == "undo":
+            self._undone.append(self._done.pop())
+        elif entry.action == "redo":
+            self._done.append(self._undone.pop())
+        elif entry.action not in (SignOff.action, Reopen.action):
+            self._done.append(entry)
+            self._undone.clear()
+
+
+def create_case(path: Path, evidence: Evidence, result: Result, force: bool = False) -> None:
+    """Write a new case, whole or not at all. Raises InputError."""
+    blobs = Blobs()
+    stored = blobs.put(evidence), blobs.put(result), blobs.put(summarize(result))
+    with _claimed(path, force):
+        database.write_new(
+            path, [Entry(0, _now(), user_name(), VERSION, "analyze", "", "Analysed", *stored)], blobs
+        )
+
+
+def check_destination(path: Path, force: bool = False) -> None:
+    """Raise now, before the long work, what `create_case` would raise after it."""
+    with _claimed(path, force):
+        pass
+
+
+def read_summary(path: Path) -> Summary:
+    """A few rows of the file, however large it is. It takes no lock. Raises InputError."""
+    with database.refusing(path), closing(database.connect(path)) as connection:
+        entry, blobs = database.read_last(connection)
+        return blobs.get(entry.summary, Summary)
+
+
+@contextmanager
+def _claimed(path: Path, force: bool) -> Iterator[None]:
+    """Hold the lock on a path where a new case may go."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(path, "is not an ordinary file", f"Give a file name that ends in {SUFFIX}.")
+        lock = WriterLock(path)
+    except Held as holder:
+        raise InputError(
+            path, f"is being edited by {holder}", "Close it there, or choose another name."
+        ) from None
+    except OSError as error:
+        raise unwritable(path, error) from error
+    try:
+        if path.exists() and not force:
+            mend = "Choose another name, or add --force to replace it and lose its review."
+            raise InputError(path, "exists already", mend)
+        # A damaged case cannot be told from a BAM named by mistake, except by its name.
+        if path.exists() and path.suffix != SUFFIX and path.stat().st_size:
+            with database.refusing(path):
+                database.connect(path).close()
+        yield
+    finally:
+        lock.release()
+
+
+def _take_lock(path: Path, held: ExitStack) -> str | None:
+    """Returns the reason if the case is not to be had for writing."""
+    if not os.access(path, os.W_OK):
+        return "You may not write to its file."
+    try:
+        held.callback(WriterLock(path).release)
+    except Held as holder:
+        return f"It is being edited by {holder}."
+    except OSError as error:
+        return f"Its folder cannot be written to ({error.strerror})."
+    return None
+
+
+def _now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def _storable(text: str) -> str:
+    """SQLite refuses the lone surrogates that stand for undecodable bytes in a file's name."""
+    return text.encode(errors="replace").decode()

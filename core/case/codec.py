@@ -1,0 +1,171 @@
+"""Frozen records as content-addressed blobs, and back.
+
+An array is a blob of little-endian bytes; a record is JSON that names its arrays, and its large parts, by
+their digests. What two results share is thus stored once, and the top digest covers everything below it.
+
+Decoding follows the type annotations down from the class that is asked for. So a file can name no code to
+run, a class may move between modules, and a field added later takes its default in an old file.
+"""
+
+import dataclasses
+import hashlib
+import json
+import typing
+import weakref
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path, PurePath
+from types import UnionType
+from typing import Any, TypeVar
+
+import deflate
+import numpy as np
+
+Record = TypeVar("Record")
+INLINE_BYTES = 400  # a longer part becomes a blob, so that the next result can refer to it
+RECORDS_PER_CHUNK = 32  # a long tuple of records mostly grows at its end
+PLAIN = (str, int, float, bool, type(None))
+
+
+class UnknownContent(Exception):
+    """A record has a field or a kind that this version does not know."""
+
+
+@cache
+def _field_types(record: type) -> dict[str, Any]:
+    hints = typing.get_type_hints(record)
+    return {field.name: hints[field.name] for field in dataclasses.fields(record) if field.init}
+
+
+def _alternatives(hint: Any) -> tuple[Any, ...]:
+    return typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, UnionType) else (hint,)
+
+
+def _arguments(hint: Any, container: type) -> tuple[Any, ...]:
+    found = (typing.get_args(one) for one in _alternatives(hint) if typing.get_origin(one) is container)
+    return next(found, (Any, ...))
+
+
+def _as_json(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode("ascii")
+
+
+class Blobs:
+    """A case's compressed blobs by digest. Not safe for two threads at once."""
+
+    def __init__(self, packed: dict[str, tuple[int, bytes]] | None = None) -> None:
+        self.packed = {} if packed is None else packed  # digest: the size when inflated, and the zlib stream
+        # Records are immutable, so one that was seen before is not walked again. This keeps an accept cheap.
+        self._encoded: dict[int, tuple[weakref.ref[Any], Any]] = {}
+        self._decoded: weakref.WeakValueDictionary[str, Any] = weakref.WeakValueDictionary()
+
+    def put(self, record: object) -> str:
+        """Store a record, and return its digest."""
+        encoded = self._encode(record)
+        return str(encoded["@"]) if "@" in encoded else self._add(_as_json(encoded))
+
+    def get(self, digest: str, kind: type[Record]) -> Record:
+        return typing.cast(Record, self._decode({"@": digest}, kind))
+
+    def _add(self, data: bytes | memoryview) -> str:
+        digest = hashlib.sha256(data).hexdigest()
+        if digest not in self.packed:
+            self.packed[digest] = len(data), bytes(deflate.zlib_compress(data, 1))
+        return digest
+
+    def _inflated(self, digest: str) -> bytearray:
+        size, stream = self.packed[digest]
+        return deflate.zlib_decompress(stream, size) if size else bytearray()
+
+    def _remember(self, value: object, encoded: Any) -> None:
+        key, table = id(value), self._encoded
+        table[key] = weakref.ref(value, lambda _: table.pop(key, None)), encoded
+
+    def _encode(self, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        if isinstance(value, PLAIN):
+            return value
+        if isinstance(value, PurePath):
+            return {"@path": str(value)}
+        if isinstance(value, tuple):
+            return self._encode_tuple(value)
+        if isinstance(value, dict):
+            return {"@dict": [[self._encode(key), self._encode(item)] for key, item in value.items()]}
+        if known := self._encoded.get(id(value)):
+            return known[1]
+        if isinstance(value, np.ndarray):
+            encoded = self._encode_array(value)
+        elif dataclasses.is_dataclass(value):
+            kind: type = type(value)
+            fields = {name: self._encode(getattr(value, name)) for name in _field_types(kind)}
+            encoded = self._inline_if_short({"@record": kind.__name__, **fields})
+        else:
+            raise TypeError(f"a case cannot hold a {type(value).__name__}")
+        self._remember(value, encoded)
+        return encoded
+
+    def _encode_tuple(self, items: tuple[Any, ...]) -> Any:
+        if len(items) > RECORDS_PER_CHUNK and dataclasses.is_dataclass(items[0]):
+            starts = range(0, len(items), RECORDS_PER_CHUNK)
+            chunks = [self._encode_tuple(items[at : at + RECORDS_PER_CHUNK]) for at in starts]
+            return self._inline_if_short({"@chunks": chunks})
+        return self._inline_if_short([item if type(item) is str else self._encode(item) for item in items])
+
+    def _encode_array(self, array: np.ndarray) -> dict[str, Any]:
+        if array.dtype.kind not in "biuf":
+            raise TypeError(f"a case cannot hold an array of {array.dtype}")
+        flat = np.ascontiguousarray(array, array.dtype.newbyteorder("<")).reshape(-1)
+        return {"@array": self._add(flat.view(np.uint8).data), "type": flat.dtype.str, "shape": array.shape}
+
+    def _inline_if_short(self, encoded: Any) -> Any:
+        text = _as_json(encoded)
+        return encoded if len(text) <= INLINE_BYTES else {"@": self._add(text)}
+
+    def _decode(self, value: Any, hint: Any) -> Any:
+        if isinstance(value, list):
+            return tuple(self._decode_items(value, _arguments(hint, tuple)))
+        if not isinstance(value, dict):
+            return value
+        if "@" in value:
+            return self._decode_blob(value, hint)
+        if "@array" in value:
+            # A view of a bytearray is writable. Numba would compile every kernel again for a read-only array.
+            array = np.frombuffer(self._inflated(value["@array"]), np.dtype(value["type"]))
+            return array.reshape(value["shape"])
+        if "@chunks" in value:
+            return tuple(item for chunk in value["@chunks"] for item in self._decode(chunk, hint))
+        if "@path" in value:
+            return Path(value["@path"])
+        if "@dict" in value:
+            keys, items = _arguments(hint, dict)
+            return {self._decode(key, keys): self._decode(item, items) for key, item in value["@dict"]}
+        return self._decode_record(value, hint)
+
+    def _decode_items(self, items: list[Any], hints: tuple[Any, ...]) -> Iterator[Any]:
+        repeated = hints[-1] is Ellipsis
+        for index, item in enumerate(items):
+            yield item if type(item) is str else self._decode(item, hints[0 if repeated else index])
+
+    def _decode_blob(self, reference: dict[str, str], hint: Any) -> Any:
+        digest = reference["@"]
+        decoded = self._decoded.get(digest)
+        if decoded is None:
+            decoded = self._decode(json.loads(self._inflated(digest)), hint)
+            if dataclasses.is_dataclass(decoded):
+                self._decoded[digest] = decoded
+                self._remember(decoded, reference)
+        return decoded
+
+    def _decode_record(self, fields: dict[str, Any], hint: Any) -> Any:
+        name = fields["@record"]
+        kinds = [kind for kind in _alternatives(hint) if dataclasses.is_dataclass(kind)]
+        if len(kinds) > 1:  # only a union needs the name, so any other class may be renamed
+            kinds = [kind for kind in kinds if typing.cast(type, kind).__name__ == name]
+        if not kinds:
+            raise UnknownContent(name)
+        kind = typing.cast(type, kinds[0])
+        types = _field_types(kind)
+        if unknown := fields.keys() - types.keys() - {"@record"}:
+            raise UnknownContent(f"{name}.{min(unknown)}")
+        return kind(**{key: self._decode(fields[key], types[key]) for key in types if key in fields})

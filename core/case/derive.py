@@ -1,0 +1,88 @@
+"""What follows from the profiles and the review: statuses, cell fractions, links and clones."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from core.case.ids import items_of
+from core.case.result import FitOrigin, Fractions, Result
+from core.case.review import REJECTED, Review, heirs, with_statuses
+from core.clones.infer import infer_lineage
+from core.clones.lineage import Guidance, Item
+from core.evidence import Evidence
+from core.profile import Profile
+from core.settings import Settings
+from core.variants.fractions import mark_inherited, snv_fractions
+from core.variants.links import junction_links, sv_fractions
+from core.variants.variants import Variants
+
+
+def first_result(
+    evidence: Evidence, settings: Settings, profiles: tuple[Profile, ...], variants: Variants
+) -> Result:
+    """The result of an analysis, before any review. A case of mutations alone has no profiles."""
+    measured = _measured(variants, profiles)
+    review = Review((), (), np.zeros(len(variants.snvs), np.int8), np.zeros(len(variants.svs), np.int8))
+    origin: FitOrigin = "automatic" if settings.purity is None and settings.ploidy is None else "pinned"
+    return Result(
+        genome=evidence.genome,
+        samples=evidence.samples,
+        settings=replace(settings, threads=None),
+        profiles=profiles,
+        fit_origins=(origin,) * len(profiles),
+        lineage=infer_lineage(evidence, profiles, measured["variants"]),
+        review=with_statuses(review, profiles),
+        **measured,
+    )
+
+
+def with_profiles(evidence: Evidence, result: Result, profiles: tuple[Profile, ...]) -> Result:
+    review = with_statuses(result.review, profiles)
+    refitted = replace(result, profiles=profiles, review=review, **_measured(result.variants, profiles))
+    return with_clones(evidence, refitted)
+
+
+def with_clones(evidence: Evidence, result: Result) -> Result:
+    guidance = Guidance(_rejected(result), _moved(result))
+    lineage = infer_lineage(evidence, result.profiles, result.variants, guidance, result.lineage)
+    return replace(result, lineage=lineage)
+
+
+def _measured(variants: Variants, profiles: tuple[Profile, ...]) -> dict[str, Any]:
+    variants = mark_inherited(variants, profiles)
+    snvs = snv_fractions(variants.snvs, profiles)
+    links = [(link.sv, link.sample, link.segment) for link in junction_links(variants.svs, profiles)]
+    return {
+        "variants": variants,
+        # Every refit stores these anew, and half the bytes are precise enough.
+        "snv_fractions": Fractions(snvs.cell_fraction.astype(np.float32), snvs.error.astype(np.float32)),
+        "sv_fractions": Fractions(*sv_fractions(variants.svs, profiles)),
+        "links": np.array(links, np.int32).reshape(-1, 3),
+    }
+
+
+def _rejected(result: Result) -> frozenset[Item]:
+    review = result.review
+
+    def rows(status: Any) -> list[int]:
+        return np.flatnonzero(np.asarray(status) == REJECTED).tolist()
+
+    calls = [
+        Item("call", row, sample) for sample, each in enumerate(review.call_status) for row in rows(each)
+    ]
+    doublings = [Item("doubling", 0, sample) for sample in rows(review.doubling_status)]
+    snvs = [Item("snv", row) for row in rows(review.snv_status)]
+    return frozenset(calls + doublings + snvs + [Item("sv", row) for row in rows(review.sv_status)])
+
+
+def _moved(result: Result) -> dict[Item, str]:
+    moved: dict[Item, str] = {}
+    for move in result.review.moves:
+        items = [item for item in items_of(result, move.ids) if item]
+        for span in move.spans:
+            items += [Item("call", row, span.sample) for row in heirs(span, result.profiles[span.sample])]
+        for item in items:
+            moved.pop(item, None)  # the latest move must also come last
+            moved[item] = move.clone
+    return moved

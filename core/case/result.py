@@ -1,0 +1,57 @@
+"""All that a case shows at one moment. An edit makes a new Result, which shares what did not change."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from core.arrays import Floats, Ints
+from core.case.review import Review
+from core.clones.lineage import Lineage
+from core.genome.genome import Genome
+from core.profile import Profile
+from core.settings import Settings, Sex
+from core.variants.variants import Variants
+
+FitOrigin = Literal["automatic", "chosen", "shifted", "pinned", "anchored"]
+
+
+@dataclass(frozen=True)
+class Fractions:
+    """Shares of all cells under today's fit. Each array is (samples, variants); NaN is not estimable."""
+
+    cell_fraction: Floats
+    error: Floats
+
+
+@dataclass(frozen=True)
+class GeneList:
+    name: str
+    genes: tuple[tuple[str, str], ...]  # symbol and role
+
+
+@dataclass(frozen=True)
+class Signature:
+    name: str
+    time: str  # ISO 8601, UTC
+    digest: str  # SHA-256 over the result that was signed
+    pending: int  # calls that were then unreviewed or changed
+
+
+@dataclass(frozen=True)
+class Result:
+    genome: Genome
+    samples: tuple[str, ...]
+    settings: Settings  # as given, with the sex and the method that the reviewer chose since
+    profiles: tuple[Profile, ...]  # one for each sample; none in a case of mutations alone
+    fit_origins: tuple[FitOrigin, ...]  # for each profile
+    variants: Variants
+    snv_fractions: Fractions
+    sv_fractions: Fractions
+    links: Ints  # (links, 3) an SV, a sample, and the segment at whose edge the junction lies
+    lineage: Lineage
+    review: Review
+    gene_list: GeneList | None = None  # a lab's own; None for the list that ships
+    signature: Signature | None = None  # a signed case takes no edit until it is reopened
+
+    @property
+    def sex(self) -> Sex | None:
+        return self.profiles[0].sex if self.profiles else self.settings.sex

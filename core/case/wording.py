@@ -1,0 +1,115 @@
+"""A call in a clinician's words: "Loss of one copy of 17p (TP53) in 70% of cells"."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from core.genome import Genome, band_range, centromere
+
+Effect = Literal["amplification", "gain", "loh", "imbalance", "loss", "deletion", "unchanged", "doubling"]
+EFFECT_NAMES: dict[Effect, str] = {
+    "amplification": "Amplification",
+    "gain": "Gain",
+    "loh": "Copy-neutral LOH",
+    "imbalance": "Allelic imbalance",
+    "loss": "Loss",
+    "deletion": "Homozygous deletion",
+    "unchanged": "Unchanged",
+    "doubling": "Genome doubling",
+}
+AMPLIFIED, AMPLIFIED_IF_DOUBLED = 5, 9  # copies from which a gain is an amplification, as in COSMIC
+MOST_OF_ARM = 0.85  # data never reach an arm's very ends, least of all an exome's
+SLIVER_OF_ARM = 0.1
+NAMED_GENES = 3
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
+
+
+def effect_of(event_type: str, total: int | None, minor: int | None, germline: int, doubled: bool) -> Effect:
+    """What a segment's state amounts to, against the germline or, in a doubled sample, twice that."""
+    if total is None:
+        by_type: dict[str, Effect] = {"normal": "unchanged", "balanced gain/loss": "loh"}
+        plain: Effect = "gain" if event_type.startswith("gain") else "loss"
+        return by_type.get(event_type, "imbalance" if event_type.startswith("unbalanced") else plain)
+    baseline = germline * (2 if doubled else 1)
+    if total == baseline:
+        return "unchanged" if germline < 2 or minor in (None, total / 2) else "imbalance" if minor else "loh"
+    if total > baseline:
+        return "amplification" if total >= (AMPLIFIED_IF_DOUBLED if doubled else AMPLIFIED) else "gain"
+    return "loss" if total else "deletion"
+
+
+def locus_text(genome: Genome, contig: int, start: int, end: int) -> str:
+    prefix = f"{genome.contigs[contig].name}:" if genome.positioned else "loci "
+    return f"{prefix}{start:,}-{end:,}"
+
+
+def region_name(genome: Genome, contig: int, start: int, end: int) -> str:
+    """The shortest fair name: "chromosome 7", "17p", "9p21.3" or, with no bands, the locus."""
+    key, length = genome.contigs[contig].key, genome.contigs[contig].length
+    if middle := centromere(genome, contig):
+        short, long = (
+            max(0, min(end, high) - max(start, low)) / max(high - low, 1)
+            for low, high in ((1, middle[0]), (middle[1], length))
+        )
+        if long >= MOST_OF_ARM and (short >= MOST_OF_ARM or (genome.assembly or "").startswith("GRCm")):
+            return f"chromosome {key}"
+        if max(short, long) >= MOST_OF_ARM and min(short, long) <= SLIVER_OF_ARM:
+            return key + ("p" if short > long else "q")
+    return band_range(genome, contig, start, end) or locus_text(genome, contig, start, end)
+
+
+def size_text(bases: int) -> str:
+    if bases < 1000:
+        return f"{bases} bp"
+    scaled, unit = (bases / 1e3, "kb") if bases < 999_500 else (bases / 1e6, "Mb")
+    return f"{scaled:.{1 if scaled < 9.95 else 0}f} {unit}"
+
+
+def percent(fraction: float) -> str:
+    return "under 1%" if 0 < fraction < 0.005 else f"{fraction:.0%}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def copies_text(major: int | None, minor: int | None, total: int | None) -> str:
+    """Major and minor, "2+1", or the total alone where it cannot be split."""
+    return (
+        f"{major}+{minor}" if major is not None and minor is not None else "" if total is None else str(total)
+    )
+
+
+def named_place(region: str, genes: Sequence[str]) -> str:
+    more = f" and {len(genes) - NAMED_GENES} more" if len(genes) > NAMED_GENES else ""
+    return f"{region} ({', '.join(genes[:NAMED_GENES])}{more})" if genes else region
+
+
+def change_text(effect: Effect, total: int | None, minor: int | None, germline: int, doubled: bool) -> str:
+    """The change, with "{}" standing for its place."""
+    baseline = germline * (2 if doubled else 1)
+    if effect == "unchanged":
+        return "No change in {}" + (" beyond the doubling" if doubled else "")
+    if effect == "loh":
+        return "Copy-neutral loss of heterozygosity of {}"
+    if effect == "imbalance":
+        return "Allelic imbalance of {}"
+    if effect == "deletion":
+        lost = "all copies" if doubled else "both copies" if germline == 2 else "the only copy"
+        return f"Loss of {lost} of {{}}"
+    if total is None:
+        return f"{EFFECT_NAMES[effect]} of {{}}"
+    homozygous = (
+        ", with loss of heterozygosity," if germline == 2 and minor == 0 and (doubled or total > 1) else ""
+    )
+    if effect == "amplification":
+        return f"Amplification of {{}} to {total} copies{homozygous}"
+    change = abs(total - baseline)
+    copies = f"{_NUMBERS[change]} {'copy' if change == 1 else 'copies'}"
+    if doubled and effect == "loss":
+        copies = f"{_NUMBERS[change]} of the {_NUMBERS[baseline]} copies"
+    return f"{EFFECT_NAMES[effect]} of {copies} of {{}}{homozygous}"
+
+
+def sentence(change: str, place: str, cell_fraction: float | None) -> str:
+    text = change.replace("{}", place)
+    return text.rstrip(",") if cell_fraction is None else f"{text} in {percent(cell_fraction)} of cells"
