@@ -10,7 +10,7 @@ import numpy as np
 from core.arrays import Bools, Floats
 from core.clones.observations import Observations
 from core.profile import Profile
-from core.variants.fractions import _copies as copies_at
+from core.variants.local_copies import copies_at
 from core.variants.snvs import Snvs
 
 # On one copy; before the change, on the major or the minor haplotype; between two gains; and before

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.profile import Profile
-from core.variants.local_copies import LocalCopies, called_copies, diploid_copies, given_copies
+from core.variants.local_copies import LocalCopies, copies_at
 from core.variants.snvs import Flag, Snvs
 from core.variants.variants import Variants
 
@@ -57,7 +57,7 @@ def snv_fractions(snvs: Snvs, profiles: Sequence[Profile]) -> SnvFractions:
     every = (len(ORDERS), *shape)
     orders = Orders(*(np.empty(every, np.float32) for _ in range(4)), np.empty(every, bool))  # type: ignore[call-arg]
     for sample in range(shape[0]):
-        copies = _copies(snvs, profiles, sample)
+        copies = copies_at(snvs, profiles, sample)
         vaf, vaf_error = _allele_fraction(snvs, sample)
         model = _orders(copies, vaf)
         estimates, errors, misfit = _fit(model, copies, vaf, vaf_error)
@@ -87,7 +87,7 @@ def mark_inherited(variants: Variants, profiles: Sequence[Profile]) -> Variants:
         return variants
     heterozygous, homozygous = np.ones((2, len(snvs)), bool)
     for sample in range(len(snvs.alt_count)):
-        copies = _copies(snvs, profiles, sample)
+        copies = copies_at(snvs, profiles, sample)
         vaf, _ = _allele_fraction(snvs, sample)
         depth = (snvs.ref_count[sample] + snvs.alt_count[sample]).clip(1)
         elsewhere = 1 - copies.purity + (copies.purity - copies.share) * copies.doubling
@@ -103,14 +103,6 @@ def mark_inherited(variants: Variants, profiles: Sequence[Profile]) -> Variants:
     inherited = (heterozygous | homozygous) & snvs.alt_count.any(axis=0)
     flags = snvs.flags & ~int(Flag.LIKELY_GERMLINE) | inherited * int(Flag.LIKELY_GERMLINE)
     return replace(variants, snvs=replace(snvs, flags=flags.astype(snvs.flags.dtype)))
-
-
-def _copies(snvs: Snvs, profiles: Sequence[Profile], sample: int) -> LocalCopies:
-    if snvs.given is not None:
-        return given_copies(snvs.given, sample)
-    if profiles:
-        return called_copies(profiles[sample], snvs.contig, snvs.position)
-    return diploid_copies(len(snvs))
 
 
 def _allele_fraction(snvs: Snvs, sample: int) -> tuple[Floats, Floats]:

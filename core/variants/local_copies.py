@@ -1,5 +1,6 @@
 """The mixture of cells at a single place: who holds how many copies of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from core.arrays import Floats, Ints
 from core.fit.model import UNKNOWN
 from core.profile import Profile
 from core.segment.segments import Segments
-from core.variants.snvs import GivenCopies
+from core.variants.snvs import GivenCopies, Snvs
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,15 @@ class LocalCopies:
         """Copies per cell, over all cells."""
         baseline = (self.purity - self.share) * self.doubling
         return (1 - self.purity + baseline) * self.germline + self.share * (self.major + self.minor)
+
+
+def copies_at(snvs: Snvs, profiles: Sequence[Profile], sample: int) -> LocalCopies:
+    """A table's own copy number, else the profile's, else that of a diploid genome."""
+    if snvs.given is not None:
+        return given_copies(snvs.given, sample)
+    if profiles:
+        return called_copies(profiles[sample], snvs.contig, snvs.position)
+    return diploid_copies(len(snvs))
 
 
 def segment_at(segments: Segments, contig: Ints, position: Ints) -> Ints:
