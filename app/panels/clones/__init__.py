@@ -1,0 +1,1 @@
+"""The clonal history: its tree, its river, and one biopsy against another."""

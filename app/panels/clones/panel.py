@@ -1,0 +1,177 @@
+"""The dock's contents: the three views of the clones, the choice of tree, and the edits of a clone."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QInputDialog,
+    QMenu,
+    QScrollArea,
+    QSizePolicy,
+    QStackedWidget,
+    QTabBar,
+    QToolButton,
+    QWidget,
+)
+
+from app import theme
+from app.document import Document
+from app.icons import icon
+from app.panels.clones.chooser import TreeChooser
+from app.panels.clones.picture import Picture
+from app.panels.clones.tree import HEADER, ROW
+from app.panels.clones.views import Marks, RiverView, ScatterView, TreeView
+from app.widgets import STRETCH, column, label, plain_title, row, surface
+from core.case.edits import MoveToClone, RenameClone
+from core.clones.lineage import NO_EVENT
+from core.clones.revise import with_tree
+
+TREE, RIVER, SCATTER, EMPTY = range(4)
+
+
+class ClonePanel(QWidget):
+    HELP = (
+        "A clone is a family of tumour cells that share the same changes; it arose from the clone it "
+        "hangs from. Percentages are of all cells in a biopsy, descendants included. A dashed line is "
+        "one that another fitting tree lacks. The river follows the clones from biopsy to biopsy, and "
+        "the scatter shows each change in two of them."
+    )
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.tree, self.river = TreeView(document, "Tree of clones"), RiverView(document, "River of clones")
+        self.scatter = ScatterView(document, "Events in one biopsy against another")
+        self.chooser = TreeChooser(document)
+        self.tabs = QTabBar(expanding=False, usesScrollButtons=False, accessibleName="View of the clones")
+        for name in ("Tree", "River", "Scatter"):
+            self.tabs.addTab(name)
+        self.across, self.up = (
+            self._sample_box("Biopsy along the bottom", 0),
+            self._sample_box("Biopsy up the side", 1),
+        )
+        self.axes = QWidget()
+        self.axes.setLayout(row(self.up, label("vs", "muted"), self.across, spacing=4))
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        more = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        more.setIcon(icon("list"))
+        more.setMenu(self.menu)
+        more.setAccessibleName("Rename a clone, or move events to one")
+        more.setToolTip(more.accessibleName())
+
+        self.scroller = QScrollArea(widgetResizable=True)
+        self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.scroller.setWidget(self.tree)
+        self.empty = label(role="muted", wrap=True)
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.empty.setMargin(14)
+        self.pages = QStackedWidget()
+        for page in (self.scroller, self.river, self.scatter, self.empty):
+            self.pages.addWidget(page)
+        bar = row(self.tabs, STRETCH, self.chooser, self.axes, more, spacing=2, margins=(2, 0, 4, 0))
+        self.setLayout(column(surface(column(bar, self.pages, spacing=2))))
+
+        for view in (self.tree, self.river, self.scatter):
+            view.rename_asked.connect(self.rename)
+            view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            view.customContextMenuRequested.connect(self._pop_menu)
+        document.result_changed.connect(self._load)
+        self.chooser.turned.connect(self._load)
+        for signal in (document.selection_changed, document.sample_changed, theme.scheme().changed):
+            signal.connect(self._refresh)
+        for signal in (
+            self.tabs.currentChanged,
+            self.across.currentIndexChanged,
+            self.up.currentIndexChanged,
+        ):
+            signal.connect(self._refresh)
+        self.picture = self.tree.picture
+        self._load()
+
+    def rename(self) -> None:
+        if (index := self._marks().clone) is None or self.document.read_only:
+            return
+        clone = self.picture.lineage.clones[index]
+        dialog = QInputDialog(self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setWindowTitle("Rename clone")
+        dialog.setLabelText(f"A name for clone {clone.id}, or none to keep its letter:")
+        dialog.setOkButtonText("Rename")
+        dialog.setTextValue("" if clone.name == clone.id else clone.name)
+        dialog.textValueSelected.connect(lambda name: self.document.submit(RenameClone(clone.id, name)))
+        dialog.open()
+
+    def _sample_box(self, purpose: str, first: int) -> QComboBox:
+        box = QComboBox(accessibleName=purpose, toolTip=purpose, minimumWidth=52, maximumWidth=130)
+        box.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        box.addItems([" ".join(name.split()) for name in self.document.result.samples])
+        box.setCurrentIndex(min(first, box.count() - 1))
+        return box
+
+    def _load(self) -> None:
+        self.chooser.refresh()
+        self.picture, lineage = Picture.of(self.document.result), self.document.result.lineage
+        if self.chooser.shown != lineage.chosen:
+            self.picture = replace(self.picture, lineage=with_tree(lineage, self.chooser.shown))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        lineage, tab, marks = self.picture.lineage, self.tabs.currentIndex(), self._marks()
+        self.scatter.across, self.scatter.up = self.across.currentIndex(), self.up.currentIndex()
+        moved_on = marks.clone is not None and marks.clone != self.tree.marks.clone
+        for view in (self.tree, self.river, self.scatter):
+            view.present(self.picture, marks)
+        drawn = (lineage.clones or lineage.removed, lineage.clones, len(lineage.events))[tab]
+        self.pages.setCurrentIndex(tab if drawn else EMPTY)
+        self.empty.setText(self._why_empty())
+        self.chooser.setVisible(tab != SCATTER and len(lineage.clones) > 1)
+        self.axes.setVisible(tab == SCATTER and len(self.picture.samples) > 2)
+        if moved_on:
+            line, place = (
+                self.fontMetrics().height(),
+                [clone for clone, _ in self.picture.descent()].index(marks.clone or 0),
+            )
+            self.scroller.ensureVisible(0, int(line * (HEADER + ROW * (place + 0.5))), 0, int(line * ROW))
+
+    def _why_empty(self) -> str:
+        if len(self.picture.lineage.events):
+            return (
+                "No clones: no change here is sure enough to found one. A doubtful call can join a clone, "
+                "but not start it. Check the fit in the maypole."
+            )
+        return "No clones: no change was found, or every one has been rejected."
+
+    def _marks(self) -> Marks:
+        lineage, selection = self.picture.lineage, self.document.selection
+        if selection.clone:
+            ids = [clone.id for clone in lineage.clones]
+            return Marks(ids.index(selection.clone), True) if selection.clone in ids else Marks()
+        found = (lineage.events.of(item) for item in self.document.selected_items())
+        events = tuple(event for event in found if event != NO_EVENT)
+        clone = int(lineage.events.clone[events[0]]) if events else -1
+        return Marks(clone if clone >= 0 else None, False, events)
+
+    def _pop_menu(self, _: QPoint) -> None:
+        self.menu.popup(self.cursor().pos() if self.underMouse() else self.mapToGlobal(self.rect().center()))
+
+    def _fill_menu(self) -> None:
+        marks, clones, editable = self._marks(), self.picture.lineage.clones, not self.document.read_only
+        self.menu.clear()
+        whose = "a picked clone" if marks.clone is None else f"clone {clones[marks.clone].name}"
+        self.menu.addAction(plain_title(f"Rename {whose}…") + "\tF2", self.rename).setEnabled(
+            editable and marks.clone is not None
+        )
+        self.menu.addSeparator()
+        picked = "events" if len(marks.events) > 1 else "event"
+        for index, clone in enumerate(clones):
+            move = MoveToClone(self.document.selection.ids, clone.id)
+            action = self.menu.addAction(
+                plain_title(f"Move the picked {picked} to clone {clone.name}"),
+                partial(self.document.submit, move),
+            )
+            there = all(self.picture.lineage.events.clone[event] == index for event in marks.events)
+            action.setEnabled(editable and not there)

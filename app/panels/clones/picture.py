@@ -1,0 +1,76 @@
+"""What the painters of the tree and the river are given, so that the window and the report draw alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+
+from app.panels.clones.words import contents, headlines
+from core.arrays import Floats
+from core.case.result import Result
+from core.clones.lineage import ROOT, Lineage
+
+Align = Qt.AlignmentFlag
+LEFT, CENTER, RIGHT = (
+    side | Align.AlignVCenter for side in (Align.AlignLeft, Align.AlignHCenter, Align.AlignRight)
+)
+
+
+@dataclass(frozen=True)
+class Picture:
+    samples: tuple[str, ...]
+    lineage: Lineage
+    headlines: tuple[str, ...]  # for each clone
+    contents: tuple[str, ...]
+
+    @classmethod
+    def of(cls, result: Result) -> "Picture":
+        lineage = result.lineage
+        held = tuple(contents(lineage, clone) for clone in range(len(lineage.clones)))
+        return cls(result.samples, lineage, tuple(headlines(result)), held)
+
+    def children(self, parent: int) -> list[int]:
+        return np.flatnonzero(self.lineage.parents == parent).tolist()
+
+    def descent(self, parent: int = ROOT, depth: int = 1) -> list[tuple[int, int]]:
+        """Each clone with its generation, a parent just before its descendants."""
+        return [
+            each
+            for child in self.children(parent)
+            for each in [(child, depth), *self.descent(child, depth + 1)]
+        ]
+
+    def fractions(self) -> Floats:
+        """(clones, samples). Where a clone was not measured, it holds its children and no more."""
+        fraction = np.array([clone.cell_fraction for clone in self.lineage.clones]).reshape(
+            -1, len(self.samples)
+        )
+        for clone in reversed(range(len(fraction))):
+            fraction[clone] = np.fmax(fraction[clone], fraction[self.children(clone)].sum(axis=0))
+        return fraction
+
+
+class Lettering:
+    """Text in the painter's font. `unit`, a line's height, measures everything at any resolution."""
+
+    def __init__(self, painter: QPainter) -> None:
+        self.painter, self.plain, self.bold = painter, QFont(painter.font()), QFont(painter.font())
+        self.bold.setWeight(QFont.Weight.DemiBold)
+        self.unit = self._metrics(False).height()
+
+    def width(self, text: str, bold: bool = False) -> float:
+        return self._metrics(bold).horizontalAdvance(text) + 0.1 * self.unit
+
+    def write(self, rect: QRectF, text: str, color: str, align: Align = LEFT, bold: bool = False) -> None:
+        """One line, cut short with an ellipsis where it does not fit."""
+        line = self._metrics(bold).elidedText(
+            " ".join(text.split()), Qt.TextElideMode.ElideRight, rect.width()
+        )
+        self.painter.setFont(self.bold if bold else self.plain)
+        self.painter.setPen(QColor(color))
+        self.painter.drawText(rect, align | Qt.TextFlag.TextDontClip, line)
+        self.painter.setFont(self.plain)
+
+    def _metrics(self, bold: bool) -> QFontMetricsF:
+        return QFontMetricsF(self.bold if bold else self.plain, self.painter.device())

@@ -1,0 +1,98 @@
+"""Clones and their events in a clinician's words."""
+
+import numpy as np
+
+from core.arrays import Floats
+from core.case.calls import call_at
+from core.case.gene_list import bears_on, listed_genes
+from core.case.result import Result
+from core.case.variant_rows import snv_row, sv_row
+from core.case.wording import counted, percent
+from core.clones.lineage import COPY_NUMBER, DOUBLING, SNV, SV, Item, Lineage
+
+NAMED_EVENTS = 3
+LISTED_SAMPLES = 8
+SHORT_EFFECTS = {"loh": "LOH", "deletion": "deletion"}
+KIND_NOUNS = {COPY_NUMBER: "copy change", SNV: "SNV", SV: "SV"}
+
+
+def headlines(result: Result) -> list[str]:
+    """For each clone, the few events that a reader would know it by: "TP53 p.Arg175His, 17p loss"."""
+    lineage, snvs = result.lineage, result.variants.snvs
+    events = lineage.events
+    named: list[list[str]] = [[] for _ in lineage.clones]
+    for clone in events.clone[(events.kind == DOUBLING) & (events.clone >= 0)]:
+        named[clone].append("genome doubling")
+    if any(snvs.protein_change):
+        roles, clones = listed_genes(result), lineage.clones_of(events.of_snv)
+        for row in np.flatnonzero(clones >= 0):
+            if (
+                snvs.protein_change[row]
+                and snvs.gene[row] in roles
+                and "synonymous" not in snvs.consequence[row]
+            ):
+                named[clones[row]].append(f"{snvs.gene[row]} {snvs.protein_change[row]}")
+    seen = set()
+    for item in _striking_first(result):
+        event = events.of(item)
+        clone = events.clone[event]
+        if clone >= 0 and events.kind[event] == COPY_NUMBER and event not in seen:
+            seen.add(event)
+            if len(named[clone]) < NAMED_EVENTS:
+                named[clone].append(_short_name(result, item))
+    return [", ".join(names[:NAMED_EVENTS]) for names in named]
+
+
+def _striking_first(result: Result) -> list[Item]:
+    """Amplifications and losses of every copy, then the other calls from the longest down."""
+    ranked = []
+    for sample, profile in enumerate(result.profiles):
+        total, length = profile.calls.total, profile.segments.length
+        extreme = (total == 0) | (total > 4 * (1 + profile.fit.doubled))
+        for row in np.flatnonzero(result.lineage.events.of_call[sample] >= 0).tolist():
+            ranked.append((not extreme[row], -length[row], Item("call", row, sample)))
+    return [item for *_, item in sorted(ranked)]
+
+
+def _short_name(result: Result, item: Item) -> str:
+    call = call_at(result, item)
+    assert call is not None
+    place = call.region.replace("chromosome ", "chr") if call.bands or not call.chrom else call.chrom
+    genes = call.cancer_genes
+    if call.focal and genes and bears_on(call.effect, listed_genes(result)[genes[0]]):
+        place = genes[0]
+    return f"{place} {SHORT_EFFECTS.get(call.effect, call.effect)}"
+
+
+def contents(lineage: Lineage, clone: int) -> str:
+    """What a clone holds: "2 copy changes · 80 SNVs". `clone` may be GERMLINE or the like."""
+    events = lineage.events
+    mine = events.clone == clone
+    kinds = np.bincount(events.kind[mine], minlength=4)
+    kinds[COPY_NUMBER] += kinds[DOUBLING]
+    parts = [counted(int(kinds[kind]), noun) for kind, noun in KIND_NOUNS.items() if kinds[kind]]
+    if moved := int(events.manual[mine].sum()):
+        parts.append(f"{moved:,} moved by hand")
+    return " · ".join(parts)
+
+
+def shares(samples: tuple[str, ...], fraction: Floats, error: Floats) -> str:
+    """A line for each sample; of many, for those with the most cells."""
+    listed = np.sort(np.argsort(-np.nan_to_num(fraction), kind="stable")[:LISTED_SAMPLES])
+    lines = [f"{samples[at]}: {share(fraction[at], error[at])}" for at in listed]
+    rest = len(samples) - len(listed)
+    return "\n".join([*lines, f"and {counted(rest, 'more sample')}"] if rest else lines)
+
+
+def share(fraction: float, error: float) -> str:
+    return "not measured" if np.isnan(fraction) else f"{percent(fraction)} of cells, ± {max(error, 0.01):.0%}"
+
+
+def event_name(result: Result, item: Item) -> str:
+    if item.kind == "snv":
+        snv = snv_row(result, item.row)
+        return " ".join(filter(None, (result.variants.snvs.id[item.row], snv.gene, snv.protein_change)))
+    if item.kind == "sv":
+        sv = sv_row(result, item.row)
+        return f"{sv.type} {sv.place}"
+    return "Genome doubling" if item.kind == "doubling" else _short_name(result, item)
