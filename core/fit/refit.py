@@ -7,6 +7,7 @@ import numpy as np
 from core.fit.calls import call
 from core.fit.choose import rival_fits
 from core.fit.model import Fit, ManualCopies
+from core.fit.recall import recall_rates
 from core.fit.search import PLOIDY_RANGE, Problem, relative
 from core.profile import Profile
 from core.qc import FIT_CODES, ranked
@@ -15,6 +16,16 @@ from core.quality.fit import fit_findings
 
 def with_fit(profile: Profile, fit: Fit) -> Profile:
     """Adopt a fit: one of `profile.rivals`, say, of which the first is the automatic one."""
+    return with_recall(_called(profile, fit))
+
+
+def with_recall(profile: Profile) -> Profile:
+    """Fill in the calls' recall rates, which take too long to follow a drag."""
+    rates = recall_rates(profile.segments, profile.fit, profile.calls)
+    return replace(profile, calls=replace(profile.calls, recall=rates))
+
+
+def _called(profile: Profile, fit: Fit) -> Profile:
     profile = replace(profile, fit=fit, calls=call(profile.segments, fit, profile.manual))
     lasting = [finding for finding in profile.qc if finding.code not in FIT_CODES]
     return replace(profile, qc=ranked([*lasting, *fit_findings(profile)]))
@@ -26,7 +37,10 @@ def shift_range(profile: Profile) -> tuple[float, float]:
 
 
 def at_shift(profile: Profile, shift: float) -> Profile:
-    """The best purity with the maypole's dots moved to this shift. Quick enough to follow a drag."""
+    """The best purity with the maypole's dots moved to this shift. Quick enough to follow a drag.
+
+    Its recall rates are NaN until `with_recall`.
+    """
     problem = Problem.of(profile.segments)
     shift = float(np.clip(shift, *shift_range(profile)))
     fit = problem.along(lambda purities: np.full(len(purities), shift))
@@ -34,7 +48,7 @@ def at_shift(profile: Profile, shift: float) -> Profile:
         inside = problem.ploidy(profile.landscape.purity, np.array(shift))
         purities = profile.landscape.purity[(inside >= PLOIDY_RANGE[0]) & (inside <= PLOIDY_RANGE[1])]
         fit = problem.best_of(purities if len(purities) else np.array(1.0), np.array(shift))
-    return with_fit(profile, _beside_automatic(problem, profile, fit))
+    return _called(profile, _beside_automatic(problem, profile, fit))
 
 
 def pinned(profile: Profile, purity: float | None, ploidy: float | None) -> Profile:
@@ -52,7 +66,7 @@ def pinned(profile: Profile, purity: float | None, ploidy: float | None) -> Prof
 def anchored(profile: Profile, segment: int) -> Profile:
     """Declare a segment to be as in the germline, and refit around it."""
     ratio = profile.segments.log2_ratio[segment]
-    return at_shift(profile, -float(ratio)) if np.isfinite(ratio) else profile
+    return with_recall(at_shift(profile, -float(ratio))) if np.isfinite(ratio) else profile
 
 
 def with_copies(profile: Profile, segment: int, major: int, minor: int) -> Profile:
