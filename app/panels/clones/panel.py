@@ -128,6 +128,7 @@ class ClonePanel(QWidget):
         drawn = (lineage.clones or lineage.removed, lineage.clones, len(lineage.events))[tab]
         self.pages.setCurrentIndex(tab if drawn else EMPTY)
         self.empty.setText(self._why_empty())
+        (self.chooser if tab == SCATTER else self.axes).hide()  # first: both at once would widen the dock
         self.chooser.setVisible(tab != SCATTER and len(lineage.clones) > 1)
         self.axes.setVisible(tab == SCATTER and len(self.picture.samples) > 2)
         if moved_on:

@@ -58,7 +58,7 @@ def paint_tree(
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(blend(colors.accent, colors.surface, 0.16)))
             painter.drawRoundedRect(band, 0.3 * unit, 0.3 * unit)
-    for clone, _ in descent:
+    for clone, _ in sorted(descent, key=lambda each: lineage.trees.shared[each[0]]):  # solid over dashed
         _edge(
             painter,
             nodes[lineage.parents[clone]],
@@ -108,7 +108,7 @@ def _edge(
     path.lineTo(parent.x() + bend, child.y())
     path.quadTo(parent.x(), child.y(), parent.x(), child.y() - bend)
     path.lineTo(parent)
-    stroke = QPen(QColor(colors.muted), 0.11 * unit, c=Qt.PenCapStyle.FlatCap)
+    stroke = QPen(QColor(colors.muted if shared else colors.warn), 0.11 * unit, c=Qt.PenCapStyle.FlatCap)
     if not shared:
         stroke.setDashPattern([1.6, 1.4])
     painter.strokePath(path, stroke)
