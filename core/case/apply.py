@@ -118,7 +118,7 @@ def _refitted(result: Result, edit: edits.FitEdit) -> tuple[Profile, FitOrigin]:
     if isinstance(edit, edits.ShiftFit):
         if not math.isfinite(edit.shift):
             raise Refused("That is not a shift of the ploidy.")
-        return refit.at_shift(profile, edit.shift), "shifted"
+        return refit.with_recall(refit.at_shift(profile, edit.shift)), "shifted"
     if edit.purity is not None and not 0 < edit.purity <= 1:
         raise Refused("Purity must be above 0 and at most 1.")
     if edit.ploidy is not None and not PLOIDY_RANGE[0] <= edit.ploidy <= PLOIDY_RANGE[1]:

@@ -16,7 +16,6 @@ from core.clones.lineage import Item
 from core.fit.model import DOUBT_MARKS, EVENT_TYPES, UNKNOWN
 from core.genome import Contig, Genome, band_range, genes_in
 
-RELIABLE_RECALL = 0.9  # OncoSNP-SEQ2's limit
 FOCAL_BASES = 10_000_000
 
 
@@ -97,6 +96,8 @@ class Call:
 
     @property
     def low_recall(self) -> bool:
+        from core.fit.recall import RELIABLE_RECALL  # it loads Numba, which a text export does without
+
         return self.recall is not None and self.recall < RELIABLE_RECALL
 
     @property

@@ -89,6 +89,12 @@ class Case:
         return tuple(self._entries[1:])
 
     @property
+    def moment(self) -> tuple[Result, tuple[Entry, ...]]:
+        """The result with the history that led to it. It waits for an edit that is being made."""
+        with self._turn:
+            return self.result, self.history
+
+    @property
     def to_undo(self) -> Entry | None:
         """The edit that `undo` would take back."""
         earlier = self._done[1:]

@@ -64,7 +64,7 @@ class GeneRow:
 
     @property
     def weight(self) -> int:
-        """0 deleted, amplified or hit twice; 1 mutated; 2 changed as its role suggests; 3 otherwise; 4 not."""
+        """0 deleted, amplified or hit twice; 1 mutated; 2 changed as its role suggests; 3 else; 4 not."""
         return min(self.weight_in(state) for state in self.states)
 
     def weight_in(self, state: GeneState) -> int:

@@ -10,10 +10,10 @@ from core.case.edits import MarkRegion, Merge, Refused, SegmentEdit, Split
 from core.case.result import Result
 from core.case.review import Span, heirs, span_of
 from core.clones.lineage import Item
-from core.copy_number import with_segments
 from core.evidence import Evidence
 from core.fit.refit import with_copies
 from core.profile import Profile
+from core.resegment import with_segments
 
 
 def required_segments(result: Result, *ids: str) -> list[Item]:
@@ -128,6 +128,10 @@ def _with_span(evidence: Evidence, spans: list[Span], new: Span) -> list[Span]:
 
 def _with_hand_set_copies(old: Profile, new: Profile) -> Profile:
     """Hand-set copies pass to the segments that lie mostly within the one that they were set on."""
+    edges = {(span.contig, span.start, span.end) for span in _spans(new)}
+    new = replace(
+        new, manual=tuple(each for each in new.manual if (each.contig, each.start, each.end) in edges)
+    )
     for row in np.flatnonzero(old.calls.manual):
         was = span_of(old, row)
         for heir in heirs(was, new):

@@ -3,10 +3,13 @@
 A case may hold tens of thousands, so a table should make only the rows in view, and sort on the arrays.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
 from core.case import wording
 from core.case.calls import clone_fields, finite
 from core.case.ids import id_of
@@ -44,6 +47,7 @@ class SnvRow(NamedTuple):
     somatic_score: float | None
     germline: bool
     samples: tuple[SnvReads, ...]
+    normal: tuple[int, int] | None  # reads for each allele
     status: Status
     clone: str | None
     clone_name: str
@@ -136,58 +140,64 @@ def sv_row(result: Result, row: int) -> SvRow:
 
 def snv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SnvRow]:
     """Built from columns, since an export makes a row of every SNV."""
-    snvs, fractions, lineage = result.variants.snvs, result.snv_fractions, result.lineage
-    picked = list(range(len(snvs)) if rows is None else rows)
-    notes = {note.id: note.text for note in result.review.notes}
-    reads = [
-        [
-            SnvReads(ref, alt, finite(share), finite(error)) if observed else SnvReads(None, None, None, None)
-            for observed, ref, alt, share, error in zip(
-                *(each[picked].tolist() for each in sample), strict=True
-            )
-        ]
-        for sample in zip(
-            snvs.observed,
-            snvs.ref_count,
-            snvs.alt_count,
-            fractions.cell_fraction,
-            fractions.error,
-            strict=True,
-        )
-    ]
-    events = lineage.events.of_snv[picked]
-    arrays = (snvs.contig, snvs.position, snvs.flags, snvs.somatic_score, result.review.snv_status)
-    columns = [
-        *(array[picked].tolist() for array in arrays),
-        events.tolist(),
-        lineage.clones_of(events).tolist(),
-    ]
-    for row, samples, (contig, position, flags, score, status, event, clone) in zip(
-        picked, zip(*reads, strict=True), zip(*columns, strict=True), strict=True
-    ):
-        event_id = f"snv:{snvs.id[row]}"
-        yield SnvRow(
-            id=event_id,
-            row=row,
-            name=snvs.id[row],
-            contig=contig,
-            chrom=result.genome.contigs[contig].name if contig >= 0 else None,
-            pos=position if contig >= 0 else None,
-            ref=snvs.ref[row],
-            alt=snvs.alt[row],
-            gene=snvs.gene[row],
-            consequence=snvs.consequence[row],
-            protein_change=snvs.protein_change[row],
-            flags=flags,
-            somatic_score=finite(score),
-            germline=clone == GERMLINE or bool(flags & Flag.LIKELY_GERMLINE.value),
-            samples=samples,
-            status=STATUSES[status],
-            clone=lineage.clones[clone].id if clone >= 0 else None,
-            clone_name=lineage.clones[clone].name if clone >= 0 else "",
-            note=notes.get(event_id, ""),
-            manual=("clone",) if event >= 0 and lineage.events.manual[event] else (),
-        )
+    snvs, lineage = result.variants.snvs, result.lineage
+    picked = np.arange(len(snvs)) if rows is None else np.array(list(rows), int)
+    numbers, notes = picked.tolist(), {note.id: note.text for note in result.review.notes}
+
+    def texts(column: Sequence[str]) -> list[str]:
+        return [column[row] for row in numbers]
+
+    ids = [f"snv:{name}" for name in texts(snvs.id)]
+    contig, flags, events = snvs.contig[picked], snvs.flags[picked], lineage.events.of_snv[picked]
+    clone = lineage.clones_of(events)
+    chroms: list[str | None] = [*(each.name for each in result.genome.contigs), None]
+    clones = [lineage.clones[index] if index >= 0 else None for index in clone.tolist()]
+    normal = (
+        [None] * len(ids) if snvs.normal_counts is None else map(tuple, snvs.normal_counts[picked].tolist())
+    )
+    columns: dict[str, Iterable[Any]] = {
+        "id": ids,
+        "row": numbers,
+        "name": texts(snvs.id),
+        "contig": contig.tolist(),
+        "chrom": [chroms[index] for index in contig.tolist()],
+        "pos": _or_none(snvs.position[picked], contig >= 0),
+        **{
+            name: texts(getattr(snvs, name))
+            for name in ("ref", "alt", "gene", "consequence", "protein_change")
+        },
+        "flags": flags.tolist(),
+        "somatic_score": _shares(snvs.somatic_score[picked]),
+        "germline": ((clone == GERMLINE) | (flags & int(Flag.LIKELY_GERMLINE) > 0)).tolist(),
+        "samples": zip(*(_snv_reads(result, s, picked) for s in range(len(result.samples))), strict=True),
+        "normal": normal,
+        "status": [STATUSES[status] for status in result.review.snv_status[picked].tolist()],
+        "clone": [each.id if each else None for each in clones],
+        "clone_name": [each.name if each else "" for each in clones],
+        "note": [notes.get(each, "") for each in ids],
+        "manual": [("clone",) * moved for moved in np.append(lineage.events.manual, False)[events].tolist()],
+    }
+    return map(SnvRow._make, zip(*(columns[name] for name in SnvRow._fields), strict=True))
+
+
+def _or_none(values: Ints | Floats, known: Bools) -> list[Any]:
+    cells = values.astype(object)
+    cells[~known] = None
+    return list(cells.tolist())
+
+
+def _shares(values: Floats) -> list[float | None]:
+    """Rounded, or single precision would show as 0.699999988."""
+    return _or_none(values.astype(float).round(6), np.isfinite(values))
+
+
+def _snv_reads(result: Result, sample: int, rows: Ints) -> Iterator[SnvReads]:
+    snvs, fractions = result.variants.snvs, result.snv_fractions
+    counts = (
+        _or_none(each[sample, rows], snvs.observed[sample, rows]) for each in (snvs.ref_count, snvs.alt_count)
+    )
+    shares = (_shares(each[sample, rows]) for each in (fractions.cell_fraction, fractions.error))
+    return map(SnvReads._make, zip(*counts, *shares, strict=True))
 
 
 def sv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SvRow]:

@@ -1,0 +1,57 @@
+"""One export from start to end. Qt is loaded only for a format that must be drawn."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from core.case import Case
+from core.errors import InputError
+from core.export.destination import check_output, deliver
+from core.export.formats import FORMATS, Format
+from core.export.reviewed import Reviewed
+from core.progress import Progress
+
+PAPERS = ("a4", "letter")
+PANELS = ("all", "genome", "coverage", "baf", "ratios", "maypole", "tree", "river")
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The choices that only the drawn formats have."""
+
+    paper: str = "a4"
+    panel: str = "all"
+
+
+def export_case(
+    path: Path,
+    format_name: str,
+    output: Path | None = None,
+    sample: str | None = None,
+    paper: str | None = None,
+    panel: str | None = None,
+) -> None:
+    """`clonelens export`. With no `output`, a text format goes to standard output. Raises InputError."""
+    form, output = FORMATS[format_name], None if str(output) == "-" else output
+    if output is None and not form.text:
+        raise InputError("-o", f"{form.name} is not a text format", f"Add -o FILE{form.suffix}.")
+    for option, given, formats in (("--paper", paper, ("pdf",)), ("--panel", panel, ("png", "svg"))):
+        if given and form.name not in formats:
+            raise InputError(option, f"it applies only to {' and '.join(formats)}", "Leave it out.")
+    with Case(path, write=False) as case:
+        export(Reviewed.of(case, sample), form, output, Drawing(paper or "a4", panel or "all"), Progress())
+
+
+def export(
+    reviewed: Reviewed, form: Format, output: Path | None, drawing: Drawing, progress: Progress
+) -> None:
+    form.check(reviewed)
+    if output is not None:
+        check_output(reviewed.case, output)
+    if form.write:
+        content = form.write(reviewed)
+    else:
+        from app.exporting.drawn import draw
+
+        content = draw(reviewed, form.name, drawing, progress)
+    progress.check()
+    deliver(content, output)

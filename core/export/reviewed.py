@@ -1,0 +1,63 @@
+"""What an export is made from: one moment of a case, and the samples that were asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.case import Case, Entry, Result
+from core.case.calls import Call, segment_rows
+from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
+from core.errors import InputError
+from core.export.scores import Scores, genome_scores
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    """Edits made to the case after this was taken do not show in it, so it may go to another thread."""
+
+    case: Case  # for its name and its evidence, which no edit changes
+    result: Result
+    history: tuple[Entry, ...]
+    samples: tuple[int, ...]
+
+    @staticmethod
+    def of(case: Case, sample: str | None = None) -> "Reviewed":
+        result, history = case.moment
+        if sample is None:
+            return Reviewed(case, result, history, tuple(range(len(result.samples))))
+        if sample not in result.samples:
+            mend = f"Its tumour samples are: {', '.join(result.samples)}."
+            raise InputError(case.path, f"has no sample called {sample!r}", mend)
+        return Reviewed(case, result, history, (result.samples.index(sample),))
+
+    @property
+    def names(self) -> list[str]:
+        return [self.result.samples[sample] for sample in self.samples]
+
+    @cached_property
+    def segments(self) -> dict[int, list[Call]]:
+        """By sample, rejected ones included; empty for a case of mutations alone."""
+        return {sample: segment_rows(self.result, sample) for sample in self.samples if self.result.profiles}
+
+    @cached_property
+    def snvs(self) -> list[SnvRow]:
+        return list(snv_rows(self.result))
+
+    @cached_property
+    def svs(self) -> list[SvRow]:
+        return list(sv_rows(self.result))
+
+    def kept_segments(self) -> list[Call]:
+        return [call for calls in self.segments.values() for call in calls if call.status != "rejected"]
+
+    def kept_calls(self) -> list[Call]:
+        """The segments that differ from the germline or from the doubled baseline, in genome order."""
+        calls = [call for call in self.kept_segments() if call.type != "normal" or call.effect != "unchanged"]
+        return sorted(calls, key=lambda call: (call.contig, call.start, call.sample))
+
+    def scores(self, sample: int) -> Scores:
+        if not self.result.profiles:
+            return Scores(None, None, (), None)
+        rejected = np.array([call.status == "rejected" for call in self.segments[sample]], bool)
+        return genome_scores(self.result.genome, self.result.profiles[sample], rejected)

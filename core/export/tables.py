@@ -1,0 +1,172 @@
+"""The tables of the tab-separated formats and of the workbook. Columns are only ever added, at the end."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from core.case.calls import doubling_row, finite
+from core.case.gene_view import gene_rows
+from core.case.summary import summarize
+from core.export.fields import Cell, rounded, tab_separated
+from core.export.reviewed import Reviewed
+from core.export.whole_result import NORMAL
+from core.variants.snvs import flag_names
+
+Row = tuple[Cell, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[str, ...]
+    rows: list[Row]
+
+    def without_rejected(self) -> "Table":
+        column = self.header.index("status")
+        return Table(self.header, [row for row in self.rows if row[column] != "rejected"])
+
+    def as_text(self) -> bytes:
+        return tab_separated(self.header, self.rows)
+
+
+def _table(header: str, rows: Iterator[Row]) -> Table:
+    return Table(tuple(header.split()), list(rows))
+
+
+def _cells(record: object, names: str) -> Row:
+    return tuple(_cell(getattr(record, name)) for name in names.split())
+
+
+def _cell(value: Cell | tuple[str, ...]) -> Cell:
+    return (
+        ",".join(value) if isinstance(value, tuple) else rounded(value) if isinstance(value, float) else value
+    )
+
+
+def sample_table(reviewed: Reviewed) -> Table:
+    result, summaries = reviewed.result, summarize(reviewed.result).samples
+
+    def row(sample: int) -> Row:
+        scores, doubling = reviewed.scores(sample), doubling_row(result, sample) if result.profiles else None
+        return (
+            *_cells(summaries[sample], "name purity ploidy doubled"),
+            *(_cells(doubling, "status note") if doubling else (None, None)),
+            result.fit_origins[sample] if result.profiles else None,
+            result.sex,
+            *_cells(scores, "fraction_altered loh_fraction"),
+            *(
+                _cells(scores.scar, "total loh telomeric_imbalance large_transitions")
+                if scores.scar
+                else [None] * 4
+            ),
+            *_cells(summaries[sample], "calls reviewed"),
+            " ".join(f"{finding.code}: {finding.message}" for finding in summaries[sample].qc),
+        )
+
+    header = (
+        "sample purity ploidy doubled doubling_status doubling_note fit_origin sex fraction_altered loh_fraction "
+        "scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc"
+    )
+    return _table(header, map(row, reviewed.samples))
+
+
+def segment_table(reviewed: Reviewed) -> Table:
+    columns = (
+        "chrom start end bands n_hets n_bins log2_ratio maf major_ratio minor_ratio type effect major minor total "
+        "clonal_major clonal_minor clonal_total cell_fraction cell_fraction_error ccf doubt recall clone "
+        "clone_name status manual cancer_genes sentence note id"
+    )
+    calls = (call for calls in reviewed.segments.values() for call in calls)
+    return _table(
+        f"sample {columns}", ((reviewed.result.samples[c.sample], *_cells(c, columns)) for c in calls)
+    )
+
+
+def gene_table(reviewed: Reviewed) -> Table:
+    of_call = "effect major minor total cell_fraction log2_ratio doubt status manual"
+
+    def rows() -> Iterator[Row]:
+        for gene in sorted(gene_rows(reviewed.result), key=lambda gene: (gene.contig, gene.start)):
+            for name, sample in zip(reviewed.names, reviewed.samples, strict=True):
+                state = gene.states[sample]
+                yield (
+                    name,
+                    *_cells(gene, "symbol role chrom start end band"),
+                    *(_cells(state.call, of_call) if state.call else [None] * len(of_call.split())),
+                    state.partial,
+                    ",".join(snv.name for snv in state.snvs),
+                    ",".join(snv.protein_change for snv in state.snvs if snv.protein_change),
+                    ",".join(sv.name for sv in state.svs),
+                )
+
+    return _table(f"sample gene role chrom start end band {of_call} partial snvs protein_changes svs", rows())
+
+
+def snv_table(reviewed: Reviewed) -> Table:
+    flags = {bits: ",".join(flag_names(bits)) for bits in set(reviewed.result.variants.snvs.flags.tolist())}
+    named = list(zip(reviewed.names, reviewed.samples, strict=True))
+
+    def rows() -> Iterator[Row]:
+        for snv in reviewed.snvs:
+            what = (
+                snv.name,
+                snv.chrom,
+                snv.pos,
+                snv.ref,
+                snv.alt,
+                snv.gene,
+                snv.consequence,
+                snv.protein_change,
+            )
+            judged = flags[snv.flags], rounded(snv.somatic_score), snv.germline, snv.clone, snv.clone_name
+            rest = *(snv.normal or (None, None)), *judged, snv.status, ",".join(snv.manual), snv.note
+            for name, sample in named:
+                yield name, *what, *snv.samples[sample], *rest
+
+    header = (
+        "sample id chrom pos ref alt gene consequence protein_change ref_count alt_count cell_fraction "
+        "cell_fraction_error normal_ref_count normal_alt_count flags somatic_score germline clone clone_name "
+        "status manual note"
+    )
+    return _table(header, rows())
+
+
+def sv_table(reviewed: Reviewed) -> Table:
+    place, judged = "type chrom pos chrom2 pos2 genes", "germline clone clone_name status manual note"
+    of_reads = "vaf vaf_error score genotype normal_pairs discordant_pairs clipped_pairs cell_fraction cell_fraction_error"
+
+    def rows() -> Iterator[Row]:
+        for sv in reviewed.svs:
+            tumors = zip(reviewed.names, (sv.samples[sample] for sample in reviewed.samples), strict=True)
+            for name, reads in (*tumors, (NORMAL, sv.normal)):
+                if reads:
+                    yield (
+                        name,
+                        sv.name,
+                        *_cells(sv, place),
+                        *_cells(reads, of_reads),
+                        *_cells(sv, judged),
+                        sv.unmeasured,
+                    )
+
+    return _table(f"sample id {place} {of_reads} {judged} not_measured", rows())
+
+
+def clone_table(reviewed: Reviewed) -> Table:
+    lineage = reviewed.result.lineage
+    rows = (
+        (
+            name,
+            clone.id,
+            clone.name,
+            lineage.parent_id(index),
+            *(rounded(finite(each[sample])) for each in shares),
+        )
+        for index, clone in enumerate(lineage.clones)
+        for shares in [(clone.cell_fraction, clone.error)]
+        for name, sample in zip(reviewed.names, reviewed.samples, strict=True)
+    )
+    return _table("sample clone clone_name parent cell_fraction cell_fraction_error", rows)
+
+
+def history_table(reviewed: Reviewed) -> Table:
+    columns = "time user action description target"
+    return _table(columns, (_cells(entry, columns) for entry in reviewed.history))

@@ -1,0 +1,184 @@
+"""`--format vcf`: copy number, SNVs and SVs in one sorted VCF 4.4, with a column for each tumour."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from core.case.calls import Call
+from core.case.variant_rows import SnvRow, SvReads, SvRow
+from core.export.fields import distinct, escaped
+from core.export.reviewed import Reviewed
+from core.variants.snvs import REASONS, flag_names
+from core.variants.svs import EITHER, LEFT
+from core.version import VERSION
+
+_INFO = (
+    ("END", "1", "Integer", "Last base of the event"),
+    ("SVLEN", "A", "Integer", "Length of the event"),
+    ("SVCLAIM", "A", "String", "D for a change in depth, J for a junction"),
+    ("CN", "A", "Float", "Copies of this haplotype in the cells that carry the event"),
+    ("MATEID", "A", "String", "The other breakend"),
+    ("CHR2", "1", "String", "Chromosome of the second breakpoint"),
+    ("POS2", "1", "Integer", "Position of the second breakpoint"),
+    ("STATUS", "1", "String", "unreviewed, accepted, or changed (decided, then altered by a refit)"),
+    ("CLONE", "1", "String", "The clone that the event founded or joined"),
+    ("MANUAL", ".", "String", "What the reviewer set by hand: copies, edges, clone"),
+    ("NOTE", "1", "String", "The reviewer's note"),
+    ("EFFECT", "1", "String", "What the copy number amounts to, against the sample's baseline"),
+    ("DOUBT", "1", "Integer", "1 for a doubtful call, 2 for a very doubtful one"),
+    ("GENE", ".", "String", "The gene; for copy number, the cancer genes"),
+    ("CONSEQUENCE", "1", "String", "As annotated in the input"),
+    ("PROTEIN_CHANGE", "1", "String", "As annotated in the input"),
+    ("SOMATIC_SCORE", "1", "Float", "From 0 to 1"),
+    ("GERMLINE", "0", "Flag", "Inherited"),
+    ("NORMAL_AD", "R", "Integer", "Fragments for each allele in the normal"),
+    ("NORMAL_VAF", "1", "Float", "Junction copies relative to the diploid depth, in the normal"),
+)
+_FORMAT = (
+    ("GT", "1", "String", "Genotype"),
+    ("CN", "1", "Float", "Total copies in the cells that carry the event"),
+    ("CF", "1", "Float", "Share of all cells, normal ones included, that carry the event"),
+    ("LOG2", "1", "Float", "log2 of the mean copies in all cells over the germline's"),
+    ("AD", "R", "Integer", "Fragments for each allele"),
+    ("VAF", "1", "Float", "Junction copies relative to the diploid depth"),
+    ("SCORE", "1", "Float", "-10 log10 of the chance that the sample lacks the junction"),
+)
+_ALLELES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "CNV": "Copies of unknown haplotype"}
+
+
+class _Record(NamedTuple):
+    chrom: str
+    pos: int
+    rest: str  # the columns from ID on
+    symbols: tuple[str, ...] = ()
+
+
+def write_vcf(reviewed: Reviewed) -> bytes:
+    genome = reviewed.result.genome
+    records = [_copy_number(call, reviewed.samples) for call in reviewed.kept_calls()]
+    records += [
+        _snv(snv, reviewed.samples) for snv in reviewed.snvs if snv.chrom and snv.status != "rejected"
+    ]
+    records += [record for sv in reviewed.svs if sv.status != "rejected" for record in _sv(sv, reviewed)]
+    lengths = {
+        contig.name: f",length={contig.length}" if genome.assembly else "" for contig in genome.contigs
+    }
+    for sv in reviewed.svs:
+        lengths |= {chrom: "" for chrom in (sv.chrom, sv.chrom2) if chrom not in lengths}
+    places = {chrom: (rank, _contig(chrom)) for rank, chrom in enumerate(lengths)}
+    records.sort(key=lambda record: (places[record.chrom][0], record.pos))
+    symbols = {symbol: "As in the input" for record in records for symbol in record.symbols} | _ALLELES
+    names = distinct(reviewed.result.samples)
+    lines = [
+        "##fileformat=VCFv4.4",
+        f"##source=CloneLens {VERSION}",
+        *([f"##reference={genome.assembly}"] if genome.assembly else []),
+        *(f"##contig=<ID={_contig(chrom)}{length}>" for chrom, length in lengths.items()),
+        *(f'##ALT=<ID={symbol},Description="{text}">' for symbol, text in symbols.items()),
+        '##FILTER=<ID=PASS,Description="No flag, or accepted by the reviewer">',
+        *(f'##FILTER=<ID={flag_names(flag)[0]},Description="{text}">' for flag, text in REASONS.items()),
+        *(
+            f'##{kind}=<ID={key},Number={number},Type={holds},Description="{text}">'
+            for kind, fields in (("INFO", _INFO), ("FORMAT", _FORMAT))
+            for key, number, holds, text in fields
+        ),
+        "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t"
+        + "\t".join(names[s] for s in reviewed.samples),
+        *(f"{places[record.chrom][1]}\t{record.pos}\t{record.rest}" for record in records),
+    ]
+    return ("\n".join(lines) + "\n").encode(errors="replace")
+
+
+def _contig(name: str) -> str:
+    return escaped(name, ":|")
+
+
+def _number(value: float | None) -> str:
+    return "." if value is None else f"{value:.4g}"
+
+
+def _review(row: Call | SnvRow | SvRow) -> str:
+    info = f"STATUS={row.status}"
+    if row.clone:
+        info += f";CLONE={row.clone}"
+    if row.manual:
+        info += f";MANUAL={','.join(row.manual)}"
+    return f"{info};NOTE={escaped(row.note)}" if row.note else info
+
+
+def _genes(symbols: tuple[str, ...]) -> str:
+    return f";GENE={','.join(map(escaped, symbols))}" if symbols else ""
+
+
+def _span(position: int, end: int, claim: str, alleles: int = 1) -> str:
+    return f"END={end};SVLEN={','.join([str(end - position)] * alleles)};SVCLAIM={','.join(claim * alleles)};"
+
+
+def _copy_number(call: Call, samples: tuple[int, ...]) -> _Record:
+    """Each haplotype that does not have one copy is an alternate allele."""
+    position = max(call.start - 1, 1)  # htslib warns of position 0
+    haplotypes = (call.minor, call.major)[2 - max(call.germline_copies, 1) :]
+    changed = [copies for copies in dict.fromkeys(haplotypes) if copies is not None and copies != 1]
+    alleles = ["<DUP>" if copies else "<DEL>" for copies in changed] or ["<CNV>"]
+    indices = sorted(changed.index(copies) + 1 if copies in changed else 0 for copies in haplotypes)
+    genotype = "/".join(map(str, indices)) if changed else "."
+    info = _span(position, max(call.end, position + 1), "D", len(alleles))
+    info += f"CN={','.join(map(str, changed))};" if changed else ""
+    info += f"EFFECT={'doubling' if call.part_of_doubling else call.effect};{_review(call)}"
+    info += (f";DOUBT={len(call.doubt)}" if call.doubt else "") + _genes(call.cancer_genes)
+    own = ":".join([genotype, *map(_number, (call.total, call.cell_fraction, call.log2_ratio))])
+    columns = "\t".join(own if sample == call.sample else "." for sample in samples)
+    head = f"{escaped(call.id, ':|')}\tN\t{','.join(alleles)}"
+    return _Record(call.chrom, position, f"{head}\t.\tPASS\t{info}\tGT:CN:CF:LOG2\t{columns}")
+
+
+def _snv(snv: SnvRow, samples: tuple[int, ...]) -> _Record:
+    info = f"{_review(snv)};SOMATIC_SCORE={_number(snv.somatic_score)}" + _genes(
+        (snv.gene,) if snv.gene else ()
+    )
+    if snv.consequence:
+        info += f";CONSEQUENCE={escaped(snv.consequence)}"
+    if snv.protein_change:
+        info += f";PROTEIN_CHANGE={escaped(snv.protein_change)}"
+    if snv.normal:
+        info += f";NORMAL_AD={snv.normal[0]},{snv.normal[1]}"
+    if snv.germline:
+        info += ";GERMLINE"
+    filters = ";".join(flag_names(snv.flags)) if snv.flags and snv.status != "accepted" else "PASS"
+    columns = "\t".join(
+        "." if ref is None else f"{'0/1' if alt else '0/0' if ref else './.'}:{ref},{alt}:{_number(share)}"
+        for ref, alt, share, _ in (snv.samples[sample] for sample in samples)
+    )
+    rest = f"{escaped(snv.name, ':>')}\t{snv.ref}\t{snv.alt}\t.\t{filters}\t{info}\tGT:AD:CF\t{columns}"
+    return _Record(snv.chrom or "", snv.pos or 0, rest)
+
+
+def _sv_sample(reads: SvReads) -> str:
+    return ":".join([reads.genotype or "./.", *map(_number, (reads.vaf, reads.score, reads.cell_fraction))])
+
+
+def _sv(sv: SvRow, reviewed: Reviewed) -> Iterator[_Record]:
+    svs, name = reviewed.result.variants.svs, escaped(sv.name, ":")
+    tail = _review(sv) + _genes(sv.genes) + (";GERMLINE" if sv.germline else "")
+    tail += f";NORMAL_VAF={_number(sv.normal.vaf)}" if sv.normal and sv.normal.vaf is not None else ""
+    tail += "\tGT:VAF:SCORE:CF\t" + "\t".join(_sv_sample(sv.samples[sample]) for sample in reviewed.samples)
+    first, second = (
+        (sv.chrom, max(sv.pos, 1), svs.side[sv.row]),
+        (sv.chrom2, max(sv.pos2, 1), svs.side2[sv.row]),
+    )
+    if sv.type == "TRA" and EITHER not in (first[2], second[2]):
+        for own, other, (chrom, pos, side), mate in (
+            ("", "_mate", first, second),
+            ("_mate", "", second, first),
+        ):
+            bracket = "]" if mate[2] == LEFT else "["
+            joined = f"{bracket}{_contig(mate[0])}:{mate[1]}{bracket}"
+            allele = f"N{joined}" if side == LEFT else f"{joined}N"
+            yield _Record(chrom, pos, f"{name}{own}\tN\t{allele}\t.\tPASS\tMATEID={name}{other};{tail}")
+        return
+    symbol = re.sub(r"[^A-Za-z0-9_:]", "_", sv.type) or "SV"
+    if sv.type in ("DEL", "DUP", "INV") and sv.chrom == sv.chrom2 and second[1] > first[1]:
+        info = _span(first[1], second[1], "J")
+    else:
+        info = f"CHR2={_contig(sv.chrom2)};POS2={sv.pos2};"
+    yield _Record(sv.chrom, first[1], f"{name}\tN\t<{symbol}>\t.\tPASS\t{info}{tail}", (symbol,))
