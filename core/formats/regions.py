@@ -22,11 +22,14 @@ _HEADINGS = (
 _LAYOUT = "Each line of a BED file or an interval list has a chromosome, a start and an end."
 
 
-def read_targets(path: Path, genome: Genome) -> tuple[Spans, tuple[str, ...]]:
-    """The targets on the genome's contigs, sorted, with those that overlap joined; and notes for the user."""
+def read_targets(path: Path, genome: Genome, ends_known: bool = True) -> tuple[Spans, tuple[str, ...]]:
+    """The targets on the genome's contigs, sorted, with those that overlap joined; and notes for the user.
+
+    A table of unknown assembly does not say where its contigs end.
+    """
     names, spans, declared = _intervals(path)
     lengths = {contig.name: contig.length for contig in genome.contigs}
-    check_same_lengths(path, declared, lengths, "the samples")
+    check_same_lengths(path, declared, lengths if ends_known else {}, "the samples")
     contig = np.array(contig_indices(genome, names))
     start, end = np.array(spans, np.int64)[contig >= 0].T
     absent, contig = int((contig < 0).sum()), contig[contig >= 0]
@@ -34,6 +37,8 @@ def read_targets(path: Path, genome: Genome) -> tuple[Spans, tuple[str, ...]]:
         cause = f"none of its contigs ({names[0]}...) is among the samples' ({genome.contigs[0].name}...)"
         raise InputError(path, cause, "Give the targets of this assembly.")
     last = np.array(list(lengths.values()))[contig]
+    if not ends_known:
+        last = end
     if (beyond := np.flatnonzero(start > last)).size:
         cause = f"a target starts past the end of {genome.contigs[contig[beyond[0]]].name}"
         raise InputError(path, cause, "Give the targets of the assembly that the reads were aligned to.")

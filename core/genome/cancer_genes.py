@@ -11,7 +11,7 @@ Role = Literal["oncogene", "suppressor", "both", "listed"]  # "listed": on a lab
 
 @cache
 def cancer_genes() -> Mapping[str, Role]:
-    """Each gene's role, by its symbol as the gene tables spell it."""
+    """Each gene's role, by its symbol as the gene tables spell it; the best-known drivers first."""
     lines = (files("resources") / "genes" / "cancer_genes.tsv").read_text("utf-8").splitlines()
     rows = [line.split("\t") for line in lines if not line.startswith("#")]
     return MappingProxyType({symbol: cast(Role, role) for symbol, role in rows[1:]})
