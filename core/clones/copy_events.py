@@ -8,9 +8,9 @@ import numpy as np
 from core.arrays import Floats
 from core.clones.lineage import COPY_NUMBER, DOUBLING, Item
 from core.clones.partners import ABSENT, MASKED, UNSEEN, Change, SameHaplotype, partner
+from core.fit.recall import RELIABLE_RECALL
 from core.profile import Profile
 
-FOUNDING_RECALL = 0.9  # OncoSNP-SEQ2's; it stands in for superFreq's 5 Mb
 SHARED_ERROR, SHARED_RELATIVE_ERROR = 0.008, 0.02  # from the fit's shift, which no number of sites reduces
 MISSED_ERRORS = 2.0  # a segmenter overlooks an event of a few errors, so an absence is that much less sure
 LEAST_ABSENT_ERROR, MASKED_ABSENT_ERROR = 0.015, 0.05
@@ -127,8 +127,8 @@ def _event(profiles: Sequence[Profile], piece: _Piece) -> CopyEvent:
             as_here = min(error[other] * _noise(profile) / _noise(profiles[other]) for other in seen)
             least = LEAST_ABSENT_ERROR if ABSENT in partners else MASKED_ABSENT_ERROR
             fraction[sample], error[sample] = 0, max(MISSED_ERRORS * as_here, least)
-    reliable = any(
-        profiles[sample].calls.doubt[row] == 0 and not profiles[sample].calls.recall[row] < FOUNDING_RECALL
+    reliable = any(  # recall stands in for superFreq's limit of 5 Mb
+        profiles[sample].calls.doubt[row] == 0 and not profiles[sample].calls.recall[row] < RELIABLE_RECALL
         for _, row, sample in piece.calls
     )
     error = np.array([_widened(*pair) for pair in zip(fraction, error, strict=True)])

@@ -161,7 +161,7 @@ def deletions(places, vaf, germline):
     """SVs on (contig, start in Mb, end in Mb), with these allele fractions, (samples, svs)."""
     count, (contig, start, end), vaf = len(places), np.array(places).T, np.array(vaf)
     support = replace(no_support(*vaf.shape), vaf=vaf, vaf_error=np.full(vaf.shape, 0.02), score=1000 * vaf)
-    words = {name: ("",) * count for name in ("id", "chrom", "chrom2", "unmeasured", "gene", "gene2")}
+    words = dict.fromkeys(("id", "chrom", "chrom2", "unmeasured", "gene", "gene2"), ("",) * count)
     sides = {
         "side": np.full(count, LEFT),
         "side2": np.full(count, RIGHT),
