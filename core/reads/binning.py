@@ -1,0 +1,127 @@
+"""Tells a genome from an exome or a panel by its coverage, and joins tiles into bins that suit the depth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from core.arrays import Ints
+from core.genome.genome import Genome
+from core.reads.places import Spans
+from core.reads.regions import Counted
+
+Design = Literal["genome", "exome", "panel"]
+
+TILE_BITS = 7  # bins begin and end on a grid of 128 bases
+FRAGMENTS_A_BIN = 200  # in the normal: a ratio's counting error is then about a tenth
+FEWEST_FRAGMENTS = 10  # in the normal; a bin with fewer is a gap, a repeat or a failed probe
+_BLOCK_BITS = 20 - TILE_BITS  # a megabase of tiles
+_ENRICHED = 5  # a capture puts 30 times the mean depth on its targets, and more
+_CAPTURED_SHARE = 0.05  # of a well-covered tile's fragments; off-target reads stay far below
+_TARGET_PADDING = 100  # bases; fragments reach this far past a probe
+_NARROWEST_PIECE = 8  # tiles; within a target, finer bins would measure the library's insert size
+
+
+@dataclass(frozen=True)
+class Coverage:
+    design: Design
+    captured_from: float  # fragments in a tile
+    bin_tiles: int  # how many make a bin
+
+
+def survey(regions: Sequence[Counted], genome: Genome, matched: bool, targets: Spans | None) -> Coverage:
+    """Judges by the normal, or by all the tumours together where there is none."""
+    tiles_at = np.zeros(1 << 16)  # by their number of fragments
+    reached = 0  # tiles in the megabases that have any read, so that one chromosome alone is a genome too
+    deepest: dict[tuple[int, int], int] = {}
+    for region in regions:
+        guide = _guide(region.fragments, matched)
+        histogram = np.bincount(np.minimum(guide, len(tiles_at) - 1))
+        tiles_at[: len(histogram)] += histogram
+        blocks, firsts = np.unique(region.tiles >> _BLOCK_BITS, return_index=True)
+        for block, most in zip(blocks.tolist(), np.maximum.reduceat(guide, firsts).tolist(), strict=True):
+            deepest[region.contig, block] = max(most, deepest.get((region.contig, block), 0))
+    for contig, block in deepest:
+        reached += min(_n_tiles(genome, contig) - (block << _BLOCK_BITS), 1 << _BLOCK_BITS)
+    fragments_below = np.cumsum(tiles_at * np.arange(len(tiles_at)))
+    mean = max(fragments_below[-1], 1) / max(reached, 1)
+    # The upper quartile of fragments, because up to half of a capture's reads are off its targets
+    well_covered = max(int(np.searchsorted(fragments_below, 0.75 * fragments_below[-1])), 1)
+    if targets is None and well_covered - 1 < _ENRICHED * mean:
+        return Coverage("genome", 0, int(np.ceil(FRAGMENTS_A_BIN / mean)))
+
+    captured_from = max(_CAPTURED_SHARE * well_covered, 2)
+    if targets is None:
+        n_blocks = sum(most >= max(captured_from, well_covered / 4) for most in deepest.values())
+    else:
+        n_blocks = len(np.unique(targets.contig.astype(np.int64) << 32 | targets.start >> 20))
+    all_blocks = sum((contig.length >> 20) + 1 for contig in genome.contigs)
+    design: Design = "exome" if 2 * n_blocks >= all_blocks else "panel"
+    return Coverage(design, captured_from, max(FRAGMENTS_A_BIN // well_covered, _NARROWEST_PIECE))
+
+
+def padded_targets(targets: Spans, contig: int) -> tuple[Ints, Ints]:
+    """A contig's targets as runs of tiles, half-open."""
+    rows = targets.contig == contig
+    first = np.maximum(targets.start[rows] - 1 - _TARGET_PADDING, 0) >> TILE_BITS
+    return _merged(first, ((targets.end[rows] - 1 + _TARGET_PADDING) >> TILE_BITS) + 1)
+
+
+def contig_bins(
+    regions: Sequence[Counted], genome: Genome, coverage: Coverage, matched: bool, targets: Spans | None
+) -> tuple[Ints, Ints, Ints]:
+    """From one contig's regions: each bin's first and last position, and its fragments in each file."""
+    contig = regions[0].contig
+    tiles = np.concatenate([region.tiles for region in regions])
+    fragments = np.concatenate([region.fragments for region in regions], axis=1)
+    if targets is not None:
+        first, stop = padded_targets(targets, contig)
+    elif coverage.design == "genome":
+        first, stop = np.array([0]), np.array([_n_tiles(genome, contig)])
+    else:
+        captured = tiles[_guide(fragments, matched) >= coverage.captured_from].astype(np.int64)
+        # With a tile on either side, so that the edges are not chosen by the normal's luck
+        first, stop = _merged(np.maximum(captured - 1, 0), captured + 2)
+    stop = np.minimum(stop, _n_tiles(genome, contig))
+    first, stop = _cut(first[first < stop], stop[first < stop], coverage.bin_tiles)
+    counts = sums_between(tiles, fragments, first, stop)
+    # Never by a tumour's count where a normal can judge: a bin that a tumour has lost is evidence
+    kept = counts[0] >= FEWEST_FRAGMENTS if matched else counts.any(axis=0) | (targets is not None)
+    end = np.minimum(stop << TILE_BITS, genome.contigs[contig].length)
+    return (first[kept] << TILE_BITS) + 1, end[kept], counts[:, kept]
+
+
+def sums_between(tiles: Ints, fragments: Ints, first: Ints, stop: Ints) -> Ints:
+    """(files, runs) fragments in each half-open run of tiles."""
+    low, high = np.searchsorted(tiles, first), np.searchsorted(tiles, stop)
+    sums = np.empty((len(fragments), len(first)), np.int64)
+    for row, counts in zip(sums, fragments, strict=True):
+        before = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+        row[:] = before[high] - before[low]
+    return sums
+
+
+def _guide(fragments: Ints, matched: bool) -> Ints:
+    return fragments[: 1 if matched else None].sum(axis=0, dtype=np.int64)
+
+
+def _n_tiles(genome: Genome, contig: int) -> int:
+    return (genome.contigs[contig].length - 1 >> TILE_BITS) + 1
+
+
+def _merged(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """Runs sorted by their first tile, with those that overlap joined."""
+    if not len(first):
+        return first, stop
+    reach = np.maximum.accumulate(stop)
+    apart = first[1:] >= reach[:-1]
+    return first[np.r_[True, apart]], reach[np.r_[apart, True]]
+
+
+def _cut(first: Ints, stop: Ints, width: int) -> tuple[Ints, Ints]:
+    """Each run in nearly equal pieces of at least `width`, or whole if it is shorter."""
+    n_pieces = np.maximum((stop - first) // width, 1)
+    piece = np.arange(n_pieces.sum()) - np.repeat(np.cumsum(n_pieces) - n_pieces, n_pieces)
+    start, length, among = (np.repeat(each, n_pieces) for each in (first, stop - first, n_pieces))
+    return start + length * piece // among, start + length * (piece + 1) // among

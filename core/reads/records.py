@@ -1,0 +1,327 @@
+"""The kernels that walk BAM records: filters, fragment counts and the pile of bases.
+
+Positions here are 0-based and half-open, as in the file. The layout of a record is that of the SAM
+specification, section 4.2. No length in the file is used before it has been held against the record's size.
+"""
+
+import numpy as np
+
+from core.arrays import Ints
+from core.kernel import kernel
+
+MAX_RECORD = 64 << 20  # bytes; a read of four million bases takes about a tenth of this
+NEAR = 1000  # mates that span at most this many bases are one fragment, counted at its middle
+STRIP_BITS = 6  # the pile is marked as used in strips of 64 positions, so that empty ones cost nothing
+
+# What `walk` returns
+HUNGRY, PAST_WINDOW, PAST_CONTIG, MALFORMED, OVERSIZED, UNSORTED = range(6)
+# The slots of its `cursor`
+AT, FILLED, N_LIVE, LAST_POSITION = range(4)
+# The slots of its `tally`
+USABLE, UNMAPPED, NOT_PRIMARY, FAILED, DUPLICATE, LOW_MAPQ = range(6)
+
+# Offsets from the start of a record, its size field included
+_CONTIG, _POSITION, _NAME_SIZE, _MAPQ, _N_CIGAR, _FLAG, _N_BASES = 4, 8, 12, 13, 16, 18, 20
+_MATE_CONTIG, _MATE_POSITION, _TEMPLATE, _NAME = 24, 28, 32, 36
+SMALLEST_RECORD = _NAME + 1
+
+# Sets of CIGAR operations, one bit for each of MIDNSHP=X
+_ALIGNED, _ON_READ, _ON_REFERENCE = 0b110000001, 0b110010011, 0b110001101
+
+_LANE = np.array([0, 0, 1, 0, 2, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0], np.uint8)  # A, C, G and T are 1, 2, 4, 8
+_u = np.uint64  # an unsigned index spares Numba's test for a negative one
+
+
+def quality_floors(min_baseq: int) -> Ints:
+    """For each of BAM's 16 base codes, the least quality that counts; none does for N and the like."""
+    floors = np.full(16, 256, np.uint16)
+    floors[[1, 2, 4, 8]] = min(max(min_baseq, 0), 255)
+    return floors
+
+
+@kernel
+def _uint16(data: Ints, at: int) -> int:
+    return int(np.int64(data[_u(at)]) | np.int64(data[_u(at + 1)]) << 8)
+
+
+@kernel
+def _int32(data: Ints, at: int) -> int:
+    return ((_uint16(data, at) | _uint16(data, at + 2) << 16) ^ 0x80000000) - 0x80000000
+
+
+@kernel
+def _cigar_in_tag(data: Ints, at: int, end: int) -> tuple[int, int]:
+    """Where the CG tag's operations start and how many there are; (0, 0) without one, (0, -1) if broken."""
+    while at + 4 <= end:
+        is_cg, kind, count = data[at] == 67 and data[at + 1] == 71, data[at + 2], 1
+        at += 3
+        if kind == 90 or kind == 72:  # Z and H end with a zero byte
+            while at < end and data[at] != 0:
+                at += 1
+            at += 1
+            continue
+        is_array = kind == 66
+        if is_array:
+            if at + 5 > end:
+                return 0, -1
+            kind, count = data[at], _int32(data, at + 1)
+            at += 5
+        letter = kind | 32
+        width = 1 if letter == 97 or letter == 99 else 2 if letter == 115 else 8 if letter == 100 else 4
+        if count < 0 or at + count * width > end:
+            return 0, -1
+        if is_cg and is_array and letter == 105:
+            return at, count
+        at += count * width
+    return 0, 0
+
+
+@kernel
+def _cigar(data: Ints, record: int) -> tuple[int, int]:
+    """Where a record's operations start, and how many there are."""
+    at = record + _NAME + np.int64(data[_u(record + _NAME_SIZE)])
+    count, n_bases = _uint16(data, record + _N_CIGAR), _int32(data, record + _N_BASES)
+    if count > 0 and _int32(data, at) == (n_bases << 4 | 4):  # wholly clipped: a stand-in for a long CIGAR
+        tags = at + 4 * count + (n_bases + 1) // 2 + n_bases
+        tag_at, tag_count = _cigar_in_tag(data, tags, record + 4 + _int32(data, record))
+        if tag_count != 0:
+            return tag_at, tag_count
+    return int(at), count
+
+
+@kernel
+def _span(data: Ints, record: int) -> int:
+    """The reference bases that a record covers, or -1 if its CIGAR does not fit its bases."""
+    at, count = _cigar(data, record)
+    on_read = on_reference = 0
+    for i in range(count):
+        word = _int32(data, at + 4 * i) & 0xFFFFFFFF
+        if word & 15 > 8:
+            return -1
+        on_read += (word >> 4) * (_ON_READ >> (word & 15) & 1)
+        on_reference += (word >> 4) * (_ON_REFERENCE >> (word & 15) & 1)
+    n_bases = _int32(data, record + _N_BASES)
+    return -1 if count < 0 or (count > 0 and n_bases > 0 and on_read != n_bases) else on_reference
+
+
+@kernel
+def _add_bases(data: Ints, record: int, low: int, high: int, floors: Ints, pile: Ints) -> None:
+    """Add a record's good bases within [low, high) to `pile`, which has four lanes a position from `low`."""
+    n_bases = _int32(data, record + _N_BASES)
+    if n_bases == 0:
+        return
+    bases = record + _NAME + np.int64(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
+    qualities = bases + (n_bases + 1) // 2
+    at, count = _cigar(data, record)
+    position, read = _int32(data, record + _POSITION), 0
+    for i in range(count):
+        word = _int32(data, at + 4 * i) & 0xFFFFFFFF
+        operation, length = word & 15, word >> 4
+        if _ALIGNED >> operation & 1:
+            shift = position - read - low
+            for base in range(max(read, -shift), min(read + length, high - low - shift)):
+                code = data[_u(bases + (base >> 1))] >> (4 - 4 * (base & 1)) & 15
+                good = data[_u(qualities + base)] >= floors[_u(code)]
+                pile[_u(4 * (shift + base) + _LANE[_u(code)])] += good
+        read += length * (_ON_READ >> operation & 1)
+        position += length * (_ON_REFERENCE >> operation & 1)
+        if position >= high:
+            return
+
+
+@kernel
+def _are_mates(data: Ints, first: int, second: int) -> bool:
+    if (
+        _int32(data, first + _MATE_POSITION) != _int32(data, second + _POSITION)
+        or _int32(data, second + _MATE_POSITION) != _int32(data, first + _POSITION)
+        or data[first + _NAME_SIZE] != data[second + _NAME_SIZE]
+    ):
+        return False
+    differences = 0
+    for i in range(_NAME, _NAME + np.int64(data[first + _NAME_SIZE])):
+        differences += data[_u(first + i)] != data[_u(second + i)]
+    return differences == 0
+
+
+@kernel
+def _name_hash(data: Ints, record: int) -> int:
+    """Of the name's last characters, where the names of one run differ."""
+    size = np.int64(data[_u(record + _NAME_SIZE)])
+    value = 0
+    for i in range(max(size - 17, 0), size):
+        value = value * 31 + np.int64(data[_u(record + _NAME + i)])
+    return int((value ^ value >> 17) & 0x7FFFFFFF)
+
+
+@kernel
+def _verdict(flag: int, mapq: int, min_mapq: int) -> int:
+    if flag & 0x4:
+        return UNMAPPED
+    if flag & 0x900:
+        return NOT_PRIMARY
+    if flag & 0x200:
+        return FAILED
+    if flag & 0x400:
+        return DUPLICATE
+    return LOW_MAPQ if mapq < min_mapq else USABLE
+
+
+@kernel
+def _fault(data: Ints, record: int, filled: int) -> int:
+    """Why the record cannot be read yet, or at all; -1 if it can."""
+    if record + 4 > filled:
+        return HUNGRY
+    size = _int32(data, record)
+    if size > MAX_RECORD:
+        return OVERSIZED
+    if size + 4 < SMALLEST_RECORD:
+        return MALFORMED
+    if record + 4 + size > filled:
+        return HUNGRY
+    name_size, n_bases = np.int64(data[_u(record + _NAME_SIZE)]), _int32(data, record + _N_BASES)
+    needed = _NAME + name_size + 4 * _uint16(data, record + _N_CIGAR) + (n_bases + 1) // 2 + n_bases
+    return MALFORMED if name_size == 0 or n_bases < 0 or needed > size + 4 else -1
+
+
+@kernel
+def walk(
+    data: Ints,
+    cursor: Ints,
+    live: Ints,
+    contig: int,
+    low: int,
+    high: int,
+    new_window: bool,
+    min_mapq: int,
+    floors: Ints,
+    tally: Ints,
+    tile_bits: int,
+    fragments: Ints,
+    pile: Ints,
+    used: Ints,
+    overlap: Ints,
+) -> int:
+    """Count the records in `data` that touch the window [low, high), until they or the window run out.
+
+    `live` holds the offsets of the records met earlier that may still matter: they reach past the last
+    position seen. They are counted again in a new window, each time only for what lies inside it, so a
+    window's counts depend on its records alone and not on where buffers or regions are cut.
+
+    `fragments` has a slot for each tile from `low`, `pile` four for each position (or none, to leave the
+    bases out), and `used` one for each strip. `overlap` is as long as `pile`, and is zero before and after.
+    """
+    at, filled, n_old = cursor[AT], cursor[FILLED], cursor[N_LIVE]
+    last = cursor[LAST_POSITION]
+    # Reads that wait for an overlapping mate, chained by the hash of their name
+    n_chains = 16
+    while n_chains * 256 < filled - at + 256 * n_old:
+        n_chains *= 2
+    chains = np.full(n_chains, -1, np.int32)
+    behind = np.empty(len(live), np.int32)
+    reaches = np.empty(len(live), np.int64)
+    n_live = 0
+    while True:
+        is_old = n_live < n_old
+        record = live[n_live] if is_old else at
+        if not is_old:
+            status = _fault(data, record, filled)
+            if status >= 0:
+                break
+        position, flag = _int32(data, record + _POSITION), _uint16(data, record + _FLAG)
+        if not is_old:
+            if _int32(data, record + _CONTIG) != contig:
+                status = PAST_CONTIG
+                break
+            if position < last or position >= high:
+                status = UNSORTED if position < last else PAST_WINDOW
+                break
+            last = position
+            at += 4 + _int32(data, record)
+            verdict = _verdict(flag, np.int64(data[_u(record + _MAPQ)]), min_mapq)
+            tally[verdict] += position >= low
+            if verdict != USABLE:
+                continue
+        span = _span(data, record)
+        if span < 0:
+            status = MALFORMED
+            break
+        end = position + span
+        counting = new_window or not is_old
+
+        has_mate = flag & 0x9 == 0x1
+        mate_is_here = has_mate and _int32(data, record + _MATE_CONTIG) == contig
+        template = _int32(data, record + _TEMPLATE)
+        if mate_is_here and 0 < abs(template) <= NEAR:
+            middle = position + template // 2 if template > 0 else -1
+        else:
+            middle = -1 if has_mate and flag & 0x80 else position + span // 2
+        if counting and low <= middle < high:
+            fragments[(middle - low) >> tile_bits] += 1
+
+        this = n_live
+        live[this], reaches[this] = record, max(end, middle + 1)
+        n_live += 1
+        first, stop = max(position, low), min(end, high)
+        if len(pile) == 0 or first >= stop:
+            continue
+        if counting:
+            _add_bases(data, record, low, high, floors, pile)
+            for strip in range((first - low) >> STRIP_BITS, ((stop - 1 - low) >> STRIP_BITS) + 1):
+                used[_u(strip)] = 1
+
+        mate_position = _int32(data, record + _MATE_POSITION)
+        if not mate_is_here or mate_position >= end:
+            continue
+        chain = (_name_hash(data, record) + position + mate_position) & (n_chains - 1)
+        ahead, mate = -1, np.int64(chains[chain]) if mate_position <= position else -1
+        while mate >= 0 and not _are_mates(data, live[mate], record):
+            ahead, mate = mate, np.int64(behind[mate])
+        if mate < 0:
+            if mate_position >= position:
+                behind[this], chains[chain] = chains[chain], this
+            continue
+        if ahead < 0:
+            chains[chain] = behind[mate]
+        else:
+            behind[ahead] = behind[mate]
+        if counting:
+            stop = min(stop, reaches[mate])
+            _add_bases(data, live[mate], first, stop, floors, overlap)
+            _add_bases(data, record, first, stop, floors, overlap)
+            _take_back_second_votes(overlap, stop - first, pile, first - low)
+
+    horizon = last if status == HUNGRY else high
+    n_kept = 0
+    for i in range(n_live):
+        if reaches[i] > horizon:
+            live[n_kept] = live[i]
+            n_kept += 1
+    cursor[AT], cursor[N_LIVE], cursor[LAST_POSITION] = at, n_kept, last
+    return status
+
+
+@kernel
+def _take_back_second_votes(overlap: Ints, length: int, pile: Ints, offset: int) -> None:
+    """Where both mates voted, one vote stays if they agree and none if they do not."""
+    for i in range(length):
+        at = _u(4 * i)
+        twice = overlap[at] + overlap[at + _u(1)] + overlap[at + _u(2)] + overlap[at + _u(3)] == 2
+        for lane in range(4):
+            pile[_u(4 * (offset + i) + lane)] -= twice & (overlap[at + _u(lane)] > 0)
+            overlap[at + _u(lane)] = 0
+
+
+@kernel
+def compact(data: Ints, cursor: Ints, live: Ints) -> None:
+    """Move the live records, and then the unread bytes, to the front of `data`."""
+    to = 0
+    for i in range(cursor[N_LIVE] + 1):
+        if i < cursor[N_LIVE]:
+            start, size = live[i], 4 + _int32(data, live[i])
+            live[i] = to
+        else:
+            start, size = cursor[AT], cursor[FILLED] - cursor[AT]
+            cursor[AT], cursor[FILLED] = to, to + size
+        for byte in range(size):
+            data[_u(to + byte)] = data[_u(start + byte)]
+        to += size

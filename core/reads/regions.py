@@ -1,0 +1,145 @@
+"""Cuts the genome into regions, and counts each in all the files in step."""
+
+import os
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.genome.genome import Genome
+from core.genome.names import contig_indices
+from core.progress import Progress
+from core.reads import records, sites
+from core.reads.alignments import Alignments
+from core.reads.places import KnownSites
+from core.reads.stream import Stream
+from core.settings import Settings
+
+WINDOW = 1 << 15  # positions piled at a time; a power of two
+_MOST_WINDOWS, _FEWEST_WINDOWS = 1024, 16  # in a region
+LETTERS = np.frombuffer(b"ACGT", np.uint8)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to count."""
+
+    files: Sequence[Alignments]  # indexed; the normal first if `matched`
+    genome: Genome
+    settings: Settings
+    tile_bits: int  # fragments are counted in tiles of 2 ** tile_bits positions
+    matched: bool = False
+    with_sites: bool = True
+    germline: KnownSites | None = None
+
+
+@dataclass(frozen=True)
+class Counted:
+    """What one region holds. Positions are 0-based."""
+
+    contig: int
+    sites: Ints  # rows as `sites.pick` writes them
+    tiles: Ints  # (tiles,) the numbers, along the contig, of those that have a fragment
+    fragments: Ints  # (files, tiles)
+    tally: Ints  # (files, verdicts) reads by what the filters made of them
+
+
+def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counted]:
+    """Every region that may have reads, in the genome's order."""
+    threads = plan.settings.threads or _cores()
+    own = [_own_contigs(file, plan.genome) for file in plan.files]
+    contigs = sorted(set().union(*own))
+    lengths = [plan.genome.contigs[contig].length for contig in contigs]
+    step = WINDOW * int(np.clip(sum(lengths) // (WINDOW * 8 * threads), _FEWEST_WINDOWS, _MOST_WINDOWS))
+    regions = [
+        (contig, low, min(low + step, length))
+        for contig, length in zip(contigs, lengths, strict=True)
+        for low in range(0, length, step)
+    ]
+    done = np.zeros(len(regions))  # positions, written by the threads
+    inner = replace(progress, stop=Event())  # so that one thread's failure stops the rest
+
+    def count(number: int) -> Counted:
+        contig, low, high = regions[number]
+        in_files = [each.get(contig) for each in own]
+        return _count_region(plan, contig, in_files, low, high, done[number : number + 1], inner)
+
+    with ThreadPoolExecutor(threads, "scan") as pool:
+        try:
+            pending = deque(pool.submit(count, number) for number in range(len(regions)))
+            while pending:
+                progress.report(stage, done.sum() / sum(lengths))
+                if wait([pending[0]], timeout=0.2).done:
+                    yield pending.popleft().result()
+        finally:
+            inner.stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _own_contigs(file: Alignments, genome: Genome) -> dict[int, int]:
+    """The file's own number for each of the genome's contigs on which it has reads."""
+    assert file.index
+    indices = contig_indices(genome, file.names)
+    return {indices[own]: own for own in sorted(file.index.landmarks, reverse=True) if indices[own] >= 0}
+
+
+def _count_region(
+    plan: Plan, contig: int, in_files: list[int | None], low: int, high: int, done: Floats, progress: Progress
+) -> Counted:
+    n_files, lanes = len(plan.files), 4 * WINDOW * plan.with_sites
+    piles, overlap = np.zeros((n_files, lanes), np.int32), np.zeros(lanes, np.int32)
+    used = np.zeros(WINDOW >> records.STRIP_BITS, np.uint8)
+    window_fragments = np.zeros((n_files, WINDOW >> plan.tile_bits), np.int32)
+    rows = np.empty((WINDOW, 3 + 2 * n_files), np.int32)
+    tile_rows = np.empty((window_fragments.shape[1], 1 + n_files), np.int32)
+    known = _known_sites(plan.germline, contig, low, high)
+    site_parts, tile_parts = [rows[:0]], [tile_rows[:0]]
+    tally = np.zeros((n_files, records.LOW_MAPQ + 1), np.int64)
+    with ExitStack() as stack:
+        streams = [
+            (i, stack.enter_context(closing(Stream(plan.files[i], own, low, high, plan.settings))))
+            for i, own in enumerate(in_files)
+            if own is not None
+        ]
+        targets = [(window_fragments[i], piles[i], used, overlap) for i in range(n_files)]
+        start = low
+        while start < high:
+            progress.check()
+            stop = min(start + WINDOW, high)
+            for i, stream in streams:
+                if stream.next_position < stop:
+                    stream.count(start, stop, plan.tile_bits, targets[i], progress)
+            n_sites = sites.pick(
+                piles, used, records.STRIP_BITS, start, plan.matched, plan.germline is None, known, rows
+            )
+            site_parts.append(rows[:n_sites].copy())
+            n_tiles = sites.take_tiles(window_fragments, start >> plan.tile_bits, tile_rows)
+            tile_parts.append(tile_rows[:n_tiles].copy())
+            start = max(stop, min(stream.next_position for _, stream in streams) & -(1 << plan.tile_bits))
+            done[0] = min(start, high) - low
+        for i, stream in streams:
+            tally[i] = stream.tally
+    tiles = np.concatenate(tile_parts)
+    narrowest = np.min_scalar_type(tiles[:, 1:].max(initial=0))  # a genome has 24 million tiles
+    return Counted(
+        contig, np.concatenate(site_parts), tiles[:, 0].copy(), tiles[:, 1:].T.astype(narrowest), tally
+    )
+
+
+def _known_sites(germline: KnownSites | None, contig: int, low: int, high: int) -> Ints:
+    """Rows of a position and two lanes."""
+    if germline is None:
+        return np.empty((0, 3), np.int32)
+    first, last = np.searchsorted(germline.contig, np.array([contig, contig + 1], germline.contig.dtype))
+    rows = slice(*first + np.searchsorted(germline.position[first:last], [low + 1, high + 1]))
+    lanes = np.searchsorted(LETTERS, germline.alleles[rows])
+    return np.column_stack([germline.position[rows] - 1, lanes]).astype(np.int32)

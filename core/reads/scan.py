@@ -1,0 +1,196 @@
+"""One pass over a patient's files gives their sites and their depth bins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import Bools, Ints
+from core.errors import InputError
+from core.evidence import Bins, Sites
+from core.genome.genome import Genome
+from core.genome.landmarks import masked
+from core.progress import Progress
+from core.reads import binning, records
+from core.reads.alignments import Alignments, check_same_assembly, indexed
+from core.reads.places import KnownSites, Spans
+from core.reads.reference import gc_shares, letters_at
+from core.reads.regions import LETTERS, Counted, Plan, count_regions
+from core.settings import Settings
+
+MAX_FILES = 200  # each thread holds them all open
+
+
+@dataclass(frozen=True)
+class Scan:
+    sites: Sites
+    bins: Bins
+    design: binning.Design
+    notes: tuple[str, ...]
+
+
+def scan(
+    normal: Alignments | None,
+    tumors: Sequence[Alignments],
+    genome: Genome,
+    settings: Settings,
+    progress: Progress,
+    *,
+    targets: Spans | None = None,
+    germline: KnownSites | None = None,
+    reference: Path | None = None,
+    bins: Spans | None = None,
+) -> Scan:
+    """Nothing masked is returned, except that given `bins` come back row for row.
+
+    A site's first allele is the reference's where that is known, else the normal's commoner one. Without a
+    normal, the normal's counts are zero and its fragments are stood in for by each bin's length.
+    """
+    matched = normal is not None
+    files, progress = _ready([normal, *tumors] if normal else tumors, progress)
+    plan = Plan(files, genome, settings, binning.TILE_BITS, matched, germline=germline)
+    reading = progress.part(0, 0.95 if reference else 1)
+    if bins is None:
+        regions = list(count_regions(plan, "Reading the alignments", reading))
+    else:
+        regions, counts = _count_in(bins, plan, reading)
+    notes = _notes(files, regions, settings)
+    coverage = binning.survey(regions, genome, matched, targets)
+    if bins is None:
+        bins, counts = _own_bins(regions, plan, coverage, targets, progress)
+    sites = _sites(regions, plan, targets)
+    if reference:
+        letters = letters_at(reference, genome, sites.contig, sites.position, progress.part(0.95, 0.97))
+        sites = _reference_first(sites, letters)
+    depth = Bins(
+        bins.contig.astype(np.int32),
+        bins.start.astype(np.int64),
+        bins.end.astype(np.int64),
+        normal=(counts[0] if matched else bins.end - bins.start + 1).astype(np.float32),
+        tumors=counts[int(matched) :].astype(np.float32),
+        gc=gc_shares(reference, genome, bins, progress.part(0.97, 1)) if reference else None,
+    )
+    return Scan(sites, depth, coverage.design, notes)
+
+
+def count_fragments(
+    files: Sequence[Alignments], genome: Genome, bins: Spans, settings: Settings, progress: Progress
+) -> Ints:
+    """(files, bins) fragments whose middle lies in each bin. The bins do not overlap."""
+    counts = np.zeros((len(files), len(bins.start)), np.int64)
+    check_same_assembly(files)
+    for i, file in enumerate(files):  # one at a time, so that a panel may be of any size
+        ready, part = _ready([file], progress.part(i / len(files), (i + 1) / len(files)))
+        regions, counts[i] = _count_in(bins, Plan(ready, genome, settings, 0, with_sites=False), part)
+        _notes(ready, regions, settings)
+    return counts
+
+
+def _ready(files: Sequence[Alignments], progress: Progress) -> tuple[list[Alignments], Progress]:
+    """The files, indexed, and what is left of the progress."""
+    if len(files) > MAX_FILES:
+        raise InputError(
+            files[-1].path, f"a case takes at most {MAX_FILES} files of reads", "Analyse them in groups."
+        )
+    check_same_assembly(files)
+    ready, spent = [], 0.0
+    for file in files:
+        share = 0.0 if file.index else 0.4 / len(files)
+        ready.append(indexed(file, progress.part(spent, spent + share)))
+        spent += share
+    return ready, progress.part(spent, 1)
+
+
+def _count_in(bins: Spans, plan: Plan, progress: Progress) -> tuple[list[Counted], Ints]:
+    """Given bins need not lie on the tiles' grid, so fragments are counted by position and summed at once."""
+    counts = np.zeros((len(plan.files), len(bins.start)), np.int64)
+    regions = []
+    for region in count_regions(replace(plan, tile_bits=0), "Reading the alignments", progress):
+        rows = slice(*np.searchsorted(bins.contig, [region.contig, region.contig + 1]))
+        counts[:, rows] += binning.sums_between(
+            region.tiles, region.fragments, bins.start[rows] - 1, bins.end[rows]
+        )
+        tiles, firsts = np.unique(region.tiles >> binning.TILE_BITS, return_index=True)
+        fragments = np.add.reduceat(region.fragments, firsts, axis=1, dtype=np.int32)
+        regions.append(replace(region, tiles=tiles, fragments=fragments))
+    return regions, counts
+
+
+def _own_bins(
+    regions: list[Counted], plan: Plan, coverage: binning.Coverage, targets: Spans | None, progress: Progress
+) -> tuple[Spans, Ints]:
+    parts = []
+    for contig, group in groupby(regions, lambda region: region.contig):
+        progress.check()
+        start, end, counts = binning.contig_bins(list(group), plan.genome, coverage, plan.matched, targets)
+        contigs = np.full(len(start), contig, np.int32)
+        parts.append(np.vstack([contigs, start, end, counts])[:, ~masked(plan.genome, contigs, start, end)])
+    table = np.hstack(parts)
+    return Spans(*table[:3]), table[3:]
+
+
+def _sites(regions: list[Counted], plan: Plan, targets: Spans | None) -> Sites:
+    contig = np.repeat([region.contig for region in regions], [len(region.sites) for region in regions])
+    rows = np.concatenate([region.sites for region in regions])
+    position = rows[:, 0].astype(np.int64) + 1
+    kept = ~masked(plan.genome, contig, position, position)
+    if targets is not None:
+        kept &= _on_target(targets, contig, position)
+    counts = rows[kept, 3:].reshape(-1, len(plan.files), 2).transpose(1, 0, 2)
+    return Sites(
+        contig[kept].astype(np.int32),
+        position[kept],
+        normal=counts[0].copy() if plan.matched else np.zeros_like(counts[0], order="C"),
+        tumors=counts[int(plan.matched) :].copy(),
+        reference_first=False,
+        alleles=LETTERS[rows[kept, 1:3]],
+    )
+
+
+def _on_target(targets: Spans, contig: Ints, position: Ints) -> Bools:
+    inside = np.zeros(len(position), bool)
+    for each in np.unique(contig):
+        first, stop = binning.padded_targets(targets, each)
+        tile = position[contig == each] - 1 >> binning.TILE_BITS
+        inside[contig == each] = np.searchsorted(first, tile, "right") > np.searchsorted(stop, tile, "right")
+    return inside
+
+
+def _reference_first(sites: Sites, letters: Ints) -> Sites:
+    assert sites.alleles is not None
+    swapped = (sites.alleles[:, 1] == letters)[:, None]
+    normal, tumors, alleles = (
+        np.where(swapped, pairs[..., ::-1], pairs) for pairs in (sites.normal, sites.tumors, sites.alleles)
+    )
+    return replace(sites, normal=normal, tumors=tumors, alleles=alleles, reference_first=True)
+
+
+def _notes(files: Sequence[Alignments], regions: list[Counted], settings: Settings) -> tuple[str, ...]:
+    """What the user should know of each file. One with no usable read is refused."""
+    reasons = {
+        records.UNMAPPED: "unmapped",
+        records.NOT_PRIMARY: "secondary or supplementary",
+        records.FAILED: "failed by the sequencer",
+        records.DUPLICATE: "marked as duplicates",
+        records.LOW_MAPQ: f"below mapping quality {settings.min_mapq}",
+    }
+    notes = [note for file in files for note in file.notes]
+    for i, file in enumerate(files):
+        tally = sum((region.tally[i] for region in regions), np.zeros(len(reasons) + 1, np.int64))
+        taken = ", ".join(f"{tally[why]:,} {words}" for why, words in reasons.items() if tally[why])
+        if not tally.any():
+            raise InputError(
+                file.path, "it has no reads on the chromosomes", "Check that the reads have been aligned."
+            )
+        if not tally[records.USABLE]:
+            mend = "Lower --min-mapq" if tally[records.LOW_MAPQ] else "Check how the reads were flagged"
+            raise InputError(
+                file.path,
+                f"none of its {tally.sum():,} reads is usable ({taken})",
+                f"{mend}, or align them again.",
+            )
+        if 2 * tally[records.USABLE] < tally.sum():
+            notes.append(f"Most of the {tally.sum():,} reads of {file.path.name} were left out: {taken}.")
+    return tuple(notes)

@@ -1,0 +1,128 @@
+"""Empties a counted window, keeping the positions and the tiles that are worth it."""
+
+from core.arrays import Ints
+from core.kernel import kernel
+
+# Lenient, because a skewed site is the evidence for a swap; which are heterozygous is decided later
+MIN_MINOR_READS = 2
+MIN_MINOR_PERCENT = 10
+# A second allele in a tumour alone
+MIN_NORMAL_DEPTH = 3
+MIN_NOMINEE_READS = 3
+MIN_NOMINEE_PERCENT = 2
+ERROR_RATE = 5e-4  # of reading one particular wrong letter, among bases of quality 20 and up
+ERROR_CHANCE = 1e-5
+
+
+@kernel
+def stands_out(reads: int, depth: int) -> bool:
+    """Whether so many reads of one allele are too many for sequencing error at this depth."""
+    if reads < MIN_NOMINEE_READS or 100 * reads < MIN_NOMINEE_PERCENT * depth:
+        return False
+    chance = 1.0  # C(depth, reads) e^reads, which bounds the binomial's tail
+    for i in range(min(reads, 12)):  # beyond 12 reads the share alone settles it
+        chance *= ERROR_RATE * (depth - i) / (i + 1)
+    return reads > 12 or chance < ERROR_CHANCE
+
+
+@kernel
+def _commonest(piles: Ints, samples: int, at: int, but: int) -> int:
+    """The lane other than `but` with most reads in the first `samples` piles; the first of equals."""
+    best, most = -1, -1
+    for lane in range(4):
+        reads = 0
+        for sample in range(samples):
+            reads += piles[sample, at + lane]
+        if lane != but and reads > most:
+            best, most = lane, reads
+    return best
+
+
+@kernel
+def _depth(piles: Ints, sample: int, at: int) -> int:
+    return int(piles[sample, at] + piles[sample, at + 1] + piles[sample, at + 2] + piles[sample, at + 3])
+
+
+@kernel
+def _alleles(piles: Ints, at: int, matched: bool, discover: bool) -> tuple[int, int]:
+    """The two lanes to keep at a position, or -1 for the second if it is no site."""
+    n_samples = len(piles)
+    first = _commonest(piles, 1 if matched else n_samples, at, -1)
+    if matched:
+        depth, second = _depth(piles, 0, at), _commonest(piles, 1, at, first)
+        minor = piles[0, at + second]
+        if minor >= MIN_MINOR_READS and 100 * minor >= MIN_MINOR_PERCENT * depth:
+            return first, second if discover else -1
+        if depth < MIN_NORMAL_DEPTH:
+            return first, -1
+    second, most = -1, 0
+    for sample in range(int(matched), n_samples):
+        for lane in range(4):
+            reads = piles[sample, at + lane]
+            if lane != first and reads > most and stands_out(reads, _depth(piles, sample, at)):
+                second, most = lane, reads
+    return first, second
+
+
+@kernel
+def pick(
+    piles: Ints, used: Ints, strip_bits: int, low: int, matched: bool, discover: bool, known: Ints, rows: Ints
+) -> int:
+    """Write a row for each site of the window at `low`, clear it, and return the number of rows.
+
+    `piles` is (samples, 4 * positions), the normal first if `matched`. `known` is (sites, 3): a position
+    and two lanes. A row is those three numbers, then each sample's reads of the two alleles.
+    Without `discover`, a place where the normal shows two alleles is kept only if it is known.
+    """
+    n_samples, n_rows, next_known = len(piles), 0, 0
+    last = len(known)
+    while next_known < last:  # bisection
+        middle = (next_known + last) // 2
+        next_known, last = (middle + 1, last) if known[middle, 0] < low else (next_known, middle)
+    for strip in range(len(used)):
+        if not used[strip]:
+            continue
+        used[strip] = 0
+        start, stop = strip << strip_bits, (strip + 1) << strip_bits
+        for offset in range(start, stop):
+            at = 4 * offset
+            while next_known < len(known) and known[next_known, 0] < low + offset:
+                next_known += 1
+            if next_known < len(known) and known[next_known, 0] == low + offset:
+                first, second = int(known[next_known, 1]), int(known[next_known, 2])
+            else:
+                a = c = g = t = 0
+                for sample in range(n_samples):
+                    a, c = a + piles[sample, at], c + piles[sample, at + 1]
+                    g, t = g + piles[sample, at + 2], t + piles[sample, at + 3]
+                if a + c + g + t - max(a, c, g, t) < MIN_MINOR_READS:
+                    continue
+                first, second = _alleles(piles, at, matched, discover)
+            if second < 0:
+                continue
+            rows[n_rows, 0], rows[n_rows, 1], rows[n_rows, 2] = low + offset, first, second
+            reads = 0
+            for sample in range(n_samples):
+                rows[n_rows, 3 + 2 * sample] = piles[sample, at + first]
+                rows[n_rows, 4 + 2 * sample] = piles[sample, at + second]
+                reads += piles[sample, at + first] + piles[sample, at + second]
+            n_rows += reads > 0
+        for sample in range(n_samples):
+            for at in range(4 * start, 4 * stop):
+                piles[sample, at] = 0
+    return n_rows
+
+
+@kernel
+def take_tiles(fragments: Ints, first_tile: int, rows: Ints) -> int:
+    """Move each tile that has a fragment to a row: its number, then each sample's count. Returns how many."""
+    n_rows = 0
+    for tile in range(fragments.shape[1]):
+        total = 0
+        rows[n_rows, 0] = first_tile + tile
+        for sample in range(len(fragments)):
+            rows[n_rows, 1 + sample] = fragments[sample, tile]
+            total += fragments[sample, tile]
+            fragments[sample, tile] = 0
+        n_rows += total > 0
+    return n_rows
