@@ -48,10 +48,10 @@ def with_allele_noise(noise: Noise, tumor_counts: Ints, normal_counts: Ints, ref
     noise = replace(noise, reference_fraction=center)
     cap = MAX_DISPERSION
     if paired:
-        noise = replace(noise, tumor_in_normal=_tumor_in_normal(tumor, normal, center, noise.depth_scale))
         normal_excess = max(_least_excess(normal.fraction - center, normal.variance), 0.0)
         cap = max(cap, 2 * normal_excess)
         noise = replace(noise, bias_variance=_shared_variance(tumor, normal, center, normal_excess))
+        noise = replace(noise, tumor_in_normal=_tumor_in_normal(tumor, normal, noise))
     expected, doubt = expected_fraction(noise, normal)
     excess = _least_excess(tumor.fraction - expected, tumor.variance + doubt)
     if excess > 2 * cap:  # no balanced stretch to measure it on
@@ -103,17 +103,19 @@ def _shared_variance(tumor: Fractions, normal: Fractions, center: float, normal_
     return max(slope * (counting + normal_excess), slope * counting / (1 - slope))
 
 
-def _tumor_in_normal(tumor: Fractions, normal: Fractions, center: float, depth_scale: float) -> float:
+def _tumor_in_normal(tumor: Fractions, normal: Fractions, noise: Noise) -> float:
     """Where the tumour plainly favours one haplotype, tumour cells in the normal favour the same one."""
-    lean = tumor.fraction - center
-    local = uniform_filter1d(lean**2 - tumor.variance, 25, mode="reflect")
-    typical = float(np.median(tumor.variance))
-    plain = local > max(0.13**2, 4 * typical)
+    center = noise.reference_fraction
+    lean, scatter = tumor.fraction - center, tumor.variance + noise.bias_variance
+    # Only where the haplotypes lie well apart: else a site's own bias decides its side in both samples.
+    plain = uniform_filter1d(lean**2 - scatter, 25, mode="reflect") > max(
+        0.12**2, 5 * float(np.median(scatter))
+    )
     if plain.sum() < 50:
         return 0.0
     side = np.sign(lean[plain])
     in_normal = side * (normal.fraction[plain] - center) * normal.depth[plain]
-    in_tumor = side * lean[plain] * tumor.depth[plain] / depth_scale
+    in_tumor = side * lean[plain] * tumor.depth[plain] / noise.depth_scale
     ones = np.ones(len(side))
     shares = window_means(in_normal, ones, 25) / window_means(in_tumor, ones, 25)
     share = float(np.median(shares))

@@ -12,8 +12,9 @@ from core.coverage.noise import Noise
 from core.evidence import Bins
 
 READ_REACH = 250  # bases within which two rows of a table count some of the same fragments
-MEDIAN_CHI_SQUARE = 0.4549
 MEDIAN_ERROR = 2.33  # relative error of the median of n squared normals, times the root of n
+WAVE_SIGNIFICANCE = 3.5  # errors; a few faint true changes must not pass for waves
+MEDIAN_CHI_SQUARE = 0.4549
 MOST_BINS = 300_000  # more would not sharpen a variance
 
 
@@ -38,8 +39,8 @@ def excess_variance(difference: Floats, variance: Floats) -> float:
     return float(brentq(surplus, 0.0, float(squares.max()) * 2, rtol=1e-3))
 
 
-def with_depth_noise(noise: Noise, bins: Bins, sample: int, rows: Ints, positioned: bool) -> Noise:
-    """Fill in scale, GC trend and dispersion from the given rows, which have reads in the normal."""
+def with_depth_level(noise: Noise, bins: Bins, sample: int, rows: Ints) -> Noise:
+    """Fill in the GC trend and the scale from the given rows, which have reads in the normal."""
     if not len(rows):
         return noise
     tumor, normal = bins.tumors[sample, rows].astype(float), bins.normal[rows].astype(float)
@@ -49,13 +50,17 @@ def with_depth_noise(noise: Noise, bins: Bins, sample: int, rows: Ints, position
         tumor = tumor / gc_factor(noise, bins.gc[rows])
     edges = np.arange(0, len(rows), max(1, min(50, len(rows) // 20)))
     scale = float(np.median(np.add.reduceat(tumor, edges) / np.add.reduceat(normal, edges)))
-    ratio, variance = log_ratio(tumor, normal)
+    return replace(noise, depth_scale=scale or 1.0)
+
+
+def dispersion(tumor: Floats, normal: Floats, bins: Bins, rows: Ints, positioned: bool) -> float:
+    """The excess variance of the log ratio between neighbours among the rows, where they share no reads."""
+    ratio, variance = log_ratio(tumor[rows], normal[rows])
     pairs = np.diff(bins.contig[rows]) == 0
     if positioned:
         apart = pairs & (bins.end[rows][1:] - bins.start[rows][:-1] >= READ_REACH)
         pairs = apart if apart.sum() >= 100 else pairs
-    dispersion = excess_variance(np.diff(ratio)[pairs], (variance[1:] + variance[:-1])[pairs])
-    return replace(noise, depth_scale=scale or 1.0, depth_dispersion=dispersion)
+    return excess_variance(np.diff(ratio)[pairs], (variance[1:] + variance[:-1])[pairs])
 
 
 def gc_factor(noise: Noise, gc: Floats) -> Floats:
@@ -99,9 +104,10 @@ def with_waves(noise: Noise, stretches: Sequence[Floats], min_pairs: int) -> Noi
         difference, variance = np.concatenate(differences), np.concatenate(counting)
         if len(difference) < min_pairs:
             break
-        chance = 1.5 * MEDIAN_ERROR / np.sqrt(len(difference))  # an excess this small is not yet a wave
+        chance = MEDIAN_ERROR / np.sqrt(len(difference))
+        real = excess_variance(difference, variance * (1 + WAVE_SIGNIFICANCE * chance)) > 0
         lengths.append(float(length))
-        variances.append(excess_variance(difference, variance * (1 + chance)))
+        variances.append(excess_variance(difference, variance) if real else 0.0)
     # A short segment rides on every wave that is longer than itself.
     envelope = np.maximum.accumulate(variances[::-1])[::-1]
     return replace(noise, wave_bins=tuple(lengths), wave_variance=tuple(envelope.tolist()))

@@ -1,12 +1,14 @@
 """A sample's noise, taken from its own data before anything is segmented."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.arrays import Bools
 from core.coverage.allele_noise import with_allele_noise
-from core.coverage.depth_noise import with_depth_noise
+from core.coverage.depth_noise import dispersion, with_depth_level
 from core.coverage.hets import autosomal
-from core.coverage.loci import usable_bins
+from core.coverage.loci import corrected_depth, usable_bins
 from core.coverage.noise import Noise
 from core.evidence import Evidence
 
@@ -29,6 +31,10 @@ def estimate_noise(evidence: Evidence, sample: int, hets: Bools) -> Noise:
     if not trusted[bins.contig].any():
         trusted[:] = True
     rows = np.flatnonzero(usable_bins(bins.tumors[sample], bins.normal) & trusted[bins.contig])
-    noise = with_depth_noise(UNMEASURED, bins, sample, rows, genome.positioned)
+    noise = with_depth_level(UNMEASURED, bins, sample, rows)
     chosen = hets & trusted[sites.contig]
-    return with_allele_noise(noise, sites.tumors[sample, chosen], sites.normal[chosen], sites.reference_first)
+    noise = with_allele_noise(
+        noise, sites.tumors[sample, chosen], sites.normal[chosen], sites.reference_first
+    )
+    tumor, normal = corrected_depth(evidence, sample, noise, slice(None))
+    return replace(noise, depth_dispersion=dispersion(tumor, normal, bins, rows, genome.positioned))

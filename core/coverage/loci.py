@@ -5,6 +5,7 @@ overdispersion, a site's bias and rows that share reads all reach the segmenters
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -94,7 +95,7 @@ def contig_loci(
 
     edges = [0, *(np.flatnonzero(np.diff(copies)) + 1), len(start)]
     pieces = []
-    for low, high in zip(edges[:-1], edges[1:], strict=True):
+    for low, high in pairwise(edges):
         here, within = slice(low, high), slice(first_het[low], first_het[high])
         pieces.append(
             Loci(
@@ -140,7 +141,7 @@ def _effective_depth(tumor: Floats, normal: Floats, noise: Noise) -> Floats:
 
 
 def effective_alleles(tumor_counts: Ints, normal_counts: Ints, noise: Noise) -> Floats:
-    """(sites, 4) counts for falcon's mixture, at one depth ratio: the bins, not the sites, speak for depth."""
+    """(sites, 4) counts for falcon's mixture, all at one depth ratio: the bins speak for depth."""
     tumor = Fractions.of(tumor_counts)
     normal = Fractions.of(_purified(normal_counts.astype(float), tumor_counts.astype(float), noise))
     expected, doubt = expected_fraction(noise, normal)

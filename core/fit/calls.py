@@ -6,14 +6,11 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.fit import likelihood as lk
+from core.fit.doubt import DOUBTFUL_MISFIT, SURE_CHANGE, doubt_marks, is_short
 from core.fit.model import EVENT_TYPES, UNKNOWN, Calls, Fit, ManualCopies
 from core.fit.observed import BLUR, SPREAD, SPREAD_ERROR, measured, observe
 from core.segment.segments import Segments
 
-DOUBTFUL_MISFIT = 4.0  # superFreq's marks: "?" from here, "??" from twice this
-SURE_GENOTYPE = 0.8  # a genotype less probable than this is doubtful
-SURE_CHANGE = 5.0  # and so is a change that is fewer errors than this from the baseline
-AMPLIFIED = 7  # copies from which one more or less is not a different finding
 IMBALANCED = 3.0  # errors from balance at which a segment called balanced is still drawn as measured
 
 
@@ -25,7 +22,7 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
     table = np.full((len(segments), 11), np.nan)
     table[:, lk.MAJOR], table[:, lk.MINOR] = base * (germline > 0), base * (germline > 1)
     table[:, [lk.RIVAL_MAJOR, lk.RIVAL_MINOR]] = UNKNOWN
-    table[rows] = _with_shared_levels(observed, purity, base, 2**-fit.shift)
+    table[rows] = _with_shared_levels(observed, ~is_short(segments)[rows], purity, base, 2**-fit.shift)
     by_hand = _set_by_hand(table, segments, fit, manual)
 
     major, minor = table[:, lk.MAJOR].astype(np.int64), table[:, lk.MINOR].astype(np.int64)
@@ -60,7 +57,7 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
         return np.where(unsplit & (of_total > 1), UNKNOWN, copies)
 
     rival = [table[:, column].astype(np.int64) for column in (lk.RIVAL_MAJOR, lk.RIVAL_MINOR)]
-    doubt = _doubt(table, fraction, error, at_baseline)
+    doubt = doubt_marks(segments, observed, table, fraction, error, purity, at_baseline, by_hand)
     return Calls(
         type=kind,
         at_baseline=at_baseline,
@@ -105,12 +102,12 @@ def event_types(major: Ints, minor: Ints, germline: Ints) -> Ints:
     return np.select(list(rules.values()), indices, EVENT_TYPES.index("unbalanced gain/loss"))
 
 
-def _with_shared_levels(observed: Floats, purity: float, base: int, scale: float) -> Floats:
+def _with_shared_levels(observed: Floats, voters: Bools, purity: float, base: int, scale: float) -> Floats:
     """Call each segment twice: the second time, a cell fraction that other segments have is favoured."""
     flat = np.full((len(observed), lk.CALL_STEPS), 1 / lk.CALL_STEPS)
     weight = lk.SHARED_SUBCLONE + lk.LONE_SUBCLONE
     calls, levels = lk.call_segments(observed, purity, base, scale, weight * flat)
-    levels *= (calls[:, lk.FROM_BASELINE] > SURE_CHANGE)[:, None]  # noise does not vote
+    levels *= (voters & (calls[:, lk.FROM_BASELINE] > SURE_CHANGE))[:, None]  # noise does not vote
     others = np.maximum(levels.sum(axis=0) - levels, 0)
     prior = (others + flat) / (others.sum(axis=1, keepdims=True) + 1)
     return lk.call_segments(observed, purity, base, scale, weight * prior)[0]
@@ -133,7 +130,7 @@ def _set_by_hand(table: Floats, segments: Segments, fit: Fit, manual: Sequence[M
             by_hand[i] = True
             chi, state = np.zeros(len(fractions)), (copies.major, copies.minor)
             if rows[i]:
-                segment = observed[rows[:i].sum()]
+                segment = lk.row_of(observed, rows[:i].sum())
                 chi[:] = [
                     lk.state_chi_square(segment, *state, c, purity, 1 + fit.doubled, 2**-fit.shift)
                     for c in fractions
@@ -161,13 +158,3 @@ def _haplotype_ratios(
     total, maf, maf_error = ratio * germline, np.where(single, 0, maf), np.where(single, 0, maf_error)
     ratios = [total * (1 - maf), total * maf]
     return [*ratios, *(np.hypot(part * relative_error, total * maf_error) for part in ratios)]
-
-
-def _doubt(table: Floats, fraction: Floats, error: Floats, at_baseline: Bools) -> Ints:
-    misfit = np.nan_to_num(table[:, lk.MISFIT]) / DOUBTFUL_MISFIT
-    vagueness = np.where(at_baseline, 0, 2 * error / fraction)
-    marks = np.minimum(np.maximum(misfit, vagueness), 2).astype(np.int64)
-    totals = table[:, lk.MAJOR] + table[:, lk.MINOR], table[:, lk.RIVAL_MAJOR] + table[:, lk.RIVAL_MINOR]
-    contested = (table[:, lk.PROBABILITY] < SURE_GENOTYPE) & (np.minimum(*totals) < AMPLIFIED)
-    faint = table[:, lk.FROM_BASELINE] < SURE_CHANGE
-    return np.maximum(marks, ~at_baseline & (contested | faint))

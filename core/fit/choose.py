@@ -8,12 +8,14 @@ import numpy as np
 
 from core.fit.calls import call
 from core.fit.model import Fit, Landscape
-from core.fit.search import TEMPERATURE, Problem, alike, peaks, relative
+from core.fit.search import TEMPERATURE, Problem, peaks, relative
 from core.segment.segments import Segments
 
 MIN_BINS = 100  # with fewer bins, and fewer sites than this, nothing is fitted
 MIN_HETS = 40
 MIN_CONCENTRATION = 0.3  # share of the landscape's probability that must lie near the best purity
+CLOSE_SCORE = 0.15  # a rival at least this probable, and OTHER_PLOIDY away, leaves the ploidy open
+OTHER_PLOIDY = 0.5
 AGREEMENT_WEIGHT = 8.0  # log score for two biopsies having the same copies over the whole genome
 
 
@@ -90,9 +92,9 @@ def agreeing(segments: Sequence[Segments], rivals: Sequence[Sequence[Fit]]) -> l
 def close_rival(fit: Fit, rivals: Sequence[Fit]) -> Fit | None:
     """Another ploidy that the data cannot rule out."""
     for rival in rivals:
-        if fit.ploidy and rival.ploidy and rival.score >= 0.15 * fit.score and not alike(fit, rival):
-            if abs(rival.ploidy - fit.ploidy) >= 0.5:
-                return rival
+        apart = fit.ploidy and rival.ploidy and abs(rival.ploidy - fit.ploidy) >= OTHER_PLOIDY
+        if apart and rival.score >= CLOSE_SCORE * fit.score:
+            return rival
     return None
 
 

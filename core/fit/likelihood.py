@@ -1,4 +1,4 @@
-"""How well each genotype, in each share of cells, explains a segment; and so how well a fit explains them all.
+"""How well each genotype and cell fraction explains a segment, and so how well a fit explains them all.
 
 A segment is a row of `observed` (see core.fit.observed). With `base` copies of each haplotype in a tumour of
 purity p, a haplotype that has k copies in a share c of all cells averages 1 + p (base - 1) + c (k - base).
@@ -9,24 +9,28 @@ import math
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR
+from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR, VIABILITY
 from core.kernel import kernel
+
+# A row of `observed` as a tuple, which a kernel hands on at no cost.
+Row = tuple[float, ...]
 
 # How often a haplotype has 0, 1, 2... copies, without and with a doubling. Higher numbers fall off slowly.
 HAPLOTYPE_PRIOR = np.array(
     [[0.100, 0.740, 0.110, 0.022, 0.008, 0.004, 0.003], [0.045, 0.085, 0.740, 0.060, 0.045, 0.008, 0.008]]
 )
 NEUTRAL_LOH_BOOST = 2.5  # one recombination changes both haplotypes
-DOUBLING_COST = 1.0  # about a quarter to a third of tumours are doubled
-DELETION_COST = 100.0  # times a segment's share of the genome: no cell survives a large homozygous deletion
-SHARED_SUBCLONE = 0.3  # the weight of an event in the sample's main subclone, relative to a clonal one
+SHARED_SUBCLONE = 0.2  # the weight of an event in the sample's main subclone, relative to a clonal one
 LONE_SUBCLONE = 0.1  # and of one at a cell fraction of its own
+DOUBLING_COST = 1.0  # a quarter to a third of tumours are doubled
+UNPROVEN_DOUBLING_COST = 3.0  # more for one with no LOH, and again for one seen on a few chromosomes
+CAUTION = 10.0  # the odds that a call needs over the baseline, as the segment's edges were chosen to suit it
 MAF_LIMIT = 0.003  # misread bases keep a lost allele from vanishing
 MIN_CELL_FRACTION = 0.04
 
 # The changes to the two haplotypes that a subclone may carry: the maypole's ribbons.
-RIBBONS = np.array([(0, -1), (1, 0), (1, -1), (-1, -1), (1, 1), (2, 0), (2, -1), (2, 1)])
-HAPLOID_RIBBONS = np.array([(-1, 0), (1, 0), (2, 0)])
+# The last is for a segment of one copy, which has only the ribbons that leave the second alone.
+RIBBONS = ((0, -1), (1, 0), (1, -1), (-1, -1), (1, 1), (2, 0), (2, -1), (2, 1), (-1, 0))
 FIT_STEPS = 50  # a subclone's share of the tumour cells is a multiple of one over this
 CALL_STEPS = 100
 MOST_STATES = 128
@@ -34,6 +38,17 @@ MOST_STATES = 128
 # Columns of what `call_segments` returns.
 MAJOR, MINOR, FRACTION, ERROR, MISFIT, PROBABILITY, FROM_BASELINE = range(7)
 RIVAL_MAJOR, RIVAL_MINOR, RIVAL_FRACTION, RIVAL_PROBABILITY = range(7, 11)
+
+
+@kernel
+def row_of(observed: Floats, i: int) -> Row:
+    o = observed[i]
+    return o[0], o[1], o[2], o[3], o[4], o[5], o[6], o[7], o[8]
+
+
+@kernel
+def _applies(ribbon: tuple[int, int], segment: Row) -> bool:
+    return ribbon[1] == 0 if segment[COPIES] == 1 else ribbon[0] >= ribbon[1]
 
 
 @kernel
@@ -45,19 +60,19 @@ def _haplotype_prior(copies: int, base: int) -> float:
 
 
 @kernel
-def genotype_prior(segment: Floats, major: int, minor: int, base: int) -> float:
+def genotype_prior(segment: Row, major: int, minor: int, base: int) -> float:
     if segment[COPIES] == 1:
         return _haplotype_prior(major, base) * HAPLOTYPE_PRIOR[0, 1]
     prior = _haplotype_prior(major, base) * _haplotype_prior(minor, base)
     if major == 0:
-        return prior * math.exp(-DELETION_COST * segment[SHARE])
+        return prior * segment[VIABILITY]
     if major == minor:
         return prior
     return 2 * prior * (NEUTRAL_LOH_BOOST if major + minor == 2 * base else 1.0)
 
 
 @kernel
-def chi_square(segment: Floats, major_ratio: float, minor_ratio: float, scale: float) -> float:
+def chi_square(segment: Row, major_ratio: float, minor_ratio: float, scale: float) -> float:
     """The segment's distance from these haplotype ratios. `scale` is 2 ** -shift."""
     total = max(major_ratio + minor_ratio, 0.0)
     z = (segment[ROOT] - math.sqrt(total / segment[COPIES] * scale)) / segment[ROOT_ERROR]
@@ -70,7 +85,7 @@ def chi_square(segment: Floats, major_ratio: float, minor_ratio: float, scale: f
 
 @kernel
 def state_chi_square(
-    segment: Floats, major: int, minor: int, fraction: float, purity: float, base: int, scale: float
+    segment: Row, major: int, minor: int, fraction: float, purity: float, base: int, scale: float
 ) -> float:
     background = 1 + purity * (base - 1)
     minor_ratio = background + fraction * (minor - base) if segment[COPIES] == 2 else 0.0
@@ -78,18 +93,18 @@ def state_chi_square(
 
 
 @kernel
-def _mean_copies(segment: Floats, root: float, purity: float, scale: float) -> float:
+def _mean_copies(segment: Row, root: float, purity: float, scale: float) -> float:
     """Total copies in the average tumour cell, were the root of the depth ratio this."""
     return float(segment[COPIES] * (max(root, 0.0) ** 2 / scale - 1 + purity) / purity)
 
 
 @kernel
-def _imbalance(segment: Floats) -> float:
+def _imbalance(segment: Row) -> float:
     return math.sqrt(max(segment[SPREAD] ** 2 - segment[BLUR], 0.0))
 
 
 @kernel
-def _clonal_states(segment: Floats, purity: float, base: int, scale: float, states: Ints) -> int:
+def _clonal_states(segment: Row, purity: float, base: int, scale: float, states: Ints) -> int:
     """Fill `states` with the baseline, then the genotypes near the segment. Returns how many."""
     diploid = segment[COPIES] == 2
     states[0, 0], states[0, 1] = base, base if diploid else 0
@@ -110,16 +125,25 @@ def _clonal_states(segment: Floats, purity: float, base: int, scale: float, stat
 
 
 @kernel
-def is_doubled(observed: Floats, purity: float, scale: float, min_ploidy: float) -> bool:
-    """The major haplotype has two copies or more over half of the autosomes."""
-    doubled = ploidy = 0.0
-    for segment in observed:
+def doubling_cost(observed: Floats, purity: float, scale: float, whole_genome: bool) -> float:
+    """0 unless the major haplotype has two copies or more over half of the autosomes.
+
+    Nearly every doubled tumour lost a haplotype somewhere first. Without that, the reading is the diploid one
+    with a copy added to everything, which the data can never rule out.
+    """
+    whole = doubled = ploidy = lost = 0.0
+    for i in range(len(observed)):
+        segment = row_of(observed, i)
         total = _mean_copies(segment, segment[ROOT], purity, scale)
         major = total / 2 + _imbalance(segment) * (total + 2 * (1 - purity) / purity)
+        whole += segment[SHARE]
         doubled += segment[SHARE] * (major >= 1.5)
+        lost += segment[SHARE] * (total - major < 0.5)
         ploidy += segment[SHARE] * total
-    whole = observed[:, SHARE].sum()
-    return bool(doubled > whole / 2 and ploidy >= min_ploidy * whole)
+    # On a few chromosomes, one long copy-neutral LOH would pass for a doubling.
+    if doubled <= whole / 2 or (not whole_genome and ploidy < 2.7 * whole):
+        return 0.0
+    return DOUBLING_COST + UNPROVEN_DOUBLING_COST * ((lost < 0.01 * whole) + (not whole_genome))
 
 
 @kernel
@@ -132,8 +156,9 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
     subclonal, by_level = np.zeros(FIT_STEPS), np.zeros(FIT_STEPS)
     first = max(math.ceil(MIN_CELL_FRACTION / purity * FIT_STEPS), FIT_STEPS // 10)
     last = FIT_STEPS - FIT_STEPS // 10
-    score = -DOUBLING_COST * (base - 1)
-    for segment in observed:
+    score = 0.0
+    for i in range(len(observed)):
+        segment = row_of(observed, i)
         likelihood = segment[OUTLIER]
         for s in range(_clonal_states(segment, purity, base, scale, states)):
             chi = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
@@ -143,7 +168,9 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
         fewest = _mean_copies(segment, segment[ROOT] - 5 * segment[ROOT_ERROR], purity, scale) - unchanged
         most = _mean_copies(segment, segment[ROOT] + 5 * segment[ROOT_ERROR], purity, scale) - unchanged
         touched_low, touched_high, mass = FIT_STEPS, 0, 0.0
-        for ribbon in RIBBONS if segment[COPIES] == 2 else HAPLOID_RIBBONS:
+        for ribbon in RIBBONS:
+            if not _applies(ribbon, segment):
+                continue
             change = ribbon[0] + ribbon[1]
             low, high = first, last  # the stretch of the ribbon that the depth allows
             if change != 0:
@@ -175,14 +202,14 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
 
 @kernel
 def score_fits(
-    observed: Floats, weightiest: Floats, purity: Floats, shift: Floats, min_ploidy: float
+    observed: Floats, weightiest: Floats, purity: Floats, shift: Floats, whole_genome: bool
 ) -> Floats:
     """(fits, 2): the log score of each pair of purity and shift, and 1 where it is a doubled genome."""
     out = np.empty((len(purity), 2))
     for i in range(len(purity)):
         scale = 2.0 ** -shift[i]
-        doubled = is_doubled(observed, purity[i], scale, min_ploidy)
-        out[i, 0], out[i, 1] = fit_log_score(weightiest, purity[i], scale, 1 + doubled), doubled
+        cost = doubling_cost(observed, purity[i], scale, whole_genome)
+        out[i, 0], out[i, 1] = fit_log_score(weightiest, purity[i], scale, 1 + (cost > 0)) - cost, cost > 0
     return out
 
 
@@ -199,15 +226,16 @@ def call_segments(
     states = np.empty((MOST_STATES, 2), np.int64)
     first = max(math.ceil(MIN_CELL_FRACTION / purity * CALL_STEPS), 2)
     fractions = purity * np.arange(CALL_STEPS) / CALL_STEPS
-    for i, segment in enumerate(observed):
+    for i in range(len(observed)):
+        segment = row_of(observed, i)
         n_clonal = _clonal_states(segment, purity, base, scale, states)
-        ribbons = RIBBONS if segment[COPIES] == 2 else HAPLOID_RIBBONS
+        ribbons = [ribbon for ribbon in RIBBONS if _applies(ribbon, segment)]
         n = n_clonal + len(ribbons)
         clonal_chi, ribbon_chi = np.empty(n_clonal), np.full((len(ribbons), CALL_STEPS), np.inf)
         for s in range(n_clonal):
             clonal_chi[s] = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
         for r in range(len(ribbons)):
-            major, minor = states[0, 0] + ribbons[r, 0], states[0, 1] + ribbons[r, 1]
+            major, minor = states[0, 0] + ribbons[r][0], states[0, 1] + ribbons[r][1]
             states[n_clonal + r, 0], states[n_clonal + r, 1] = major, minor
             for step in range(first, CALL_STEPS):
                 ribbon_chi[r, step] = state_chi_square(
@@ -216,14 +244,14 @@ def call_segments(
         least = min(clonal_chi.min(), ribbon_chi.min())
         twice = 2 * max(1.0, least / 4)  # a segment that nothing fits has larger errors than it claims
 
-        # Per hypothesis: its mass, the part that is clonal, the first two moments of the fraction, its misfit.
+        # Per hypothesis: its mass, the clonal part of it, two moments of the fraction, and its misfit.
         table = np.zeros((n, 5))
         for s in range(n_clonal):
             mass = genotype_prior(segment, states[s, 0], states[s, 1], base)
-            mass *= math.exp((least - clonal_chi[s]) / twice)
+            mass *= math.exp((least - clonal_chi[s]) / twice) * (CAUTION if s == 0 else 1.0)
             table[s] = mass, mass, mass * purity, mass * purity**2, clonal_chi[s]
         for r in range(len(ribbons)):
-            prior = genotype_prior(segment, 1 + ribbons[r, 0], 1 + ribbons[r, 1], 1)
+            prior = genotype_prior(segment, 1 + ribbons[r][0], 1 + ribbons[r][1], 1)
             row = table[n_clonal + r]
             row[4] = ribbon_chi[r].min()
             for step in range(first, CALL_STEPS):

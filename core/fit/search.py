@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+from scipy.ndimage import distance_transform_edt, maximum_filter
 
-from core.arrays import Floats
+from core.arrays import Bools, Floats
 from core.fit.likelihood import score_fits
 from core.fit.model import Fit, Landscape
 from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR, observe
@@ -31,17 +31,16 @@ class Problem:
 
     observed: Floats
     weightiest: Floats
-    min_doubled_ploidy: float
+    whole_genome: bool
     mean_ratio: float  # over the autosomes, before any shift
 
     @classmethod
     def of(cls, segments: Segments) -> "Problem":
         observed = observe(segments)
         weightiest = observed[np.sort(np.argsort(observed[:, OUTLIER], kind="stable")[:MOST_SEGMENTS])]
-        # On a few chromosomes, one long copy-neutral LOH would pass for a doubling.
         whole_genome = len(np.unique(segments.contig)) >= 10
         mean_ratio = float(np.sum(observed[:, SHARE] * observed[:, ROOT] ** 2)) or 1.0
-        return cls(observed, weightiest, 0.0 if whole_genome else 2.7, mean_ratio)
+        return cls(observed, weightiest, whole_genome, mean_ratio)
 
     def ploidy(self, purity: Floats, shift: Floats) -> Floats:
         return np.asarray(2 * (self.mean_ratio * 2**shift - 1 + purity) / purity)
@@ -50,7 +49,7 @@ class Problem:
         return np.asarray(np.log2((1 - purity + purity * ploidy / 2) / self.mean_ratio))
 
     def scores(self, purity: Floats, shift: Floats) -> Floats:
-        return score_fits(self.observed, self.weightiest, purity, shift, self.min_doubled_ploidy)
+        return score_fits(self.observed, self.weightiest, purity, shift, self.whole_genome)
 
     def best_of(self, purity: Floats, shift: Floats) -> Fit:
         """The best of these pairs. Its `score` is the log score, until `relative` is applied."""
@@ -71,10 +70,10 @@ class Problem:
 
     def polished(self, purity: float, shift: float) -> Fit:
         """The top of the peak that a point of the landscape stands on."""
-        offsets = np.linspace(-1, 1, 9)
-        rough = self.best_of(_near(purity, 0.03 * offsets)[:, None], shift + 0.02 * offsets)
+        offsets = np.linspace(-1, 1, 7)
+        rough = self.best_of(_near(purity, 0.03 * offsets)[:, None], shift + 0.015 * offsets)
         assert rough.purity is not None
-        fine = self.best_of(_near(rough.purity, 0.006 * offsets)[:, None], rough.shift + 0.005 * offsets)
+        fine = self.best_of(_near(rough.purity, 0.006 * offsets)[:, None], rough.shift + 0.003 * offsets)
         return replace(fine, purity_error=max(rough.purity_error, fine.purity_error))
 
     def along(self, shift_at: Callable[[Floats], Floats]) -> Fit:
@@ -116,19 +115,27 @@ class Problem:
 
 
 def survey(problem: Problem, workers: Workers) -> Landscape:
+    """Every third purity and shift is scored first, and the rest only on the high ground."""
     pure = np.array(1.0)
     low, high = (float(problem.shift(pure, ploidy)) for ploidy in PLOIDY_RANGE)
     shifts = np.arange(round(low / SHIFT_STEP), round(high / SHIFT_STEP) + 1) * SHIFT_STEP
     ploidy = problem.ploidy(PURITIES[:, None], shifts)
+    inside = (ploidy >= PLOIDY_RANGE[0]) & (ploidy <= PLOIDY_RANGE[1])
+    grid = np.zeros((*ploidy.shape, 2))
 
-    def row(index: int) -> Floats:
-        scores = np.column_stack([np.full(len(shifts), -np.inf), np.zeros(len(shifts))])
-        inside = (ploidy[index] >= PLOIDY_RANGE[0]) & (ploidy[index] <= PLOIDY_RANGE[1])
-        scores[inside] = problem.scores(np.full(inside.sum(), PURITIES[index]), shifts[inside])
-        return scores
+    def score(wanted: Bools) -> None:
+        def row(index: int) -> Floats:
+            return problem.scores(np.full(wanted[index].sum(), PURITIES[index]), shifts[wanted[index]])
 
-    grid = np.array(workers.map(row, range(len(PURITIES))))
-    log_score = (grid[..., 0] - grid[..., 0].max()) / TEMPERATURE
+        grid[wanted] = np.concatenate(workers.map(row, range(len(PURITIES))))
+
+    scored = np.zeros_like(inside)
+    scored[2::3, ::3] = inside[2::3, ::3]
+    score(scored)
+    grid[:] = grid[tuple(distance_transform_edt(~scored, return_distances=False, return_indices=True))]
+    nearby = maximum_filter(grid[..., 0], 5)
+    score(inside & ~scored & (nearby >= min(nearby.max() - RIVAL_REACH, np.quantile(nearby[inside], 0.95))))
+    log_score = np.where(inside, grid[..., 0] - grid[inside, 0].max(), -np.inf) / TEMPERATURE
     return Landscape(
         PURITIES, shifts, ploidy.astype(np.float32), grid[..., 1] > 0, log_score.astype(np.float32)
     )
@@ -138,7 +145,7 @@ def peaks(problem: Problem, landscape: Landscape) -> list[Fit]:
     """The landscape's local modes, best first, with log scores."""
     surface = landscape.log_score
     rows, columns = np.nonzero((surface == maximum_filter(surface, 7, mode="nearest")) & np.isfinite(surface))
-    highest = np.argsort(-surface[rows, columns], kind="stable")[: 3 * MOST_RIVALS]
+    highest = np.argsort(-surface[rows, columns], kind="stable")[: 2 * MOST_RIVALS]
     return distinct(
         [problem.polished(landscape.purity[rows[i]], landscape.shift[columns[i]]) for i in highest]
     )

@@ -28,24 +28,26 @@ def identity_findings(evidence: Evidence, sample: int) -> Iterator[Finding]:
         yield Finding(
             "different_individuals",
             "fail",
-            f"The tumour and the normal seem to come from two people: their genotypes differ at about {rate:.0%} "
-            "of heterozygous sites, all along the genome. Check the samples' identity; the calls cannot be trusted.",
+            "The tumour and the normal seem to come from two people: their genotypes differ at about "
+            f"{rate:.0%} of heterozygous sites, all along the genome. Check the samples' identity; the "
+            "calls cannot be trusted.",
         )
         return
     if (share := _swapped_share(tumor, normal)) > SWAP_SHARE:
         yield Finding(
             "possible_swap",
             "fail",
-            f"The normal has lost or gained alleles over about {share:.0%} of the genome where the tumour has "
-            "not, so the two may be swapped. Check the labels, and run again with the files exchanged.",
+            f"The normal has lost or gained alleles over about {share:.0%} of the genome where the tumour "
+            "has not, so the two may be swapped. Check the labels, and run again with the files exchanged.",
         )
         return
     if share := _foreign_share(tumor, normal, sites.reference_first):
         yield Finding(
             "contamination",
             "fail" if share > 0.1 else "warn",
-            f"About {share:.0%} of the tumour's reads seem to come from another person: it shows alleles that the "
-            "patient lacks. Faint calls and rare mutations may be false; sequence a new library if they matter.",
+            f"About {share:.0%} of the tumour's reads seem to come from another person: it shows alleles "
+            "that the patient lacks. Faint calls and rare mutations may be false; sequence a new library "
+            "if they matter.",
         )
 
 
@@ -74,7 +76,7 @@ def _minor_fraction(counts: Ints) -> np.ndarray:
 def _stranger_rate(tumor: Ints, normal: Ints) -> float:
     """A lost haplotype makes a whole run of sites homozygous; another person, every other site."""
     minor = _minor_fraction(tumor[looks_heterozygous(normal)])
-    balanced = minor[minor.size and ((minor < 0.03) | (minor > 0.2))] > 0.2
+    balanced = minor[(minor < 0.03) | (minor > 0.2)] > 0.2
     if balanced.size < MIN_SITES:
         return 0.0
     return float(np.mean(~balanced)) if np.mean(balanced[1:] != balanced[:-1]) > STRANGER_RATE else 0.0

@@ -21,16 +21,17 @@ def signal_findings(segments: Segments, noise: Noise) -> Iterator[Finding]:
         yield Finding(
             "few_hets",
             "fail",
-            f"Only {n_hets:,} heterozygous sites and {n_bins:,} depth bins could be used, too few for a copy-number "
-            "fit, so the purity is not estimable. Give the whole files rather than a slice, or a wider panel.",
+            f"Only {n_hets:,} heterozygous sites and {n_bins:,} depth bins could be used, too few for a "
+            "copy-number fit, so the purity is not estimable. Give the whole files rather than a slice, or "
+            "a wider panel.",
         )
     elif n_hets < max(MIN_HETS, FEW_HETS_PER_CHROMOSOME * len(np.unique(segments.contig))):
         yield Finding(
             "few_hets",
             "warn",
-            f"Only {n_hets:,} heterozygous sites were found, as in an inbred strain or a small panel. Total copies "
-            "come from depth; where a segment has no such site its minor copy is unknown and LOH cannot be seen. "
-            "If the purity is known, set it.",
+            f"Only {n_hets:,} heterozygous sites were found, as in an inbred strain or a small panel. Total "
+            "copies come from depth; where a segment has no such site its minor copy is unknown and LOH "
+            "cannot be seen. If the purity is known, set it.",
         )
     scatter = np.sqrt(noise.depth_dispersion)
     waves = float(np.sqrt(noise.systematic_variance(np.array(WAVE_BINS))))
@@ -38,14 +39,16 @@ def signal_findings(segments: Segments, noise: Noise) -> Iterator[Finding]:
         yield Finding(
             "noisy_coverage",
             "warn",
-            f"The depth ratio strays by {scatter:.0%} from bin to bin and by {waves:.0%} in waves, beyond what "
-            "counting explains, as with FFPE tissue or unlike libraries. Errors are widened to match, so small and "
-            "faint changes may be missed. A reference genome (for GC correction) or a panel of normals may help.",
+            f"The depth ratio strays by {scatter:.0%} from bin to bin and by {waves:.0%} in waves, beyond "
+            "what counting explains, as with FFPE tissue or unlike libraries. Errors are widened to match, "
+            "so small and faint changes may be missed. A reference genome (for GC correction) or a panel "
+            "of normals may help.",
         )
     if noise.tumor_in_normal:
         yield Finding(
             "tumor_in_normal",
             "warn",
-            f"About {noise.tumor_in_normal:.0%} of the normal looks like this tumour sample: it leans to the same "
-            "alleles. The calls allow for that, but some mutations may be missed. Use another normal if there is one.",
+            f"About {noise.tumor_in_normal:.0%} of the normal looks like this tumour sample: it leans to "
+            "the same alleles. The calls allow for that, but some mutations may be missed. Use another "
+            "normal if there is one.",
         )

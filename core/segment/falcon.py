@@ -48,7 +48,7 @@ def measured_waves(sample: SampleLoci, proposed: Sequence[Ints], workers: Worker
         for scores, edges in zip(sample.scores, plain, strict=True)
         for low, high in pairwise(edges)
     ]
-    return with_waves(sample.noise, stretches, min_pairs=40)
+    return with_waves(sample.noise, stretches, min_pairs=80)
 
 
 def segment(sample: SampleLoci, workers: Workers) -> list[Cuts]:
@@ -93,7 +93,7 @@ def pruned(
 
 
 def agreed_edges(samples: Sequence[SampleLoci], edges: Sequence[Sequence[Ints]], index: int) -> Ints:
-    """All biopsies' edges in one stretch, with those that may be one breakpoint put at their joint best place."""
+    """All biopsies' edges in one stretch. Those that may be one breakpoint go to their joint best place."""
     groups: list[tuple[int, Floats]] = []  # the first locus, and the log likelihood from there on
     for sample, own in zip(samples, edges, strict=True):
         running, cuts = running_totals(sample.scores[index]), own[index]

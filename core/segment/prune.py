@@ -15,6 +15,7 @@ from core.kernel import kernel
 from core.segment.mixture import MAF_GRID
 from core.segment.scores import BINS, CURVE, HET_READS, HETS, NORMAL, TUMOR
 
+STEP_FLOOR = 0.004  # neighbours share most of DEPTH_FLOOR, so their difference is surer than either
 DEPTH_RANGE = 1.0  # the width of the prior on a segment's natural-log ratio
 MAF_RANGE = 0.5
 SAME_STATE = 7.0  # chi-square within which a segment is taken to be in a known state
@@ -65,7 +66,7 @@ def _depth(total: Floats, criterion: Criterion) -> tuple[float, float, float]:
     """Natural-log ratio, its variance from counting, and its systematic variance."""
     tumor, normal = total[TUMOR] + 0.5, total[NORMAL] + 0.5
     waves = np.interp(math.log(max(total[BINS], 1.0)), criterion.log_wave_bins, criterion.wave_variance)
-    return math.log(tumor / normal), 1 / tumor + 1 / normal, float(waves) + DEPTH_FLOOR**2
+    return math.log(tumor / normal), 1 / tumor + 1 / normal, float(waves) + STEP_FLOOR**2
 
 
 @kernel
@@ -82,7 +83,7 @@ def _known_state(total: Floats, criterion: Criterion) -> int:
     site_variance = 0.25 * total[HETS] / max(total[HET_READS], 1e-9)
     best, least = -1, SAME_STATE
     for s in range(len(criterion.states)):
-        misfit = (ratio - math.log(criterion.states[s, 0])) ** 2 / (counting + systematic)
+        misfit = (ratio - math.log(criterion.states[s, 0])) ** 2 / (counting + systematic + DEPTH_FLOOR**2)
         if total[HET_READS] > 0:
             gap = _spread(maf, site_variance) - _spread(criterion.states[s, 1], site_variance)
             misfit += gap**2 / (0.25 / total[HET_READS] + MAF_FLOOR**2)
@@ -176,7 +177,7 @@ def prune(running: Floats, edges: Ints, place_costs: Floats, criterion: Criterio
 
 @kernel
 def cut_likelihood(running: Floats, low: int, cut: int, high: int) -> Floats:
-    """For each locus after `low`, the log likelihood of moving the cut there. Both states stay as they are."""
+    """For each locus after `low`, the log likelihood of moving the cut there. Both states are kept."""
     slope = np.zeros(running.shape[1])
     for sign, total in ((1.0, running[cut] - running[low]), (-1.0, running[high] - running[cut])):
         reads = total[TUMOR] + total[NORMAL] + 1
