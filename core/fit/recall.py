@@ -10,7 +10,8 @@ from functools import cache
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints
-from core.fit.calls import AMPLIFIED, SURE_CHANGE, call
+from core.fit.calls import call
+from core.fit.doubt import AMPLIFIED, SURE_CHANGE
 from core.fit.likelihood import MAF_LIMIT
 from core.fit.model import UNKNOWN, Calls, Fit
 from core.fit.observed import BLUR, ROOT_ERROR, SPREAD_ERROR, measured, observe
