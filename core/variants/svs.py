@@ -13,6 +13,25 @@ LEFT, RIGHT, EITHER = 1, -1, 0  # the side of a breakpoint that is joined; EITHE
 
 
 @dataclass(frozen=True)
+class Breakpoint:
+    chrom: str
+    cut: int  # the last base before the break
+    side: int
+    slack: int  # bases by which the cut may be wrong
+
+
+@dataclass(frozen=True)
+class SvCandidate:
+    """A record of an input file. On one chromosome, the first breakpoint is the lower."""
+
+    id: str
+    type: str
+    ends: tuple[Breakpoint, Breakpoint]
+    unmeasured: str = ""
+    sides_certain: bool = True  # False where the reads may overrule the file
+
+
+@dataclass(frozen=True)
 class SvSupport:
     """What the reads say. Each array is (samples, svs); NaN, 0 and NO_GENOTYPE where not measured."""
 

@@ -1,0 +1,88 @@
+"""Every candidate's reads in every sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import groupby
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from core.evidence import Evidence
+from core.formats.snvs import SnvCandidate
+from core.progress import Progress
+from core.reads.pileup import Pile, empty_pile, pile_up
+from core.sample_names import NORMAL
+from core.settings import Settings
+from core.variants.quality import read_flags
+from core.variants.sample_reads import SampleReads
+
+_AT_A_TIME = 500  # variants; their quality histograms are dropped once judged
+
+
+@dataclass(frozen=True)
+class Recount:
+    """Counts end in an axis of ref and alt."""
+
+    tumors: Ints  # (samples, variants, 2)
+    observed: Bools  # (samples, variants)
+    normal: Ints | None  # (variants, 2)
+    panel: Ints  # (normals, variants, 2)
+    flags: Ints  # (variants,) from the tumours' reads together
+    p_values: Floats  # (3, variants) behind those flags
+
+
+def recount(
+    candidates: Sequence[SnvCandidate],
+    tumors: Sequence[SampleReads],
+    normal: SampleReads | None,
+    panel: Sequence[SampleReads],
+    settings: Settings,
+    progress: Progress,
+) -> Recount:
+    """`candidates` are in genome order."""
+    files, size = [*tumors, *panel, *([normal] if normal else [])], len(candidates)
+    counts = np.zeros((len(files), size, 2), np.int32)
+    flags, p_values = np.zeros(size, np.int32), np.ones((3, size))
+    for (chrom, _), group in groupby(range(size), lambda row: (candidates[row].chrom, row // _AT_A_TIME)):
+        rows = list(group)
+        alleles = [(candidates[row].position, candidates[row].ref, candidates[row].alt) for row in rows]
+        pooled = empty_pile(len(rows))
+        for index, reads in enumerate(files):
+            progress.report(
+                "Counting reads at point mutations", (rows[0] + len(rows) * index / len(files)) / size
+            )
+            if (contig := reads.name_of(chrom)) is None:
+                continue
+            with reads.reading() as file:
+                pile = pile_up(file, contig, alleles, settings, progress)
+            counts[index, rows] = pile.fragments
+            for part in fields(Pile) if index < len(tumors) else ():
+                getattr(pooled, part.name)[:] += getattr(pile, part.name)
+        flags[rows], p_values[:, rows] = read_flags(pooled)
+    of_panel = counts[len(tumors) : len(tumors) + len(panel)]
+    observed = np.ones((len(tumors), size), bool)
+    return Recount(counts[: len(tumors)], observed, counts[-1] if normal else None, of_panel, flags, p_values)
+
+
+def copy_counts(candidates: Sequence[SnvCandidate], contig: Ints, evidence: Evidence) -> Recount:
+    """With no reads to count: the caller's own counts, else the table's for the same alleles."""
+    sites, names, size = evidence.sites, (*evidence.samples, NORMAL), len(candidates)
+    counts, observed = np.zeros((len(names), size, 2), np.int32), np.zeros((len(names), size), bool)
+    along = (sites.contig.astype(np.int64) << 40) + sites.position
+    for row, each in enumerate(candidates):
+        place = (int(contig[row]) << 40) + each.position
+        site = int(np.searchsorted(along, place))
+        if site < len(along) and along[site] == place and sites.alleles is not None:
+            letters = tuple(map(chr, sites.alleles[site]))
+            if sorted(letters) == sorted((each.ref, each.alt)):
+                tabled = np.vstack([sites.tumors[:, site], sites.normal[site]])
+                counts[:, row], observed[:, row] = (
+                    tabled[:, :: 1 if letters[0] == each.ref else -1],
+                    tabled.any(axis=1),
+                )
+        for name, reads in (each.counts or {}).items():
+            counts[names.index(name), row], observed[names.index(name), row] = reads, True
+    normal = counts[-1] if evidence.matched else None
+    return Recount(
+        counts[:-1], observed[:-1], normal, counts[:0], np.zeros(size, np.int32), np.ones((3, size))
+    )

@@ -1,0 +1,202 @@
+"""Measures each candidate SV in the normal and in every tumour."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import Bools, Ints
+from core.evidence import Evidence
+from core.formats.svs import read_svs, with_unique_ids
+from core.genome import Genome, contig_index, contig_indices
+from core.progress import Progress
+from core.reads.junctions import SIDES, Pairs
+from core.variants.breakdown import Observation, calibrated, estimate
+from core.variants.gene_names import gene_at
+from core.variants.listed import absent_note
+from core.variants.sample_reads import SampleReads
+from core.variants.sv_sample import sv_sample
+from core.variants.sv_types import junction
+from core.variants.svs import (
+    EITHER,
+    LEFT,
+    PRESENT_SCORE,
+    RIGHT,
+    Breakpoint,
+    SvCandidate,
+    Svs,
+    SvSupport,
+    no_support,
+)
+
+FEWEST_PAIRS = 3  # to believe in a junction that the file does not state
+_MEASURING = "Counting reads at structural variants"
+
+Junctions = tuple[tuple[int, int], ...]
+
+
+def measure_svs(
+    paths: Sequence[Path],
+    evidence: Evidence,
+    tumors: Sequence[SampleReads],
+    normal: SampleReads | None,
+    min_mapq: int,
+    progress: Progress,
+) -> tuple[Svs, list[str]]:
+    """With no reads, the records are listed and not measured."""
+    svs, notes = _candidates(paths, evidence.genome, tumors, progress.part(0, 0.05))
+    wanted = [sv for sv in svs if not sv.unmeasured]
+    control = sv_sample(normal, evidence.bins.normal, evidence, wanted, min_mapq, None) if normal else None
+    samples = [
+        sv_sample(reads, observed, evidence, wanted, min_mapq, control)
+        for reads, observed in zip(tumors, evidence.bins.tumors, strict=False)
+    ]
+    counted, junctions = [], []
+    for row, sv in enumerate(svs):
+        progress.report(_MEASURING, 0.05 + 0.65 * row / len(svs))
+        counted.append(
+            [each.count(sv) if each and not sv.unmeasured else None for each in (*samples, control)]
+        )
+        svs[row], shown = _oriented(sv, [pairs for pairs in counted[-1] if pairs])
+        junctions.append(shown)
+    of_tumors, of_normal = no_support(len(evidence.samples), len(svs)), no_support(1, len(svs))
+    germline, later = np.zeros(len(svs), bool), progress.part(0.7, 1)
+    # The normal goes first: a tumour's depth may be compared with it only where it lacks the SV.
+    for step, (index, sample) in enumerate([(-1, control), *enumerate(samples)]):
+        seen = {}
+        for row, sv in enumerate(svs):
+            later.report(_MEASURING, (step + row / len(svs)) / (len(samples) + 1))
+            if sample and (pairs := counted[row][index]):
+                seen[row], normal_pairs = sample.observe(sv, junctions[row], pairs, germline[row])
+                (of_normal if index < 0 else of_tumors).normal_pairs[index, row] = normal_pairs
+        _record(of_normal if index < 0 else of_tumors, index, seen)
+        germline = (of_normal.score[0] >= PRESENT_SCORE) & (of_normal.genotype[0] > 0)
+    for row in np.flatnonzero(np.isnan(of_tumors.vaf).all(axis=0)):
+        svs[row] = replace(
+            svs[row], unmeasured=svs[row].unmeasured or "No tumour has usable reads at its breakpoints"
+        )
+    if any(each and each.by_gc is None for each in samples):
+        notes.append(
+            "The reads cover only parts of the genome, so each structural variant is measured against the"
+            " pairs that span its breakpoints."
+        )
+    if svs and tumors and not normal:
+        notes.append(
+            "With no matched normal, inherited structural variants cannot be told from somatic ones."
+        )
+    return _table(svs, evidence.genome, germline, of_tumors, of_normal if normal else None), notes
+
+
+def _candidates(
+    paths: Sequence[Path], genome: Genome, tumors: Sequence[SampleReads], progress: Progress
+) -> tuple[list[SvCandidate], list[str]]:
+    def respelled(end: Breakpoint) -> Breakpoint:
+        index = contig_index(genome, end.chrom)
+        return end if index is None else replace(end, chrom=genome.contigs[index].name)
+
+    def is_absent(end: Breakpoint) -> bool:
+        names = [(reads.file, reads.name_of(end.chrom)) for reads in tumors]
+        return not any(name and end.cut <= file.get_reference_length(name) for file, name in names)
+
+    found, notes = [], []
+    for path in paths:
+        absent: Counter[str] = Counter()
+        for sv in read_svs(path, partial(progress.report, "Reading the structural variants")):
+            sv = replace(sv, ends=(respelled(sv.ends[0]), respelled(sv.ends[1])))
+            if not tumors:
+                sv = replace(
+                    sv, unmeasured=sv.unmeasured or "Measuring it takes reads, and the input is counts"
+                )
+            elif lacking := next(filter(is_absent, sv.ends), None):
+                absent[lacking.chrom] += 1
+                sv = replace(
+                    sv, unmeasured=sv.unmeasured or f"The reads have no {lacking.chrom}:{lacking.cut:,}"
+                )
+            found.append(sv)
+        if absent:
+            notes.append(
+                absent_note(
+                    path, absent, "on contigs that the reads lack, or past their ends, and cannot be measured"
+                )
+            )
+    return with_unique_ids(found), notes
+
+
+def _oriented(sv: SvCandidate, counted: Sequence[Pairs]) -> tuple[SvCandidate, Junctions]:
+    """The SV with the sides that its reads show, where the file left them open; and its junctions."""
+    if sv.unmeasured:
+        return sv, ()
+    support = {
+        sides: sum(pairs.discordant[sides] + pairs.clipped[sides] for pairs in counted) for sides in SIDES
+    }
+    first, second = sv.ends
+    sides, best = (first.side, second.side), max(SIDES, key=lambda sides: support[sides])
+    if sv.type == "INV" and EITHER in sides:
+        both = (LEFT, LEFT), (RIGHT, RIGHT)
+        sides = max(both, key=lambda sides: support[sides])
+        if support[sides] < FEWEST_PAIRS or _is_reciprocal(sides, support):
+            return sv, both
+    elif EITHER in sides or (not sv.sides_certain and support[best] >= FEWEST_PAIRS + 2 * support[sides]):
+        if support[best] < FEWEST_PAIRS:
+            return sv, (best,)
+        sides = best
+    if sides != (first.side, second.side):
+        sv = junction(sv.id, replace(first, side=sides[0]), replace(second, side=sides[1]))
+    if sv.type in ("INV", "TRA") and _is_reciprocal(sides, support):
+        return sv, (sides, (-sides[0], -sides[1]))
+    return sv, (sides,)
+
+
+def _is_reciprocal(sides: tuple[int, int], support: dict[tuple[int, int], int]) -> bool:
+    """Whether the two other ends are joined as well, in as many cells."""
+    one, other = support[sides], support[-sides[0], -sides[1]]
+    return min(one, other) >= FEWEST_PAIRS and (one - other) ** 2 <= 9 * (one + other)
+
+
+def _record(support: SvSupport, index: int, seen: dict[int, Observation]) -> None:
+    """The normal's index is -1."""
+    for row, each in zip(seen, calibrated(list(seen.values())), strict=True):
+        at = index, row
+        support.discordant_pairs[at], support.clipped_pairs[at] = each.discordant, each.clipped
+        if found := estimate(each, tumor=index >= 0):
+            support.vaf[at], support.vaf_error[at], support.local[at] = found.vaf, found.error, each.local
+            support.score[at], support.genotype[at] = found.score, found.genotype
+
+
+def _table(
+    svs: Sequence[SvCandidate], genome: Genome, germline: Bools, tumors: SvSupport, normal: SvSupport | None
+) -> Svs:
+    def columns(which: int) -> tuple[tuple[str, ...], Ints, Ints, Ints, tuple[str, ...]]:
+        ends = [sv.ends[which] for sv in svs]
+        chrom = tuple(end.chrom for end in ends)
+        contig = contig_indices(genome, chrom)
+        # A translocation is placed as a breakend is, by the base that is joined.
+        position = [
+            max(end.cut + (sv.type == "TRA" and end.side == RIGHT), 1)
+            for sv, end in zip(svs, ends, strict=True)
+        ]
+        gene = tuple(map(partial(gene_at, genome), contig, position))
+        return (
+            chrom,
+            np.array(contig, np.int32),
+            np.array(position, np.int64),
+            np.array([end.side for end in ends], np.int8),
+            gene,
+        )
+
+    first, second = columns(0), columns(1)
+    return Svs(
+        tuple(sv.id for sv in svs),
+        tuple(sv.type for sv in svs),
+        *first[:4],
+        *second[:4],
+        unmeasured=tuple(sv.unmeasured for sv in svs),
+        germline=germline,
+        gene=first[4],
+        gene2=second[4],
+        tumors=tumors,
+        normal=normal,
+    )

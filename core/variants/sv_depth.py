@@ -1,0 +1,124 @@
+"""The depth that a sample would have without an SV, from the scan's bins.
+
+"Diploid depth" is that of the sample's median autosomal stretch, which no refit moves.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Bools, Floats
+from core.evidence import Bins, Evidence
+
+FEWEST_BINS = 50
+LEAST_COVERED = 0.5  # of the genome; a BAM with less is a slice
+GC_GROUPS = 20
+FLANK_BINS = 100
+SYSTEMATIC_ERROR = 0.005  # of the depth over any stretch, however long
+
+
+@dataclass(frozen=True)
+class Depth:
+    """One sample's fragments in each bin, and those expected at the diploid depth."""
+
+    bins: Bins
+    observed: Floats
+    expected: Floats
+    dispersion: Floats  # extra variance of the ratio over 1, 2, 4... bins
+
+    def rows(self, contig: int, start: int, end: int) -> slice:
+        """The bins that lie wholly inside a span."""
+        first, stop = np.searchsorted(
+            self.bins.contig, np.array([contig, contig + 1], self.bins.contig.dtype)
+        )
+        low = first + np.searchsorted(self.bins.start[first:stop], start)
+        return slice(low, max(low, first + np.searchsorted(self.bins.end[first:stop], end, "right")))
+
+    def density(self, contig: int, start: int, end: int) -> float | None:
+        """Fragments expected for each base around a span; None where no bin is near."""
+        reach = 2 * int(self.bins.end[0] - self.bins.start[0] + 1)
+        rows = self.rows(contig, start - reach, end + reach)
+        bases = (self.bins.end[rows] - self.bins.start[rows] + 1).sum()
+        return float(self.expected[rows].sum() / bases) if bases else None
+
+    def inside(self, contig: int, start: int, end: int) -> tuple[float, float, int]:
+        """Fragments observed and expected in a span, and the bins that they are in.
+
+        The scan counts no poorly mapped reads, so a repeat shows as a bin far below its neighbours.
+        """
+        rows = self.rows(contig, start, end)
+        observed, expected = self.observed[rows], self.expected[rows]
+        if not len(observed):
+            return 0.0, 0.0, 0
+        usual = np.median(observed / expected) * expected
+        kept = observed >= np.minimum(usual / 2, usual - 4 * np.sqrt(usual))
+        return float(observed[kept].sum()), float(expected[kept].sum()), int(kept.sum())
+
+    def extra_variance(self, bins: int) -> float:
+        scale = min(max(bins, 1).bit_length() - 1, len(self.dispersion) - 1)
+        return float(self.dispersion[scale]) + SYSTEMATIC_ERROR**2
+
+    def level(self, before: tuple[int, int], after: tuple[int, int]) -> float:
+        """The depth around an event, where both flanks show that it is not the diploid depth; else 1."""
+        reach, levels = FLANK_BINS * int(self.bins.end[0] - self.bins.start[0] + 1), []
+        for contig, start, end in ((before[0], before[1] - reach, before[1]), (*after, after[1] + reach)):
+            observed, expected, bins = self.inside(contig, start, end)
+            if bins:
+                departs = (observed / expected - 1) ** 2 > 9 * (1 / expected + self.extra_variance(bins))
+                levels.append(observed / expected if departs else 1.0)
+        return max(min(levels, key=lambda level: abs(level - 1), default=1.0), 0.05)
+
+
+def is_whole_genome(evidence: Evidence, observed: Floats) -> bool:
+    """False for a slice of a BAM, where a bin with no reads may be missing, and for captured reads."""
+    bins = evidence.bins
+    covered = observed > 0
+    bases = (bins.end - bins.start + 1)[covered].sum()
+    enough = bases >= LEAST_COVERED * sum(contig.length for contig in evidence.genome.contigs)
+    return bool(evidence.design == "genome" and np.count_nonzero(covered) >= FEWEST_BINS and enough)
+
+
+def depth_by_gc(evidence: Evidence, observed: Floats) -> Depth:
+    """Expected from each bin's length and GC content, as in the paper."""
+    return _depth(evidence, observed, (evidence.bins.end - evidence.bins.start + 1).astype(float))
+
+
+def depth_by_normal(evidence: Evidence, observed: Floats, normal: Depth) -> Depth:
+    """Expected from the matched normal too, which also knows the repeats. Not for a germline SV."""
+    guide = normal.observed.copy()
+    for index, contig in enumerate(evidence.genome.contigs):
+        rows = normal.rows(index, 0, contig.length)
+        if contig.key in ("X", "Y") and guide[rows].sum() < 0.75 * normal.expected[rows].sum():
+            guide[rows] *= 2
+    return _depth(evidence, observed, guide)
+
+
+def _depth(evidence: Evidence, counts: Floats, guide: Floats) -> Depth:
+    bins, observed, expected = evidence.bins, np.nan_to_num(counts).astype(float), guide.clip(0.5)
+    autosomal = np.array([contig.key not in ("X", "Y") for contig in evidence.genome.contigs])[bins.contig]
+    usable = autosomal if np.count_nonzero(autosomal) >= FEWEST_BINS else np.ones(len(observed), bool)
+    if bins.gc is not None:
+        expected = expected * _gc_effect(bins.gc, observed / expected, usable)
+    ratio, _ = _stretches(observed[usable], expected[usable], int(np.clip(usable.sum() // 100, 1, 64)))
+    expected = expected * max(np.median(ratio), 1e-9)
+    dispersion = []
+    for scale in range(max(int(usable.sum()) // 25, 1).bit_length()):
+        ratio, size = _stretches(observed[usable], expected[usable], 2**scale)
+        # From steps between neighbours, which the sample's own gains and losses barely touch
+        dispersion.append(max((1.4826 * np.median(np.abs(np.diff(ratio)))) ** 2 / 2 - 1 / np.median(size), 0))
+    return Depth(bins, observed, expected, np.array(dispersion))
+
+
+def _stretches(observed: Floats, expected: Floats, bins: int) -> tuple[Floats, Floats]:
+    edges = np.arange(0, len(observed), bins)
+    size = np.add.reduceat(expected, edges)
+    return np.add.reduceat(observed, edges) / size, size
+
+
+def _gc_effect(gc: Floats, ratio: Floats, usable: Bools) -> Floats:
+    rows = np.flatnonzero(usable & np.isfinite(gc) & (ratio > 0))
+    if len(rows) < GC_GROUPS * FEWEST_BINS:
+        return np.ones(len(gc))
+    groups = np.array_split(rows[np.argsort(gc[rows], kind="stable")], GC_GROUPS)
+    contents, levels = np.array([(np.median(gc[group]), np.median(ratio[group])) for group in groups]).T
+    return np.asarray(np.interp(np.where(np.isfinite(gc), gc, np.median(contents)), contents, levels))

@@ -1,0 +1,160 @@
+"""One sample's counts at each SV, set beside what they would be if every copy carried it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.arrays import Floats
+from core.evidence import Evidence
+from core.genome import contig_index
+from core.reads.junctions import OVERHANG, Pairs, count_pairs, count_starts
+from core.reads.junctions_libraries import Libraries, sample_libraries
+from core.variants.breakdown import Observation
+from core.variants.sample_reads import SampleReads
+from core.variants.sv_depth import Depth, depth_by_gc, depth_by_normal, is_whole_genome
+from core.variants.svs import SvCandidate
+
+LONGEST_READ_THROUGH = 10_000  # bases; the scan's bins serve for a longer deletion or duplication
+_SPOTS = 20
+
+
+@dataclass(frozen=True)
+class PairSpans:
+    """The places, in bases, at which a fragment may start and then be a pair of each kind."""
+
+    discordant: float
+    clipped: float
+    normal: float
+
+
+def pair_spans(libraries: Libraries, kind: str, size: int) -> PairSpans:
+    """Averaged over each library's fragment sizes. They are the paper's t - 2r and 2r, less the overhangs."""
+    total = np.zeros(3)
+    for library in libraries.each:
+        crossing = (library.sizes - 2 * OVERHANG).clip(0)
+        gap = (
+            np.minimum((library.sizes - 2 * (library.read_length - OVERHANG)).clip(0), crossing)
+            * library.paired
+        )
+        # A short event leaves some of its pairs looking normal.
+        shown = {
+            "DEL": gap * (library.sizes + size > library.longest),
+            "DUP": gap * (library.sizes - size < library.shortest),
+            "INV": np.minimum(gap, max(size - library.read_length / 2, 0)),
+        }.get(kind, gap)
+        hiding = 0 if kind == "TRA" else (gap - size).clip(0)
+        total += library.share * np.mean([shown, crossing - gap, crossing - hiding], axis=1)
+    return PairSpans(*total)
+
+
+@dataclass(frozen=True)
+class SvSample:
+    reads: SampleReads
+    evidence: Evidence
+    libraries: Libraries
+    min_mapq: int
+    by_gc: Depth | None  # None for a slice or a capture
+    by_normal: Depth | None
+
+    def count(self, sv: SvCandidate) -> Pairs | None:
+        first, second = (replace(end, chrom=self.reads.name_of(end.chrom) or "") for end in sv.ends)
+        if not (first.chrom and second.chrom):
+            return None
+        with self.reads.reading() as file:
+            return count_pairs(file, (first, second), self.libraries, self.min_mapq)
+
+    def observe(
+        self, sv: SvCandidate, junctions: Sequence[tuple[int, int]], pairs: Pairs, germline: bool
+    ) -> tuple[Observation, int]:
+        """The observation over the SV's junctions, and the normal pairs that were counted."""
+        first, second = sv.ends
+        spans = pair_spans(self.libraries, sv.type, second.cut - first.cut)
+        seen = Observation(
+            discordant=sum(pairs.discordant[sides] for sides in junctions),
+            clipped=sum(pairs.clipped[sides] for sides in junctions),
+            expected_discordant=spans.discordant * len(junctions),
+            expected_clipped=spans.clipped * len(junctions),
+        )
+        spanning = [count for count, reads in zip(pairs.spanning, pairs.reads, strict=True) if reads]
+        places = [(contig_index(self.evidence.genome, end.chrom), end.cut) for end in sv.ends]
+        known = [(contig, cut) for contig, cut in places if contig is not None]
+        densities = [self.by_gc.density(contig, cut, cut) for contig, cut in known] if self.by_gc else []
+        if self.by_gc is None or not any(densities) or len(known) < 2 or len(spanning) < 2:
+            local = replace(seen, direction=1 if sv.type == "DUP" else -1, local=True)
+            # A slice that lacks one breakpoint lacks the reads that are clipped there.
+            local = replace(local, expected_clipped=local.expected_clipped * len(spanning) / 2)
+            return replace(local, normal=sum(spanning), expected_normal=spans.normal * len(spanning)), sum(
+                spanning
+            )
+        density = float(np.mean([each for each in densities if each])) * pairs.usable
+        is_long = second.cut - first.cut > LONGEST_READ_THROUGH or sv.type == "TRA"
+        depth = self.by_normal if self.by_normal and is_long and not germline else self.by_gc
+        seen = replace(
+            seen,
+            expected_discordant=seen.expected_discordant * density,
+            expected_clipped=seen.expected_clipped * density,
+            level=depth.level(known[0], known[1]),
+        )
+        if sv.type not in ("DEL", "DUP"):
+            return seen, sum(spanning)
+        if is_long:
+            normal, expected, bins = depth.inside(
+                known[0][0], first.cut + first.slack, second.cut - second.slack
+            )
+        else:
+            (normal, expected), bins = self._read_through(sv, known[0][0], pairs, spans, depth), 1
+        # Depth strays more than counting explains, so the pairs are worth fewer.
+        worth = 1 / (1 + expected * depth.extra_variance(bins))
+        direction = -1 if sv.type == "DEL" else 1
+        return replace(
+            seen, normal=normal * worth, expected_normal=expected * worth, direction=direction
+        ), round(normal)
+
+    def _read_through(
+        self, sv: SvCandidate, contig: int, pairs: Pairs, spans: PairSpans, depth: Depth
+    ) -> tuple[float, float]:
+        """Normal pairs that only an intact copy can give, in a deletion; all within, in a duplication."""
+        first, second = sv.ends
+        stop = second.cut - second.slack - (OVERHANG if sv.type == "DEL" else self.libraries.reach)
+        with self.reads.reading() as file:
+            chrom = self.reads.name_of(first.chrom) or ""
+            normal, bases = count_starts(
+                file, chrom, first.cut + first.slack, stop, self.libraries, self.min_mapq
+            )
+        density = depth.density(contig, first.cut, second.cut) or 0.0
+        if sv.type == "DEL":
+            return normal + pairs.spanning[0], density * (bases + spans.normal * pairs.usable)
+        return normal, density * bases
+
+
+def sv_sample(
+    reads: SampleReads,
+    observed: Floats,
+    evidence: Evidence,
+    svs: Sequence[SvCandidate],
+    min_mapq: int,
+    normal: SvSample | None,
+) -> SvSample | None:
+    """`observed` is the sample's fragments in the scan's bins. None for a sample with no usable reads."""
+    bins, names = evidence.bins, [contig.name for contig in evidence.genome.contigs]
+    covered = np.flatnonzero(observed > 0)
+    rows = covered[:: len(covered) // _SPOTS + 1]
+    places = [
+        (names[contig], int(start)) for contig, start in zip(bins.contig[rows], bins.start[rows], strict=True)
+    ]
+    whole = is_whole_genome(evidence, observed)
+    if not whole:
+        places += [
+            (end.chrom, end.cut - 1000) for sv in svs[:: len(svs) // (2 * _SPOTS) + 1] for end in sv.ends
+        ]
+    with reads.reading() as file:
+        spots = [(name, start) for chrom, start in places if (name := reads.name_of(chrom))]
+        libraries = sample_libraries(file, spots, min_mapq)
+    if libraries is None:
+        return None
+    by_gc = depth_by_gc(evidence, observed) if whole else None
+    by_normal = (
+        depth_by_normal(evidence, observed, normal.by_gc) if whole and normal and normal.by_gc else None
+    )
+    return SvSample(reads, evidence, libraries, min_mapq, by_gc, by_normal)
