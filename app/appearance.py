@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from pathlib import Path
 from string import Template
-from typing import Literal
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPalette
@@ -17,8 +16,6 @@ RESOURCES = Path(resources.__file__).parent
 ICON = RESOURCES / "icon.svg"
 FONT_POINTS = 9
 
-Choice = Literal["system", "light", "dark"]
-
 
 def load_font() -> QFont:
     """The bundled font, so that text fits alike everywhere, also on a system with no fonts of its own."""
@@ -31,7 +28,8 @@ def load_font() -> QFont:
     return font
 
 
-def dress(application: QApplication, choice: Choice = "system") -> None:
+def dress(application: QApplication, choice: str = "system") -> None:
+    """`choice` is "light", "dark" or "system"."""
     if not application.styleSheet():
         application.setStyle("Fusion")
         application.setFont(load_font())

@@ -3,30 +3,39 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QObject, Signal
 
+from app.comparison import Comparison
 from app.jobs import Job
 from app.rows import Rows
 from app.selection import GenomeAxis, Place, Selection
 from app.viewpoint import Viewpoint
 from core.case.calls import Call, call_row
-from core.case.case import Case
+from core.case.case import Case, NotSaved
 from core.case.edits import Decide, Edit
 from core.case.ids import id_of, item_of, items_of
 from core.case.result import Result
 from core.clones.lineage import Item
 from core.evidence import Evidence
 from core.profile import Profile
+from core.progress import Progress
 
 SAMPLES_MADE_AHEAD = 6  # rows of more samples than this are made when first shown
 LEAST_CONTEXT = {"call": 0, "snv": 2_000_000, "sv": 2_000_000}  # bases in view around a picked event
 
 
 @dataclass(frozen=True)
+class Queue:
+    ids: Sequence[str]
+    pending: Sequence[bool]
+
+
+@dataclass(frozen=True)
 class _Change:
-    make: Callable[[], Result]
-    edit: Edit | None = None  # None for an undo or a redo
+    make: Callable[[Progress], Result]
+    edit: Edit | None = None  # None for an undo, a redo or a move of the file
 
 
 class Document(QObject):
@@ -37,6 +46,7 @@ class Document(QObject):
     selection_changed = Signal()
     trial_changed = Signal()  # `rows` and `profile` follow a drag of the maypole; `result` does not
     busy_changed = Signal()
+    progressed = Signal(str, float)  # of a long edit
     refused = Signal(object)  # the exception of an edit that was not made
     remarked = Signal(str)  # a passing word for the status bar
 
@@ -48,8 +58,12 @@ class Document(QObject):
         self.selection = Selection()
         self.axis = GenomeAxis(case.result.genome)
         self.view = Viewpoint(self.axis, self)
+        self.comparison = Comparison(self)
+        self.queues: dict[str, Callable[[], Queue]] = {}  # by kind of event, as its table now lists them
         self._waiting: deque[_Change] = deque()  # the first is being made
         self._job: Job | None = None
+        self._refusals = 0
+        self.unwritable = False  # the last edit could not be stored
 
     @property
     def evidence(self) -> Evidence:
@@ -148,13 +162,22 @@ class Document(QObject):
 
     def submit(self, edit: Edit) -> None:
         """Returns at once. `result_changed` follows when the edit is on disk, or else `refused`."""
-        self._enqueue(_Change(lambda: self.case.submit(edit), edit))
+        self._enqueue(_Change(lambda progress: self.case.submit(edit, progress), edit))
 
     def undo(self) -> None:
-        self._enqueue(_Change(lambda: self.case.undo() if self.case.to_undo else self.case.result))
+        self._enqueue(_Change(lambda _: self.case.undo() if self.case.to_undo else self.case.result))
 
     def redo(self) -> None:
-        self._enqueue(_Change(lambda: self.case.redo() if self.case.to_redo else self.case.result))
+        self._enqueue(_Change(lambda _: self.case.redo() if self.case.to_redo else self.case.result))
+
+    def save_as(self, path: Path, replace: bool = False) -> None:
+        """Write the case to another file, and carry on there."""
+
+        def save(_: Progress) -> Result:
+            self.case.save_as(path, replace)
+            return self.case.result
+
+        self._enqueue(_Change(save))
 
     @property
     def busy(self) -> bool:
@@ -170,14 +193,18 @@ class Document(QObject):
         self.rows = rows or self.saved_rows
         self.trial_changed.emit()
 
-    def finish_edits(self) -> None:
-        """Wait until every edit handed in has been made or refused."""
+    def finish_edits(self) -> bool:
+        """Wait until every edit handed in has been dealt with. False if one was refused."""
+        refusals = self._refusals
         while self._waiting and self._job:
             self._job.wait()
-            QCoreApplication.sendPostedEvents()
+            QCoreApplication.sendPostedEvents(self._job)
+            QCoreApplication.sendPostedEvents(self)
+        return self._refusals == refusals
 
     def close(self) -> None:
         self.finish_edits()
+        self.comparison.stop()
         self.case.close()
 
     def _enqueue(self, change: _Change) -> None:
@@ -189,7 +216,8 @@ class Document(QObject):
     def _make_next(self) -> None:
         change, count = self._waiting[0], len(self.result.samples)
         samples = range(count) if count <= SAMPLES_MADE_AHEAD else [self.sample]
-        self._job = Job(lambda _: Rows(change.make()).made_for(*samples), self)
+        self._job = Job(lambda progress: Rows(change.make(progress)).made_for(*samples), self)
+        self._job.progressed.connect(self.progressed)
         self._job.succeeded.connect(self._made)
         self._job.failed.connect(self._not_made)
         self._job.cancelled.connect(self._waiting.clear)  # only as the program ends
@@ -197,10 +225,14 @@ class Document(QObject):
 
     def _made(self, rows: Rows) -> None:
         self._waiting.popleft()
+        self.unwritable = False
         call, before = self.selected_call(), self.selection
         self.rows = self.saved_rows = rows
         if self._waiting:
             self._make_next()
+        if self.result.genome != self.axis.genome:  # its assembly was named
+            self.axis = self.view.axis = GenomeAxis(self.result.genome)
+            self.view.span, self.view.behind, self.view.ahead = self.axis.whole, [], []
         if call:
             kept = tuple(each for each in before.ids if item_of(self.result, each))
             self.selection = Selection("call", kept) if kept else self._successor(call)
@@ -213,6 +245,8 @@ class Document(QObject):
 
     def _not_made(self, error: Exception) -> None:
         edit = self._waiting[0].edit
+        self._refusals += 1
+        self.unwritable |= isinstance(error, NotSaved)
         self._waiting.clear()  # the later ones were asked for in the belief that this one was made
         self.rows = self.saved_rows = Rows(self.case.result)
         self.result_changed.emit()

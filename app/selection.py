@@ -91,3 +91,8 @@ class GenomeAxis:
         width = min(max(span[1] - span[0], self.narrowest), self.whole[1])
         left = min(max((span[0] + span[1] - width) / 2, 0.0), self.whole[1] - width)
         return left, left + width
+
+    def point_name(self, x: float) -> str:
+        contig = self.contig_at(x)
+        prefix = f"{self.genome.contigs[contig].name}:" if self.genome.positioned else "locus "
+        return f"{prefix}{self.position_at(x, contig):,}"

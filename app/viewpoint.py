@@ -9,6 +9,7 @@ MOST_STEPS_BACK = 200
 
 class Viewpoint(QObject):
     moved = Signal()
+    retraceable_changed = Signal()  # `behind` or `ahead`
     options_changed = Signal()
 
     def __init__(self, axis: GenomeAxis, parent: QObject) -> None:
@@ -32,16 +33,22 @@ class Viewpoint(QObject):
             self.behind = [*self.behind[-MOST_STEPS_BACK:], self.span]
             self.ahead.clear()
             self.slide(span)
+            self.retraceable_changed.emit()
+
+    def to_chromosome(self) -> None:
+        self.go(self.axis.contig_span(self.axis.place(self.span).contig))
 
     def back(self) -> None:
         if self.behind:
             self.ahead.append(self.span)
             self.slide(self.behind.pop())
+            self.retraceable_changed.emit()
 
     def forward(self) -> None:
         if self.ahead:
             self.behind.append(self.span)
             self.slide(self.ahead.pop())
+            self.retraceable_changed.emit()
 
     def zoom(self, factor: float, about: float | None = None) -> None:
         """Widen the view by a factor, holding one point of the axis still."""

@@ -2,11 +2,14 @@
 
 import html
 from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
+    QDoubleSpinBox,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -77,6 +80,24 @@ def action_button(action: QAction, with_text: bool = False) -> QToolButton:
     if with_text:
         made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     return made
+
+
+def choice(options: dict[str, Any]) -> QComboBox:
+    box = QComboBox()
+    for title, value in options.items():
+        box.addItem(title, value)
+    return box
+
+
+class InferredNumber(QDoubleSpinBox):
+    """A number, or at zero "Inferred"."""
+
+    def __init__(self, most: float, step: float) -> None:
+        super().__init__(maximum=most, singleStep=step, decimals=2, specialValueText="Inferred")
+
+    @property
+    def given(self) -> float | None:
+        return self.value() or None
 
 
 def plain_tip(text: str) -> str:

@@ -71,7 +71,7 @@ def log_path() -> Path:
 
 
 class ErrorReporter(QObject):
-    """While it is installed, an exception that nothing caught is logged and shown, and the program goes on."""
+    """While installed, an exception that nothing caught is logged and shown, and the program goes on."""
 
     _caught = Signal(str, str)  # carries it to the UI thread, and out of any paint in progress
 
@@ -101,7 +101,10 @@ class ErrorReporter(QObject):
         if self._showing:  # a fault in drawing comes back with every frame
             return
         self._showing = True
-        body = f"This is a fault of the program's. Every decision shown as made is safe in the case file.\n\n{where}"
+        body = (
+            "This is a fault of the program's. Every decision shown as made is safe in the case "
+            f"file.\n\n{where}"
+        )
         message = Message(QApplication.activeWindow(), "Something went wrong", body, details=details)
         message.finished.connect(lambda: setattr(self, "_showing", False))
 

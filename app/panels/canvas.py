@@ -51,6 +51,10 @@ class Frame:
         return np.clip(self.y(value), inset, self.height - inset)
 
     @property
+    def per_pixel(self) -> float:
+        return (self.right - self.left) / self.width
+
+    @property
     def rect(self) -> QRectF:
         return QRectF(0, 0, self.width, self.height)
 

@@ -1,0 +1,151 @@
+"""Help: the manual, the sheet of shortcuts, and what the program is. All of it works offline."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QImage, QTextCursor, QTextDocument, QTextFormat, QTextTable
+from PySide6.QtWidgets import QDialog, QGridLayout, QListWidget, QScrollArea, QTextBrowser, QWidget
+
+from app import theme
+from app.appearance import RESOURCES
+from app.command import Menu, key_names
+from app.dialogs.messages import Message
+from app.widgets import STRETCH, column, label, row, surface
+from core.version import VERSION
+
+FIRST_PAGES = ("review.md", "panels.md", "inputs.md", "outputs.md")
+TEXT_WIDTH = 760
+MOUSE = {
+    "Zoom": "Scroll",
+    "Pan": "Drag",
+    "Pick several": "Ctrl-click",
+    "Mark a region": "Shift-drag",
+    "Move a breakpoint": "Drag its edge",
+    "Shift the ploidy": "Drag the maypole",
+}
+
+
+def manual_folder() -> Path:
+    """Among the resources once installed; in a checkout, beside them."""
+    installed = RESOURCES / "manual"
+    return installed if installed.is_dir() else RESOURCES.parent / "docs"
+
+
+def _title(page: Path) -> str:
+    return page.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+
+
+class _Page(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__(openLinks=False)
+        self.setAccessibleName("Manual")
+        self.document().setDocumentMargin(22)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() + 1)
+        self.setFont(font)
+
+    def show_page(self, page: Path) -> None:
+        self.setSource(QUrl.fromLocalFile(str(page)), QTextDocument.ResourceType.MarkdownResource)
+        document, colors = self.document(), theme.current()
+        for frame in document.rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                style = frame.format()
+                style.setCellPadding(5)
+                style.setBorderBrush(theme.faded(colors.border, 1))
+                style.setBottomMargin(10)
+                frame.setFormat(style)
+        block = document.begin()
+        while block.isValid():
+            spacing = block.blockFormat()
+            if spacing.headingLevel() > 1:
+                spacing.setTopMargin(18)
+            if "\ufffc" not in block.text():  # which stands for a picture
+                spacing.setLineHeight(118, spacing.LineHeightTypes.ProportionalHeight.value)
+            spacing.clearProperty(QTextFormat.Property.BlockNonBreakableLines)
+            QTextCursor(block).setBlockFormat(spacing)
+            block = block.next()
+
+    def loadResource(self, kind: int, name: QUrl | str) -> object:
+        found = super().loadResource(kind, name)
+        if kind != QTextDocument.ResourceType.ImageResource.value or not found:
+            return found
+        picture, density = QImage.fromData(found), self.devicePixelRatioF()
+        if picture.width() > TEXT_WIDTH:
+            picture = picture.scaledToWidth(
+                round(TEXT_WIDTH * density), Qt.TransformationMode.SmoothTransformation
+            )
+            picture.setDevicePixelRatio(density)
+        return picture
+
+
+class Manual(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, windowTitle="CloneLens manual")
+        folder = manual_folder().resolve()
+        rank = {folder / name: place for place, name in enumerate(FIRST_PAGES)}
+        self.pages = sorted(
+            folder.rglob("*.md"), key=lambda page: (rank.get(page, len(rank)), len(page.parts), page)
+        )
+        self.contents, self.page = QListWidget(spacing=2, wordWrap=True), _Page()
+        self.contents.setAccessibleName("Pages of the manual")
+        self.contents.setFixedWidth(220)
+        self.contents.addItems([_title(page) for page in self.pages])
+        self.contents.currentRowChanged.connect(lambda place: self.page.show_page(self.pages[place]))
+        self.page.anchorClicked.connect(self._follow)
+        self.setLayout(row(surface(column(self.contents, margins=8)), self.page, spacing=1))
+        self.resize(TEXT_WIDTH + 300, min(820, self.screen().availableSize().height() - 60))
+        self.contents.setCurrentRow(0)
+
+    def _follow(self, link: QUrl) -> None:
+        """Only to another page: CloneLens opens no connection."""
+        here = self.pages[self.contents.currentRow()]
+        target = (here.parent / link.path()).resolve() if link.path() else here
+        if link.isRelative() and target in self.pages:
+            self.contents.setCurrentRow(self.pages.index(target))
+
+
+def show_manual(parent: QWidget) -> None:
+    manual = parent.findChild(Manual) or Manual(parent)
+    manual.show()
+    manual.raise_()
+
+
+def show_shortcuts(parent: QWidget, table: tuple[Menu, ...]) -> None:
+    sections = {
+        menu.title.replace("&", ""): {
+            each.title.rstrip("…"): key_names(each)[0] for each in menu.commands() if each.keys
+        }
+        for menu in table
+    }
+    sections["Mouse"] = MOUSE
+    columns = [QGridLayout() for _ in range(3)]
+    for title, keys in sorted(sections.items(), key=lambda section: section[0] != "Review"):
+        grid = min(columns, key=QGridLayout.rowCount)
+        grid.setSpacing(3)
+        grid.setColumnMinimumWidth(0, 190)
+        grid.addWidget(label(title, "lead"), grid.rowCount(), 0, Qt.AlignmentFlag.AlignBottom)
+        grid.setRowMinimumHeight(grid.rowCount() - 1, 28)
+        for purpose, key in keys.items():
+            grid.addWidget(label(purpose), grid.rowCount(), 0)
+            grid.addWidget(label(key, "key"), grid.rowCount() - 1, 1, Qt.AlignmentFlag.AlignRight)
+    sheet = QDialog(parent, windowTitle="Keyboard shortcuts")
+    sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    body = surface(row(*(column(grid, STRETCH) for grid in columns), spacing=36, margins=(22, 4, 22, 18)))
+    scroll = QScrollArea(widgetResizable=True, accessibleName="Keyboard shortcuts")
+    scroll.setWidget(body)
+    sheet.setLayout(column(scroll))
+    sheet.resize(
+        body.sizeHint().width() + 14,
+        min(body.sizeHint().height() + 4, sheet.screen().availableSize().height() - 60),
+    )
+    sheet.show()
+
+
+def show_about(parent: QWidget) -> None:
+    body = (
+        "Reviews a tumour’s copy number and clonal history. For research use only; it is not a diagnostic "
+        "device.\n\n"
+        "Its methods follow falcon, superFreq, OncoSNP-SEQ2 and BreakDown, which the manual credits. It is "
+        "free software under the MIT licence, and uses Qt under the LGPL."
+    )
+    Message(parent, f"CloneLens {VERSION}", body, sign="info")

@@ -1,0 +1,42 @@
+"""Starts the window, and ends it cleanly."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+import shiboken6
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from app.dialogs.messages import ErrorReporter
+from app.window import MainWindow
+from core.version import VERSION
+
+# Drawing calls into Python hundreds of times a frame, and each call waits this long for a busy worker.
+GIL_SWITCH_SECONDS = 0.0002
+
+
+def run(path: Path | None = None) -> int:
+    """Show the start screen, a case or a folder of cases, until it is closed. Returns the exit status."""
+    application = QApplication.instance() or QApplication(["clonelens"])
+    application.setApplicationName("CloneLens")
+    application.setApplicationVersion(VERSION)
+    QApplication.setDesktopFileName("clonelens")
+    sys.setswitchinterval(GIL_SWITCH_SECONDS)
+    with ErrorReporter():
+        window = MainWindow()
+        window.show()
+        window.activateWindow()
+        if path:
+            window.open(path)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: QTimer.singleShot(0, application.quit))
+        heartbeat = QTimer(window, interval=250)  # Python sees a signal only when it next runs
+        heartbeat.timeout.connect(lambda: None)
+        heartbeat.start()
+        status = application.exec()
+        window.close()
+        shiboken6.delete(window)
+        gc.collect()
+    return status

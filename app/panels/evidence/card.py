@@ -1,0 +1,131 @@
+"""The evidence card: what is picked in one sentence, why it is believed, and the decision on it."""
+
+from collections.abc import Mapping
+from urllib.parse import unquote
+
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+
+from app import theme
+from app.document import Document
+from app.icons import icon
+from app.panels.evidence.facts import account_of
+from app.panels.evidence.markup import Reader, facts_table, paragraph
+from app.panels.marks import STATUS_SIGNS
+from app.widgets import column, label, row
+from core.case.edits import SetNote
+from core.case.ids import item_of
+
+
+class EvidenceCard(QWidget):
+    HELP = (
+        "What is picked, in plain words, then the numbers behind it. “Cells” are all cells in the sample, "
+        "normal ones included, and ± is one standard error. Each decision and note is saved at once."
+    )
+    wanted = Signal()
+
+    def __init__(self, document: Document, actions: Mapping[str, QAction], corrections: QMenu) -> None:
+        super().__init__()
+        self._document = document
+        self.sentence = label(role="lead", wrap=True)
+        self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.sentence.setMaximumHeight(60)
+        self.stripe = label()
+        self.stripe.setFixedWidth(4)
+        self.reader = Reader("Evidence")
+        self.reader.anchorClicked.connect(self._follow_link)
+        self.note = QLineEdit(placeholderText="Note")
+        self.note.setAccessibleName("Note on the picked event")
+        self.note.editingFinished.connect(self.save_note)
+        self.note.returnPressed.connect(
+            self.note.clearFocus
+        )  # which hands the letter keys back to the review
+        self._noted: str | None = None  # the event that the text in the field belongs to
+        self.accept, self.reject = (
+            _decision(actions["accept"], "check", "good"),
+            _decision(actions["reject"], "cross", "bad"),
+        )
+        self._sign, self.status = label(), label()
+        self.correct = QPushButton("Correct  ")
+        self.correct.setProperty("role", "quiet")
+        self.correct.setMenu(corrections)
+        self.tools = QWidget()
+        self.tools.setLayout(row(self._sign, self.status, 4, self.correct, spacing=4))
+        heading = row(self.stripe, self.sentence, spacing=8)
+        self.setLayout(
+            column(
+                heading,
+                self.reader,
+                row(self.accept, self.reject, self.note),
+                spacing=5,
+                margins=(10, 4, 8, 7),
+            )
+        )
+        for signal in (
+            document.result_changed,
+            document.trial_changed,
+            document.comparison.changed,
+            theme.scheme().changed,
+        ):
+            signal.connect(self._refresh)
+        document.selection_changed.connect(self._picked)
+        self._refresh()
+
+    def save_note(self) -> None:
+        if self._noted and self.note.isModified():
+            self.note.setModified(False)
+            self._document.submit(SetNote(self._noted, self.note.text()))
+
+    def _picked(self) -> None:
+        self.save_note()
+        self._refresh(keep_place=False)
+        if self._document.selection.ids:
+            self.wanted.emit()
+
+    def _refresh(self, keep_place: bool = True) -> None:
+        document, colors, account = self._document, theme.current(), account_of(self._document)
+        self.sentence.setText(account.sentence if account else "Nothing is picked")
+        self.stripe.setStyleSheet(
+            f"background: {(account and account.color) or colors.border}; border-radius: 2px"
+        )
+        text = paragraph(self._what_next(), "muted")
+        if account:
+            text = "".join(paragraph(each, "warn") for each in account.warnings) + facts_table(account.facts)
+        self.reader.show_text(text, keep_place)
+        status = account.status if account else ""
+        sign, tone = STATUS_SIGNS.get(status, ("", ""))
+        self._sign.setVisible(bool(status))
+        self.status.setText(status.capitalize())
+        if status:
+            self._sign.setPixmap(icon(sign, tone).pixmap(13, 13))
+        self.correct.setEnabled(bool(account) and not document.read_only)
+        note = account.note if account else None
+        if not self.note.isModified():
+            self._noted = None if note is None else document.selection.id
+            self.note.setText(note or "")
+            self.note.setCursorPosition(0)
+        self.note.setEnabled(note is not None and not document.read_only)
+
+    def _what_next(self) -> str:
+        summary = self._document.rows.summary
+        if summary.pending:
+            return (
+                "Press N for the next unreviewed call, or click one in the tracks, the maypole or the table."
+            )
+        return "Click an event or a clone to see its evidence."
+
+    def _follow_link(self, link: QUrl) -> None:
+        event_id = unquote(link.toString(QUrl.ComponentFormattingOption.FullyEncoded).removeprefix("event:"))  # type: ignore[arg-type]
+        if item := item_of(self._document.result, event_id):
+            self._document.select_items([item], reveal=False)
+
+
+def _decision(action: QAction, sign: str, tone: str) -> QPushButton:
+    made = QPushButton(icon(sign, tone), action.iconText())
+    made.setToolTip(action.toolTip())
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.setEnabled(action.isEnabled())
+    made.clicked.connect(action.trigger)
+    action.enabledChanged.connect(made.setEnabled)
+    return made

@@ -1,0 +1,254 @@
+"""What the evidence card says of each kind of selection."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from app.document import Document
+from app.panels.evidence.markup import Fact, with_error
+from app.panels.marks import clone_color, effect_color
+from core.case.calls import Call, calls_at, finite
+from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
+from core.case.wording import EFFECT_NAMES, counted, locus_text, percent, size_text
+from core.clones.lineage import EVENT_KINDS
+from core.fit.model import UNKNOWN
+from core.variants.snvs import flag_reasons
+
+GENES_NAMED, SAMPLES_NAMED = 12, 12
+DOUBTS = {
+    "?": "Doubtful (?): it fits no genotype well, or its share of cells is uncertain.",
+    "??": "Very doubtful (??): it fits no genotype, or cannot be told from no change.",
+}
+MANUAL = {"copies": "copies", "edges": "breakpoints", "clone": "clone"}
+
+
+@dataclass(frozen=True)
+class Account:
+    sentence: str
+    facts: list[Fact] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    color: str = ""
+    status: str = ""  # "" for what cannot be decided
+    note: str | None = None  # None for what takes no note
+
+
+def account_of(document: Document) -> Account | None:
+    selection, items = document.selection, document.selected_items()
+    if selection.clone:
+        return _clone(document, selection.clone)
+    if len(items) > 1:
+        noun = {"call": "call", "snv": "SNV", "sv": "SV"}[selection.kind]
+        return Account(
+            f"{counted(len(items), noun)} picked",
+            [Fact("Together", "A decision on these is one edit, and one undo takes it back.")],
+        )
+    if call := document.selected_call():
+        return _call(document, call)
+    if items and selection.kind == "snv":
+        return _snv(document, snv_row(document.result, items[0].row))
+    return _sv(document, sv_row(document.result, items[0].row)) if items else None
+
+
+def _shared(row: Call | SnvRow | SvRow) -> list[Fact]:
+    return [
+        Fact("Clone", row.clone_name),
+        Fact("Manual", ", ".join(MANUAL[each] for each in row.manual).capitalize(), "warn"),
+    ]
+
+
+def _call(document: Document, call: Call) -> Account:
+    warnings = [f"Changed since it was decided. {earlier}." for earlier in call.earlier]
+    if call.doubt:
+        warnings.append(DOUBTS[call.doubt])
+    if call.low_recall and call.recall is not None:
+        warnings.append(f"Low recall: such a change is called correctly {percent(call.recall)} of the time.")
+    facts = _doubling_facts(document, call) if call.is_doubling else _segment_facts(document, call)
+    status = call.status if call.in_queue or call.part_of_doubling else ""
+    return Account(
+        call.sentence, [*facts, *_shared(call)], warnings, effect_color(call.effect), status, call.note
+    )
+
+
+def _doubling_facts(document: Document, call: Call) -> Iterator[Fact]:
+    profile = document.rows.result.profiles[call.sample]
+    lengths = profile.segments.length
+    share = np.average(profile.calls.clonal_major >= 2, weights=lengths)
+    yield Fact("Evidence", f"{percent(share)} of the genome has two or more copies of one haplotype.")
+    rival = next((fit for fit in profile.rivals if not fit.doubled and fit.purity and fit.ploidy), None)
+    if rival:
+        yield Fact(
+            "Next best",
+            f"No doubling, at purity {rival.purity:.2f} and ploidy {rival.ploidy:.2f}",
+        )
+    yield Fact(
+        "Scope", "This one decision stands for every 2+2 segment. Departures from 2+2 are calls of their own."
+    )
+
+
+def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
+    result = document.rows.result
+    size = size_text(call.size) if result.genome.positioned else ""
+    yield Fact(
+        "Place",
+        " · ".join(filter(None, (locus_text(result.genome, call.contig, call.start, call.end), size))),
+    )
+    copies = (
+        call.copies
+        if call.minor is not None or not call.copies
+        else f"{call.copies} in all (no SNPs to split them)"
+    )
+    if call.cell_fraction is not None:
+        copies += f" in {with_error(call.cell_fraction, call.cell_fraction_error, '.0%')} of cells"
+        copies += "" if call.ccf is None else f" ({percent(min(call.ccf, 1))} of the tumour)"
+    yield Fact("Copies", copies.strip())
+    measures = [f"{counted(call.n_hets, 'SNP')}"]
+    measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:.2f}"]
+    measures += [] if call.maf is None else [f"minor fraction {call.maf:.2f}"]
+    yield Fact("Evidence", " · ".join(measures))
+    ratios = (
+        ("major", call.major_ratio, call.major_ratio_error),
+        ("minor", call.minor_ratio, call.minor_ratio_error),
+    )
+    yield Fact(
+        "Ratios",
+        " · ".join(
+            f"{name} {with_error(value, error)}" for name, value, error in ratios if value is not None
+        ),
+    )
+    for verdict in document.comparison.verdicts(call):
+        yield Fact(verdict.name, verdict.text, "text" if verdict.agrees else "warn")
+    yield from _other_biopsies(document, call)
+    for junction in junctions_of(result, call.item):
+        yield Fact("Junction", junction.sentence(call.sample), link=junction.id)
+    if call.in_queue:
+        yield Fact("Next best", _next_best(document, call))
+    if call.recall is not None:
+        yield Fact("Recall", f"{percent(call.recall)} of such changes are called correctly")
+    more = len(call.genes) - GENES_NAMED
+    yield Fact("Genes", ", ".join(call.genes[:GENES_NAMED]) + (f" and {more:,} more" if more > 0 else ""))
+    yield Fact("Bands", call.bands)
+
+
+def _next_best(document: Document, call: Call) -> str:
+    calls, row = document.rows.result.profiles[call.sample].calls, call.item.row
+    major, minor, chance = (
+        calls.rival_major[row],
+        calls.rival_minor[row],
+        finite(calls.rival_probability[row]),
+    )
+    if major == UNKNOWN or chance is None:
+        return ""
+    share = finite(calls.rival_cell_fraction[row])
+    copies = f"{major}+{minor}" if minor != UNKNOWN else f"{major} in all"
+    cells = f" in {percent(share)} of cells" if share else ""
+    return f"{copies}{cells}; probability {percent(max(chance, 1e-9))}"
+
+
+def _other_biopsies(document: Document, call: Call) -> Iterator[Fact]:
+    result = document.rows.result
+    for sample, name in enumerate(result.samples[:SAMPLES_NAMED]):
+        there = calls_at(result, sample, call.contig, call.start, call.end) if sample != call.sample else []
+        if there:
+            shared = [min(other.end, call.end) - max(other.start, call.start) + 1 for other in there]
+            other = there[int(np.argmax(shared))]
+            words = EFFECT_NAMES[other.effect] + (f", {other.copies}" if other.copies else "")
+            words += (
+                f" in {percent(other.cell_fraction)} of cells"
+                if other.in_queue and other.cell_fraction
+                else ""
+            )
+            words += (
+                f" (over {percent(max(shared) / call.size)} of it)" if max(shared) < 0.9 * call.size else ""
+            )
+            yield Fact(
+                name, words + (f", {other.status}" if other.status != "unreviewed" else ""), link=other.id
+            )
+
+
+def _named_samples(document: Document) -> list[tuple[int, str]]:
+    """The current one first."""
+    return sorted(enumerate(document.result.samples), key=lambda pair: pair[0] != document.sample)[
+        :SAMPLES_NAMED
+    ]
+
+
+def _cells(fraction: float | None, error: float | None) -> str:
+    return "" if not fraction else f" · {with_error(fraction, error, '.0%')} of cells"
+
+
+def _snv(document: Document, snv: SnvRow) -> Account:
+    facts = [
+        Fact("Place", f"{snv.place}  {snv.ref}>{snv.alt}" if snv.place else ""),
+        Fact("Effect", snv.effect if snv.place else ""),
+    ]
+    for sample, name in _named_samples(document):
+        ref, alt, share, error = snv.samples[sample]
+        facts.append(
+            Fact(
+                name,
+                "No data"
+                if ref is None or alt is None
+                else f"{alt} of {counted(ref + alt, 'read')}{_cells(share, error)}",
+            )
+        )
+    if (normal := document.result.variants.snvs.normal_counts) is not None:
+        facts.append(Fact("Normal", f"{normal[snv.row, 1]} of {counted(int(normal[snv.row].sum()), 'read')}"))
+    if snv.place and snv.somatic_score is not None:
+        facts.append(Fact("Somatic", f"Score {snv.somatic_score:.2f}, of 1"))
+    warnings = [f"{reason}." for reason in flag_reasons(snv.flags)]
+    color = clone_color(document.result, snv.clone)
+    return Account(snv.sentence(document.sample), facts + _shared(snv), warnings, color, snv.status, snv.note)
+
+
+def _sv_reads(reads: SvReads) -> str:
+    if reads.vaf is None:
+        return ""
+    pairs = (
+        f"{reads.discordant_pairs} discordant, {reads.clipped_pairs} clipped and {reads.normal_pairs:,} "
+        "normal pairs"
+    )
+    score = "" if reads.score is None else f" · score {reads.score:.0f}"
+    cells = _cells(reads.cell_fraction, reads.cell_fraction_error)
+    return f"VAF {with_error(reads.vaf, reads.vaf_error)}{cells}{score}\n{pairs}"
+
+
+def _sv(document: Document, sv: SvRow) -> Account:
+    facts = [Fact(name, _sv_reads(sv.samples[sample])) for sample, name in _named_samples(document)]
+    facts += [Fact("Normal", _sv_reads(sv.normal) if sv.normal else ""), Fact("Record", sv.name)]
+    for call in document.rows.listed(document.sample):
+        if call.id in sv.calls:
+            facts.append(Fact("At the edge of", call.sentence, link=call.id))
+    color = clone_color(document.result, sv.clone)
+    return Account(
+        sv.sentence(document.sample),
+        facts + _shared(sv),
+        [sv.unmeasured] * bool(sv.unmeasured),
+        color,
+        sv.status,
+        sv.note,
+    )
+
+
+def _clone(document: Document, clone_id: str) -> Account:
+    lineage = document.result.lineage
+    index = [clone.id for clone in lineage.clones].index(clone_id)
+    clone, parent = lineage.clones[index], lineage.parents[index]
+    kinds = np.bincount(lineage.events.kind[lineage.events.clone == index], minlength=len(EVENT_KINDS))
+    nouns = ("copy-number change", "genome doubling", "SNV", "SV")
+    facts = [
+        Fact(
+            "Events",
+            ", ".join(counted(int(count), noun) for count, noun in zip(kinds, nouns, strict=True) if count),
+        )
+    ]
+    for sample, name in _named_samples(document):
+        share = with_error(finite(clone.cell_fraction[sample]), finite(clone.error[sample]), ".0%")
+        facts.append(Fact(name, f"{share} of cells, with its descendants" if share else "Not measured"))
+    origin = (
+        f"descended from clone {lineage.clones[parent].name}"
+        if parent >= 0
+        else "descended from normal cells"
+    )
+    warnings = [] if lineage.trees.shared[index] else ["Another tree that fits gives it a different parent."]
+    return Account(f"Clone {clone.name}, {origin}", facts, warnings, clone_color(document.result, clone_id))

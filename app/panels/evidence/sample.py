@@ -1,0 +1,94 @@
+"""The sample as a whole: its quality findings first, then its fit, scores and inputs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from app import theme
+from app.comparison import METHOD_NAMES
+from app.document import Document
+from app.panels.evidence.markup import Fact, Reader, facts_table, paragraph, with_error
+from app.widgets import column
+from core.case.review import REJECTED
+from core.case.wording import percent
+from core.coverage.tumor_only import limits
+from core.export.scores import genome_scores
+from core.profile import Profile
+
+ORIGINS = {
+    "automatic": "",
+    "chosen": "A rival fit, chosen by hand",
+    "shifted": "Ploidy shifted by hand",
+    "pinned": "Pinned by hand",
+    "anchored": "Anchored by hand on a 1+1 segment",
+}
+
+
+class SamplePanel(QWidget):
+    HELP = (
+        "Quality findings and whole-genome scores. Purity is the share of cells that are tumour, and ploidy "
+        "their mean number of copies. The scar score counts the marks of failed homologous recombination. "
+        "Rejected calls do not count."
+    )
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.reader = Reader("Quality findings and scores")
+        self.setLayout(column(self.reader, margins=(10, 6, 4, 4)))
+        self.setFocusProxy(self.reader)
+        for signal in (document.result_changed, document.sample_changed, theme.scheme().changed):
+            signal.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        document, result = self._document, self._document.result
+        summary = document.saved_rows.summary.samples[document.sample]
+        text = "".join(
+            paragraph(finding.message, "bad" if finding.level == "fail" else "warn") for finding in summary.qc
+        )
+        facts = [Fact("Purity", "Not given" if summary.purity is None else f"{summary.purity:.2f}, as given")]
+        if result.profiles:
+            text = text or paragraph("The quality checks found nothing amiss.", "good")
+            facts = list(self._fit_facts(result.profiles[document.sample]))
+        facts += [Fact("Tumour only", limit, "warn") for limit in limits(document.evidence)]
+        facts += [
+            Fact("Note", note) for note in dict.fromkeys(document.evidence.notes + result.variants.notes)
+        ]
+        for source in document.evidence.sources:
+            if source.sample in (None, "normal", summary.name):
+                facts.append(
+                    Fact(source.role.replace("tumor", "tumour").capitalize(), Path(source.path).name)
+                )
+        self.reader.show_text(text + facts_table(facts), keep_place=True)
+
+    def _fit_facts(self, profile: Profile) -> Iterator[Fact]:
+        result, fit = self._document.result, profile.fit
+        yield Fact("Purity", with_error(fit.purity, fit.purity_error or None) or "Not estimable")
+        yield Fact(
+            "Ploidy",
+            (with_error(fit.ploidy, None) or "Not estimable") + (", genome doubled" if fit.doubled else ""),
+        )
+        yield Fact("Manual", ORIGINS[result.fit_origins[profile.sample]], "warn")
+        yield Fact(
+            "Sex",
+            (profile.sex or "not known").capitalize() + (", set by hand" if result.settings.sex else ""),
+        )
+        scores = genome_scores(result.genome, profile, result.review.call_status[profile.sample] == REJECTED)
+        for name, share in (("Altered", scores.fraction_altered), ("LOH", scores.loh_fraction)):
+            yield Fact(name, "" if share is None else f"{percent(share)} of the genome")
+        if scar := scores.scar:
+            parts = (
+                f"{scar.loh} LOH + {scar.telomeric_imbalance} telomeric + {scar.large_transitions} "
+                "large-scale"
+            )
+            yield Fact("Scar score", f"{scar.total} ({parts})")
+        for name, change in (("Arms gained", "gain"), ("Arms lost", "loss")):
+            yield Fact(name, ", ".join(arm.arm for arm in scores.arms if arm.change == change))
+        yield Fact("Method", METHOD_NAMES[profile.method])

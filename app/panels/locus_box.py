@@ -1,0 +1,128 @@
+"""The box that goes to a gene, a band or a locus, and otherwise says what is in view."""
+
+from PySide6.QtCore import QStringListModel, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtWidgets import QCompleter, QLineEdit, QToolTip
+
+from app.document import Document
+from app.icons import icon
+from app.selection import Place, Selection
+from app.widgets import plain_tip, set_role
+from core.case.wording import locus_text
+from core.errors import InputError
+from core.genome.typed_locus import completions, parse_locus
+
+GENE_CONTEXT = 2_000_000  # bases in view around a gene: an exome has few dots within one
+POINT_CONTEXT = 200_000
+
+
+class LocusBox(QLineEdit):
+    left = Signal()  # the keyboard is wanted back for the review
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(placeholderText="Gene, band or locus")
+        self._document = document
+        self.setAccessibleName("Go to a gene, band or locus")
+        self.setToolTip("For example TP53, 17p13, 17 7.6M or chr17:7,668,000-7,690,000 (Ctrl+L)")
+        self.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
+        self.setMinimumWidth(200)
+        self.setMaximumWidth(250)
+        self.suggestions = QStringListModel(self)
+        self._completer = QCompleter(self.suggestions, self)
+        self._completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
+        self._completer.setWidget(self)
+        self._completer.activated.connect(self.go)
+        self.textEdited.connect(self._suggest)
+        self.returnPressed.connect(self._entered)
+        document.view.moved.connect(self._show_view)
+
+    def go(self, text: str) -> None:
+        document, axis = self._document, self._document.axis
+        try:
+            locus = parse_locus(axis.genome, text)
+        except InputError as error:
+            words = f"“{text}”: {error.cause}. {error.mend}"
+            set_role(self, "invalid")
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(words), self)
+            document.remarked.emit(words)
+            return
+        place = Place(locus.contig, locus.start, locus.end)
+        is_range = ":" in locus.label and locus.end > locus.start
+        span = (
+            axis.span(place)
+            if is_range
+            else axis.around(place, 0.5, GENE_CONTEXT if locus.end > locus.start else POINT_CONTEXT)
+        )
+        if not is_range and span != axis.span(place):
+            middle = (place.start + place.end) // 2
+            there = [
+                call.id
+                for call in document.rows.segments(document.sample)
+                if call.contig == place.contig and call.start <= middle <= call.end
+            ]
+            document.select(Selection("call", tuple(there)), reveal=False)
+        document.view.go(span)
+        document.view.mark(None if span == axis.span(place) else axis.span(place))
+        document.remarked.emit(
+            locus.label
+            if ":" in locus.label
+            else f"{locus.label}  {locus_text(axis.genome, place.contig, place.start, place.end)}"
+        )
+        self._leave()
+
+    def _entered(self) -> None:
+        if self.text().strip():
+            self.go(self.text())
+
+    def _suggest(self, text: str) -> None:
+        set_role(self, "")
+        self.suggestions.setStringList(completions(self._document.axis.genome, text))
+        self._completer.complete()
+        if popup := self._completer.popup():
+            popup.setCurrentIndex(self.suggestions.index(-1))  # so that Enter takes the text as typed
+
+    def _leave(self) -> None:
+        if popup := self._completer.popup():
+            popup.hide()
+        self.clearFocus()
+        self._show_view()
+        self.left.emit()
+
+    def _show_view(self) -> None:
+        if not self.hasFocus():
+            axis, span = self._document.axis, self._document.view.span
+            place = axis.place(span)
+            inside = axis.only_contig(span) is not None
+            self.setText(
+                locus_text(axis.genome, place.contig, place.start, place.end).removeprefix("loci ")
+                if inside
+                else ""
+            )
+            self.setCursorPosition(0)
+            set_role(self, "")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        popup = self._completer.popup()
+        if event.key() == Qt.Key.Key_Escape:
+            self._leave()
+        elif (
+            event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+            and popup
+            and popup.isVisible()
+            and popup.currentIndex().isValid()
+        ):
+            self.go(popup.currentIndex().data())
+        else:
+            super().keyPressEvent(event)
+            if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+                event.accept()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        if event.reason() == Qt.FocusReason.MouseFocusReason:
+            QTimer.singleShot(0, self, self.selectAll)  # after the click, which would place the cursor
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() != Qt.FocusReason.PopupFocusReason:
+            self._show_view()

@@ -1,0 +1,179 @@
+"""The maypole: each segment as a dot, by its coverage and its minor allele fraction."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QToolTip
+
+from app import theme
+from app.document import Document
+from app.panels.canvas import Frame, Layer, arrowhead, frame_of, new_axis, new_box, pen, style_axis
+from app.panels.marks import Marks, inks
+from app.panels.maypole.hand import Hand
+from app.panels.maypole.ribbons import draw_ribbons
+from app.selection import Selection
+from app.widgets import plain_tip
+from core.arrays import Floats
+
+DRAG_FROM, REACH = 4, 7  # pixels
+KEY_STEP = 0.02
+NO_BAF = -0.035  # where a segment without heterozygous sites is drawn, below the scale
+
+
+class MaypolePlot(pg.GraphicsLayoutWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.hand = Hand(document, self)
+        self.ci.setContentsMargins(2, 0, 8, 0)
+        self.ci.setSpacing(0)
+        self.box = new_box(self.ci, 0, 1)
+        self._left, self._bottom = new_axis("left", self.box), new_axis("bottom", self.box)
+        self.ci.addItem(self._left, 0, 0)
+        self.ci.addItem(self._bottom, 1, 1)
+        self._left.setTicks([[(0, "0"), (0.25, "0.25"), (0.5, "0.5")]])
+        self._left.setWidth(44)
+        self._bottom.setHeight(32)
+        Layer(self.box, self._draw)
+        self._pressed: tuple[float, float] | None = None  # the pointer's x, and the shift then
+        self._dragging = False
+        self.setMinimumSize(240, 110)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Maypole. The left and right arrows shift the ploidy, and Enter keeps it")
+        for signal in (document.result_changed, document.sample_changed, theme.scheme().changed):
+            signal.connect(self._rescale)
+        for signal in (document.trial_changed, document.selection_changed, document.view.options_changed):
+            signal.connect(self._redraw)
+        self.hand.moved.connect(self.viewport().update)
+        self._rescale()
+
+    def _rescale(self) -> None:
+        self.setBackground(theme.current().surface)
+        style_axis(self._left, "Minor fraction")
+        style_axis(self._bottom, "Coverage, log₂ ratio")
+        fit = self.document.result.profiles[self.document.sample].fit
+        left, right = -1.25, max(1.25, math.ceil(2 * fit.shift) / 2 + 0.75)
+        self.box.setRange(xRange=(left, right), yRange=(-0.07, 0.6), padding=0)
+        halves = np.arange(-2, 2 * right) / 2
+        self._bottom.setTicks([[(value, f"{value + 0:g}".replace("-", "−")) for value in halves]])
+        self._redraw()
+
+    def _redraw(self) -> None:
+        self._marks = Marks.of(self.document, self.document.sample)
+        self.viewport().update()
+
+    def _dots(self, frame: Frame) -> tuple[Floats, Floats]:
+        """In pixels, not yet pinned; x is NaN for a segment with no depth."""
+        profile = self.document.profile
+        assert profile
+        x = profile.calls.log2_ratio + self.hand.present_shift - profile.fit.shift
+        return frame.x(x), frame.y(np.nan_to_num(profile.calls.maf, nan=NO_BAF))
+
+    def _draw(self, painter: QPainter, frame: Frame) -> None:
+        profile, marks, colors = self.document.profile, self._marks, theme.current()
+        assert profile
+        painter.setPen(pen(colors.grid))
+        painter.drawLines(
+            [
+                QLineF(frame.x(0), frame.y(0.5), frame.x(0), frame.y(0)),
+                QLineF(0, frame.y(0), frame.width, frame.y(0)),
+            ]
+        )
+        draw_ribbons(painter, frame, profile.fit)
+        free_x, y = self._dots(frame)
+        x, length = np.clip(free_x, 4, frame.width - 4), marks.right - marks.left
+        radius = 1.8 + 3.0 * np.sqrt(length / length.max(initial=1))
+        across = np.nan_to_num(profile.segments.log2_error) / frame.per_pixel
+        upright = np.nan_to_num(profile.calls.maf_error) * (frame.y(0) - frame.y(1))
+        order = np.lexsort((-length, marks.ink > 0, marks.picked))
+        fills = [theme.faded(ink, 0.85) for ink in (colors.dots, *inks()[1:])]
+        whiskers, rim = [pen(theme.faded(ink, 0.45)) for ink in inks()], pen(colors.surface, 0.7)
+        order = order[np.isfinite(x[order])]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for row in order[(np.maximum(across, upright) > radius)[order]].tolist():
+            painter.setPen(whiskers[marks.ink[row]])
+            painter.drawLine(QLineF(x[row] - across[row], y[row], x[row] + across[row], y[row]))
+            painter.drawLine(
+                QLineF(x[row], max(y[row] - upright[row], frame.y(0.5)), x[row], y[row] + upright[row])
+            )
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for row in order.tolist():
+            center = QPointF(x[row], y[row])
+            if x[row] != free_x[row]:
+                arrowhead(painter, x[row], y[row], np.sign(free_x[row] - x[row]), 0, fills[marks.ink[row]])
+            else:
+                painter.setPen(rim if len(order) < 150 else Qt.PenStyle.NoPen)
+                painter.setBrush(fills[marks.ink[row]])
+                painter.drawEllipse(center, radius[row], radius[row])
+            if marks.picked[row]:
+                painter.setPen(pen(colors.accent, 2))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawEllipse(center, radius[row] + 2.5, radius[row] + 2.5)
+        if self.hasFocus() and self.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange):
+            painter.setPen(QColor(colors.accent))
+            painter.drawLine(QLineF(0, frame.height - 1, frame.width, frame.height - 1))
+
+    def _row_at(self, point: QPointF) -> int | None:
+        frame, point = frame_of(self.box), point - self.box.geometry().topLeft()
+        x, y = self._dots(frame)
+        away = np.nan_to_num(np.hypot(np.clip(x, 4, frame.width - 4) - point.x(), y - point.y()), nan=np.inf)
+        return int(away.argmin()) if away.min(initial=np.inf) <= REACH else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed, self._dragging = (event.position().x(), self.hand.present_shift), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        shapes = Qt.CursorShape
+        if self.document.read_only:
+            self.viewport().setCursor(shapes.ArrowCursor)
+            return
+        if self._pressed:
+            moved = event.position().x() - self._pressed[0]
+            self._dragging |= abs(moved) >= DRAG_FROM
+            if self._dragging:
+                self.hand.move_to(self._pressed[1] + moved * frame_of(self.box).per_pixel)
+        self.viewport().setCursor(shapes.ClosedHandCursor if self._dragging else shapes.OpenHandCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._dragging:
+            self.hand.release()
+        elif self._pressed and (row := self._row_at(event.position())) is not None:
+            self.document.select(Selection("call", (self._marks.calls[row].id,)))
+        self._pressed, self._dragging = None, False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and not self.document.read_only:
+            self.hand.move_to(
+                self.hand.present_shift + (KEY_STEP if event.key() == Qt.Key.Key_Right else -KEY_STEP)
+            )
+            self.document.remarked.emit("Enter keeps this fit, and Esc goes back.")
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.hand.release()
+        elif event.key() == Qt.Key.Key_Escape and self.hand.shift is not None:
+            self._pressed, self._dragging = None, False
+            self.hand.abandon()
+        else:
+            event.ignore()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        if not self._dragging:
+            self.hand.abandon()
+        super().focusOutEvent(event)
+
+    def wheelEvent(self, event: QEvent) -> None:
+        event.ignore()
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            row, text = self._row_at(QPointF(event.pos())), "Drag sideways to shift the ploidy"
+            if row is not None:
+                call = self._marks.calls[row]
+                maf = "no heterozygous sites" if call.maf is None else f"minor fraction {call.maf:.2f}"
+                text = f"{call.sentence}\nlog₂ ratio {call.log2_ratio:.2f}, {maf}"
+            QToolTip.showText(event.globalPos(), plain_tip(text), self)
+            return True
+        return bool(super().viewportEvent(event))

@@ -1,0 +1,98 @@
+"""What must be known before any call is believed, in strips above the panels."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QWidget
+
+from app.dialogs.corrections import can_name_assembly
+from app.document import Document
+from app.icons import icon
+from app.panels.tables.history import local_time
+from app.widgets import button, clear, column, icon_button, label, row
+from core.coverage.tumor_only import limits
+
+MOST_SHOWN = 2  # the others wait until one is dismissed
+_SIGNS = {"info": ("info", "accent"), "warn": ("warning", "warn"), "fail": ("warning", "bad")}
+
+
+@dataclass(frozen=True)
+class Notice:
+    level: str
+    text: str
+    command: str = ""  # what can be done about it
+    lasting: bool = False  # it cannot be dismissed
+    offer: str = ""  # on the button, in place of the command's title
+
+
+def notices_of(document: Document) -> Iterator[Notice]:
+    result, case = document.result, document.case
+    if document.unwritable:
+        yield Notice(
+            "fail", "The case file cannot be written, so your last edit was not made.", "save_as", True
+        )
+    if case.read_only:
+        yield Notice("info", f"Read-only. {case.read_only}", "save_as", True)
+    if signature := result.signature:
+        text = (
+            f"Signed off by {signature.name}, {local_time(signature.time)}, and locked. Digest "
+            f"{signature.digest[:16]}."
+        )
+        yield Notice("info", text, "" if case.read_only else "reopen", True)
+    for finding in document.saved_rows.summary.samples[document.sample].qc:
+        yield Notice(finding.level, finding.message)
+    if cannot_tell := limits(document.evidence):
+        yield Notice("warn", f"Tumour only. {cannot_tell[0]}", "sample", offer="All limits")
+    if can_name_assembly(document):
+        yield Notice("info", "The assembly is not known, so no bands or genes are shown.", "assembly")
+
+
+class NoticeBar(QWidget):
+    def __init__(self, document: Document, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self._document, self._actions = document, actions
+        self._dismissed: set[tuple[int, Notice]] = set()
+        self.shown: list[Notice] = []
+        self._waiting = 0
+        self._column = column(spacing=1)
+        self.setLayout(self._column)
+        document.result_changed.connect(self._refresh)
+        document.sample_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        notices = [
+            each
+            for each in notices_of(self._document)
+            if (self._document.sample, each) not in self._dismissed
+        ]
+        room = MOST_SHOWN + sum(notice.lasting for notice in notices)
+        shown, waiting = notices[:room], len(notices[room:])
+        if (shown, waiting) != (self.shown, self._waiting):
+            self.shown, self._waiting = shown, waiting
+            clear(self._column)
+            for notice in shown:
+                self._column.addWidget(self._strip(notice, waiting if notice is shown[-1] else 0))
+
+    def _strip(self, notice: Notice, waiting: int) -> QFrame:
+        sign = label()
+        sign.setPixmap(icon(*_SIGNS[notice.level]).pixmap(15, 15))
+        line = row(sign, label(notice.text, wrap=True), spacing=8, margins=(10, 3, 3, 3))
+        line.setStretch(1, 1)
+        if notice.command:
+            action = self._actions[notice.command]
+            line.addWidget(button(notice.offer or action.text(), action.trigger, "chip"))
+        if waiting:
+            line.addWidget(button(f"{waiting} more", self._actions["sample"].trigger, "chip"))
+        if not notice.lasting:
+            line.addWidget(icon_button("cross", "Hide this notice", lambda: self._dismiss(notice)))
+        strip = QFrame()
+        strip.setProperty("role", notice.level)
+        strip.setAccessibleName(notice.text)
+        strip.setLayout(line)
+        return strip
+
+    def _dismiss(self, notice: Notice) -> None:
+        self._dismissed.add((self._document.sample, notice))
+        self._refresh()

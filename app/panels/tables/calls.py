@@ -1,0 +1,156 @@
+"""The table of copy-number calls."""
+
+from collections.abc import Sequence
+
+from app.panels.marks import effect_color
+from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
+from core.case.calls import Call
+from core.case.wording import EFFECT_NAMES, size_text
+
+DOUBT_WORDS = {"": "", "?": "? doubtful", "??": "?? very doubtful"}
+GENES_NAMED = 30
+
+
+class CallsListing(Listing):
+    HELP = (
+        "This sample’s copy-number calls, those that matter most first: amplified or deleted cancer genes, "
+        "then doubtful calls. Click a heading to sort. Shift or Ctrl picks several, to be decided as one "
+        "edit. N and P step through the unreviewed calls that pass the filters."
+    )
+    kind = "call"
+    filters = ("text", "effects", "sizes", "clone", "statuses")
+
+    def load(self) -> int:
+        self._calls = self.document.rows.listed(self.document.sample)
+        return len(self._calls)
+
+    def row(self, index: int) -> Call:
+        return self._calls[index]
+
+    def ids(self, indices: Sequence[int]) -> list[str]:
+        return [self._calls[index].id for index in indices]
+
+    def pending(self, indices: Sequence[int]) -> list[bool]:
+        return [self._calls[index].pending for index in indices]
+
+    def why_empty(self) -> str:
+        return (
+            "No copy-number change was called in this sample. To add one by hand, Shift-drag over it in the "
+            "tracks."
+        )
+
+    def passing(self, wanted: Filter) -> list[int]:
+        detail = self.document.view.detail
+        return [
+            index
+            for index, call in enumerate(self._calls)
+            if (not wanted.effects or call.effect in wanted.effects)
+            and (not wanted.statuses or (call.in_queue and call.status in wanted.statuses))
+            and wanted.clone in (None, call.clone)
+            and wanted.passes_size(call.size)
+            and (not detail or call.rank <= detail)
+            and (not wanted.text or _mentions(call, wanted.text))
+        ]
+
+    def columns(self) -> list[Column]:
+        calls, comparison = self._calls, self.document.comparison
+        positioned = self.document.result.genome.positioned
+        columns = [
+            Column("Status", 104, self._status, lambda i: (not calls[i].pending, calls[i].status)),
+            Column("Change", 156, _change, lambda i: calls[i].effect),
+            Column(
+                "Region",
+                112 if self.document.result.genome.assembly else 200,
+                _region,
+                lambda i: (calls[i].contig, calls[i].start),
+            ),
+            Column("Size", 62, lambda call: _size(call, positioned), lambda i: calls[i].size, numeric=True),
+            Column(
+                "Copies",
+                60,
+                lambda call: Cell(call.copies),
+                lambda i: calls[i].total or 0,
+                "Major + minor copies in the cells that carry the change",
+                True,
+            ),
+            Column(
+                "Cells",
+                54,
+                lambda call: share_cell(call.cell_fraction),
+                lambda i: calls[i].cell_fraction or 0,
+                "Share of all cells in the sample, normal ones included",
+                True,
+            ),
+            Column("Clone", 60, self.clone_cell, lambda i: calls[i].clone_name or "~"),
+            Column(
+                "Genes",
+                140,
+                _genes,
+                lambda i: -len(calls[i].cancer_genes),
+                "Cancer genes first, in bold",
+                stretch=True,
+            ),
+            Column(
+                "Remarks",
+                84,
+                _remarks,
+                lambda i: (-len(calls[i].doubt), not calls[i].low_recall, not calls[i].note),
+                stretch=True,
+            ),
+        ]
+        if comparison.opinions(self.document.sample):
+            help_text = (
+                "How many of the other methods and tools make the same call. Sort to see disagreements first"
+            )
+            columns.insert(
+                7, Column("Agree", 66, self._agreement, lambda i: -self._dissenters(calls[i]), help_text)
+            )
+        return columns
+
+    def _status(self, call: Call) -> Cell:
+        return self.status_cell(call) if call.in_queue else Cell("No call", "muted")
+
+    def _dissenters(self, call: Call) -> int:
+        return sum(not verdict.agrees for verdict in self.document.comparison.verdicts(call))
+
+    def _agreement(self, call: Call) -> Cell:
+        verdicts, against = self.document.comparison.verdicts(call), self._dissenters(call)
+        if not verdicts:
+            return Cell()
+        tip = "\n".join(f"{verdict.name}: {verdict.text}" for verdict in verdicts)
+        tone, sign = ("warn", "warning") if against else ("good", "check")
+        return Cell(f"{len(verdicts) - against} of {len(verdicts)}", tone, sign=sign, tip=tip)
+
+
+def _mentions(call: Call, text: str) -> bool:
+    """Genes and bands match from their start, so that "1p" does not find 11p."""
+    chromosome = call.chrom.upper().removeprefix("CHR")
+    if text.removeprefix("CHR").isdigit() or text.removeprefix("CHR") in ("X", "Y"):
+        return text.removeprefix("CHR") == chromosome
+    arms = [chromosome + arm for arm in "PQ" if arm.lower() in call.bands]
+    return f" {text}" in " ".join(("", call.region, call.bands, *arms, *call.genes, call.note)).upper()
+
+
+def _change(call: Call) -> Cell:
+    return Cell(EFFECT_NAMES[call.effect], swatch=effect_color(call.effect), tip=call.sentence)
+
+
+def _region(call: Call) -> Cell:
+    return Cell(
+        call.region, tip="" if call.is_doubling else f"{call.chrom}:{call.start:,}-{call.end:,}  {call.bands}"
+    )
+
+
+def _size(call: Call, positioned: bool) -> Cell:
+    return Cell("" if call.is_doubling else size_text(call.size) if positioned else f"{call.size:,}")
+
+
+def _genes(call: Call) -> Cell:
+    cancer, others = call.cancer_genes[:GENES_NAMED], call.other_genes
+    if len(others) > GENES_NAMED:
+        return Cell(", ".join(cancer), bold=True, rest=f"{len(others):,} {'others' if cancer else 'genes'}")
+    return Cell(", ".join(cancer), bold=True, rest=", ".join(others))
+
+
+def _remarks(call: Call) -> Cell:
+    return remarks_cell(call, DOUBT_WORDS[call.doubt], "low recall" if call.low_recall else "")

@@ -1,0 +1,93 @@
+"""The gene view: each cancer gene's state in each biopsy."""
+
+from collections.abc import Sequence
+
+from app.document import Document
+from app.jobs import Job
+from app.panels.marks import effect_color
+from app.panels.tables.listing import Cell, Column, Filter, Listing
+from app.selection import Place, Selection
+from core.case.gene_list import ROLE_NAMES
+from core.case.gene_view import GeneRow, gene_rows
+from core.case.result import Result
+
+
+class GenesListing(Listing):
+    HELP = (
+        "Each listed cancer gene in each biopsy, with its mutations and structural variants; the weightiest "
+        "come first. Rejected events are left out. A warning sign marks a gene that has lost both copies, is "
+        "amplified, or has lost one copy and carries a variant. The Analysis menu loads your lab’s own "
+        "list."
+    )
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._genes: list[GeneRow] = []
+        self._asked_for: Result | None = None
+        self._job: Job | None = None
+
+    def load(self) -> int:
+        result = self.document.result
+        if result is not self._asked_for:
+            if self._job:
+                self._job.cancel()
+            self._asked_for, self._job = result, Job(lambda _: gene_rows(result), self)
+            self._job.succeeded.connect(self._keep)
+            self._job.start()
+        return len(self._genes)
+
+    def _keep(self, genes: list[GeneRow]) -> None:
+        self._genes, self._job = genes, None
+        self.loaded.emit()
+
+    def row(self, index: int) -> GeneRow:
+        return self._genes[index]
+
+    def why_empty(self) -> str:
+        if self._job:
+            return "Looking up the genes…"
+        if self.document.result.genome.assembly in ("GRCh37", "GRCh38"):
+            return "No listed gene lies on this case’s chromosomes."
+        return "Genes are known for GRCh37 and GRCh38 only."
+
+    def passing(self, wanted: Filter) -> list[int]:
+        return [
+            index
+            for index, gene in enumerate(self._genes)
+            if f" {wanted.text}" in f" {gene.symbol} {gene.band}".upper()
+        ]
+
+    def columns(self) -> list[Column]:
+        genes = self._genes
+        return [
+            Column("Gene", 90, lambda gene: Cell(gene.symbol, bold=True), lambda i: genes[i].symbol),
+            Column("Role", 136, lambda gene: Cell(ROLE_NAMES[gene.role], "muted"), lambda i: genes[i].role),
+            Column("Band", 80, lambda gene: Cell(gene.band), lambda i: (genes[i].contig, genes[i].start)),
+            *(self._state_column(sample, name) for sample, name in enumerate(self.document.result.samples)),
+        ]
+
+    def _state_column(self, sample: int, name: str) -> Column:
+        def cell(gene: GeneRow) -> Cell:
+            state = gene.states[sample]
+            tip = "\n".join(
+                [
+                    state.call.sentence if state.call else "",
+                    *(each.sentence(sample) for each in (*state.snvs, *state.svs)),
+                ]
+            )
+            if gene.weight_in(state) == 0:
+                return Cell(state.text, "bad", True, "warning", tip=tip.strip())
+            if state.call and state.changed:
+                return Cell(state.text, swatch=effect_color(state.call.effect), tip=tip.strip())
+            return Cell(state.text, "text" if state.snvs or state.svs else "muted", tip=tip.strip())
+
+        genes = self._genes
+        return Column(name, 190, cell, lambda i: genes[i].weight_in(genes[i].states[sample]), stretch=True)
+
+    def pick(self, indices: Sequence[int]) -> None:
+        document = self.document
+        for gene in (self._genes[index] for index in indices[:1]):
+            call, place = gene.states[document.sample].call, Place(gene.contig, gene.start, gene.end)
+            document.select(Selection("call", (call.id,)) if call else Selection(), reveal=False)
+            document.view.go(document.axis.around(place, 5.0, 4_000_000))
+            document.view.mark(document.axis.span(place))

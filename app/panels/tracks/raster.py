@@ -1,0 +1,66 @@
+"""Turns the points in view into an image of their density, in time that a pan does not notice."""
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.kernel import kernel
+
+SHADES = 256
+
+
+@kernel
+def count_points(firsts: Ints, values: Floats, low: float, high: float, rows: int) -> Floats:
+    """Points per pixel, (columns, rows) with the top row first.
+
+    Column c holds values[firsts[c]:firsts[c + 1]]. A value off the scale counts at the edge, NaN nowhere.
+    """
+    counts = np.zeros((len(firsts) - 1, rows), np.float32)
+    scale = rows / (high - low)
+    for column in range(len(firsts) - 1):
+        for index in range(firsts[column], firsts[column + 1]):
+            row = (high - values[index]) * scale
+            if not np.isnan(row):
+                counts[column, int(min(max(row, 0.0), rows - 1.0))] += 1
+    return counts
+
+
+@kernel
+def shade(counts: Floats, gain: Floats, column_ink: Ints, inks: Ints) -> Ints:
+    """An image of (rows, columns) premultiplied pixels.
+
+    Each point spreads to the four pixels around it, so that a lone one is seen. `gain` (columns,) turns a
+    count into an index into the column's row of `inks`, (inks, SHADES).
+    """
+    columns, rows = counts.shape
+    image = np.zeros((rows, columns), np.uint32)
+    for column in range(columns):
+        here, left, right = counts[column], counts[max(column - 1, 0)], counts[min(column + 1, columns - 1)]
+        for row in range(rows):
+            around = left[row] + right[row] + here[max(row - 1, 0)] + here[min(row + 1, rows - 1)]
+            density = here[row] + 0.35 * around
+            if density > 0:
+                level = min(int(density * gain[column]) + 1, SHADES - 1)
+                image[row, column] = inks[column_ink[column], level]
+    return image
+
+
+def ink_ramp(red: int, green: int, blue: int) -> Ints:
+    """One colour from clear to nearly opaque, as layers of translucent dots would build it up."""
+    opacity = 0.10 + 0.72 * (1 - np.exp(-3.0 * np.arange(SHADES) / SHADES))
+    channels = [np.round(opacity * value).astype(np.uint32) for value in (255, red, green, blue)]
+    return channels[0] << 24 | channels[1] << 16 | channels[2] << 8 | channels[3]
+
+
+def density_image(counts: Floats, per_column: Ints, column_ink: Ints, inks: Ints, density: float) -> Ints:
+    """`density` is the image's pixels to one of the screen's nominal ones."""
+    typical = np.median(per_column[per_column > 0]) if per_column.any() else 1.0
+    # Crowded columns are held back and sparse ones brought forward, or an exome would be all streaks.
+    crowd = np.sqrt(typical * np.maximum(per_column, 1))
+    gain = SHADES / (3.5 / density**2 + 30 * crowd / counts.shape[1])
+    return shade(counts, gain.astype(np.float32), column_ink.astype(np.int64), inks)
+
+
+def warm_up() -> None:
+    """Compile the kernels, which must not happen on the UI thread."""
+    counts = count_points(np.arange(2), np.zeros(1, np.float32), 0.0, 1.0, 2)
+    density_image(counts, np.ones(1, int), np.zeros(1, int), ink_ramp(0, 0, 0)[None], 1.0)

@@ -1,0 +1,146 @@
+"""The long jobs that take over the window: an analysis, the demo, and opening a case."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_data_path
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from app.dialogs.messages import Message, tell_failure
+from app.jobs import Job
+from app.pages.new_analysis import Request
+from app.pages.running import RunningPage
+from app.rows import Rows
+from core.case import Case
+from core.progress import Progress
+
+
+@dataclass(frozen=True)
+class Opened:
+    case: Case
+    rows: Rows
+
+
+def open_case(path: Path, progress: Progress) -> Opened:
+    """With everything unpacked and loaded that the first frame needs."""
+    progress.report("Reading the case", 0.1)
+    case = Case(path)
+    try:
+        progress.report("Unpacking the evidence", 0.4)
+        _ = case.evidence
+        progress.report("Laying out the calls", 0.8)
+        import app.workbench  # noqa: F401
+
+        return Opened(case, Rows(case.result).made_for(0))
+    except BaseException:
+        case.close()
+        raise
+
+
+def demo_folder() -> Path:
+    return user_data_path("clonelens") / "demo"
+
+
+class Runner(QObject):
+    began = Signal()
+    ended = Signal()  # in whatever way; `opened` comes first if there is a case to show
+    opened = Signal(Opened)
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        self.page = RunningPage()
+        self.page.cancel_requested.connect(self.cancel)
+        self.job: Job | None = None
+
+    def open(self, path: Path) -> None:
+        self.run(
+            f"Opening {path.stem}",
+            "",
+            lambda progress: open_case(path, progress),
+            "The case cannot be opened",
+        )
+
+    def analyze(self, request: Request, replace: bool = False) -> None:
+        def work(progress: Progress) -> Opened:
+            progress.report("Checking the files", 0)
+            from core.pipeline import analyze
+
+            analyze(request.inputs, request.settings, request.case, progress, replace)
+            return open_case(request.case, Progress())
+
+        if request.case.is_file() and not replace:
+            body = f"{request.case} exists already. Replacing it loses its review, decisions and history."
+            Message(
+                self._window, "Replace this case?", body, ("Replace", lambda: self.analyze(request, True))
+            )
+        else:
+            remark = (
+                "The first analysis on a computer takes a minute or two longer, while CloneLens tunes "
+                "itself to it."
+            )
+            self.run(f"Analysing {request.case.stem}", remark, work, "The analysis cannot be run")
+
+    def demo(self) -> None:
+        case = demo_folder() / "demo.clonelens"
+
+        def work(progress: Progress) -> Opened:
+            progress.report("Simulating a patient", 0)
+            from core.pipeline import analyze
+            from core.settings import Settings
+            from core.simulate.demo import write_demo
+
+            demo_folder().mkdir(parents=True, exist_ok=True)
+            analyze(
+                write_demo(demo_folder(), progress.part(0, 0.5)),
+                Settings(),
+                case,
+                progress.part(0.5, 1),
+                False,
+            )
+            return open_case(case, Progress())
+
+        if case.exists():
+            self.open(case)
+        else:
+            remark = (
+                "Reads are simulated for a normal and two biopsies, then analysed as a real patient’s would "
+                "be."
+            )
+            self.run("Making the demo", remark, work, "The demo cannot be made")
+
+    def run(
+        self,
+        title: str,
+        remark: str,
+        work: Callable[[Progress], Any],
+        failure: str,
+        then: Callable[[Any], object] | None = None,
+    ) -> None:
+        """`then` is given what `work` returns; without it, that is a case to show."""
+        self.cancel()
+        job = self.job = Job(work, self)
+        job.progressed.connect(self.page.advance)
+        job.succeeded.connect(lambda value: self._end(lambda: (then or self.opened.emit)(value)))
+        job.failed.connect(lambda error: self._end(lambda: tell_failure(self._window, failure, error)))
+        job.cancelled.connect(lambda: job.value.case.close() if isinstance(job.value, Opened) else None)
+        self.page.begin(title, remark)
+        job.start()
+        self.began.emit()
+
+    def cancel(self) -> None:
+        """The window is free at once; the thread stops at its next step, and writes no case."""
+        if self.job:
+            self.job.progressed.disconnect(self.page.advance)
+            self.job.cancel()
+            self._end(lambda: None)
+
+    def _end(self, outcome: Callable[[], object]) -> None:
+        self.job = None
+        try:
+            outcome()
+        finally:
+            self.ended.emit()

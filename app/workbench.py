@@ -1,0 +1,170 @@
+"""One open case: its panels, where they are docked, and how that is remembered."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
+
+from app import preferences, review
+from app.document import Document
+from app.panels.clones.panel import ClonePanel
+from app.panels.evidence.card import EvidenceCard
+from app.panels.evidence.sample import SamplePanel
+from app.panels.group import PanelGroup
+from app.panels.maypole.panel import MaypolePanel
+from app.panels.notices import NoticeBar
+from app.panels.tables.calls import CallsListing
+from app.panels.tables.genes import GenesListing
+from app.panels.tables.history import HistoryListing
+from app.panels.tables.panel import TablePanel
+from app.panels.tables.variants import SnvListing, SvListing
+from app.panels.tracks.panel import TracksPanel
+from app.panels.tracks.tools import TrackTools
+from app.toolbar import CaseToolBar
+from app.widgets import column
+
+LAYOUT_VERSION = 1
+Area = Qt.DockWidgetArea
+DECISIONS = ("accept", "reject", "unreview")
+
+
+class Workbench(QMainWindow):
+    def __init__(
+        self, document: Document, actions: Mapping[str, QAction], corrections: QMenu, export: QMenu
+    ) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.document = document
+        self.toolbar = CaseToolBar(document, actions, export)
+        self.toolbar.locus.left.connect(self.take_keyboard)
+        self.addToolBar(self.toolbar)
+        self.notices = NoticeBar(document, actions)
+        self.card = EvidenceCard(document, actions, corrections)
+        self.card.note.returnPressed.connect(self.take_keyboard)
+        self.clones = ClonePanel(document)
+        self.groups = {
+            name: PanelGroup(panels) for name, panels in self._panels(actions, corrections).items()
+        }
+        center = QWidget()
+        center.setLayout(column(self.notices, self.groups["Center"].as_center(), spacing=0))
+        self.setCentralWidget(center)
+        self.docks: dict[str, QDockWidget] = {
+            name: group.as_dock(name) for name, group in self.groups.items() if name != "Center"
+        }
+        self._layout_key = "layout/" + ("copy_number" if document.result.profiles else "clones_only")
+        self._arranged = False
+        self._dock_all()
+        review.step(document, +1, reveal=False)
+
+    def _panels(self, actions: Mapping[str, QAction], corrections: QMenu) -> dict[str, dict[str, QWidget]]:
+        document, result = self.document, self.document.result
+        offered = [*(actions[name] for name in DECISIONS), *corrections.actions()]
+        listings = {
+            "Calls": result.profiles and CallsListing,
+            "SNVs": SnvListing,
+            "SVs": (result.profiles or len(result.variants.svs)) and SvListing,
+            "Genes": result.profiles and GenesListing,
+            "History": HistoryListing,
+        }
+        below: dict[str, dict[str, QWidget]] = {
+            "Tables": {
+                title: TablePanel(kind(document), offered) for title, kind in listings.items() if kind
+            },
+            "Evidence": {"Evidence": self.card, "Sample": SamplePanel(document)},
+        }
+        if not result.profiles:
+            return {"Center": {"Clones": self.clones}, **below}
+        tracks = TracksPanel(document, offered)
+        tracks.tools = TrackTools(document, actions)
+        return {
+            "Center": {"Tracks": tracks},
+            "Fit": {"Maypole": MaypolePanel(document)},
+            "Clones": {"Clones": self.clones},
+            **below,
+        }
+
+    @property
+    def panels(self) -> dict[str, QWidget]:
+        return {title: panel for group in self.groups.values() for title, panel in group.panels.items()}
+
+    def bring_up(self, title: str) -> QWidget:
+        next(group for group in self.groups.values() if title in group.panels).bring_up(title)
+        self.panels[title].setFocus(Qt.FocusReason.ShortcutFocusReason)
+        return self.panels[title]
+
+    @property
+    def table(self) -> TablePanel:
+        """The one in front."""
+        table = self.groups["Tables"].stack.currentWidget()
+        assert isinstance(table, TablePanel)
+        return table
+
+    def take_keyboard(self) -> None:
+        """Away from any text field, so that the letter keys decide calls."""
+        (self.table if self.table.isVisible() else self).setFocus()
+
+    def type_locus(self) -> None:
+        if not self.document.result.profiles:  # no genome to go about in, but mutations have names
+            self.filter_table()
+            return
+        self.toolbar.locus.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        self.toolbar.locus.selectAll()
+
+    def filter_table(self) -> None:
+        self.docks["Tables"].show()
+        self.table.tools.text.setFocus(Qt.FocusReason.ShortcutFocusReason)
+
+    def write_note(self) -> None:
+        self.bring_up("Evidence")
+        self.card.note.setFocus()
+        self.card.note.end(False)
+
+    def finish_edits(self) -> bool:
+        """Wait for the edits handed in, and for a note still being typed. False if one was refused."""
+        self.card.save_note()
+        return self.document.finish_edits()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._arranged:
+            self._arranged = True
+            if not self.restoreState(preferences.state(self._layout_key), LAYOUT_VERSION):
+                self._size_docks()
+        self.take_keyboard()
+
+    def reset_layout(self) -> None:
+        self._dock_all()
+        self._size_docks()
+
+    def remember_layout(self) -> None:
+        if self._arranged:
+            preferences.remember(self._layout_key, self.saveState(LAYOUT_VERSION))
+
+    def _dock_all(self) -> None:
+        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        for name, dock in self.docks.items():
+            self.removeDockWidget(dock)
+            dock.setFloating(False)
+            self.addDockWidget(
+                Area.BottomDockWidgetArea if name == "Tables" else Area.RightDockWidgetArea, dock
+            )
+            dock.show()
+
+    def _size_docks(self) -> None:
+        height, width = self.window().height() - 80, self.window().width()
+        shares = {
+            "Fit": 0.33,
+            "Clones": 0.29,
+            "Evidence": 0.38,
+            "Tables": 0.3 if "Fit" in self.docks else 0.4,
+        }
+        self.resizeDocks(
+            list(self.docks.values()),
+            [round(shares[name] * height) for name in self.docks],
+            Qt.Orientation.Vertical,
+        )
+        self.resizeDocks(
+            [self.docks["Evidence"]], [min(max(round(0.3 * width), 380), 540)], Qt.Orientation.Horizontal
+        )
