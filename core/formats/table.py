@@ -62,7 +62,11 @@ class Table:
 
 
 def read_table(
-    path: Path, columns: Sequence[Column], watch: Watch | None = None, header: Header | None = None
+    path: Path,
+    columns: Sequence[Column],
+    watch: Watch | None = None,
+    header: Header | None = None,
+    max_rows: int = MAX_ROWS,
 ) -> Table:
     """The named columns, in the file's row order. Others are ignored. A table with no rows is refused."""
     header = header or header_with(path, columns)
@@ -80,8 +84,8 @@ def read_table(
         layout = layout or _Layout.of(path, header, places, block)
         parts.append(layout.parse_quickly(first, block) or layout.parse_carefully(first, block))
         rows += len(parts[-1][0])
-        if rows > MAX_ROWS or rows * len(places) > MAX_CELLS:
-            cause = f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells"
+        if rows > max_rows or rows * len(places) > MAX_CELLS:
+            cause = f"it is past the limit of {max_rows:,} rows or {MAX_CELLS:,} cells"
             raise InputError(path, cause, "Keep only the rows that are needed.")
     if not rows:
         raise InputError(path, "it has a header but no rows", "Check the step that made it.")

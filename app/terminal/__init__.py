@@ -1,0 +1,1 @@
+"""The command line: its options, its commands and what it prints. Importing it loads no Qt."""

@@ -1,0 +1,45 @@
+"""What a finished analysis prints: its cautions on standard error, then its findings."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from app.terminal.streams import say, say_table, tell
+from core.case import Case, summarize
+from core.case.calls import call_rows
+from core.case.summary import SampleSummary
+from core.case.wording import counted
+
+_CALLS_SHOWN = 5
+
+
+def print_case(path: Path) -> None:
+    with Case(path, write=False) as case:
+        result, summary = case.result, summarize(case.result)
+        for sample in summary.samples:
+            for finding in sample.qc:
+                tell(f"QC {finding.level}, {sample.name}, {finding.code}: {finding.message}")
+        for note in (*case.evidence.notes, *result.variants.notes):
+            tell(f"Note: {note}")
+    assembly = f" ({result.genome.assembly})" if result.genome.assembly else ""
+    found = [counted(summary.clones, "clone"), counted(summary.snvs, "SNV"), counted(summary.svs, "SV")]
+    say(f"{path}{assembly}: {counted(len(summary.samples), 'tumour sample')}, {', '.join(found)}")
+    if not result.profiles:
+        return
+    say()
+    say_table([SAMPLE_HEADINGS, *map(sample_cells, summary.samples)])
+    for index, sample in enumerate(summary.samples):
+        if calls := [call for call in call_rows(result, index) if call.in_queue]:
+            say(f"\n{sample.name}")
+            for call in calls[:_CALLS_SHOWN]:
+                say(f"  {call.sentence}{' (doubtful)' if call.doubt else ''}")
+            if len(calls) > _CALLS_SHOWN:
+                say(f"  and {len(calls) - _CALLS_SHOWN} more")
+
+
+SAMPLE_HEADINGS = ("sample", "purity", "ploidy", "calls", "QC")
+
+
+def sample_cells(sample: SampleSummary) -> Sequence[str]:
+    purity = "-" if sample.purity is None else f"{sample.purity:.2f}"
+    ploidy = "-" if sample.ploidy is None else f"{sample.ploidy:.2f}{' doubled' if sample.doubled else ''}"
+    return sample.name, purity, ploidy, str(sample.calls), ", ".join(each.code for each in sample.qc) or "ok"

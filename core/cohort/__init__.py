@@ -1,0 +1,1 @@
+"""Many patients: their sample sheet, and running them on Dask."""
