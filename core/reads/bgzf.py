@@ -26,7 +26,7 @@ def damaged(path: Path, how: str) -> InputError:
 
 @kernel
 def _inflate(gunzip: Callable[..., int], inflater: int, packed: Ints, out: Ints) -> tuple[int, int, bool]:
-    """Inflate whole blocks while they fit. Returns the bytes used, the bytes made, and whether all is well."""
+    """Inflate whole blocks while they fit. Returns the bytes used and made, and whether all is well."""
     at = made = 0
     while at + 18 <= len(packed):
         if packed[at + 3] & 4 == 0 or packed[at + 12] != 66 or packed[at + 13] != 67:  # the BC field

@@ -43,7 +43,7 @@ def build_index(path: Path, kind: str, progress: Progress) -> Path:
     try:
         with ThreadPoolExecutor(1) as pool:
             building = pool.submit(build)
-            with suppress(BrokenPipeError), open(writing, "wb") as pipe, path.open("rb") as file:
+            with suppress(BrokenPipeError), os.fdopen(writing, "wb") as pipe, path.open("rb") as file:
                 while piece := file.read(4 << 20):
                     progress.report(f"Indexing {path.name}", file.tell() / path.stat().st_size)
                     pipe.write(piece)
