@@ -14,8 +14,8 @@ from core.progress import Progress
 from core.reads import htslib
 
 READ_LENGTH = 100
-# Places are a contig's number above a 0-based position of 32 bits. A positive `clip` is at the read's end and a
-# negative one at its start; clipped bases are those of a read that would begin at `clipped_from`
+# Places are a contig's number above a 0-based position of 32 bits. A positive `clip` is at the read's end,
+# a negative one at its start; clipped bases are those of a read that would begin at `clipped_from`
 READ = np.dtype(
     [(name, np.int64) for name in ("place", "mate", "clipped_from")]
     + [(name, np.int32) for name in ("template", "fragment")]

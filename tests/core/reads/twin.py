@@ -1,0 +1,137 @@
+"""The scanner's slow twin: the same rules, in a few plain lines over pysam."""
+
+from collections import Counter, defaultdict
+from math import comb
+
+import numpy as np
+import pysam
+
+from core.genome.genome import Contig, Genome
+from core.progress import Progress
+from core.reads.alignments import check_alignments, indexed
+from core.reads.places import KnownSites
+from core.reads.regions import Plan, count_regions
+
+
+def usable_reads(path, settings, reference=None):
+    with pysam.AlignmentFile(str(path), reference_filename=reference and str(reference)) as file:
+        for read in file.fetch(until_eof=True):
+            if read.reference_id >= 0 and not read.flag & 0xF04 and read.mapping_quality >= settings.min_mapq:
+                yield read
+
+
+def pile(path, settings, reference=None):
+    """Counts by (contig, 0-based position, letter). A fragment votes once, unless its mates disagree."""
+    votes, waiting = [], {}
+    for read in usable_reads(path, settings, reference):
+        letters, qualities = read.query_sequence, read.query_qualities
+        calls = {
+            (read.reference_id, position, letters[i])
+            for i, position in (aligned_pairs(read) if letters else ())
+            if letters[i] in "ACGT" and (qualities is None or qualities[i] >= settings.min_baseq)
+        }
+        here, there = read.reference_start, read.next_reference_start
+        if mate_is_here(read):
+            key = (read.reference_id, read.query_name)
+            if (*key, there, here) in waiting:
+                waiting.pop((*key, there, here)).update(calls)
+                continue
+            waiting[*key, here, there] = calls
+        votes.append(calls)
+    counts = Counter()
+    for calls in votes:
+        letters_at = Counter(position for _, position, _ in calls)
+        counts.update(call for call in calls if letters_at[call[1]] == 1)
+    return counts
+
+
+def aligned_pairs(read):
+    """pysam's own `get_aligned_pairs` takes padding for bases of the read."""
+    if not any(operation == pysam.CPAD for operation, _ in read.cigartuples or ()):
+        return read.get_aligned_pairs(matches_only=True)
+    read.cigartuples = [each for each in read.cigartuples if each[0] != pysam.CPAD]
+    return aligned_pairs(read)
+
+
+def mate_is_here(read):
+    return read.is_paired and not read.mate_is_unmapped and read.next_reference_id == read.reference_id
+
+
+def fragment_middles(path, settings, reference=None):
+    """Counts by (contig, 0-based position)."""
+    counts = Counter()
+    for read in usable_reads(path, settings, reference):
+        if mate_is_here(read) and 0 < abs(read.template_length) <= 1000:
+            if read.template_length > 0:
+                counts[read.reference_id, read.reference_start + read.template_length // 2] += 1
+        elif not (read.is_paired and not read.mate_is_unmapped and read.is_read2):
+            span = sum(length for operation, length in read.cigartuples or () if operation in (0, 2, 3, 7, 8))
+            counts[read.reference_id, read.reference_start + span // 2] += 1
+    return counts
+
+
+def sites(piles, matched):
+    """{(contig, 0-based position): (two letters, each sample's two counts)} from the samples' piles."""
+    by_place = defaultdict(lambda: np.zeros((len(piles), 4), int))
+    letters = defaultdict(set)
+    for counts in piles:
+        for contig, position, letter in counts:
+            letters[contig, position].add(letter)
+    for sample, counts in enumerate(piles):
+        for (contig, position, letter), reads in counts.items():
+            if len(letters[contig, position]) > 1:
+                by_place[contig, position][sample, "ACGT".index(letter)] = reads
+    found = {place: _two_alleles(counts, matched) for place, counts in by_place.items()}
+    return {
+        place: ("".join("ACGT"[lane] for lane in lanes), by_place[place][:, lanes].tolist())
+        for place, lanes in found.items()
+        if lanes
+    }
+
+
+def _two_alleles(counts, matched):
+    guide = counts[0] if matched else counts.sum(axis=0)
+    first, second = np.argsort(-guide, kind="stable")[:2]
+    if matched and guide[second] >= 2 and 10 * guide[second] >= guide.sum():
+        return [first, second]
+    if matched and guide.sum() < 3:
+        return None
+    nominees = [
+        (reads, lane)
+        for tumor in counts[int(matched) :].tolist()
+        for lane, reads in enumerate(tumor)
+        if lane != first and reads >= 3 and 50 * reads >= sum(tumor)
+        if reads > 12 or comb(sum(tumor), reads) * 5e-4**reads < 1e-5
+    ]
+    return [first, max(nominees, key=lambda nominee: nominee[0])[1]] if nominees else None
+
+
+def every_contig(file):
+    return Genome(
+        None, tuple(Contig(name, name, size) for name, size in zip(file.names, file.lengths, strict=True))
+    )
+
+
+def assert_counts_agree(path, settings, reference=None):
+    """Every base at and beside every covered position, and every fragment's place. Returns the twin's pile."""
+    file = indexed(check_alignments(path, reference), Progress())
+    expected = pile(path, settings, reference)
+    expected = Counter({key: reads for key, reads in expected.items() if key[1] < file.lengths[key[0]]})
+    covered = np.array([contig << 32 | position + 1 for contig, position, _ in expected], np.int64)
+    places = np.unique(np.concatenate([covered - 1, covered, covered + 1]))
+    bases, middles = Counter(), Counter()
+    for pair in ("AC", "GT"):
+        alleles = np.tile(np.frombuffer(pair.encode(), np.uint8), (len(places), 1))
+        known = KnownSites(places >> 32, places & 0xFFFFFFFF, alleles)
+        plan = Plan([file], every_contig(file), settings, tile_bits=0, matched=True, germline=known)
+        middles.clear()
+        for region in count_regions(plan, "", Progress()):
+            for position, _, _, first, second in region.sites.tolist():
+                bases[region.contig, position, pair[0]] += first
+                bases[region.contig, position, pair[1]] += second
+            for position, count in zip(region.tiles.tolist(), region.fragments[0].tolist(), strict=True):
+                middles[region.contig, position] += count
+    assert not +bases - expected and not expected - bases
+    wanted = fragment_middles(path, settings, reference)
+    assert dict(middles) == {key: count for key, count in wanted.items() if key[1] < file.lengths[key[0]]}
+    return expected
