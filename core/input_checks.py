@@ -20,6 +20,7 @@ from core.reads.alignments import Alignments, check_alignments, check_same_assem
 from core.sample_names import name_samples
 from core.settings import Inputs, Settings
 from core.sources import input_files
+from core.variants.measure import check_candidates
 
 _RANGES = {
     "purity": (0.01, 1),
@@ -66,6 +67,7 @@ def check_inputs(inputs: Inputs, settings: Settings) -> Reads | None:
         check_germline(inputs.germline, reads.genome if reads else None)
     if inputs.targets and reads:
         read_targets(inputs.targets, reads.genome)
+    check_candidates(inputs)
     return reads
 
 
