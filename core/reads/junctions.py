@@ -20,6 +20,7 @@ OVERHANG = 15  # bases that a fragment needs on both sides of a break to speak f
 BIN_BASES = 100
 SIDES = tuple(product((LEFT, RIGHT), repeat=2))
 _SEARCH = 50  # bases around a stated breakpoint in which clips may agree on the true one
+_IN_REPEAT = 0.5  # a breakpoint's share of usable reads, relative to the other's
 _CLIP_SCATTER = 3
 _CLIPS = (pysam.CSOFT_CLIP, pysam.CHARD_CLIP)
 
@@ -32,32 +33,37 @@ class Pairs:
     clipped: Mapping[tuple[int, int], int]
     spanning: tuple[int, int]  # normal pairs across each breakpoint
     reads: tuple[int, int]  # near each breakpoint
-    usable: float  # the share of those that are mapped well enough, at the better breakpoint
+    usable: tuple[float, float]  # the share of those that are mapped well enough
+
+    @property
+    def visible(self) -> list[int]:
+        """Which of the breakpoints, 0 and 1, the file shows: not one in a repeat, or outside a slice."""
+        return [which for which in (0, 1) if self.usable[which] > _IN_REPEAT * max(self.usable)]
 
 
 def count_pairs(
     reads: pysam.AlignmentFile, ends: tuple[Breakpoint, Breakpoint], libraries: Libraries, min_mapq: int
 ) -> Pairs:
+    near = [_reads_near(reads, end, libraries.reach) for end in ends]
+    good = [[read for read in found if read.mapping_quality >= min_mapq] for found in near]
+    usable = [len(kept) / max(len(found), 1) for kept, found in zip(good, near, strict=True)]
     discordant: dict[tuple[int, int], set[str]] = {sides: set() for sides in SIDES}
     clipped: dict[tuple[int, int], set[str]] = {}
-    spanning, nearby, usable = [], [], []
+    spanning = []
     for which, (end, other) in enumerate((ends, ends[::-1])):
-        reach = libraries.reach + max(end.slack, _SEARCH)
-        found = reads.fetch(end.chrom, max(end.cut - reach, 0), end.cut + reach)
-        near = [read for read in found if not read.flag & UNUSABLE and read.reference_end]
-        good = [(read, libraries.of(read)) for read in near if read.mapping_quality >= min_mapq]
-        nearby.append(len(near))
-        usable.append(len(good) / len(near) if near else 0.0)
+        # Where the other breakpoint is in a repeat, a mate may have been put at any of its copies.
+        anywhere = bool(near[1 - which]) and usable[1 - which] <= _IN_REPEAT * usable[which]
         normal: dict[str, tuple[int, int, float]] = {}
         clips: dict[int, list[tuple[int, str]]] = {LEFT: [], RIGHT: []}
-        for read, library in good:
-            name, span = str(read.query_name), _normal_span(read, library)
-            if span:
+        for read in good[which]:
+            name, library = str(read.query_name), libraries.of(read)
+            if span := _normal_span(read, library):
                 normal[name] = (*span, library.read_length if library.paired else np.inf)
-            elif sides := _joined_sides(read, library, end, other):
-                discordant[sides[::-1] if which else sides].add(name)
+            else:
+                for sides in _joined_sides(read, library, end, other, anywhere):
+                    discordant[sides[::-1] if which else sides].add(name)
             for side, cut in _breaks(read, end, other):
-                if span or not _mate_elsewhere(read, library, end, other):
+                if span or anywhere or not _mate_elsewhere(read, library, end, other):
                     clips[side].append((cut, name))
         cuts = [end.cut]
         for side, seen in clips.items():
@@ -71,8 +77,8 @@ def count_pairs(
         discordant={sides: len(discordant[sides] - split[sides]) for sides in SIDES},
         clipped={sides: len(split[sides]) for sides in SIDES},
         spanning=(len(spanning[0] - broken), len(spanning[1] - broken)),
-        reads=(nearby[0], nearby[1]),
-        usable=max(usable),
+        reads=(len(near[0]), len(near[1])),
+        usable=(usable[0], usable[1]),
     )
 
 
@@ -114,19 +120,27 @@ def _normal_span(read: pysam.AlignedSegment, library: Library) -> tuple[int, int
     return start, start + size
 
 
+def _reads_near(reads: pysam.AlignmentFile, end: Breakpoint, reach: int) -> list[pysam.AlignedSegment]:
+    reach += max(end.slack, _SEARCH)
+    found = reads.fetch(end.chrom, max(end.cut - reach, 0), end.cut + reach)
+    return [read for read in found if not read.flag & UNUSABLE and read.reference_end]
+
+
 def _joined_sides(
-    read: pysam.AlignedSegment, library: Library, end: Breakpoint, other: Breakpoint
-) -> tuple[int, int] | None:
-    """The junction, if any, across which a discordant pair would be a normal one."""
-    if read.mate_is_unmapped or read.next_reference_name != other.chrom:
-        return None
+    read: pysam.AlignedSegment, library: Library, end: Breakpoint, other: Breakpoint, anywhere: bool
+) -> list[tuple[int, int]]:
+    """The junctions across which a discordant pair would be a normal one."""
     side = LEFT if read.is_reverse == library.outward else RIGHT
-    mate_side = LEFT if read.mate_is_reverse == library.outward else RIGHT
     here = end.cut - read.reference_start if side == LEFT else (read.reference_end or 0) - end.cut
+    if read.mate_is_unmapped or not -end.slack < here <= library.longest + end.slack:
+        return []
+    if anywhere and _mate_elsewhere(read, library, end, other):
+        return [(side, LEFT), (side, RIGHT)]
+    mate_side = LEFT if read.mate_is_reverse == library.outward else RIGHT
     mate_start = read.next_reference_start
     there = other.cut - mate_start if mate_side == LEFT else mate_start + library.read_length - other.cut
-    fits = here > -end.slack and there > -other.slack
-    return (side, mate_side) if fits and here + there <= library.longest + end.slack + other.slack else None
+    fits = there > -other.slack and here + there <= library.longest + end.slack + other.slack
+    return [(side, mate_side)] if fits and read.next_reference_name == other.chrom else []
 
 
 def _breaks(read: pysam.AlignedSegment, end: Breakpoint, other: Breakpoint) -> list[tuple[int, int]]:

@@ -102,7 +102,7 @@ def _depth(evidence: Evidence, counts: Floats, guide: Floats) -> Depth:
     ratio, _ = _stretches(observed[usable], expected[usable], int(np.clip(usable.sum() // 100, 1, 64)))
     expected = expected * max(np.median(ratio), 1e-9)
     dispersion = []
-    for scale in range(max(int(usable.sum()) // 25, 1).bit_length()):
+    for scale in range(max(int(usable.sum()) // 100, 1).bit_length()):
         ratio, size = _stretches(observed[usable], expected[usable], 2**scale)
         # From steps between neighbours, which the sample's own gains and losses barely touch
         dispersion.append(max((1.4826 * np.median(np.abs(np.diff(ratio)))) ** 2 / 2 - 1 / np.median(size), 0))

@@ -70,24 +70,25 @@ class SvSample:
         """The observation over the SV's junctions, and the normal pairs that were counted."""
         first, second = sv.ends
         spans = pair_spans(self.libraries, sv.type, second.cut - first.cut)
+        spanning = [pairs.spanning[which] for which in pairs.visible]
+        # With one breakpoint unseen, half the clipped reads are too. Half of those leave a discordant mate.
+        unseen = spans.clipped * (2 - len(spanning)) / 2
         seen = Observation(
             discordant=sum(pairs.discordant[sides] for sides in junctions),
             clipped=sum(pairs.clipped[sides] for sides in junctions),
-            expected_discordant=spans.discordant * len(junctions),
-            expected_clipped=spans.clipped * len(junctions),
+            expected_discordant=(spans.discordant + (unseen / 2 if spans.discordant else 0)) * len(junctions),
+            expected_clipped=(spans.clipped - unseen) * len(junctions),
         )
-        spanning = [count for count, reads in zip(pairs.spanning, pairs.reads, strict=True) if reads]
         places = [(contig_index(self.evidence.genome, end.chrom), end.cut) for end in sv.ends]
         known = [(contig, cut) for contig, cut in places if contig is not None]
         densities = [self.by_gc.density(contig, cut, cut) for contig, cut in known] if self.by_gc else []
-        if self.by_gc is None or not any(densities) or len(known) < 2 or len(spanning) < 2:
+        if self.by_gc is None or not any(densities) or len(known) < 2 or not all(pairs.reads):
             local = replace(seen, direction=1 if sv.type == "DUP" else -1, local=True)
-            # A slice that lacks one breakpoint lacks the reads that are clipped there.
-            local = replace(local, expected_clipped=local.expected_clipped * len(spanning) / 2)
-            return replace(local, normal=sum(spanning), expected_normal=spans.normal * len(spanning)), sum(
-                spanning
-            )
-        density = float(np.mean([each for each in densities if each])) * pairs.usable
+            normal_pairs = sum(spanning)
+            return replace(
+                local, normal=normal_pairs, expected_normal=spans.normal * len(spanning)
+            ), normal_pairs
+        density = float(np.mean([each for each in densities if each])) * max(pairs.usable)
         is_long = second.cut - first.cut > LONGEST_READ_THROUGH or sv.type == "TRA"
         depth = self.by_normal if self.by_normal and is_long and not germline else self.by_gc
         seen = replace(
@@ -124,7 +125,7 @@ class SvSample:
             )
         density = depth.density(contig, first.cut, second.cut) or 0.0
         if sv.type == "DEL":
-            return normal + pairs.spanning[0], density * (bases + spans.normal * pairs.usable)
+            return normal + pairs.spanning[0], density * (bases + spans.normal * pairs.usable[0])
         return normal, density * bases
 
 

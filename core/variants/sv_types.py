@@ -5,7 +5,7 @@ from dataclasses import replace
 from core.genome import contig_key
 from core.variants.svs import EITHER, LEFT, RIGHT, Breakpoint, SvCandidate
 
-SHORTEST_SV = 50  # bases; the usual border between an indel and a structural variant
+SHORTEST_SV = 30  # bases; below it the two breakpoints cannot be told apart
 EXACT_SLACK = 10  # a few bases of homology blur even an exact breakpoint
 IMPRECISE_SLACK = 200  # for a breakpoint placed by discordant pairs alone
 MOST_SLACK = 2000
