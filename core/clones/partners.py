@@ -8,7 +8,7 @@ import numpy as np
 from core.fit.model import UNKNOWN
 from core.profile import Profile
 
-ABSENT, MASKED, UNSEEN = -1, -2, -3  # no change there; another change, which excludes this one; no telling
+ABSENT, MASKED, UNSEEN = -1, -2, -3  # no change there; a change the other way; no telling
 COVERED = 0.5  # the share of a call over which another biopsy must agree
 
 # Whether two samples changed the same haplotype on (contig, start, end); None where it cannot be told.
@@ -35,9 +35,9 @@ class Change:
         split = UNKNOWN in (self.minor, other.minor) or self.minor * mine == other.minor * theirs
         return split and self.total * mine == other.total * theirs
 
-    def could_lead_to(self, other: "Change") -> bool:
-        """Whether the other loses a haplotype if this does, and gains one if this does."""
-        return all(theirs or not mine for mine, theirs in zip(self._moves(), other._moves(), strict=True))
+    def resembles(self, other: "Change") -> bool:
+        """Whether both lose a haplotype or both gain one: one may have led to the other, or be miscounted."""
+        return any(mine and theirs for mine, theirs in zip(self._moves(), other._moves(), strict=True))
 
     @property
     def is_balanced(self) -> bool:
@@ -69,5 +69,5 @@ def partner(profile: Profile, row: int, other: Profile, same_haplotype: SameHapl
         return best
     if overlap[unchanged].sum() >= needed:
         return ABSENT
-    excluded = unchanged | np.array([not change.could_lead_to(their) for their in theirs], bool)
+    excluded = unchanged | np.array([not change.resembles(their) for their in theirs], bool)
     return MASKED if overlap[excluded].sum() >= needed else UNSEEN

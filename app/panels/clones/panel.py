@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QInputDialog,
+    QLineEdit,
     QMenu,
     QScrollArea,
     QSizePolicy,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from app import theme
+from app.dialogs.prompt import Prompt
 from app.document import Document
 from app.icons import icon
 from app.panels.clones.chooser import TreeChooser
@@ -95,15 +96,16 @@ class ClonePanel(QWidget):
     def rename(self) -> None:
         if (index := self._marks().clone) is None or self.document.read_only:
             return
-        clone = self.picture.lineage.clones[index]
-        dialog = QInputDialog(self)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setWindowTitle("Rename clone")
-        dialog.setLabelText(f"A name for clone {clone.id}, or none to keep its letter:")
-        dialog.setOkButtonText("Rename")
-        dialog.setTextValue("" if clone.name == clone.id else clone.name)
-        dialog.textValueSelected.connect(lambda name: self.document.submit(RenameClone(clone.id, name)))
-        dialog.open()
+        clone, document = self.picture.lineage.clones[index], self.document
+        name = QLineEdit("" if clone.name == clone.id else clone.name, placeholderText=clone.id)
+        Prompt(
+            self,
+            f"Rename clone {clone.id}",
+            "The name shows beside the clone's letter, here and in the report. Leave it empty to remove it.",
+            {"Name": name},
+            "Rename",
+            lambda: document.submit(RenameClone(clone.id, name.text())),
+        )
 
     def _sample_box(self, purpose: str, first: int) -> QComboBox:
         box = QComboBox(accessibleName=purpose, toolTip=purpose, minimumWidth=52, maximumWidth=130)

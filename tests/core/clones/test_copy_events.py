@@ -63,6 +63,12 @@ def test_a_change_that_a_later_one_may_hide_is_unmeasured_and_one_that_it_exclud
     ]
 
 
+def test_an_amplification_counted_differently_in_two_biopsies_founds_no_clone():
+    first = [Called(0, LOSS, 0.4), Called(1, (7, 0), 0.4, 50, 52)]
+    second = [Called(0, LOSS, 0.9), Called(1, (6, 1), 0.9, 50, 52)]
+    assert lineage_from(profiles_of(first, second)).events.clone.tolist() == [0, 0, 0]
+
+
 def test_a_focal_loss_under_another_biopsys_long_one_is_unmeasured_there():
     long, focal = events_of(profiles_of([Called(0, LOSS, 0.7, 50, 52)], [Called(0, LOSS, 0.4)]))
     assert long.fraction.tolist() == [0, 0.4]
