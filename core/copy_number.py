@@ -7,9 +7,10 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.coverage.estimate import estimate_noise
-from core.coverage.hets import heterozygous, infer_sex
+from core.coverage.hets import heterozygous
 from core.coverage.loci import contig_loci
 from core.coverage.noise import Noise
+from core.coverage.tumor_only import for_sex, patient_sex
 from core.evidence import Evidence
 from core.fit.calls import call
 from core.fit.choose import agreeing, rival_fits
@@ -35,7 +36,7 @@ def profile_samples(evidence: Evidence, settings: Settings, progress: Progress) 
     """One profile for each tumour. The biopsies share breakpoints, and prefer fits that agree."""
     workers = Workers(settings.threads, progress)
     hets = heterozygous(evidence)
-    inferred_sex = infer_sex(evidence, hets)
+    inferred_sex = patient_sex(evidence, hets)
     sex = settings.sex or inferred_sex
     n = len(evidence.samples)
 
@@ -75,6 +76,8 @@ def profile_samples(evidence: Evidence, settings: Settings, progress: Progress) 
 def prepared(evidence: Evidence, sample: int, hets: Bools, sex: Sex | None, workers: Workers) -> SampleLoci:
     """A sample's loci with all of its noise measured: where every segmenter starts."""
     noise = estimate_noise(evidence, sample, hets)
+    if evidence.reference_fraction and evidence.sites.reference_first and not evidence.matched:
+        noise = replace(noise, reference_fraction=evidence.reference_fraction)
     loci = sample_loci(evidence, sample, range(len(evidence.genome.contigs)), hets, noise, sex, workers)
     loci = replace(loci, proposed=falcon.candidates(loci, workers))
     return replace(loci, noise=falcon.measured_waves(loci, loci.proposed, workers))
@@ -89,6 +92,7 @@ def sample_loci(
     sex: Sex | None,
     workers: Workers,
 ) -> SampleLoci:
+    evidence = for_sex(evidence, sex)
     by_contig = workers.map(lambda contig: contig_loci(evidence, sample, contig, hets, noise, sex), contigs)
     stretches = [loci for pieces in by_contig for loci in pieces]
     return SampleLoci(noise, stretches, workers.map(locus_scores, stretches))

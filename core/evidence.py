@@ -40,6 +40,16 @@ class Bins:
 
 
 @dataclass(frozen=True)
+class GeneCoverage:
+    """Each tumour against a panel of normals, gene by gene. NaN where the panel has no reads."""
+
+    first_bin: Ints  # (genes,) a stretch between two genes counts as one too
+    log2_ratio: Floats  # (samples, genes) float32, up to a constant
+    error: Floats  # (samples, genes) float32, moderated
+    degrees_of_freedom: float
+
+
+@dataclass(frozen=True)
 class Source:
     """An input file, with enough to know it again after it has moved."""
 
@@ -60,3 +70,6 @@ class Evidence:
     matched: bool = True  # False with no normal from the same patient
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()  # what was left out or assumed while reading, in the user's words
+    panel_size: int = 0  # unrelated normals in Bins.normal; with any, the bins' counts are corrected ones
+    genes: GeneCoverage | None = None  # with a panel of two or more
+    reference_fraction: float | None = None  # the reference allele's share at the panel's heterozygous sites

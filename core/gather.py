@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.coverage.baseline import with_baseline
 from core.evidence import Bins, Evidence, Sites
 from core.formats.counts.evidence import at_known_sites, evidence_of_tables
 from core.formats.germline import Germline, read_germline
@@ -12,6 +13,8 @@ from core.formats.regions import read_targets
 from core.genome import Genome
 from core.genome.assemblies import UNKNOWN, assembly_named
 from core.input_checks import Reads, check_inputs
+from core.panel.build import panel_of
+from core.panel.panel import Panel
 from core.progress import Progress
 from core.reads.scan import scan
 from core.sample_names import name_samples
@@ -25,19 +28,23 @@ def gather(inputs: Inputs, settings: Settings, progress: Progress) -> Evidence:
     """Checks the inputs first. A table of mutations on its own gives no sites and no bins."""
     progress.report("Checking the files", 0)
     if reads := check_inputs(inputs, settings):
-        evidence, germline = _from_reads(reads, inputs, settings, progress)
+        share = _panel_share(inputs)
+        panel = panel_of(inputs, settings, progress.part(0, share), reads.genome)
+        evidence, germline = _from_reads(reads, panel, inputs, settings, progress.part(share, 1))
     elif inputs.tumors or inputs.counts:
-        evidence = evidence_of_tables(inputs, settings, progress.part(0, 0.9 if inputs.germline else 1))
+        evidence = evidence_of_tables(inputs, settings, progress.part(0, 0.8 - _panel_share(inputs)))
+        panel = panel_of(inputs, settings, progress.part(0.8 - _panel_share(inputs), 0.9), evidence.genome)
         if germline := _germline(inputs, evidence.genome, progress.part(0.9, 1)):
             evidence = at_known_sites(evidence, germline.sites)
     else:
-        evidence, germline = _from_mutations(inputs, settings), None
+        evidence, germline, panel = _from_mutations(inputs, settings), None, None
+    evidence = with_baseline(evidence, panel, germline)
     notes = (*evidence.notes, *(germline.notes if germline else ()), *_repeated(inputs))
     return replace(evidence, sources=sources_of(inputs, evidence.samples), notes=tuple(dict.fromkeys(notes)))
 
 
 def _from_reads(
-    reads: Reads, inputs: Inputs, settings: Settings, progress: Progress
+    reads: Reads, panel: Panel | None, inputs: Inputs, settings: Settings, progress: Progress
 ) -> tuple[Evidence, Germline | None]:
     genome, spent = reads.genome, 0.1 if inputs.germline else 0.0
     targets, notes = read_targets(inputs.targets, genome) if inputs.targets else (None, ())
@@ -51,10 +58,21 @@ def _from_reads(
         targets=targets,
         germline=germline.sites if germline else None,
         reference=inputs.reference,
+        bins=panel.bins if panel else None,
     )
     samples = name_samples(inputs.tumors, [[tumor.sample] for tumor in reads.tumors])
     matched, notes = reads.normal is not None, (*found.notes, *notes)
     return Evidence(genome, samples, found.sites, found.bins, found.design, matched, notes=notes), germline
+
+
+def _panel_share(inputs: Inputs) -> float:
+    """Of the work. A saved panel is one file, and is small beside the samples."""
+    samples = [file.path for file in (*inputs.tumors, *inputs.counts)]
+    of_panel, of_samples = (
+        sum(path.stat().st_size for path in paths if path)
+        for paths in (inputs.panel, [*samples, inputs.normal])
+    )
+    return 0.7 * of_panel / (of_panel + of_samples)
 
 
 def _germline(inputs: Inputs, genome: Genome, progress: Progress) -> Germline | None:

@@ -16,6 +16,7 @@ from core.formats.text import check_file, read_lines
 from core.formats.vcf import is_vcf, read_vcf_header
 from core.genome import Genome, recognize
 from core.genome.assemblies import assembly_named
+from core.panel.build import check_panel
 from core.reads.alignments import Alignments, check_alignments, check_same_assembly, is_alignment
 from core.sample_names import name_samples
 from core.settings import Inputs, Settings
@@ -37,6 +38,7 @@ _BELONGS = {
     "mutations": "It is a table of mutations: give it as one (--mutations).",
     "reference": "It is a reference: give it as one (--reference).",
     "targets": "It lists regions: give it as the targets (--targets).",
+    "panel": "It is a saved panel of normals: give it as one (--panel).",
 }
 
 
@@ -68,6 +70,7 @@ def check_inputs(inputs: Inputs, settings: Settings) -> Reads | None:
     if inputs.targets and reads:
         read_targets(inputs.targets, reads.genome)
     check_candidates(inputs)
+    check_panel(inputs, settings, reads.genome if reads else None)
     return reads
 
 

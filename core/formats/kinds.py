@@ -9,9 +9,10 @@ from core.formats.header import find_header
 from core.formats.regions import is_regions
 from core.formats.text import read_lines
 from core.formats.vcf import is_vcf
+from core.panel.file import is_panel
 from core.reads.alignments import is_alignment
 
-Kind = Literal["alignments", "allelic counts", "counts", "vcf", "mutations", "reference", "targets"]
+Kind = Literal["alignments", "allelic counts", "counts", "vcf", "mutations", "reference", "targets", "panel"]
 
 
 def kind_of(path: Path) -> Kind | None:
@@ -21,6 +22,8 @@ def kind_of(path: Path) -> Kind | None:
     """
     if is_alignment(path):
         return "alignments"
+    if is_panel(path):
+        return "panel"
     try:
         if next(read_lines(path), (0, ""))[1].startswith(">"):
             return "reference"

@@ -1,0 +1,125 @@
+"""A tumour with no matched normal: its heterozygous sites, the patient's sex, and what cannot be told."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import bdtrc
+
+from core.arrays import Bools, Floats, Ints
+from core.coverage.hets import SITE_BIAS, autosomal, infer_sex, outside_pars
+from core.evidence import Bins, Evidence, Sites
+from core.settings import Sex
+
+COMMON = 0.01  # superFreq's bar: the population frequency from which a variant is taken as inherited
+MIN_FRACTION = 0.05  # superFreq's too: under it, noise outnumbers true sites
+MIN_LISTED_FRACTION = 0.02  # for a site that the user's VCF vouches for
+MIN_DEPTH = 8
+ERROR_RATE, ERROR_CHANCE = 0.002, 0.01  # a second allele must be more than misread bases
+NEIGHBORS = 15  # sites on each side that show the local allele fraction
+MAX_SHORTFALL = 3.5  # standard deviations by which a site may be more skewed than they are
+REFERENCE_DEPTH = 20.0  # times the tumour's: an even reference has no counting error of its own
+
+
+def tumor_hets(sites: Sites, frequency: Floats | None = None, listed: Bools | None = None) -> Bools:
+    """(sites,) two alleles in some biopsy, and in none far more skewed than the sites around.
+
+    A copy-number change skews a whole run of sites, but a somatic mutation or an artefact stands alone.
+    `listed` marks the sites of a germline VCF, and `frequency` is the population's where that gives it.
+    """
+    depth, minor = sites.tumors.sum(axis=2), sites.tumors.min(axis=2)
+    fraction = minor / np.maximum(depth, 1)
+    two_alleles = (depth >= MIN_DEPTH) & (minor >= 2)
+    two_alleles &= fraction >= (MIN_FRACTION if listed is None else MIN_LISTED_FRACTION)
+    two_alleles[two_alleles] = bdtrc(minor[two_alleles] - 1, depth[two_alleles], ERROR_RATE) < ERROR_CHANCE
+    hets = two_alleles.any(axis=0)
+    if listed is not None:
+        hets &= listed
+    if frequency is not None:
+        hets &= ~((frequency < COMMON) | (frequency > 1 - COMMON))
+    candidates = hets.copy()
+    for own_depth, own_fraction in zip(depth, fraction, strict=True):
+        rows = np.flatnonzero(candidates & (own_depth >= MIN_DEPTH))
+        for here in np.split(rows, np.flatnonzero(np.diff(sites.contig[rows])) + 1):
+            hets[here] &= ~_stands_alone(own_fraction[here], own_depth[here])
+    return np.asarray(hets)
+
+
+def _stands_alone(fraction: Floats, depth: Ints) -> Bools:
+    """Either side may vouch for a site, so that those at the edge of a loss are kept."""
+    if len(fraction) <= NEIGHBORS:
+        return np.zeros(len(fraction), bool)
+    windows = sliding_window_view(np.pad(fraction, NEIGHBORS, mode="reflect"), NEIGHBORS)
+    upper = 2 * NEIGHBORS // 3  # above the median, since false sites may be half of all
+    level = np.partition(windows, upper, axis=1)[:, upper]
+    level = np.minimum(level[: len(fraction)], level[NEIGHBORS + 1 :])
+    scatter = np.sqrt(level * (1 - level) * (1 / depth + 4 * SITE_BIAS**2))
+    return np.asarray(fraction < level - MAX_SHORTFALL * scatter)
+
+
+def even_reference(bins: Bins) -> Floats:
+    """What stands in for a normal when there is no panel either: the same depth at every base."""
+    length = (bins.end - bins.start + 1).astype(float)
+    density = np.nansum(bins.tumors) / max(np.sum(np.isfinite(bins.tumors) * length), 1)
+    return (REFERENCE_DEPTH * max(density, 1e-9) * length).astype(np.float32)
+
+
+def patient_sex(evidence: Evidence, hets: Bools) -> Sex | None:
+    """From the normal if there is one. A tumour may lose a sex chromosome, but never acquires a Y."""
+    if not evidence.matched and _shows_y(evidence):
+        return "male"
+    return infer_sex(evidence, hets)
+
+
+def _shows_y(evidence: Evidence) -> bool:
+    genome, bins = evidence.genome, evidence.bins
+    on_x, on_y = (outside_pars(genome, key, bins.contig, bins.start) for key in "XY")
+    on_autosomes = autosomal(genome)[bins.contig]
+    if not on_y.any() or not on_autosomes.any():
+        return False
+    density = np.nan_to_num(bins.tumors).sum(axis=0) / (bins.end - bins.start + 1)
+    covered = np.count_nonzero(density[on_y] > np.median(density[on_autosomes]) / 8)
+    # A female's reads reach a few places on Y by mistake.
+    return bool(covered >= max(3, on_y.sum() / 3, on_x.sum() / 50))
+
+
+def for_sex(evidence: Evidence, sex: Sex | None) -> Evidence:
+    """An unmatched reference has two copies of everything. This gives it the patient's X and Y."""
+    if evidence.matched:
+        return evidence
+    bins = evidence.bins
+    normal = bins.normal * sex_factor(evidence, sex)
+    return replace(evidence, bins=replace(bins, normal=normal))
+
+
+def sex_factor(evidence: Evidence, sex: Sex | None) -> Floats:
+    """(bins,) the patient's copies over two. With the sex unknown, nothing is expected of Y."""
+    genome, bins = evidence.genome, evidence.bins
+    factor = np.ones(len(bins.start), np.float32)
+    factor[outside_pars(genome, "Y", bins.contig, bins.start)] = 0.5 if sex == "male" else 0.0
+    if sex == "male":
+        factor[outside_pars(genome, "X", bins.contig, bins.start)] = 0.5
+    return factor
+
+
+def limits(evidence: Evidence) -> tuple[str, ...]:
+    """What this case cannot tell for want of a matched normal, a sentence each. Empty if it has one."""
+    if evidence.matched or not len(evidence.bins.start):
+        return ()
+    if evidence.panel_size:
+        depth = (
+            f"Depth is compared with {evidence.panel_size} unrelated "
+            f"{'normal' if evidence.panel_size == 1 else 'normals'}: a library made another way may show false changes."
+        )
+    elif evidence.design == "genome":
+        depth = "With no panel of normals, places where reads map poorly may show as small losses."
+    else:
+        depth = "With no panel of normals, uneven capture hides small and faint changes, and may mimic them."
+    return (
+        "There is no matched normal, so an inherited gain or loss cannot be told from one that the tumour acquired.",
+        depth,
+        "Where nearly every cell has lost an allele, the sites look homozygous: in a sample over about 90% pure, "
+        "copy-neutral LOH may be missed, and it cannot be told from an inherited run of homozygosity.",
+        "A rare inherited variant may pass for a somatic mutation, and a swapped or contaminated sample may go unnoticed.",
+        "Unless it was given, the sex is read from the tumour: check it before trusting a call on X or Y.",
+    )

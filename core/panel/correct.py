@@ -1,0 +1,109 @@
+"""superFreq's corrections of raw counts (section 1.4): sex, GC content, and the bias that follows depth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from core.arrays import Bools, Floats
+from core.coverage.hets import autosomal, outside_pars
+from core.coverage.rows import gene_starts
+from core.panel.loess import loess
+from core.panel.panel import Panel
+from core.panel.voom import sample_weights
+
+FEMALE_X_OVER_Y = 10  # the paper's rule
+ONE_X = 0.7  # of the depth that two would give
+SPAN = 0.3
+FEWEST_FOR_A_CURVE, MOST_FOR_A_CURVE = 200, 10_000  # bins
+LOCAL_BINS = 51  # a tumour's copy number is taken as the median of this many
+POOR_WEIGHT = 1 / 3  # of the median normal's
+
+
+@dataclass(frozen=True)
+class Normals:
+    """A panel's normals, each with two copies of every chromosome and the biases of the typical one."""
+
+    counts: Floats  # (normals, bins)
+    weights: Floats  # (normals,)
+    depth: Floats  # (bins,) their weighted sum, scaled to the number of fragments that is as precise
+
+
+def corrected_normals(panel: Panel) -> Normals:
+    bins, trusted = panel.bins, autosomal(panel.genome)[panel.bins.contig]
+    trusted |= not trusted.any()
+    library = np.maximum(panel.counts[:, trusted].sum(axis=1, dtype=float), 1).astype(np.float32)
+    counts = _with_two_copies(panel, library)
+    typical = np.median(counts / library[:, None], axis=0) * np.median(library)
+    if len(counts) > 1:
+        for row in counts:
+            row[:] = corrected(row, typical, panel.gc, trusted)
+    by_gene = np.add.reduceat(counts * trusted, gene_starts(panel.genome, bins.contig, bins.start), axis=1)
+    weights = sample_weights(by_gene[:, by_gene.mean(axis=0) >= 5])
+    scale = (weights @ library) / (weights**2 @ library)
+    return Normals(counts, weights, scale * (weights @ counts))
+
+
+def poor_normals(panel: Panel, normals: Normals) -> tuple[str, ...]:
+    relative = normals.weights / np.median(normals.weights)
+    return tuple(
+        f"The panel's normal {name} varies {1 / weight:.0f} times as much as the others, and counts for that much "
+        "less. Check that it is a normal, and from the same assay."
+        for name, weight in zip(panel.names, relative, strict=True)
+        if weight < POOR_WEIGHT
+    )
+
+
+def corrected(counts: Floats, reference: Floats, gc: Floats | None, trusted: Bools) -> Floats:
+    """One sample's counts, less the trends of their ratio to the reference in GC content and in depth.
+
+    The paper's MA plot has the sample's own depth on both axes, so its curve takes up part of every gain and
+    loss. Here the axis is the reference's depth, and ratios are taken about their local level.
+    """
+    rows = np.flatnonzero(trusted & np.isfinite(counts) & (reference >= 5))
+    if len(rows) < FEWEST_FOR_A_CURVE:
+        return counts
+    scale = max(counts[rows].sum() / reference[rows].sum(), 1e-9)
+    # Roots, since the logarithm of a small count is biased and would pass for a trend in depth.
+    root = np.sqrt((counts[rows] + 0.25) / (scale * reference[rows]))
+    drawn = slice(None, None, 1 + len(rows) // MOST_FOR_A_CURVE)
+    axes = [np.log(np.maximum(reference, 5))]
+    if gc is not None and np.isfinite(gc[rows]).any():
+        axes.insert(0, np.nan_to_num(gc, nan=float(np.nanmedian(gc[rows]))))
+    factor = np.ones(len(counts))
+    for axis in axes * 2:  # the local level holds some of a trend, and gives it up in the second round
+        rest = root / np.sqrt(factor[rows])
+        rest /= median_filter(rest, LOCAL_BINS, mode="reflect")
+        knots, curve = loess(axis[rows][drawn], rest[drawn], SPAN, np.sqrt(reference[rows][drawn]))
+        factor *= np.clip(np.interp(axis, knots, curve), 0.5, 2) ** 2
+    return np.asarray(counts / factor * (counts[rows].sum() or 1) / ((counts / factor)[rows].sum() or 1))
+
+
+def males(panel: Panel) -> Bools:
+    """(normals,) by the depth of X: against the other normals', else against Y, else against the autosomes."""
+    genome, bins = panel.genome, panel.bins
+    on_x, on_y = (outside_pars(genome, key, bins.contig, bins.start) for key in "XY")
+    on_autosomes, length = autosomal(genome)[bins.contig], bins.end - bins.start + 1
+
+    def depth(rows: Bools) -> Floats:
+        return np.asarray(panel.counts[:, rows].sum(axis=1, dtype=float) / length[rows].sum() + 1e-12)
+
+    if not on_x.any() or not on_autosomes.any():
+        return np.zeros(len(panel.names), bool)
+    x_depth = depth(on_x) / depth(on_autosomes)
+    if x_depth.min() < 0.6 * x_depth.max():
+        return np.asarray(x_depth < ONE_X * x_depth.max())
+    # All are of one sex. A handful of bins on Y may be the few that a female's reads reach by mistake.
+    if on_y.sum() >= max(3, on_x.sum() / 50):
+        return np.asarray(depth(on_x) < FEMALE_X_OVER_Y * depth(on_y))
+    return np.full(len(x_depth), np.median(x_depth) < ONE_X)
+
+
+def _with_two_copies(panel: Panel, library: Floats) -> Floats:
+    """A male's X and Y are doubled. A female has no Y to give, so the males' mean stands in for hers."""
+    on_x, on_y = (outside_pars(panel.genome, key, panel.bins.contig, panel.bins.start) for key in "XY")
+    male, counts = males(panel), panel.counts.copy()
+    counts[np.ix_(male, on_x | on_y)] *= 2
+    of_males = counts[np.ix_(male, on_y)].sum(axis=0) / max(library[male].sum(), 1)
+    counts[np.ix_(~male, on_y)] = library[~male, None] * of_males
+    return counts
