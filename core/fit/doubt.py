@@ -18,9 +18,9 @@ SHORT_HETS = 200
 
 def is_short(segments: Segments) -> Bools:
     """Short enough to be one repeat or one badly captured gene."""
-    return np.asarray(
-        (segments.length < SHORT_SHARE * segments.length.sum()) & (segments.n_hets < SHORT_HETS)
-    )
+    few_bases = segments.length < SHORT_SHARE * segments.length.sum()
+    few_bins = segments.n_bins < SHORT_SHARE * segments.n_bins.sum()
+    return np.asarray((few_bases | few_bins) & (segments.n_hets < SHORT_HETS))
 
 
 def doubt_marks(

@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.fit import likelihood as lk
+from core.fit.calls import call, event_types
+from core.fit.model import EVENT_TYPES, Fit
+from core.fit.observed import BLUR, OUTLIER, ROOT, ROOT_ERROR, SPREAD, SPREAD_ERROR, observe
+from core.segment.segments import Segments
+
+
+def exact_segments(states, purity, base=1):
+    """One chromosome for each (major, minor, cell fraction), measured without noise."""
+    states, n = np.array(states, float), len(states)
+    ratios = 1 + purity * (base - 1) + states[:, 2:] * (states[:, :2] - base)
+    return Segments(
+        contig=np.arange(n),
+        start=np.ones(n, int),
+        end=np.full(n, 20_000_000),
+        n_hets=np.full(n, 500),
+        n_bins=np.full(n, 2000),
+        autosomal=np.ones(n, bool),
+        germline_copies=np.full(n, 2),
+        log2_ratio=np.log2(ratios.mean(axis=1)),
+        log2_error=np.full(n, 0.016),
+        maf=ratios[:, 1] / ratios.sum(axis=1),
+        maf_error=np.full(n, 0.005),
+        site_noise=np.full(n, 0.05),
+        rank=np.ones(n, int),
+    )
+
+
+def plain_score(observed, purity, scale, base):
+    """The same sum over every genotype and level, with no short cut."""
+
+    def term(row, major, minor, fraction, prior):
+        a, b = (1 + purity * (base - 1) + fraction * (copies - base) for copies in (major, minor))
+        spread = np.sqrt((0.5 - max(b / (a + b), lk.MAF_LIMIT)) ** 2 + row[BLUR])
+        z = (
+            (row[ROOT] - np.sqrt((a + b) / 2 * scale)) / row[ROOT_ERROR],
+            (row[SPREAD] - spread) / row[SPREAD_ERROR],
+        )
+        return prior * np.exp(-np.dot(z, z) / 2)
+
+    by_level = np.zeros(lk.FIT_STEPS)
+    for row in map(tuple, observed):
+        genotypes = [(a, b) for a in range(10) for b in range(a + 1)]
+        clonal = sum(term(row, a, b, purity, lk.genotype_prior(row, a, b, base)) for a, b in genotypes)
+        subclonal = np.zeros(lk.FIT_STEPS)
+        for step in range(5, 46):
+            for a, b in lk.RIBBONS[:-1]:
+                prior = lk.genotype_prior(row, 1 + a, 1 + b, 1)
+                subclonal[step] += term(row, base + a, base + b, purity * step / lk.FIT_STEPS, prior)
+        alone = row[OUTLIER] + clonal + lk.LONE_SUBCLONE * subclonal.mean()
+        by_level += np.log(alone + lk.SHARED_SUBCLONE * subclonal)
+    return np.log(np.exp(by_level).mean())
+
+
+@given(st.floats(0.45, 0.95), st.floats(-0.3, 0.6), st.integers(1, 2))
+def test_score_equals_the_plain_sum(purity, shift, base):
+    observed = observe(exact_segments([(1, 1, 0.7), (1, 0, 0.7), (2, 1, 0.3), (2, 0, 0.3)], 0.7))
+    ours = lk.fit_log_score(observed, purity, 2**-shift, base)
+    assert ours == pytest.approx(plain_score(observed, purity, 2**-shift, base), abs=0.02)
+
+
+@given(st.integers(0, 6), st.integers(0, 3), st.floats(0.4, 0.95), st.booleans())
+def test_a_clonal_genotype_is_called_as_it_is(major, minor, purity, doubled):
+    major, minor = max(major, minor), min(major, minor)
+    calls = call(
+        exact_segments([(major, minor, purity)], purity, 1 + doubled), Fit(purity, 2.0, 0.0, doubled, 1.0)
+    )
+    assert (calls.major[0], calls.minor[0], calls.clonal_total[0]) == (major, minor, major + minor)
+    assert calls.at_baseline[0] == (major == minor == 1 + doubled)
+
+
+def test_a_subclonal_loss_on_a_doubled_background():
+    calls = call(exact_segments([(2, 1, 0.25)], 0.8, base=2), Fit(0.8, 4.0, 0.0, True, 1.0))
+    assert (calls.major[0], calls.minor[0], calls.clonal_minor[0]) == (2, 1, 2)
+    assert calls.cell_fraction[0] == pytest.approx(0.25, abs=0.01)
+
+
+def test_a_shared_cell_fraction_breaks_the_tie_between_overlapping_ribbons():
+    fit, gain = Fit(0.9, 2.0, 0.0, False, 1.0), (3, 1, 0.3)  # the same place as 2+1 in 60% of cells
+    alone = call(exact_segments([gain], 0.9), fit)
+    among = call(exact_segments([gain, *[(1, 0, 0.3)] * 4], 0.9), fit)
+    assert (alone.major[0], among.major[0]) == (2, 3)
+
+
+def test_a_segment_off_every_ribbon_is_marked():
+    segments = exact_segments([(2.5, 0, 0.9)], 0.9)
+    assert call(segments, Fit(0.9, 2.0, 0.0, False, 1.0)).doubt[0] > 0
+
+
+def test_event_types():
+    expected = {
+        (1, 1, 2): "normal",
+        (3, 1, 2): "gain/normal",
+        (2, 2, 2): "gain/gain",
+        (1, 0, 2): "normal/loss",
+        (0, 0, 2): "loss/loss",
+        (2, 0, 2): "balanced gain/loss",
+        (3, 0, 2): "unbalanced gain/loss",
+        (1, 0, 1): "normal",
+        (2, 0, 1): "gain/normal",
+        (0, 0, 1): "normal/loss",
+        (0, 0, 0): "normal",
+    }
+    assert [EVENT_TYPES[i] for i in event_types(*np.array(list(expected)).T)] == list(expected.values())
