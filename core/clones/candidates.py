@@ -45,11 +45,11 @@ def gather_events(
     of_call = tuple(np.full(len(profile.segments), NO_EVENT, np.int32) for profile in profiles)
     of_doubling = np.full(samples, NO_EVENT, np.int32)
     for event, change in enumerate(changes):
-        for kind, row, sample in change.items:
-            if kind == "doubling":
-                of_doubling[sample] = event
+        for item in change.items:
+            if item.kind == "doubling":
+                of_doubling[item.sample] = event
             else:
-                of_call[sample][row] = event
+                of_call[item.sample][item.row] = event
 
     of_sv, wanted = np.full(len(svs), NO_EVENT, np.int32), _not_rejected("sv", len(svs), rejected)
     for link in junction_links(svs, profiles) if len(svs) else ():

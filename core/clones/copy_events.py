@@ -121,9 +121,9 @@ def _event(profiles: Sequence[Profile], piece: _Piece) -> CopyEvent:
             length = profile.segments.end[row] - profile.segments.start[row]
             if sample in called or length <= LONGER_PARTNER * (piece.end - piece.start):
                 fraction[sample], error[sample] = _pooled(profile, partners)
-    seen = np.flatnonzero(np.isfinite(error))
+    seen = np.flatnonzero(np.isfinite(error)).tolist()
     for sample, (profile, partners) in enumerate(zip(profiles, piece.partners, strict=True)):
-        if len(seen) and max(partners) in (ABSENT, MASKED):
+        if seen and max(partners) in (ABSENT, MASKED):
             as_here = min(error[other] * _noise(profile) / _noise(profiles[other]) for other in seen)
             least = LEAST_ABSENT_ERROR if ABSENT in partners else MASKED_ABSENT_ERROR
             fraction[sample], error[sample] = 0, max(MISSED_ERRORS * as_here, least)
@@ -132,7 +132,7 @@ def _event(profiles: Sequence[Profile], piece: _Piece) -> CopyEvent:
         for _, row, sample in piece.calls
     )
     error = np.array([_widened(*pair) for pair in zip(fraction, error, strict=True)])
-    return CopyEvent(COPY_NUMBER, fraction, error, reliable and len(seen) > 0, piece.calls)
+    return CopyEvent(COPY_NUMBER, fraction, error, reliable and bool(seen), piece.calls)
 
 
 def _noise(profile: Profile) -> float:

@@ -26,7 +26,7 @@ def identified(
     known = (*previous.clones, *previous.retired) if previous else ()
     claims = []
     for new in range(len(fraction)):
-        kept = np.zeros(len(known))
+        kept: Ints = np.zeros(len(known), int)
         if previous:
             before = previous.events.clone[np.isin(previous.events.key, key[cluster == new])]
             kept = np.bincount(before[before >= 0], minlength=len(known))

@@ -88,16 +88,21 @@ class Mixture:
             freedom = 1 - 1 / np.maximum(sizes, 1)
             freedom[: self.fixed] = 1
             likelihood, membership, order, score, information, moments = sweep(
-                *(events.counted, events.value, events.weight, events.copies, events.needs),
-                *(events.ceiling, events.extra, events.log_prior, self.stray),
-                *(
-                    np.ascontiguousarray(centers),
-                    np.log(shares),
-                    freedom,
-                    scatter.dispersion,
-                    scatter.bias,
-                    active,
-                ),
+                events.counted,
+                events.value,
+                events.weight,
+                events.copies,
+                events.needs,
+                events.ceiling,
+                events.extra,
+                events.log_prior,
+                self.stray,
+                np.ascontiguousarray(centers),
+                np.log(shares),
+                freedom,
+                scatter.dispersion,
+                scatter.bias,
+                active,
             )
             likelihood += scatter.log_prior
             sizes = membership.sum(axis=0)

@@ -59,7 +59,7 @@ def partner(profile: Profile, row: int, other: Profile, same_haplotype: SameHapl
     overlap = np.minimum(segments.end[rows], end) - np.maximum(segments.start[rows], start) + 1
     needed, change = COVERED * (end - start + 1), Change.of(profile, row)
     unchanged = other.calls.at_baseline[rows]
-    theirs = [Change.of(other, other_row) for other_row in rows]
+    theirs = [Change.of(other, other_row) for other_row in rows.tolist()]
     same = ~unchanged & np.array([change.same(their) for their in theirs], bool)
     if overlap[same].sum() >= needed:
         best = int(rows[same][overlap[same].argmax()])

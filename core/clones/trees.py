@@ -47,7 +47,7 @@ def list_trees(fraction: Floats, error: Floats, capacity: Floats) -> Trees | Non
         return None
     shared = np.all(found.parents == found.parents[0], axis=0)
     if not found.exhaustive:
-        for clone in np.flatnonzero(shared):
+        for clone in np.flatnonzero(shared).tolist():
             without = search(fraction, error, capacity, forbidden=(clone, found.parents[0, clone]))
             shared[clone] = without.placed < clones
     listed = slice(LISTED_TREES)

@@ -1,5 +1,6 @@
 """A PyClone-VI table: a row of read counts and copy number for each mutation in each sample."""
 
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,7 @@ def read_mutations(path: Path) -> MutationTable:
     if len(samples) * len(ids) > MAX_CELLS:
         cause = f"{len(ids):,} mutations in {len(samples)} samples is past the limit of {MAX_CELLS:,} in all"
         raise InputError(path, cause, "Keep fewer mutations or samples.")
+    _check_spellings(table, samples, sample, mutation)
     _check_repeats(table, sample * len(ids) + mutation)
     for name in ("major_cn", "minor_cn", "normal_cn"):
         if len(rows := np.flatnonzero(table[name] > MAX_COPIES)):
@@ -87,6 +89,17 @@ def _numbered(names: NDArray[Any]) -> tuple[tuple[str, ...], Ints]:
     numbers: dict[str, int] = {}
     index = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
     return tuple(numbers), index
+
+
+def _check_spellings(table: Table, samples: tuple[str, ...], sample: Ints, mutation: Ints) -> None:
+    """Two names that look alike, and never hold the same mutation, are most likely one sample mistyped."""
+    seen: dict[str, int] = {}
+    for index, name in enumerate(samples):
+        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().strip(". "), index)
+        if other != index and not np.isin(mutation[sample == index], mutation[sample == other]).any():
+            cause = f"sample {name!r} is spelled almost as {samples[other]!r} is"
+            mend = "Spell them alike if they are one sample, or else give them names that differ."
+            raise table.fault(int(np.argmax(sample == index)), cause, mend)
 
 
 def _check_repeats(table: Table, cell: Ints) -> None:

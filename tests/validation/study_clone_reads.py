@@ -5,7 +5,6 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from core.case import Case
 from core.clones.infer import infer_lineage
@@ -14,17 +13,17 @@ from core.pipeline import analyze
 from core.progress import Progress
 from core.settings import Inputs, NamedFile, Settings
 from core.variants.variants import no_variants
-from tests.scoreboard import CACHE, Figure
+from tests.outside import two_biopsies
+from tests.scoreboard import Figure
 
-FOLDER, SAMPLES = CACHE / "two_biopsies", ("primary", "relapse")
+SAMPLES = ("primary", "relapse")
 
 
 def run():
-    if not (FOLDER / "truth.json").exists():
-        pytest.skip(f"the two_biopsies BAMs are not in {FOLDER}")
-    truth = json.loads((FOLDER / "truth.json").read_text())
-    bams = FOLDER / "normal.bam", tuple(NamedFile(FOLDER / f"{name}.bam") for name in SAMPLES)
-    evidence, result = analyzed(Inputs(*bams, somatic=(FOLDER / "somatic.vcf",), sv=(FOLDER / "sv.vcf",)))
+    folder = two_biopsies()
+    truth = json.loads((folder / "truth.json").read_text())
+    bams = folder / "normal.bam", tuple(NamedFile(folder / f"{name}.bam") for name in SAMPLES)
+    evidence, result = analyzed(Inputs(*bams, somatic=(folder / "somatic.vcf",), sv=(folder / "sv.vcf",)))
     yield tree_figure("copy number alone", infer_lineage(evidence, result.profiles, no_variants(2)), truth)
     yield from figures("with its VCFs", result, truth)
     names = true_names(result.lineage, truth)

@@ -42,11 +42,15 @@ class ClonePanel(QWidget):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.document = document
-        self.tree, self.river = TreeView(document, "Tree of clones"), RiverView(document, "River of clones")
-        self.scatter = ScatterView(document, "Events in one biopsy against another")
+        self.document, self.picture = document, Picture.of(document.result)
+        self.tree, self.river = (
+            TreeView(document, self.picture, "Tree of clones"),
+            RiverView(document, self.picture, "River of clones"),
+        )
+        self.scatter = ScatterView(document, self.picture, "Events in one biopsy against another")
         self.chooser = TreeChooser(document)
-        self.tabs = QTabBar(expanding=False, usesScrollButtons=False, accessibleName="View of the clones")
+        self.tabs = QTabBar(expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName("View of the clones")
         for name in ("Tree", "River", "Scatter"):
             self.tabs.addTab(name)
         self.across, self.up = (
@@ -73,8 +77,11 @@ class ClonePanel(QWidget):
         self.pages = QStackedWidget()
         for page in (self.scroller, self.river, self.scatter, self.empty):
             self.pages.addWidget(page)
-        bar = row(self.tabs, STRETCH, self.chooser, self.axes, more, spacing=2, margins=(2, 0, 4, 0))
-        self.setLayout(column(surface(column(bar, self.pages, spacing=2))))
+        self.tools = QWidget()
+        self.tools.setLayout(
+            row(self.tabs, STRETCH, self.chooser, self.axes, more, spacing=2, margins=(2, 0, 4, 0))
+        )
+        self.setLayout(column(surface(column(self.tools, self.pages, spacing=2))))
 
         for view in (self.tree, self.river, self.scatter):
             view.rename_asked.connect(self.rename)
@@ -90,8 +97,7 @@ class ClonePanel(QWidget):
             self.up.currentIndexChanged,
         ):
             signal.connect(self._refresh)
-        self.picture = self.tree.picture
-        self._load()
+        self._refresh()
 
     def rename(self) -> None:
         if (index := self._marks().clone) is None or self.document.read_only:
@@ -108,7 +114,11 @@ class ClonePanel(QWidget):
         )
 
     def _sample_box(self, purpose: str, first: int) -> QComboBox:
-        box = QComboBox(accessibleName=purpose, toolTip=purpose, minimumWidth=52, maximumWidth=130)
+        box = QComboBox()
+        box.setAccessibleName(purpose)
+        box.setToolTip(purpose)
+        box.setMinimumWidth(52)
+        box.setMaximumWidth(130)
         box.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         box.addItems([" ".join(name.split()) for name in self.document.result.samples])
         box.setCurrentIndex(min(first, box.count() - 1))
@@ -116,7 +126,8 @@ class ClonePanel(QWidget):
 
     def _load(self) -> None:
         self.chooser.refresh()
-        self.picture, lineage = Picture.of(self.document.result), self.document.result.lineage
+        lineage = self.document.result.lineage
+        self.picture = Picture.of(self.document.result)
         if self.chooser.shown != lineage.chosen:
             self.picture = replace(self.picture, lineage=with_tree(lineage, self.chooser.shown))
         self._refresh()

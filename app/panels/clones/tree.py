@@ -143,6 +143,7 @@ def _clone_row(text: Lettering, row: Row, node: QPointF, picture: Picture, color
 
 
 def _outside_row(text: Lettering, row: Row, node: QPointF, picture: Picture, colors: Theme) -> None:
+    fraction: Floats
     if row.clone == GERMLINE:
         title, held, fraction = (
             "Probably inherited",

@@ -35,9 +35,9 @@ class Marks:
 class View(QWidget):
     rename_asked = Signal()
 
-    def __init__(self, document: Document, name: str) -> None:
+    def __init__(self, document: Document, picture: Picture, name: str) -> None:
         super().__init__()
-        self.document, self.picture, self.marks = document, Picture.of(document.result), Marks()
+        self.document, self.picture, self.marks = document, picture, Marks()
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 

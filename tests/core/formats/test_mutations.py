@@ -45,6 +45,7 @@ def test_tumour_content_holds_for_the_whole_sample(tmp_path):
     ("second", "cause"),
     [
         ("a T 6 4 1 1 2 0.7", "line 3: mutation 'a' in sample 'T' was already given on line 2"),
+        ("b t 6 4 1 1 2 0.7", "line 3: sample 't' is spelled almost as 'T' is"),
         ("b T 6 -4 1 1 2 0.7", "line 3: alt_counts is '-4'"),
         ("b T 6 0.4 1 1 2 0.7", "line 3: alt_counts is '0.4'"),
         ("b T 6 4 99999 1 2 0.7", "line 3: major_cn is 99,999"),
@@ -65,6 +66,10 @@ def test_a_missing_column_and_a_table_of_blanks_are_refused(tmp_path):
         read_mutations(written(tmp_path, "a T 6 4 1 1", header=HEADER.removesuffix(" normal_cn")))
     with pytest.raises(InputError, match="as every row does"):
         read_mutations(written(tmp_path, "a T 6 4 NA NA 2"))
+
+
+def test_samples_whose_names_differ_by_case_are_two_if_both_hold_a_mutation(tmp_path):
+    assert read_mutations(written(tmp_path, "a T 6 4 1 1 2", "a t 6 4 1 1 2")).samples == ("T", "t")
 
 
 def test_a_hundred_samples_are_read_and_more_are_refused(tmp_path):
