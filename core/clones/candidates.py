@@ -7,9 +7,9 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.clones.copy_events import CopyEvent, copy_events
+from core.clones.haplotypes import JointLean
 from core.clones.lineage import GERMLINE, NO_CLONE, NO_EVENT, SNV, SV, Events, Item
 from core.clones.observations import Observations, from_estimates, joined
-from core.clones.partners import SameHaplotype
 from core.clones.snv_orders import ORDERS, snv_observations
 from core.profile import Profile
 from core.variants.links import junction_links, sv_fractions
@@ -37,11 +37,11 @@ class Candidates:
 
 
 def gather_events(
-    profiles: Sequence[Profile], variants: Variants, rejected: frozenset[Item], same_haplotype: SameHaplotype
+    profiles: Sequence[Profile], variants: Variants, rejected: frozenset[Item], lean: JointLean
 ) -> Candidates:
     """Events come in the order: copy number, SVs that bound no call, SNVs."""
     snvs, svs, samples = variants.snvs, variants.svs, len(variants.snvs.alt_count)
-    changes = copy_events(profiles, rejected, same_haplotype)
+    changes = copy_events(profiles, rejected, lean)
     of_call = tuple(np.full(len(profile.segments), NO_EVENT, np.int32) for profile in profiles)
     of_doubling = np.full(samples, NO_EVENT, np.int32)
     for event, change in enumerate(changes):
@@ -117,7 +117,8 @@ def _copy_part(profiles: Sequence[Profile], changes: list[CopyEvent], samples: i
     for _, row, sample in (change.items[0] for change in changes):
         segments = profiles[sample].segments
         names.append(sample << 48 | int(segments.contig[row]) << 32 | int(segments.start[row]))
-    anchor = np.array([change.anchor for change in changes], bool) & _precise(error)
+    anchor = np.array([change.anchor for change in changes], bool)
+    anchor &= _precise(np.where(fraction > 0, error, np.nan))  # an unsure absence does not unmake a sure call
     kind, usable = np.array([change.kind for change in changes], int), np.isfinite(fraction).any(axis=1)
     observations = from_estimates(fraction, error, ORDERS)
     return _Part(observations, kind, np.array(names, np.int64), np.zeros_like(usable), usable, anchor, anchor)

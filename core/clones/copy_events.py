@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
+from core.clones.haplotypes import JointLean
 from core.clones.lineage import COPY_NUMBER, DOUBLING, Item
-from core.clones.partners import ABSENT, MASKED, UNSEEN, Change, SameHaplotype, partner
+from core.clones.partners import ABSENT, MASKED, UNSEEN, Change, partner
 from core.fit.recall import RELIABLE_RECALL
 from core.profile import Profile
 
@@ -39,9 +40,7 @@ class _Piece:
     partners: list[set[int]]
 
 
-def copy_events(
-    profiles: Sequence[Profile], rejected: frozenset[Item], same_haplotype: SameHaplotype
-) -> list[CopyEvent]:
+def copy_events(profiles: Sequence[Profile], rejected: frozenset[Item], lean: JointLean) -> list[CopyEvent]:
     """The doubling, then the other events in genome order. Each call that is not rejected is in one."""
     pieces: dict[int, dict[tuple[int, ...], _Piece]] = {}
     for sample, profile in enumerate(profiles):
@@ -49,7 +48,7 @@ def copy_events(
         for row in np.flatnonzero(~profile.calls.at_baseline & (profile.calls.type > 0)).tolist():
             if (call := Item("call", row, sample)) in rejected:
                 continue
-            found = [row if p is profile else partner(profile, row, p, same_haplotype) for p in profiles]
+            found = [row if p is profile else partner(profile, row, p, lean) for p in profiles]
             # A rejected call says nothing: to count it as an absence would found a clone on a rejection.
             shown = tuple(UNSEEN if Item("call", at, s) in rejected else at for s, at in enumerate(found))
             start, end = int(segments.start[row]), int(segments.end[row])
@@ -60,8 +59,26 @@ def copy_events(
             piece.calls.append(call)
     events = _doubling(profiles, rejected)
     for _, on_contig in sorted(pieces.items()):
-        events += [_event(profiles, piece) for piece in _joined(profiles, list(on_contig.values()))]
+        whole = _joined(profiles, _adopted(profiles, list(on_contig.values())))
+        events += [_event(profiles, piece, lean) for piece in whole]
     return events
+
+
+def _adopted(profiles: Sequence[Profile], pieces: list[_Piece]) -> list[_Piece]:
+    """A weak call's edges are vague, so it belongs to another biopsy's sure call that it covers."""
+    sure = [piece for piece in pieces if _reliable(profiles, piece)]
+    kept = list(sure)
+    for piece in (piece for piece in pieces if not _reliable(profiles, piece)):
+        _, row, sample = piece.calls[0]
+        for host in sure:
+            if row in host.partners[sample] and piece.end - piece.start <= LONGER_PARTNER * (
+                host.end - host.start
+            ):
+                host.calls += piece.calls
+                break
+        else:
+            kept.append(piece)
+    return kept
 
 
 def _joined(profiles: Sequence[Profile], pieces: list[_Piece]) -> list[_Piece]:
@@ -113,7 +130,7 @@ def _pooled(profile: Profile, partners: set[int]) -> tuple[float, float]:
     return float(np.average(fraction[known], weights=weight[known])), float(weight[known].sum() ** -0.5)
 
 
-def _event(profiles: Sequence[Profile], piece: _Piece) -> CopyEvent:
+def _event(profiles: Sequence[Profile], piece: _Piece, lean: JointLean) -> CopyEvent:
     fraction, error = np.full(len(profiles), np.nan), np.full(len(profiles), np.nan)
     called = {call.sample for call in piece.calls}
     for sample, (profile, partners) in enumerate(zip(profiles, piece.partners, strict=True)):
@@ -126,13 +143,29 @@ def _event(profiles: Sequence[Profile], piece: _Piece) -> CopyEvent:
         if seen and max(partners) in (ABSENT, MASKED):
             as_here = min(error[other] * _noise(profile) / _noise(profiles[other]) for other in seen)
             least = LEAST_ABSENT_ERROR if ABSENT in partners else MASKED_ABSENT_ERROR
-            fraction[sample], error[sample] = 0, max(MISSED_ERRORS * as_here, least)
-    reliable = any(  # recall stands in for superFreq's limit of 5 Mb
+            trace = _trace(profiles, piece, profile, lean) if ABSENT in partners else 0.0
+            fraction[sample], error[sample] = 0, max(MISSED_ERRORS * as_here, least, trace)
+    error = np.array([_widened(*pair) for pair in zip(fraction, error, strict=True)])
+    return CopyEvent(COPY_NUMBER, fraction, error, bool(seen) and _reliable(profiles, piece), piece.calls)
+
+
+def _trace(profiles: Sequence[Profile], piece: _Piece, other: Profile, lean: JointLean) -> float:
+    """About how many cells of a biopsy with no call still show the change, as its sites' phases tell."""
+    _, row, sample = max(piece.calls, key=lambda call: profiles[call.sample].segments.n_hets[call.row])
+    profile = profiles[sample]
+    own = 0.5 - profile.segments.maf[row]
+    if Change.of(profile, row).is_balanced or not own > 0:
+        return 0.0
+    joint = lean(profile, other, int(profile.segments.contig[row]), piece.start, piece.end)
+    return float(np.nan_to_num(np.clip(joint / own**2, 0, 1) * profile.calls.cell_fraction[row]))
+
+
+def _reliable(profiles: Sequence[Profile], piece: _Piece) -> bool:
+    """Recall stands in for superFreq's limit of 5 Mb."""
+    return any(
         profiles[sample].calls.doubt[row] == 0 and not profiles[sample].calls.recall[row] < RELIABLE_RECALL
         for _, row, sample in piece.calls
     )
-    error = np.array([_widened(*pair) for pair in zip(fraction, error, strict=True)])
-    return CopyEvent(COPY_NUMBER, fraction, error, reliable and bool(seen), piece.calls)
 
 
 def _noise(profile: Profile) -> float:

@@ -1,4 +1,6 @@
-"""Whether two biopsies changed the same haplotype (superFreq 1.6.3)."""
+"""Whether two biopsies lean to the same haplotype over a stretch (superFreq 1.6.3)."""
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -6,27 +8,34 @@ from core.coverage.hets import looks_heterozygous
 from core.evidence import Evidence
 from core.profile import Profile
 
-DECISIVE = 3.5  # errors
-ENOUGH_SITES = 4000
+DECISIVE = 3.0  # errors
+FEWEST_SITES, ENOUGH_SITES = 10, 4000
+
+JointLean = Callable[[Profile, Profile, int, int, int], float]  # `joint_lean` on one Evidence
 
 
-def same_haplotype(
+def joint_lean(
     evidence: Evidence, first: Profile, second: Profile, contig: int, start: int, end: int
-) -> bool | None:
-    """Do the heterozygous sites lean the same way in both samples? None where they cannot tell."""
+) -> float:
+    """The product of the two samples' departures from an allele fraction of one half.
+
+    It is negative where they changed opposite haplotypes, and 0 where the sites cannot tell. Each sample
+    phases the other, so it shows an imbalance that is too faint to be called alone.
+    """
     sites = evidence.sites
     low, high = np.searchsorted(sites.contig, np.array([contig, contig + 1], sites.contig.dtype))
     low, high = low + np.searchsorted(sites.position[low:high], [start, end + 1])
-    inside = slice(low, high)
-    declared = sites.declared_het
-    rows = low + np.flatnonzero(
-        looks_heterozygous(sites.normal[inside]) if declared is None else declared[inside]
-    )
-    rows = rows[:: 1 + len(rows) // ENOUGH_SITES]
-    agreement = np.ones(len(rows))
-    for profile in (first, second):
-        counts = sites.tumors[profile.sample, rows]
-        depth = counts.sum(axis=1)
-        agreement *= (counts[:, 0] - profile.noise.reference_fraction * depth) / np.sqrt(np.maximum(depth, 1))
-    z = agreement.sum() / np.sqrt(np.sum((agreement - agreement.mean()) ** 2) + 1e-9) if len(rows) > 4 else 0
-    return bool(z > 0) if abs(z) > DECISIVE else None
+    inside, declared = slice(low, high), sites.declared_het
+    hets = looks_heterozygous(sites.normal[inside]) if declared is None else declared[inside]
+    rows = low + np.flatnonzero(hets)
+    counts = sites.tumors[np.ix_([first.sample, second.sample], rows[:: 1 + len(rows) // ENOUGH_SITES])]
+    depth = counts.sum(axis=2)
+    weight = depth.min(axis=0)
+    if np.count_nonzero(weight) < FEWEST_SITES:
+        return 0.0
+    balance = np.array([[first.noise.reference_fraction], [second.noise.reference_fraction]])
+    product = np.prod(counts[:, :, 0] / np.maximum(depth, 1) - balance, axis=0)
+    product -= min(first.noise.bias_variance, second.noise.bias_variance)  # which every sample shares
+    mean = np.average(product, weights=weight)
+    error = np.linalg.norm(weight * (product - mean)) / weight.sum()
+    return float(mean) if abs(mean) > DECISIVE * error else 0.0

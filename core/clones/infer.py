@@ -10,7 +10,7 @@ from core.arrays import Bools, Floats, Ints
 from core.clones.candidates import Candidates, gather_events
 from core.clones.clustering import find_clusters
 from core.clones.dodgy import prune, warning_signs
-from core.clones.haplotypes import same_haplotype
+from core.clones.haplotypes import joint_lean
 from core.clones.identity import identified
 from core.clones.lineage import GERMLINE, NO_CLONE, NO_EVENT, REMOVED, Guidance, Lineage, RemovedCluster
 from core.clones.mixture import Mixture, Scatter
@@ -46,7 +46,7 @@ def infer_lineage(
 ) -> Lineage:
     """`previous`, the lineage before an edit, lends its clones' ids and names and a tree chosen by hand."""
     guidance = guidance or Guidance()
-    candidates = gather_events(profiles, variants, guidance.rejected, partial(same_haplotype, evidence))
+    candidates = gather_events(profiles, variants, guidance.rejected, partial(joint_lean, evidence))
     moves = {candidates.events.of(item): clone for item, clone in guidance.moved.items()}
     moves.pop(NO_EVENT, None)
     while True:

@@ -1,18 +1,15 @@
 """What another biopsy shows at the place of a call."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from core.clones.haplotypes import JointLean
 from core.fit.model import UNKNOWN
 from core.profile import Profile
 
 ABSENT, MASKED, UNSEEN = -1, -2, -3  # no change there; a change the other way; no telling
 COVERED = 0.5  # the share of a call over which another biopsy must agree
-
-# Whether two samples changed the same haplotype on (contig, start, end); None where it cannot be told.
-SameHaplotype = Callable[[Profile, Profile, int, int, int], bool | None]
 
 
 @dataclass(frozen=True)
@@ -51,7 +48,7 @@ class Change:
         return self.minor < base, self.total - self.minor > base
 
 
-def partner(profile: Profile, row: int, other: Profile, same_haplotype: SameHaplotype) -> int:
+def partner(profile: Profile, row: int, other: Profile, lean: JointLean) -> int:
     """The other sample's segment with this call's change, or else ABSENT, MASKED or UNSEEN."""
     own, segments = profile.segments, other.segments
     contig, start, end = int(own.contig[row]), int(own.start[row]), int(own.end[row])
@@ -64,7 +61,7 @@ def partner(profile: Profile, row: int, other: Profile, same_haplotype: SameHapl
     if overlap[same].sum() >= needed:
         best = int(rows[same][overlap[same].argmax()])
         shared = max(start, int(segments.start[best])), min(end, int(segments.end[best]))
-        if not change.is_balanced and same_haplotype(profile, other, contig, *shared) is False:
+        if not change.is_balanced and lean(profile, other, contig, *shared) < 0:
             return MASKED
         return best
     if overlap[unchanged].sum() >= needed:

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from core.clones.copy_events import copy_events
-from core.clones.haplotypes import same_haplotype
+from core.clones.haplotypes import joint_lean
 from core.clones.lineage import COPY_NUMBER, DOUBLING, Item
 from core.evidence import Sites
 from tests.core.clones.profiles import GAIN, LOH, LOSS, MB, Called, call, lineage_from, profiles_of
 from tests.core.clones.tables import no_evidence
 
 
-def events_of(profiles, rejected=(), same=None):
-    return copy_events(profiles, frozenset(rejected), lambda *_: same)
+def events_of(profiles, rejected=()):
+    return copy_events(profiles, frozenset(rejected), lambda *_: 0.0)
 
 
 def fractions(events):
@@ -104,12 +104,27 @@ def evidence_with_gains(leans):
     return replace(no_evidence(len(leans)), sites=sites)
 
 
-@pytest.mark.parametrize(("leans", "verdict"), [((0.1, 0.08), True), ((0.1, -0.08), False), ((0.1, 0), None)])
+@pytest.mark.parametrize(("leans", "verdict"), [((0.1, 0.08), 1), ((0.1, -0.08), -1), ((0.1, 0), 0)])
 def test_gains_of_opposite_haplotypes_are_two_events(leans, verdict):
     profiles, evidence = (
         profiles_of([Called(0, GAIN, 0.5)], [Called(0, GAIN, 0.4)]),
         evidence_with_gains(leans),
     )
-    assert same_haplotype(evidence, *profiles, 0, 1, 100 * MB) is verdict
+    assert np.sign(joint_lean(evidence, *profiles, 0, 1, 100 * MB)) == verdict
     found = lineage_from(profiles, evidence=evidence).events.cell_fraction.T.tolist()
-    assert found == ([[0.5, 0], [0, 0.4]] if verdict is False else [[0.5, 0.4]])
+    assert found == ([[0.5, 0], [0, 0.4]] if verdict < 0 else [[0.5, 0.4]])
+
+
+def test_an_absence_is_less_sure_where_the_sites_show_a_trace_of_the_change():
+    called, flat = profiles_of([Called(0, GAIN, 0.5)], [])
+    called.segments.maf[0] = 0.4
+    clean, traced = (
+        lineage_from((called, flat), evidence=evidence_with_gains((0.1, lean))).events.error[1, 0]
+        for lean in (0, 0.04)
+    )
+    assert clean < 0.03 and traced == pytest.approx(0.2, abs=0.05)
+
+
+def test_a_weak_call_that_spills_over_another_biopsys_sure_one_is_the_same_event():
+    (event,) = events_of(profiles_of([Called(0, LOSS, 0.5, 60, 100)], [Called(0, LOSS, 0.1, recall=0.3)]))
+    assert len(event.items) == 2 and event.fraction.tolist() == [0.5, 0.1]
