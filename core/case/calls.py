@@ -13,7 +13,7 @@ from core.case.result import Result
 from core.case.review import CHANGED, STATUSES, UNREVIEWED, Status, by_segment, span_of
 from core.case.wording import Effect
 from core.clones.lineage import Item
-from core.fit.model import DOUBT_MARKS, EVENT_TYPES, UNKNOWN
+from core.fit.model import DOUBT_MARKS, EVENT_TYPES, UNKNOWN, Fit
 from core.genome import Contig, Genome, band_range, genes_in
 
 FOCAL_BASES = 10_000_000
@@ -243,6 +243,11 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
             **place,
             **clone_fields(result, item, manual),
         )
+
+
+def baseline_log2(fit: Fit) -> float:
+    """Where a segment with nothing to review lies on the scale of `Call.log2_ratio`."""
+    return math.log2(1 + (fit.purity or 1.0)) if fit.doubled else 0.0
 
 
 def finite(value: float) -> float | None:

@@ -62,17 +62,17 @@ def sample_table(reviewed: Reviewed) -> Table:
         )
 
     header = (
-        "sample purity ploidy doubled doubling_status doubling_note fit_origin sex fraction_altered loh_fraction "
-        "scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc"
+        "sample purity ploidy doubled doubling_status doubling_note fit_origin sex fraction_altered "
+        "loh_fraction scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc"
     )
     return _table(header, map(row, reviewed.samples))
 
 
 def segment_table(reviewed: Reviewed) -> Table:
     columns = (
-        "chrom start end bands n_hets n_bins log2_ratio maf major_ratio minor_ratio type effect major minor total "
-        "clonal_major clonal_minor clonal_total cell_fraction cell_fraction_error ccf doubt recall clone "
-        "clone_name status manual cancer_genes sentence note id"
+        "chrom start end bands n_hets n_bins log2_ratio maf major_ratio minor_ratio type effect "
+        "major minor total clonal_major clonal_minor clonal_total cell_fraction cell_fraction_error ccf "
+        "doubt recall clone clone_name status manual cancer_genes sentence note id"
     )
     calls = (call for calls in reviewed.segments.values() for call in calls)
     return _table(
@@ -131,7 +131,8 @@ def snv_table(reviewed: Reviewed) -> Table:
 
 def sv_table(reviewed: Reviewed) -> Table:
     place, judged = "type chrom pos chrom2 pos2 genes", "germline clone clone_name status manual note"
-    of_reads = "vaf vaf_error score genotype normal_pairs discordant_pairs clipped_pairs cell_fraction cell_fraction_error"
+    pairs = "normal_pairs discordant_pairs clipped_pairs"
+    of_reads = f"vaf vaf_error score genotype {pairs} cell_fraction cell_fraction_error"
 
     def rows() -> Iterator[Row]:
         for sv in reviewed.svs:

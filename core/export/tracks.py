@@ -1,11 +1,8 @@
 """SEG and BED, for genome browsers."""
 
-import math
-
-from core.case.calls import Call
+from core.case.calls import Call, baseline_log2
 from core.export.fields import distinct, escaped, rounded, tab_separated
 from core.export.reviewed import Reviewed
-from core.fit.model import Fit
 
 _BLUE, _RED, _GOLD = "15,111,192", "212,66,30", "209,148,0"
 _COLORS = {
@@ -18,13 +15,8 @@ _COLORS = {
 }
 
 
-def baseline_log2(fit: Fit) -> float:
-    """Where a segment with nothing to review lies on the scale of `Call.log2_ratio`."""
-    return math.log2(1 + (fit.purity or 1.0)) if fit.doubled else 0.0
-
-
 def write_seg(reviewed: Reviewed) -> bytes:
-    """Zero is the sample's baseline. Were it two copies, a doubled genome's losses would be drawn as gains."""
+    """Zero is the sample's baseline. At two copies, a doubled genome's losses would be drawn as gains."""
     names, profiles = distinct(reviewed.result.samples), reviewed.result.profiles
     rows = [
         (

@@ -106,7 +106,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
 
 def _segment(call: Call) -> dict[str, Any]:
     fields = {name: getattr(call, name) for name in _AS_IN_CALL}
-    # Without heterozygous sites the copies cannot be split, but a script that reads `major` must still see them.
+    # Copies that cannot be split between the haplotypes must still reach a script that reads `major`.
     if call.major is None:
         fields["major"] = call.total
     if call.clonal_major is None:

@@ -103,7 +103,7 @@ def simulated_snvs(count, shares=((0.7, 0.35, 0), (0.6, 0, 0.36))):
 
 
 def simulated_svs():
-    """A deletion at the edges of the loss on chr5, a translocation, and an insertion that was not measured."""
+    """A deletion at the edges of the loss on chr5, a translocation, and an unmeasured insertion."""
     tumors, normal = no_support(2, 3), no_support(1, 3)
     for support, vaf, score, genotype in ((tumors, [[0.35], [0.3]], 300, 1), (normal, 0, 0, 0)):
         support.vaf[:, :2], support.vaf_error[:, :2] = vaf, 0.03
