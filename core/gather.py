@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.coverage.baseline import with_baseline
+from core.errors import InputError
 from core.evidence import Bins, Evidence, Sites
 from core.formats.counts.evidence import at_known_sites, evidence_of_tables
 from core.formats.germline import Germline, read_germline
@@ -34,6 +35,7 @@ def gather(inputs: Inputs, settings: Settings, progress: Progress) -> Evidence:
     elif inputs.tumors or inputs.counts:
         evidence = evidence_of_tables(inputs, settings, progress.part(0, 0.8 - _panel_share(inputs)))
         panel = panel_of(inputs, settings, progress.part(0.8 - _panel_share(inputs), 0.9), evidence.genome)
+        _check_mutation_samples(inputs, evidence.samples)
         if germline := _germline(inputs, evidence.genome, progress.part(0.9, 1)):
             evidence = at_known_sites(evidence, germline.sites)
     else:
@@ -47,6 +49,8 @@ def _from_reads(
     reads: Reads, panel: Panel | None, inputs: Inputs, settings: Settings, progress: Progress
 ) -> tuple[Evidence, Germline | None]:
     genome, spent = reads.genome, 0.1 if inputs.germline else 0.0
+    samples = name_samples(inputs.tumors, [[tumor.sample] for tumor in reads.tumors])
+    _check_mutation_samples(inputs, samples)
     targets, notes = read_targets(inputs.targets, genome) if inputs.targets else (None, ())
     germline = _germline(inputs, genome, progress.part(0, spent))
     found = scan(
@@ -60,7 +64,6 @@ def _from_reads(
         reference=inputs.reference,
         bins=panel.bins if panel else None,
     )
-    samples = name_samples(inputs.tumors, [[tumor.sample] for tumor in reads.tumors])
     matched, notes = reads.normal is not None, (*found.notes, *notes)
     return Evidence(genome, samples, found.sites, found.bins, found.design, matched, notes=notes), germline
 
@@ -93,6 +96,12 @@ def _from_mutations(inputs: Inputs, settings: Settings) -> Evidence:
     )
     bins = Bins(contig, position, position, depths, np.zeros((len(samples), 0), np.float32))
     return Evidence(Genome(None if assembly == UNKNOWN else assembly, ()), samples, sites, bins, "table")
+
+
+def _check_mutation_samples(inputs: Inputs, samples: tuple[str, ...]) -> None:
+    if inputs.mutations and (listed := read_mutations(inputs.mutations).samples) != samples:
+        cause = f"its samples are {', '.join(listed)}, but the tumours are {', '.join(samples)}"
+        raise InputError(inputs.mutations, cause, "Give the tumours these names (NAME=FILE), in this order.")
 
 
 def _repeated(inputs: Inputs) -> list[str]:

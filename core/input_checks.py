@@ -88,6 +88,9 @@ def _check_combination(inputs: Inputs) -> None:
     if inputs.counts and (inputs.tumors or inputs.normal):
         cause = "a table of counts holds its own normal and tumours, but others were given too"
         raise InputError(inputs.counts[0].path, cause, "Give either the table, or a normal and tumours.")
+    if inputs.mutations and (candidates := (*inputs.somatic, *inputs.sv)):
+        cause = "a table of mutations takes the place of variants counted from the reads"
+        raise InputError(candidates[0], cause, "Leave out either this file or the table.")
     if inputs.normal and not inputs.tumors:
         raise InputError(inputs.normal, "there is no tumour to compare it with", "Add one (--tumor).")
     if not (inputs.tumors or inputs.counts):

@@ -91,7 +91,6 @@ def batch(options: Namespace) -> int:
 
 def panel(options: Namespace) -> int:
     from core.panel.build import save_panel
-
     from core.panel.file import is_panel
 
     if os.path.lexists(options.output) and not (options.force and is_panel(options.output)):

@@ -1,7 +1,6 @@
 """Opens the window, or says why it cannot be opened. Left to itself, Qt would abort."""
 
 import os
-import signal
 import sys
 from pathlib import Path
 
@@ -40,9 +39,4 @@ def open_window(path: Path | None, status_without_display: int) -> int:
     qInstallMessageHandler(before)
     from app.launch import run
 
-    # Qt's loop would sit on a KeyboardInterrupt. Ending at once is safe: every edit is already on disk.
-    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
-    try:
-        return run(path)
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    return run(path)

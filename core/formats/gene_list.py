@@ -1,6 +1,7 @@
 """A lab's own list of cancer genes: one symbol a line, or a table with a gene column and perhaps a role."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from core.errors import InputError
@@ -45,9 +46,7 @@ def unknown_symbols(roles: dict[str, Role]) -> list[str]:
 
 
 def _entries(path: Path) -> list[tuple[int, str, str]]:
-    header = find_header(path, lambda names: bool(locate(_GENE, names)))
-    # Among words parted by spaces, "genes" may be part of a title.
-    if header and (header.delimiter != " " or len(header.names) == 1 or locate(_ROLE, header.names)):
+    if header := find_header(path, _is_header):
         table = read_table(path, [_GENE, _ROLE], header=header)
         roles = table["role"] if "role" in table else [""] * len(table)
         return list(zip(table.line.tolist(), table["gene"], roles, strict=True))
@@ -55,9 +54,18 @@ def _entries(path: Path) -> list[tuple[int, str, str]]:
     for line, cells in read_rows(path):
         if not cells[0].startswith("#") and len(entries) <= MAX_GENES:
             role = " ".join(cells[1:])
-            symbols = cells[:1] if _role(role) else [cell for cell in cells if cell]  # "TP53, KRAS, EGFR"
+            symbols = [cell for cell in cells if cell]
+            genes = sum(current_symbol(cell).upper() in genes_by_symbol("GRCh38") for cell in symbols)
+            if _role(role) or genes < len(symbols) / 2:  # else a line such as "TP53, KRAS, EGFR"
+                symbols = symbols[:1]
             entries += [(line, symbol, role) for symbol in symbols]
     return entries
+
+
+def _is_header(names: Collection[str]) -> bool:
+    found = locate(_GENE, names)
+    in_title = found == "genes" and len(names) > 1  # "Our genes"
+    return bool(found) and (not in_title or bool(locate(_ROLE, names)))
 
 
 def _role(text: str) -> Role | None:

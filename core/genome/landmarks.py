@@ -52,8 +52,9 @@ def masks(genome: Genome, contig: int) -> tuple[Span, ...]:
     key, length = genome.contigs[contig].key, genome.contigs[contig].length
     wanted = [(1, _TELOMERE), (length - _TELOMERE + 1, length)]
     if middle := centromere(genome, contig):
-        acrocentric = key in _ACROCENTRIC and genome.assembly not in _MOUSE_PARS
-        wanted.append((1, middle[1]) if acrocentric else middle)
+        wanted.append(middle)
+        if key in _ACROCENTRIC and genome.assembly not in _MOUSE_PARS:
+            wanted.append((_TELOMERE + 1, middle[0] - 1))
     return tuple(sorted(filter(None, (_longest_without_genes(genome, contig, span) for span in wanted))))
 
 

@@ -57,7 +57,9 @@ def is_accessory(name: str) -> bool:
 
 def display_rank(key: str) -> tuple[int, tuple[tuple[int, str], ...]]:
     """Sorts numbered chromosomes first, then other names with their digits as numbers, then X and Y."""
-    parts = tuple((len(part) if part.isdigit() else 0, part) for part in re.split(r"([0-9]+)", key))
+    parts = tuple(
+        (len(part) if part.isdigit() else 0, part) for part in re.split(r"([0-9]+)", key.casefold())
+    )
     return (0 if key[:1].isdigit() else 2 if key in ("X", "Y") else 1, parts)
 
 

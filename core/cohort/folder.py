@@ -1,0 +1,34 @@
+"""The cases in a folder, each by its summary alone."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from core.case import SUFFIX, Summary, read_summary
+from core.errors import InputError
+from core.genome.names import display_rank
+from core.progress import Progress
+
+
+@dataclass(frozen=True)
+class Listed:
+    path: Path
+    summary: Summary | None  # None for a case that cannot be read
+    fault: str = ""
+
+
+def list_cases(folder: Path, progress: Progress) -> list[Listed]:
+    """By name, with P2 before P10. It takes no lock, so cases under review are listed too."""
+    try:
+        names = [name for name in os.listdir(folder) if name.endswith(SUFFIX) and name[0] != "."]  # noqa: PTH208
+    except OSError as error:
+        mend = "Check that it is still there, and that you may read it."
+        raise InputError(folder, f"the folder cannot be read ({error.strerror})", mend) from error
+    cases = []
+    for name in sorted(names, key=lambda name: display_rank(name.casefold())):
+        progress.check()
+        try:
+            cases.append(Listed(folder / name, read_summary(folder / name)))
+        except InputError as error:
+            cases.append(Listed(folder / name, None, f"{error.cause.rstrip('.')}. {error.mend}"))
+    return cases
