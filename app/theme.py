@@ -4,6 +4,9 @@ Loss, gain and LOH are blue, vermilion and gold after Okabe and Ito, so they sta
 readers. Nothing here needs a display, so the report draws with `LIGHT` too.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 
@@ -98,13 +101,26 @@ class Scheme(QObject):
         self.changed.emit()
 
 
+_imposed: ContextVar[Theme | None] = ContextVar("theme", default=None)
+
+
 @cache
 def scheme() -> Scheme:
     return Scheme()
 
 
 def current() -> Theme:
-    return scheme().theme
+    return _imposed.get() or scheme().theme
+
+
+@contextmanager
+def using(theme: Theme) -> Iterator[None]:
+    """For this thread alone, as when a light report is drawn behind a dark window."""
+    token = _imposed.set(theme)
+    try:
+        yield
+    finally:
+        _imposed.reset(token)
 
 
 def faded(color: str, opacity: float) -> QColor:
