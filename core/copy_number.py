@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,14 +23,12 @@ from core.profile import Profile
 from core.progress import Progress
 from core.quality.identity import identity_findings, sex_findings
 from core.quality.signal import signal_findings
-from core.segment import falcon
+from core.segment import falcon, hmm, hmm_landscape, superfreq
 from core.segment.sample import Cuts, SampleLoci, Segmenter
 from core.segment.scores import locus_scores
 from core.segment.segments import Segments
 from core.settings import Method, Settings, Sex
 from core.workers import Workers
-
-SEGMENTERS: dict[Method, Segmenter] = {"falcon": falcon.segment}
 
 
 def profile_samples(evidence: Evidence, settings: Settings, progress: Progress) -> tuple[Profile, ...]:
@@ -44,7 +43,7 @@ def profile_samples(evidence: Evidence, settings: Settings, progress: Progress) 
     for i, name in enumerate(evidence.samples):
         progress.report(f"Segmenting {name}", 0.6 * i / n)
         samples.append(prepared(evidence, i, hets, sex, workers))
-        cuts.append(SEGMENTERS[settings.method](samples[i], workers))
+        cuts.append(_segmenter(settings.method, evidence, i)(samples[i], workers))
     if settings.method == "falcon":
         progress.report("Looking for faint changes", 0.6)
         cuts = _with_borrowed_strength(samples, cuts, settings, workers)
@@ -98,9 +97,19 @@ def sample_loci(
     return SampleLoci(noise, stretches, workers.map(locus_scores, stretches))
 
 
+def _segmenter(method: Method, evidence: Evidence, sample: int) -> Segmenter:
+    if method == "superfreq":  # it works by gene, and from the raw allele counts
+        return partial(superfreq.segment, evidence, sample)
+    return hmm.segment if method == "hmm" else falcon.segment
+
+
 def _fitted(segments: Segments, settings: Settings, workers: Workers) -> tuple[Landscape, list[Fit]]:
     landscape = survey(Problem.of(segments), workers)
-    return landscape, rival_fits(segments, landscape, settings.purity, settings.ploidy)
+    fits = rival_fits(segments, landscape, settings.purity, settings.ploidy)
+    if settings.method == "hmm" and fits[0].purity is not None:
+        landscape, modes = hmm_landscape.survey(segments, workers)
+        fits = modes if settings.purity is None and settings.ploidy is None else fits
+    return landscape, fits
 
 
 def _with_borrowed_strength(

@@ -1,0 +1,87 @@
+"""The HMM's likelihood over purity and haploid coverage, and its modes as rival fits.
+
+The paper runs Viterbi over every SNP at every point of the grid. Here the steps are segments, which carry the
+systematic errors that no number of SNPs removes.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from core.arrays import Floats, Ints
+from core.fit.model import Fit, Landscape
+from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR, measured
+from core.fit.search import MOST_RIVALS, PLOIDY_RANGE, TEMPERATURE, Problem, distinct, relative
+from core.segment.hmm_states import GENOTYPES, PREVALENCES, States
+from core.segment.hmm_viterbi import STUDENT_DEGREES, genome_scores
+from core.segment.segments import Segments
+from core.workers import Workers
+
+PURITIES = np.round(np.arange(0.06, 1.001, 0.02), 2)
+SHIFT_STEP = 0.015
+MOST_STEPS = 120  # the best-measured segments
+CHANGE_COST = 1.0  # the breakpoints are given, so a change of state costs little
+SUBCLONAL_COST = 2.5  # a prevalence is a free parameter: each segment that uses one pays for it
+DELETION_COST = 100.0  # times the share of the genome: no cell survives a large homozygous deletion
+
+
+@dataclass(frozen=True)
+class _Chain:
+    observed: Floats
+    opens: Ints
+
+    @classmethod
+    def of(cls, segments: Segments, problem: Problem) -> "_Chain":
+        rows = np.sort(np.argsort(problem.observed[:, OUTLIER], kind="stable")[:MOST_STEPS])
+        opens = np.diff(segments.contig[measured(segments)][rows], prepend=-1) != 0
+        return cls(problem.observed[rows], opens.astype(np.int64))
+
+    def scores(self, purity: float, shifts: Floats) -> Floats:
+        observed = self.observed[:, :, None, None]
+        one, two = States.at(purity, 1), States.at(purity, 2)
+        haploid = observed[:, COPIES] == 1
+        offset = observed[:, SPREAD] - np.sqrt((0.5 - two.maf) ** 2 + observed[:, BLUR])
+        deviate = offset / np.where(observed[:, SPREAD_ERROR] > 0, observed[:, SPREAD_ERROR], np.inf)
+        misfit = -(STUDENT_DEGREES + 1) / 2 * np.log1p(deviate**2 / STUDENT_DEGREES)
+        totals = GENOTYPES.sum(axis=1)[:, None]
+        misfit += observed[:, SHARE] * (
+            np.where(haploid, one.prior, two.prior) - DELETION_COST * (totals == 0)
+        )
+        misfit -= SUBCLONAL_COST * (PREVALENCES < 1)
+        expected = np.sqrt(np.where(haploid, one.ratio, two.ratio))
+        root, error = (np.ascontiguousarray(self.observed[:, column]) for column in (ROOT, ROOT_ERROR))
+        return genome_scores(misfit, root, error, expected, self.opens, 2 ** (-shifts / 2), CHANGE_COST)
+
+
+def survey(segments: Segments, workers: Workers) -> tuple[Landscape, list[Fit]]:
+    """The landscape and its modes, best first. Some segment must have been measured."""
+    problem = Problem.of(segments)
+    chain = _Chain.of(segments, problem)
+    low, high = (float(problem.shift(np.array(1.0), ploidy)) for ploidy in PLOIDY_RANGE)
+    shifts = np.arange(round(low / SHIFT_STEP), round(high / SHIFT_STEP) + 1) * SHIFT_STEP
+    ploidy = problem.ploidy(PURITIES[:, None], shifts)
+    inside = (ploidy >= PLOIDY_RANGE[0]) & (ploidy <= PLOIDY_RANGE[1])
+    surface = np.full(ploidy.shape, -np.inf)
+    rows = workers.map(lambda i: chain.scores(PURITIES[i], shifts[inside[i]]), range(len(PURITIES)))
+    surface[inside] = np.concatenate(rows)
+
+    at_purity, at_shift = np.nonzero((surface == maximum_filter(surface, 5, mode="nearest")) & inside)
+    highest = np.argsort(-surface[at_purity, at_shift], kind="stable")[: 2 * MOST_RIVALS]
+    modes = distinct([_summit(chain, problem, PURITIES[at_purity[i]], shifts[at_shift[i]]) for i in highest])
+
+    doubled = np.zeros(ploidy.shape, bool)
+    purity, shift = np.broadcast_arrays(PURITIES[:, None], shifts)
+    doubled[inside] = problem.scores(purity[inside], shift[inside])[:, 1] > 0
+    log_score = ((surface - surface.max()) / TEMPERATURE).astype(np.float32)
+    landscape = Landscape(PURITIES, shifts, ploidy.astype(np.float32), doubled, log_score)
+    return landscape, [relative(mode, modes[0].score) for mode in modes]
+
+
+def _summit(chain: _Chain, problem: Problem, purity: float, shift: float) -> Fit:
+    """A mode, found more finely than the grid can, with its log score."""
+    purities = np.unique(np.minimum(purity + np.linspace(-0.02, 0.02, 9), 1.0))
+    shifts = shift + np.linspace(-1, 1, 9) * SHIFT_STEP
+    scores = np.array([chain.scores(each, shifts) for each in purities])
+    i, j = np.unravel_index(np.argmax(scores), scores.shape)
+    return replace(problem.best_of(purities[i], shifts[j]), score=float(scores[i, j]))
