@@ -1,9 +1,6 @@
-"""Recognises a BAM or a CRAM, checks what can be checked at once, and opens it offline."""
+"""Checks what can be checked of a BAM or a CRAM at once, and opens it offline."""
 
-import gzip
-import os
 import re
-import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,17 +12,14 @@ import pysam
 from core.errors import InputError
 from core.genome.names import contig_key, is_accessory
 from core.progress import Progress
-from core.reads import htslib
-from core.reads.bgzf import COPY_AGAIN, damaged
+from core.reads.bgzf import damaged
 from core.reads.cram import undecodable
+from core.reads.header import kind_of, read_header
 from core.reads.index import ForeignIndex, Index, beside, read_index
 from core.reads.indexing import build_index, cached_index, unsorted
 from core.reads.reference import check_reference, for_decoding
 
-MAX_HEADER = 256 << 20  # bytes
-MAX_CONTIGS = 1_000_000
 _TRIED_READS = 2000  # of a file without an index, to see whether they are in order
-_SAM_LINE = re.compile(rb"[!-?A-~]+\t\d+\t\S+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t")
 
 
 @dataclass(frozen=True)
@@ -38,7 +32,7 @@ class Alignments:
     lengths: tuple[int, ...]
     sample: str | None  # the read groups', if they name just one
     reference: Path | None  # a CRAM's, as its decoder needs it
-    first_record: int  # a BAM's, as a virtual offset
+    header_size: int  # a BAM's, inflated
     index: Index | None  # None until one is built
     notes: tuple[str, ...] = ()
 
@@ -46,39 +40,15 @@ class Alignments:
 def is_alignment(path: Path) -> bool:
     """By content. True for SAM text too, so that `check_alignments` can say what to do with it."""
     try:
-        return _kind(_head(path)) is not None
+        return kind_of(path) is not None
     except InputError:
         return False
 
 
 def check_alignments(path: Path, reference: Path | None = None) -> Alignments:
     """Reads the header, the index and a few records."""
-    head = _head(path)
-    kind = _kind(head)
-    if kind is None:
-        raise InputError(path, "this is not a BAM or CRAM file", "Give a file of aligned reads.")
-    if kind == "SAM" or not _is_whole(path, kind):
-        raise InputError(
-            path,
-            "this is SAM text" if kind == "SAM" else "this BAM is not compressed in blocks",
-            "Convert it with `samtools sort -o NAME.bam`, and give the new file.",
-        )
-    if kind == "BAM" and int.from_bytes(head[4:8], "little") > MAX_HEADER:
-        raise InputError(path, f"its header is over the limit of {MAX_HEADER >> 20} MB", COPY_AGAIN)
-    try:
-        with pysam.AlignmentFile(str(path.absolute()), check_sq=False) as file:
-            if file.nreferences > MAX_CONTIGS:
-                raise InputError(
-                    path, f"it has over {MAX_CONTIGS:,} contigs", "Align the reads to a reference with fewer."
-                )
-            names, lengths, text = tuple(file.references), tuple(file.lengths), str(file.header)
-            first_record = file.tell() if kind == "BAM" else 0
-    except (OSError, ValueError, MemoryError) as error:
-        raise damaged(path, "its header cannot be read") from error
-    if not names:
-        raise InputError(path, "it holds no aligned reads", "Align the reads to a reference, and sort them.")
-    if len(set(names)) < len(names) or min(lengths) < 0 or max(lengths) >= 1 << 31:
-        raise damaged(path, "its header lists a contig twice, or with an impossible length")
+    header = read_header(path)
+    kind, names, lengths, text = header.kind, header.names, header.lengths, header.text
     if reference:
         check_reference(reference, names, lengths)
     elif kind == "CRAM" and re.search(r"\tUR:(?!file:)[a-zA-Z0-9+]+://", text) and _fetches_remote():
@@ -93,15 +63,16 @@ def check_alignments(path: Path, reference: Path | None = None) -> Alignments:
         lengths,
         sample=samples[0] if len(samples) == 1 else None,
         reference=for_decoding(reference, names) if reference and kind == "CRAM" else None,
-        first_record=first_record,
+        header_size=header.size,
         index=None,
         notes=(several,) if len(samples) > 1 else (),
     )
-    _try_first_reads(alignments)
-    index = _find_index(alignments)
-    if index is None and re.search(r"^@HD.*\tSO:queryname", text, re.MULTILINE):
+    alignments = replace(alignments, index=_find_index(alignments))
+    if not alignments.index and re.search(r"^@HD.*\tSO:queryname", text, re.MULTILINE):
         raise unsorted(path)
-    return replace(alignments, index=index)
+    if kind == "CRAM" or not alignments.index:
+        _try_first_reads(alignments)
+    return alignments
 
 
 def check_same_assembly(files: Sequence[Alignments]) -> None:
@@ -147,53 +118,6 @@ def _open(alignments: Alignments) -> pysam.AlignmentFile:
     )
 
 
-def _head(path: Path) -> bytes:
-    """The file's first bytes, inflated."""
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(
-                path, "this is a folder or a pipe, not a file", "Give the BAM or CRAM file itself."
-            )
-        with path.open("rb") as file:
-            head = file.read(1 << 17)
-    except FileNotFoundError as error:
-        raise InputError(path, "there is no such file", "Check the path.") from error
-    except OSError as error:
-        raise InputError(path, f"it cannot be read ({error.strerror})", "Check who may read it.") from error
-    if not head:
-        raise InputError(path, "the file is empty", COPY_AGAIN)
-    if head[:2] != b"\x1f\x8b":
-        return head
-    try:
-        with gzip.open(path) as file:
-            return file.read(1 << 12)
-    except (OSError, EOFError, zlib.error) as error:
-        with suppress(zlib.error):
-            if start := zlib.decompressobj(31).decompress(head, 8):
-                return start
-        raise damaged(path, "it is cut short, or its first block fails its checks") from error
-
-
-def _kind(head: bytes) -> str | None:
-    if head[:4] in (b"BAM\1", b"CRAM"):
-        return head[:4].rstrip(b"\1").decode()
-    # Picard's and GATK's tables have a SAM header too
-    body = next((line for line in head.splitlines()[:-1] if not line.startswith(b"@")), b"")
-    return "SAM" if _SAM_LINE.match(body) else None
-
-
-def _is_whole(path: Path, kind: str) -> bool:
-    """Refuses a file without its end marker; False for a BAM that is not in blocks, and so has none."""
-    file = htslib.hts_open(os.fsencode(path.absolute()), b"r")
-    if not file:
-        raise damaged(path, "its header cannot be read")
-    marker = htslib.hts_check_eof(file)
-    htslib.hts_close(file)
-    if marker <= 0:
-        raise InputError(path, "the file is cut short: its end marker is missing", COPY_AGAIN)
-    return marker == 1 or kind == "CRAM"
-
-
 def _fetches_remote() -> bool:
     """Before version 1.22, htslib would follow a header's address to the reference."""
     return tuple(map(int, re.findall(r"\d+", pysam.version.__htslib_version__)[:2])) < (1, 22)
@@ -231,7 +155,7 @@ def _find_index(alignments: Alignments) -> Index | None:
 
 
 def _read_index(alignments: Alignments, index: Path) -> Index:
-    return read_index(index, alignments.path, alignments.kind, len(alignments.names), alignments.first_record)
+    return read_index(index, alignments.path, alignments.kind, len(alignments.names), alignments.header_size)
 
 
 def _chromosomes(file: Alignments) -> dict[str, int]:

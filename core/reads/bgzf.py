@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.kernel import kernel
 
 MAX_BLOCK = 1 << 16  # bytes, packed or inflated
+_MOST_READ = 1 << 19
 COPY_AGAIN = "Copy the file again from its source, or make it again."
 
 _libdeflate = ctypes.CDLL(deflate._deflate.__file__)
@@ -59,7 +60,8 @@ class Blocks:
         self._path, self._offset = path, offset
         self._file = path.open("rb", buffering=0)
         self._inflater = _new_inflater()
-        self._packed = np.empty(0, np.uint8)  # read, and not yet inflated
+        self._buffer = np.empty(_MOST_READ, np.uint8)
+        self._packed = self._buffer[:0]  # read, and not yet inflated
 
     def read_into(self, out: Ints) -> int:
         """Fill the front of `out`, which has room for a block at least. Returns 0 at the end of the file."""
@@ -72,7 +74,7 @@ class Blocks:
             if made:
                 return made
             waiting = len(self._packed)
-            room = np.empty(waiting + max(len(out), MAX_BLOCK), np.uint8)
+            room = self._buffer[: waiting + max(len(out), MAX_BLOCK)]
             self._file.seek(self._offset)
             self._packed = room[: self._file.readinto(room.data)]
             if len(self._packed) <= waiting:

@@ -1,6 +1,6 @@
 """Tells a genome from an exome or a panel by its coverage, and joins tiles into bins that suit the depth."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,28 +28,27 @@ class Coverage:
     design: Design
     captured_from: float  # fragments in a tile
     bin_tiles: int  # how many make a bin
+    mixed: bool  # whether some files are captures and others whole genomes
 
 
 def survey(regions: Sequence[Counted], genome: Genome, matched: bool, targets: Spans | None) -> Coverage:
     """Judges by the normal, or by all the tumours together where there is none."""
-    tiles_at = np.zeros(1 << 16)  # by their number of fragments
-    reached = 0  # tiles in the megabases that have any read, so that one chromosome alone is a genome too
-    deepest: dict[tuple[int, int], int] = {}
+    deepest: dict[tuple[int, int], int] = {}  # each megabase's most fragments in a tile
     for region in regions:
-        guide = _guide(region.fragments, matched)
-        histogram = np.bincount(np.minimum(guide, len(tiles_at) - 1))
-        tiles_at[: len(histogram)] += histogram
         blocks, firsts = np.unique(region.tiles >> _BLOCK_BITS, return_index=True)
-        for block, most in zip(blocks.tolist(), np.maximum.reduceat(guide, firsts).tolist(), strict=True):
-            deepest[region.contig, block] = max(most, deepest.get((region.contig, block), 0))
-    for contig, block in deepest:
-        reached += min(_n_tiles(genome, contig) - (block << _BLOCK_BITS), 1 << _BLOCK_BITS)
-    fragments_below = np.cumsum(tiles_at * np.arange(len(tiles_at)))
-    mean = max(fragments_below[-1], 1) / max(reached, 1)
-    # The upper quartile of fragments, because up to half of a capture's reads are off its targets
-    well_covered = max(int(np.searchsorted(fragments_below, 0.75 * fragments_below[-1])), 1)
+        most = np.maximum.reduceat(_guide(region.fragments, matched), firsts)
+        for block, count in zip(blocks.tolist(), most.tolist(), strict=True):
+            deepest[region.contig, block] = max(count, deepest.get((region.contig, block), 0))
+    # Only megabases that have a read count, so that a file of one chromosome is a genome too
+    reached = sum(
+        min(_n_tiles(genome, contig) - (block << _BLOCK_BITS), 1 << _BLOCK_BITS) for contig, block in deepest
+    )
+    mean, well_covered = _depths((_guide(region.fragments, matched) for region in regions), reached)
+    own = [_depths((each.fragments[i] for each in regions), reached) for i in range(len(regions[0].tally))]
+    enrichment = np.array([(high - 1) / average for average, high in own])
+    mixed = bool(enrichment.min() < _ENRICHED / 2 and enrichment.max() > 2 * _ENRICHED)
     if targets is None and well_covered - 1 < _ENRICHED * mean:
-        return Coverage("genome", 0, int(np.ceil(FRAGMENTS_A_BIN / mean)))
+        return Coverage("genome", 0, int(np.ceil(FRAGMENTS_A_BIN / mean)), mixed)
 
     captured_from = max(_CAPTURED_SHARE * well_covered, 2)
     if targets is None:
@@ -58,7 +57,7 @@ def survey(regions: Sequence[Counted], genome: Genome, matched: bool, targets: S
         n_blocks = len(np.unique(targets.contig.astype(np.int64) << 32 | targets.start >> 20))
     all_blocks = sum((contig.length >> 20) + 1 for contig in genome.contigs)
     design: Design = "exome" if 2 * n_blocks >= all_blocks else "panel"
-    return Coverage(design, captured_from, max(FRAGMENTS_A_BIN // well_covered, _NARROWEST_PIECE))
+    return Coverage(design, captured_from, max(FRAGMENTS_A_BIN // well_covered, _NARROWEST_PIECE), mixed)
 
 
 def padded_targets(targets: Spans, contig: int) -> tuple[Ints, Ints]:
@@ -100,6 +99,18 @@ def sums_between(tiles: Ints, fragments: Ints, first: Ints, stop: Ints) -> Ints:
         before = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
         row[:] = before[high] - before[low]
     return sums
+
+
+def _depths(counts: Iterable[Ints], n_tiles: int) -> tuple[float, int]:
+    """The fragments of an average tile, and of a well-covered one."""
+    tiles_at = np.zeros(1 << 16)  # by their number of fragments
+    for each in counts:
+        histogram = np.bincount(np.minimum(each, len(tiles_at) - 1, dtype=np.int64))
+        tiles_at[: len(histogram)] += histogram
+    fragments_below = np.cumsum(tiles_at * np.arange(len(tiles_at)))
+    # The upper quartile of fragments, because up to half of a capture's reads are off its targets
+    well_covered = int(np.searchsorted(fragments_below, 0.75 * fragments_below[-1]))
+    return max(fragments_below[-1], 1) / max(n_tiles, 1), max(well_covered, 1)
 
 
 def _guide(fragments: Ints, matched: bool) -> Ints:

@@ -1,4 +1,4 @@
-"""The few calls into pysam's htslib that pysam itself makes with the GIL held, or one record at a time.
+"""Calls into pysam's htslib that pysam does not offer, or makes with the GIL held or a record at a time.
 
 Importing this module also keeps htslib off the network, where it would look for a CRAM's reference.
 """
@@ -28,6 +28,12 @@ hts_check_eof = _bind("hts_check_EOF", _int, _address)
 hts_set_fai_filename = _bind("hts_set_fai_filename", _int, _address, _text)
 sam_hdr_read = _bind("sam_hdr_read", _address, _address)
 sam_hdr_destroy = _bind("sam_hdr_destroy", None, _address)
+sam_hdr_nref = _bind("sam_hdr_nref", _int, _address)
+sam_hdr_tid2name = _bind("sam_hdr_tid2name", _text, _address, _int)
+sam_hdr_tid2len = _bind("sam_hdr_tid2len", _long, _address, _int)
+sam_hdr_str = _bind("sam_hdr_str", _text, _address)
+hts_get_bgzfp = _bind("hts_get_bgzfp", _address, _address)
+bgzf_utell = _bind("bgzf_utell", _long, _address)
 sam_index_build3 = _bind("sam_index_build3", _int, _text, _text, _int, _int)
 sam_index_load3 = _bind("sam_index_load3", _address, _address, _text, _text, _int)
 hts_idx_destroy = _bind("hts_idx_destroy", None, _address)

@@ -50,8 +50,8 @@ def beside(path: Path, kind: str) -> list[Path]:
     return [name for name in dict.fromkeys(names) if name.is_file()]
 
 
-def read_index(index: Path, path: Path, kind: str, n_contigs: int, first_record: int) -> Index:
-    """The tested index of a file whose first record lies at the virtual offset `first_record`."""
+def read_index(index: Path, path: Path, kind: str, n_contigs: int, header_size: int) -> Index:
+    """Raises ForeignIndex if the index fails its test."""
     try:
         with index.open("rb") as file:
             packed = file.read(2) == b"\x1f\x8b"
@@ -60,7 +60,7 @@ def read_index(index: Path, path: Path, kind: str, n_contigs: int, first_record:
         if kind == "CRAM":
             return Index(index, _tested_crai(content, path, n_contigs))
         landmarks, end = _bam_landmarks(content, n_contigs)
-        _test_bam_landmarks(landmarks, path, first_record, end or first_record)
+        _test_bam_landmarks(landmarks, path, header_size, end)
         return Index(index, landmarks)
     except (struct.error, zlib.error, ValueError, IndexError, OverflowError, EOFError, OSError) as error:
         raise ForeignIndex from error
@@ -88,10 +88,12 @@ def _bam_landmarks(content: bytes, n_contigs: int) -> tuple[dict[int, tuple[Ints
         (n_bins,) = struct.unpack_from("<I", content, at)
         at += 4
         chunks: list[int] = []
-        marks = []
+        marks, numbers = [], set()
         for _ in range(n_bins):
             number, floor, n_chunks = bin_head.unpack_from(content, at)
             at += bin_head.size
+            _require(number not in numbers and (number < level_starts[-1] or n_chunks == 2))
+            numbers.add(number)
             if number < level_starts[-1]:  # the one beyond holds statistics
                 chunks += struct.unpack_from(f"<{2 * n_chunks}q", content, at)
                 if is_csi:
@@ -110,8 +112,10 @@ def _bam_landmarks(content: bytes, n_contigs: int) -> tuple[dict[int, tuple[Ints
     return landmarks, end
 
 
-def _test_bam_landmarks(landmarks: dict[int, tuple[Ints, Ints]], path: Path, first: int, end: int) -> None:
-    opening = _place_at(path, first)
+def _test_bam_landmarks(
+    landmarks: dict[int, tuple[Ints, Ints]], path: Path, header_size: int, end: int
+) -> None:
+    opening = _place_at(path, 0, header_size)
     if opening is None or opening[0] < 0:
         _require(not landmarks)
         return
@@ -128,13 +132,13 @@ def _some(things: list[int]) -> list[int]:
     return things[:: len(things) // _PROBES + 1] + things[-1:]
 
 
-def _place_at(path: Path, offset: int) -> tuple[int, int] | None:
-    """The contig and position of the record at a virtual offset; None at the end of the file."""
-    block, within = divmod(offset, 1 << 16)
+def _place_at(path: Path, offset: int, skipped: int = 0) -> tuple[int, int] | None:
+    """The contig and position of the record `skipped` bytes after a virtual offset; None at the end."""
+    block, within = offset >> 16, (offset & 0xFFFF) + skipped
     with path.open("rb") as file:
         file.seek(block)
         _require(block == path.stat().st_size or file.read(4) == b"\x1f\x8b\x08\x04")
-    content, room = b"", np.empty(MAX_BLOCK, np.uint8)
+    content, room = bytearray(), np.empty(MAX_BLOCK, np.uint8)
     with closing(Blocks(path, block)) as blocks:
         while len(content) < within + 12 and (made := blocks.read_into(room)):
             content += room[:made].tobytes()

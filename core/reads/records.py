@@ -4,7 +4,12 @@ Positions here are 0-based and half-open, as in the file. The layout of a record
 specification, section 4.2. No length in the file is used before it has been held against the record's size.
 """
 
+from typing import Any
+
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from core.arrays import Ints
 from core.kernel import kernel
@@ -28,15 +33,68 @@ SMALLEST_RECORD = _NAME + 1
 # Sets of CIGAR operations, one bit for each of MIDNSHP=X
 _ALIGNED, _ON_READ, _ON_REFERENCE = 0b110000001, 0b110010011, 0b110001101
 
-_LANE = np.array([0, 0, 1, 0, 2, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0], np.uint8)  # A, C, G and T are 1, 2, 4, 8
+_AT_ONCE = 16  # bases that `_add_run` takes
 _u = np.uint64  # an unsigned index spares Numba's test for a negative one
 
 
-def quality_floors(min_baseq: int) -> Ints:
-    """For each of BAM's 16 base codes, the least quality that counts; none does for N and the like."""
-    floors = np.full(16, 256, np.uint16)
-    floors[[1, 2, 4, 8]] = min(max(min_baseq, 0), 255)
-    return floors
+@intrinsic
+def _borrowed(_: Any, array: Any) -> Any:
+    """The array without its reference count, which Numba would change atomically at every inner call.
+
+    For arguments only: their caller keeps them alive.
+    """
+
+    def generate(context: Any, code: Any, _: Any, arguments: Any) -> Any:
+        view = context.make_array(array)(context, code, arguments[0])
+        view.meminfo = view.meminfo.type(None)
+        return view._getvalue()
+
+    return array(array), generate
+
+
+@intrinsic
+def _add_run(
+    _: Any, data: Any, bases: Any, qualities: Any, count: Any, floor: Any, pile: Any, at: Any
+) -> Any:
+    """The plain loop of `_add_bases` for up to 16 bases from a byte's start, as vector instructions.
+
+    LLVM does not find this form by itself. It touches all 16 whatever
+    `count` is, and checks no bounds: the caller does.
+    """
+
+    def generate(context: Any, code: Any, _: Any, arguments: Any) -> Any:
+        byte, word = ir.IntType(8), ir.IntType(32)
+        _, bases, qualities, count, floor, _, at = arguments
+        content = context.make_array(data)(context, code, arguments[0]).data
+        counts = context.make_array(pile)(context, code, arguments[5]).data
+
+        def vector(kind: Any, values: Any) -> Any:
+            return ir.Constant(ir.VectorType(kind, len(values)), list(values))
+
+        def pointer(base: Any, offset: Any, kind: Any, length: int) -> Any:
+            return code.bitcast(code.gep(base, [offset]), ir.VectorType(kind, length).as_pointer())
+
+        def spread(number: Any) -> Any:
+            one = code.insert_element(vector(byte, [0]), code.trunc(number, byte), word(0))
+            return code.shuffle_vector(one, one, vector(word, [0] * 16))
+
+        packed = code.load(pointer(content, bases, byte, 8), align=1)
+        high, low = code.lshr(packed, vector(byte, [4] * 8)), code.and_(packed, vector(byte, [15] * 8))
+        letters = code.shuffle_vector(high, low, vector(word, [i // 2 + 8 * (i % 2) for i in range(16)]))
+        good = code.icmp_unsigned(
+            ">=", code.load(pointer(content, qualities, byte, 16), align=1), spread(floor)
+        )
+        wanted = code.and_(good, code.icmp_unsigned("<", vector(byte, range(16)), spread(count)))
+        letters = code.select(wanted, letters, vector(byte, [0] * 16))
+        fourfold = code.shuffle_vector(letters, letters, vector(word, [i // 4 for i in range(64)]))
+        hits = code.icmp_unsigned("==", fourfold, vector(byte, [1, 2, 4, 8] * 16))
+        lanes = pointer(counts, at, word, 64)
+        code.store(
+            code.add(code.load(lanes, align=4), code.zext(hits, ir.VectorType(word, 64))), lanes, align=4
+        )
+        return context.get_dummy_value()
+
+    return types.void(data, *[types.int64] * 4, pile, types.int64), generate
 
 
 @kernel
@@ -105,7 +163,7 @@ def _span(data: Ints, record: int) -> int:
 
 
 @kernel
-def _add_bases(data: Ints, record: int, low: int, high: int, floors: Ints, pile: Ints) -> None:
+def _add_bases(data: Ints, record: int, low: int, high: int, min_baseq: int, pile: Ints) -> None:
     """Add a record's good bases within [low, high) to `pile`, which has four lanes a position from `low`."""
     n_bases = _int32(data, record + _N_BASES)
     if n_bases == 0:
@@ -119,10 +177,19 @@ def _add_bases(data: Ints, record: int, low: int, high: int, floors: Ints, pile:
         operation, length = word & 15, word >> 4
         if _ALIGNED >> operation & 1:
             shift = position - read - low
-            for base in range(max(read, -shift), min(read + length, high - low - shift)):
-                code = data[_u(bases + (base >> 1))] >> (4 - 4 * (base & 1)) & 15
-                good = data[_u(qualities + base)] >= floors[_u(code)]
-                pile[_u(4 * (shift + base) + _LANE[_u(code)])] += good
+            base, stop = max(read, -shift), min(read + length, high - low - shift)
+            while base < stop:
+                lane = 4 * (shift + base)
+                has_room = qualities + base + _AT_ONCE <= len(data) and lane + 4 * _AT_ONCE <= len(pile)
+                if has_room and base & 1 == 0:
+                    run = min(stop - base, _AT_ONCE)
+                    _add_run(data, bases + (base >> 1), qualities + base, run, min_baseq, pile, lane)
+                    base += _AT_ONCE
+                    continue
+                letter = data[_u(bases + (base >> 1))] >> (4 - 4 * (base & 1)) & 15
+                for bit in range(4):  # A, C, G and T are 1, 2, 4 and 8
+                    pile[_u(lane + bit)] += letter == 1 << bit and data[_u(qualities + base)] >= min_baseq
+                base += 1
         read += length * (_ON_READ >> operation & 1)
         position += length * (_ON_REFERENCE >> operation & 1)
         if position >= high:
@@ -193,7 +260,7 @@ def walk(
     high: int,
     new_window: bool,
     min_mapq: int,
-    floors: Ints,
+    min_baseq: int,
     tally: Ints,
     tile_bits: int,
     fragments: Ints,
@@ -210,6 +277,7 @@ def walk(
     `fragments` has a slot for each tile from `low`, `pile` four for each position (or none, to leave the
     bases out), and `used` one for each strip. `overlap` is as long as `pile`, and is zero before and after.
     """
+    data, pile, overlap = _borrowed(data), _borrowed(pile), _borrowed(overlap)
     at, filled, n_old = cursor[AT], cursor[FILLED], cursor[N_LIVE]
     last = cursor[LAST_POSITION]
     # Reads that wait for an overlapping mate, chained by the hash of their name
@@ -265,7 +333,7 @@ def walk(
         if len(pile) == 0 or first >= stop:
             continue
         if counting:
-            _add_bases(data, record, low, high, floors, pile)
+            _add_bases(data, record, low, high, min_baseq, pile)
             for strip in range((first - low) >> STRIP_BITS, ((stop - 1 - low) >> STRIP_BITS) + 1):
                 used[_u(strip)] = 1
 
@@ -286,8 +354,8 @@ def walk(
             behind[ahead] = behind[mate]
         if counting:
             stop = min(stop, reaches[mate])
-            _add_bases(data, live[mate], first, stop, floors, overlap)
-            _add_bases(data, record, first, stop, floors, overlap)
+            _add_bases(data, live[mate], first, stop, min_baseq, overlap)
+            _add_bases(data, record, first, stop, min_baseq, overlap)
             _take_back_second_votes(overlap, stop - first, pile, first - low)
 
     horizon = last if status == HUNGRY else high

@@ -52,7 +52,7 @@ class Counted:
 def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counted]:
     """Every region that may have reads, in the genome's order."""
     threads = plan.settings.threads or _cores()
-    own = [_own_contigs(file, plan.genome) for file in plan.files]
+    own = [own_contigs(file, plan.genome) for file in plan.files]
     contigs = sorted(set().union(*own))
     lengths = [plan.genome.contigs[contig].length for contig in contigs]
     step = WINDOW * int(np.clip(sum(lengths) // (WINDOW * 8 * threads), _FEWEST_WINDOWS, _MOST_WINDOWS))
@@ -69,23 +69,24 @@ def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counte
         in_files = [each.get(contig) for each in own]
         return _count_region(plan, contig, in_files, low, high, done[number : number + 1], inner)
 
-    with ThreadPoolExecutor(threads, "scan") as pool:
-        try:
-            pending = deque(pool.submit(count, number) for number in range(len(regions)))
-            while pending:
-                progress.report(stage, done.sum() / sum(lengths))
-                if wait([pending[0]], timeout=0.2).done:
-                    yield pending.popleft().result()
-        finally:
-            inner.stop.set()
-            pool.shutdown(cancel_futures=True)
+    pool = ThreadPoolExecutor(threads, "scan")
+    pending = deque(pool.submit(count, number) for number in range(len(regions)))
+    try:
+        while pending:
+            progress.report(stage, done.sum() / sum(lengths))
+            if wait([pending[0]], timeout=0.2).done:
+                yield pending.popleft().result()
+    finally:
+        inner.stop.set()
+        # A thread that is compiling cannot be interrupted; it is left to end by itself
+        pool.shutdown(wait=not wait([each for each in pending if not each.cancel()], timeout=1).not_done)
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _own_contigs(file: Alignments, genome: Genome) -> dict[int, int]:
+def own_contigs(file: Alignments, genome: Genome) -> dict[int, int]:
     """The file's own number for each of the genome's contigs on which it has reads."""
     assert file.index
     indices = contig_indices(genome, file.names)
@@ -102,6 +103,7 @@ def _count_region(
     rows = np.empty((WINDOW, 3 + 2 * n_files), np.int32)
     tile_rows = np.empty((window_fragments.shape[1], 1 + n_files), np.int32)
     known = _known_sites(plan.germline, contig, low, high)
+    known_positions = known[:, 0].astype(np.int64)
     site_parts, tile_parts = [rows[:0]], [tile_rows[:0]]
     tally = np.zeros((n_files, records.LOW_MAPQ + 1), np.int64)
     with ExitStack() as stack:
@@ -118,8 +120,9 @@ def _count_region(
             for i, stream in streams:
                 if stream.next_position < stop:
                     stream.count(start, stop, plan.tile_bits, targets[i], progress)
+            here = known[slice(*known_positions.searchsorted((start, stop)))] if len(known) else known
             n_sites = sites.pick(
-                piles, used, records.STRIP_BITS, start, plan.matched, plan.germline is None, known, rows
+                piles, used, records.STRIP_BITS, start, plan.matched, plan.germline is None, here, rows
             )
             site_parts.append(rows[:n_sites].copy())
             n_tiles = sites.take_tiles(window_fragments, start >> plan.tile_bits, tile_rows)

@@ -13,7 +13,7 @@ from core.evidence import Bins, Sites
 from core.genome.genome import Genome
 from core.genome.landmarks import masked
 from core.progress import Progress
-from core.reads import binning, records
+from core.reads import binning, remarks
 from core.reads.alignments import Alignments, check_same_assembly, indexed
 from core.reads.places import KnownSites, Spans
 from core.reads.reference import gc_shares, letters_at
@@ -56,7 +56,7 @@ def scan(
         regions = list(count_regions(plan, "Reading the alignments", reading))
     else:
         regions, counts = _count_in(bins, plan, reading)
-    notes = _notes(files, regions, settings)
+    notes = remarks.on_filters(files, regions, settings)
     coverage = binning.survey(regions, genome, matched, targets)
     if bins is None:
         bins, counts = _own_bins(regions, plan, coverage, targets, progress)
@@ -72,6 +72,9 @@ def scan(
         tumors=counts[int(matched) :].astype(np.float32),
         gc=gc_shares(reference, genome, bins, progress.part(0.97, 1)) if reference else None,
     )
+    missing, why_missing = remarks.unsequenced(plan, depth)
+    depth.tumors[missing] = np.nan
+    notes += (remarks.MIXED_DESIGNS,) * coverage.mixed + why_missing + remarks.on_bases(plan, sites)
     return Scan(sites, depth, coverage.design, notes)
 
 
@@ -84,7 +87,7 @@ def count_fragments(
     for i, file in enumerate(files):  # one at a time, so that a panel may be of any size
         ready, part = _ready([file], progress.part(i / len(files), (i + 1) / len(files)))
         regions, counts[i] = _count_in(bins, Plan(ready, genome, settings, 0, with_sites=False), part)
-        _notes(ready, regions, settings)
+        remarks.on_filters(ready, regions, settings)
     return counts
 
 
@@ -165,32 +168,3 @@ def _reference_first(sites: Sites, letters: Ints) -> Sites:
         np.where(swapped, pairs[..., ::-1], pairs) for pairs in (sites.normal, sites.tumors, sites.alleles)
     )
     return replace(sites, normal=normal, tumors=tumors, alleles=alleles, reference_first=True)
-
-
-def _notes(files: Sequence[Alignments], regions: list[Counted], settings: Settings) -> tuple[str, ...]:
-    """What the user should know of each file. One with no usable read is refused."""
-    reasons = {
-        records.UNMAPPED: "unmapped",
-        records.NOT_PRIMARY: "secondary or supplementary",
-        records.FAILED: "failed by the sequencer",
-        records.DUPLICATE: "marked as duplicates",
-        records.LOW_MAPQ: f"below mapping quality {settings.min_mapq}",
-    }
-    notes = [note for file in files for note in file.notes]
-    for i, file in enumerate(files):
-        tally = sum((region.tally[i] for region in regions), np.zeros(len(reasons) + 1, np.int64))
-        taken = ", ".join(f"{tally[why]:,} {words}" for why, words in reasons.items() if tally[why])
-        if not tally.any():
-            raise InputError(
-                file.path, "it has no reads on the chromosomes", "Check that the reads have been aligned."
-            )
-        if not tally[records.USABLE]:
-            mend = "Lower --min-mapq" if tally[records.LOW_MAPQ] else "Check how the reads were flagged"
-            raise InputError(
-                file.path,
-                f"none of its {tally.sum():,} reads is usable ({taken})",
-                f"{mend}, or align them again.",
-            )
-        if 2 * tally[records.USABLE] < tally.sum():
-            notes.append(f"Most of the {tally.sum():,} reads of {file.path.name} were left out: {taken}.")
-    return tuple(notes)

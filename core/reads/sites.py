@@ -1,5 +1,7 @@
 """Empties a counted window, keeping the positions and the tiles that are worth it."""
 
+import numpy as np
+
 from core.arrays import Ints
 from core.kernel import kernel
 
@@ -12,6 +14,8 @@ MIN_NOMINEE_READS = 3
 MIN_NOMINEE_PERCENT = 2
 ERROR_RATE = 5e-4  # of reading one particular wrong letter, among bases of quality 20 and up
 ERROR_CHANCE = 1e-5
+
+_KNOWN = 1 << 30  # above any count of reads; marks a position as the known site of that number
 
 
 @kernel
@@ -65,51 +69,62 @@ def _alleles(piles: Ints, at: int, matched: bool, discover: bool) -> tuple[int, 
 
 
 @kernel
+def _dissent(piles: Ints, start: int, total: Ints, dissent: Ints) -> None:
+    """For each position of a strip, all samples' reads that are not of the commonest letter.
+
+    The loops have no branch, so they become vector instructions; few positions need a closer look.
+    """
+    for lane in range(len(total)):
+        total[lane] = 0
+    for sample in range(len(piles)):
+        for lane in range(len(total)):
+            total[lane] += piles[sample, np.uint64(4 * start + lane)]
+    for i in range(len(dissent)):
+        a, c = total[np.uint64(4 * i)], total[np.uint64(4 * i + 1)]
+        g, t = total[np.uint64(4 * i + 2)], total[np.uint64(4 * i + 3)]
+        dissent[i] = a + c + g + t - max(max(a, c), max(g, t))
+
+
+@kernel
 def pick(
     piles: Ints, used: Ints, strip_bits: int, low: int, matched: bool, discover: bool, known: Ints, rows: Ints
 ) -> int:
-    """Write a row for each site of the window at `low`, clear it, and return the number of rows.
+    """Write a row for each site of the window at `low`, clear the window, and return the number of rows.
 
     `piles` is (samples, 4 * positions), the normal first if `matched`. `known` is (sites, 3): a position
     and two lanes. A row is those three numbers, then each sample's reads of the two alleles.
     Without `discover`, a place where the normal shows two alleles is kept only if it is known.
     """
-    n_samples, n_rows, next_known = len(piles), 0, 0
-    last = len(known)
-    while next_known < last:  # bisection
-        middle = (next_known + last) // 2
-        next_known, last = (middle + 1, last) if known[middle, 0] < low else (next_known, middle)
+    n_rows = next_known = 0
+    total, dissent = np.empty(4 << strip_bits, np.int32), np.empty(1 << strip_bits, np.int32)
     for strip in range(len(used)):
         if not used[strip]:
             continue
         used[strip] = 0
-        start, stop = strip << strip_bits, (strip + 1) << strip_bits
-        for offset in range(start, stop):
-            at = 4 * offset
-            while next_known < len(known) and known[next_known, 0] < low + offset:
-                next_known += 1
-            if next_known < len(known) and known[next_known, 0] == low + offset:
-                first, second = int(known[next_known, 1]), int(known[next_known, 2])
-            else:
-                a = c = g = t = 0
-                for sample in range(n_samples):
-                    a, c = a + piles[sample, at], c + piles[sample, at + 1]
-                    g, t = g + piles[sample, at + 2], t + piles[sample, at + 3]
-                if a + c + g + t - max(a, c, g, t) < MIN_MINOR_READS:
-                    continue
-                first, second = _alleles(piles, at, matched, discover)
-            if second < 0:
+        start = strip << strip_bits
+        _dissent(piles, start, total, dissent)
+        while next_known < len(known) and known[next_known, 0] < low + start + len(dissent):
+            if known[next_known, 0] >= low + start:
+                dissent[known[next_known, 0] - low - start] = _KNOWN + next_known
+            next_known += 1
+        for i in range(len(dissent)):
+            if dissent[i] < MIN_MINOR_READS:
                 continue
-            rows[n_rows, 0], rows[n_rows, 1], rows[n_rows, 2] = low + offset, first, second
-            reads = 0
-            for sample in range(n_samples):
+            at = 4 * (start + i)
+            if dissent[i] >= _KNOWN:
+                first, second = int(known[dissent[i] - _KNOWN, 1]), int(known[dissent[i] - _KNOWN, 2])
+            else:
+                first, second = _alleles(piles, at, matched, discover)
+            if second < 0 or total[4 * i + first] + total[4 * i + second] == 0:
+                continue
+            rows[n_rows, 0], rows[n_rows, 1], rows[n_rows, 2] = low + start + i, first, second
+            for sample in range(len(piles)):
                 rows[n_rows, 3 + 2 * sample] = piles[sample, at + first]
                 rows[n_rows, 4 + 2 * sample] = piles[sample, at + second]
-                reads += piles[sample, at + first] + piles[sample, at + second]
-            n_rows += reads > 0
-        for sample in range(n_samples):
-            for at in range(4 * start, 4 * stop):
-                piles[sample, at] = 0
+            n_rows += 1
+        for sample in range(len(piles)):
+            for lane in range(len(total)):
+                piles[sample, np.uint64(4 * start + lane)] = 0
     return n_rows
 
 

@@ -29,7 +29,7 @@ class Stream:
         self.tally = np.zeros(records.LOW_MAPQ + 1, np.int64)
         self.next_position = low  # nothing lies before it
         self._file, self._contig = file, contig
-        self._min_mapq, self._floors = settings.min_mapq, records.quality_floors(settings.min_baseq)
+        self._min_mapq, self._min_baseq = settings.min_mapq, min(max(settings.min_baseq, 0), 255)
         self._data, self._live = np.empty(0, np.uint8), np.empty(0, np.int64)
         self._cursor = np.zeros(4, np.int64)
         self._cursor[LAST_POSITION] = -1
@@ -51,7 +51,7 @@ class Stream:
         while True:
             status = records.walk(
                 self._data, cursor, self._live, self._contig, low, high, new_window,
-                self._min_mapq, self._floors, self.tally, tile_bits, *into,
+                self._min_mapq, self._min_baseq, self.tally, tile_bits, *into,
             )  # fmt: skip
             if status != records.HUNGRY:
                 break

@@ -1,6 +1,8 @@
 """Small BAMs made to order."""
 
 import gzip
+import struct
+import zlib
 
 import pysam
 
@@ -38,12 +40,12 @@ def read(
     return made
 
 
-def write(path, reads, contigs=CONTIGS, *, index=True, sort=True, block=None, header=()):
+def write(path, reads, contigs=CONTIGS, *, index=True, sort=True, block=None, header=(), mode="wb"):
     """`block` repacks the file in blocks of so many bytes, whatever the records' edges."""
     header = {"SQ": [{"SN": name, "LN": length} for name, length in contigs.items()], **dict(header)}
     if sort:
         reads = sorted(reads, key=lambda each: (each.reference_id, each.reference_start))
-    with pysam.AlignmentFile(str(path), "wb", header=header) as file:
+    with pysam.AlignmentFile(str(path), mode, header=header) as file:
         for each in reads:
             file.write(each)
     if block:
@@ -64,3 +66,12 @@ def contents(result):
     """A scan's result as something that can be compared."""
     fields = [*vars(result.sites).values(), *vars(result.bins).values()]
     return result.design, [field.tobytes() if hasattr(field, "tobytes") else field for field in fields]
+
+
+def with_new_checksums(content):
+    """A file of stored (`samtools view -u`) blocks whose bytes were changed, made sound again outside."""
+    content, at = bytearray(content), 0
+    while (size := int.from_bytes(content[at + 16 : at + 18], "little") + 1) > 28:
+        struct.pack_into("<I", content, at + size - 8, zlib.crc32(content[at + 23 : at + size - 8]))
+        at += size
+    return bytes(content)
