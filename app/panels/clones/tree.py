@@ -15,8 +15,9 @@ from core.clones.lineage import GERMLINE, REMOVED, ROOT
 
 # In lines of text.
 HEADER, ROW, INDENT, RADIUS = 1.5, 2.55, 1.25, 0.66
-NUMBERED_COLUMN, WIDEST_COLUMN = 2.7, 5.0
-SAMPLES_SHARE, INDENT_SHARE = 0.45, 0.22  # of the width, at most
+NUMBERED_COLUMN, USUAL_COLUMN = 2.7, 5.0
+SAMPLES_SHARE = (0.3, 0.45)  # of the width
+INDENT_SHARE = 0.22  # at most
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def paint_tree(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     text, lineage, descent = Lettering(painter), picture.lineage, picture.descent()
     unit, samples = text.unit, len(picture.samples)
-    table = min(SAMPLES_SHARE * rect.width(), WIDEST_COLUMN * unit * samples)
+    table = float(np.clip(USUAL_COLUMN * unit * samples / rect.width(), *SAMPLES_SHARE)) * rect.width()
     indent = min(INDENT * unit, INDENT_SHARE * rect.width() / max((depth for _, depth in descent), default=1))
     origin = QPointF(rect.left() + 0.7 * unit, rect.top() + HEADER * unit / 2)
     header = QRectF(rect.right() - table, rect.top(), table, HEADER * unit)

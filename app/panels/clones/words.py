@@ -9,6 +9,7 @@ from core.case.result import Result
 from core.case.variant_rows import snv_row, sv_row
 from core.case.wording import counted, percent
 from core.clones.lineage import COPY_NUMBER, DOUBLING, SNV, SV, Item, Lineage
+from core.fit.recall import RELIABLE_RECALL
 
 NAMED_EVENTS = 3
 LISTED_SAMPLES = 8
@@ -17,21 +18,15 @@ KIND_NOUNS = {COPY_NUMBER: "copy change", SNV: "SNV", SV: "SV"}
 
 
 def headlines(result: Result) -> list[str]:
-    """For each clone, the few events that a reader would know it by: "TP53 p.Arg175His, 17p loss"."""
-    lineage, snvs = result.lineage, result.variants.snvs
+    """For each clone, the few events that a reader would know it by: "TP53 mutated, 17p loss"."""
+    lineage = result.lineage
     events = lineage.events
     named: list[list[str]] = [[] for _ in lineage.clones]
     for clone in events.clone[(events.kind == DOUBLING) & (events.clone >= 0)]:
         named[clone].append("genome doubling")
-    if any(snvs.protein_change):
-        roles, clones = listed_genes(result), lineage.clones_of(events.of_snv)
-        for row in np.flatnonzero(clones >= 0):
-            if (
-                snvs.protein_change[row]
-                and snvs.gene[row] in roles
-                and "synonymous" not in snvs.consequence[row]
-            ):
-                named[clones[row]].append(f"{snvs.gene[row]} {snvs.protein_change[row]}")
+    for clone, genes in enumerate(_mutated_genes(result)):
+        if genes:
+            named[clone].append(f"{', '.join(genes[:NAMED_EVENTS])} mutated")
     seen = set()
     for item in _striking_first(result):
         event = events.of(item)
@@ -43,14 +38,31 @@ def headlines(result: Result) -> list[str]:
     return [", ".join(names[:NAMED_EVENTS]) for names in named]
 
 
+def _mutated_genes(result: Result) -> list[list[str]]:
+    """For each clone, the cancer genes whose protein one of its SNVs changes."""
+    lineage, snvs = result.lineage, result.variants.snvs
+    genes: list[list[str]] = [[] for _ in lineage.clones]
+    if any(snvs.protein_change):
+        roles, clones = listed_genes(result), lineage.clones_of(lineage.events.of_snv)
+        for row in np.flatnonzero(clones >= 0).tolist():
+            gene, altered = (
+                snvs.gene[row],
+                snvs.protein_change[row] and "synonymous" not in snvs.consequence[row],
+            )
+            if altered and gene in roles and gene not in genes[clones[row]]:
+                genes[clones[row]].append(gene)
+    return genes
+
+
 def _striking_first(result: Result) -> list[Item]:
-    """Amplifications and losses of every copy, then the other calls from the longest down."""
+    """Amplifications and losses of every copy, then other calls from the longest down; weak calls last."""
     ranked = []
     for sample, profile in enumerate(result.profiles):
         total, length = profile.calls.total, profile.segments.length
         extreme = (total == 0) | (total > 4 * (1 + profile.fit.doubled))
+        weak = (profile.calls.doubt > 0) | (profile.calls.recall < RELIABLE_RECALL)
         for row in np.flatnonzero(result.lineage.events.of_call[sample] >= 0).tolist():
-            ranked.append((not extreme[row], -length[row], Item("call", row, sample)))
+            ranked.append((weak[row], not extreme[row], -length[row], Item("call", row, sample)))
     return [item for *_, item in sorted(ranked)]
 
 
