@@ -52,6 +52,6 @@ def export(
     else:
         from app.exporting.drawn import draw
 
-        content = draw(reviewed, form.name, drawing, progress)
+        content = draw(reviewed, form.name, drawing.paper, drawing.panel, progress)
     progress.check()
     deliver(content, output)

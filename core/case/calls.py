@@ -59,6 +59,7 @@ class Call:
     doubt: str = ""
     recall: float | None = None
     ccf: float | None = None
+    doubled: bool = False  # the sample is
     part_of_doubling: bool = False  # 2+2 in a doubled sample: deciding it decides the doubling
     region: str = "whole genome"  # "17p", "9p21.3"
     bands: str = ""  # "17p13.3p11.2"
@@ -89,6 +90,14 @@ class Call:
     @property
     def copies(self) -> str:
         return wording.copies_text(self.major, self.minor, self.total)
+
+    @property
+    def change(self) -> str:
+        """The sentence without its genes and its share of cells: "Loss of one copy of 17p"."""
+        if self.is_doubling:
+            return self.sentence.partition(" in ")[0]
+        text = wording.change_text(self.effect, self.total, self.minor, self.germline_copies, self.doubled)
+        return wording.sentence(text, self.region, None)
 
     @property
     def pending(self) -> bool:
@@ -236,6 +245,7 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
             type=event_type,
             doubt=DOUBT_MARKS[calls.doubt[row]],
             ccf=fraction / fit.purity if fraction is not None and fit.purity else None,
+            doubled=fit.doubled,
             part_of_doubling=part_of_doubling,
             note="\n".join(dict.fromkeys(note.text for note in notes.get(row, ()))),
             earlier=tuple(dict.fromkeys(_as_decided(each.status, each.sentence) for each in earlier)),

@@ -39,7 +39,9 @@ class GeneState:
     def two_hits(self) -> bool:
         """One haplotype is gone, and there is a variant that may harm the other. Phase is not known."""
         one_left = self.call is not None and self.changed and self.call.minor == 0
-        return one_left and bool(self.svs or any(may_harm(snv) for snv in self.snvs))
+        # Most of a gene is intron, so an SNV counts only on an annotation's word or a reviewer's.
+        vouched = (snv for snv in self.snvs if snv.consequence or snv.status == "accepted")
+        return one_left and bool(self.svs or any(map(may_harm, vouched)))
 
     @property
     def text(self) -> str:

@@ -113,15 +113,17 @@ class SvRow:
     manual: tuple[str, ...]
 
     @property
+    def kind(self) -> str:
+        return SV_NAMES.get(self.type, self.type)
+
+    @property
     def place(self) -> str:
         if self.chrom == self.chrom2:
             return f"{self.chrom}:{self.pos:,}-{self.pos2:,}"
         return f"{self.chrom}:{self.pos:,} and {self.chrom2}:{self.pos2:,}"
 
     def sentence(self, sample: int) -> str:
-        change = SV_NAMES.get(self.type, self.type) + (
-            " of {}" if self.chrom == self.chrom2 else " between {}"
-        )
+        change = self.kind + (" of {}" if self.chrom == self.chrom2 else " between {}")
         place, reads = wording.named_place(self.place, self.genes), self.samples[sample]
         remark = "not measured" if self.unmeasured else "inherited" if self.germline else ""
         if not remark and reads.vaf == 0:

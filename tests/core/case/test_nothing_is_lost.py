@@ -95,7 +95,7 @@ def test_a_second_opener_is_read_only_and_is_told(case, tmp_path):
     case.close()
     with Case(case.path) as third:
         assert third.read_only is None
-    assert sorted(os.listdir(tmp_path)) == ["link.clonelens", "patient.clonelens"]
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["link.clonelens", "patient.clonelens"]
 
 
 def test_writers_that_the_lock_cannot_see_do_not_overwrite_each_other(case, tmp_path):

@@ -1,0 +1,1 @@
+"""The PDF report, and the figures that it shares with the PNG and SVG exports."""

@@ -1,0 +1,134 @@
+"""The fit of each sample, and the clonal history."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from app.panels.clones.picture import Picture
+from app.panels.clones.river import paint_river
+from app.panels.clones.tree import paint_tree, tree_height
+from app.report.figures import SampleFigures
+from app.report.flow import CAPTION, SMALL, Flow, Paint
+from app.report.table import Column, Row, add_table
+from app.theme import LIGHT
+from core.case.wording import counted
+from core.export.reviewed import Reviewed
+from core.fit.model import Fit
+
+MAYPOLE_HEIGHT, RIVER_HEIGHT = 205, 190
+LISTED_RIVALS = 5
+_FIT_COLUMNS = (
+    Column("Fit"),
+    *(Column(title, 50, right=True) for title in ("Purity", "Ploidy", "Doubled", "Score")),
+)
+
+
+def add_fits(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
+    flow.heading(
+        "Purity and ploidy",
+        "In the maypole each dot is a segment and each ribbon a genotype; a ring marks a change in every tumour "
+        "cell. Under a good fit the dots lie on the ribbons. A score is a fit's probability relative to the best.",
+        keep=MAYPOLE_HEIGHT + 30,
+    )
+    for each in figures:
+        flow.subheading(each.name, keep=MAYPOLE_HEIGHT)
+        flow.side_by_side(MAYPOLE_HEIGHT, [each.paint_maypole, _rivals(flow, reviewed, each)], 2)
+
+
+def _rivals(outer: Flow, reviewed: Reviewed, figures: SampleFigures) -> Paint:
+    profile, flow = figures.profile, Flow((outer.width - 22) / 2, MAYPOLE_HEIGHT)
+
+    def row(title: str, fit: Fit) -> Row:
+        score = f"{fit.score:.2f}" if fit.score >= 0.01 else "<0.01"
+        cells = (
+            title,
+            f"{fit.purity or 0:.2f}",
+            f"{fit.ploidy or 0:.2f}",
+            "yes" if fit.doubled else "no",
+            score,
+        )
+        return Row([(cell, replace(SMALL, bold=fit is profile.fit)) for cell in cells])
+
+    manual = reviewed.result.fit_origins[profile.sample] != "automatic"
+    rows = [row("In use, manual" if manual else "In use", profile.fit)] * (profile.fit.purity is not None)
+    for place, fit in enumerate(profile.rivals[:LISTED_RIVALS]):
+        if fit != profile.fit and fit.purity is not None:
+            rows.append(row("Rival" if place else "Automatic", fit))
+    add_table(flow, _FIT_COLUMNS, rows)
+    if not rows:
+        flow.text("Nothing in this sample shows its purity or its ploidy.", SMALL)
+    flow.space(6)
+    arms = reviewed.scores(profile.sample).arms
+    for title, change in (("Arms gained", "gain"), ("Arms lost", "loss")):
+        if names := [each.arm for each in arms if each.change == change]:
+            flow.text(f"{title}: {', '.join(names)}", CAPTION, after=0)
+
+    def paint(painter: QPainter, rect: QRectF) -> None:
+        painter.translate(rect.topLeft())
+        flow.paint_page(painter, 0, lambda: None)
+
+    return paint
+
+
+def picture_of(reviewed: Reviewed) -> Picture:
+    """The clones, with their shares in the samples that were asked for."""
+    picture, picked = Picture.of(reviewed.result), list(reviewed.samples)
+    lineage = picture.lineage
+    clones = tuple(
+        replace(
+            each,
+            cell_fraction=each.cell_fraction[picked],
+            measured=each.measured[picked],
+            error=each.error[picked],
+        )
+        for each in lineage.clones
+    )
+    removed = tuple(
+        replace(each, cell_fraction=each.cell_fraction[picked], error=each.error[picked])
+        for each in lineage.removed
+    )
+    events = replace(
+        lineage.events, cell_fraction=lineage.events.cell_fraction[picked], error=lineage.events.error[picked]
+    )
+    lineage = replace(
+        lineage, clones=clones, removed=removed, events=events, capacity=lineage.capacity[picked]
+    )
+    return replace(picture, samples=tuple(reviewed.names), lineage=lineage)
+
+
+def tree_block(flow: Flow, picture: Picture) -> tuple[float, Paint]:
+    def paint(painter: QPainter, rect: QRectF) -> None:
+        painter.setFont(flow.type.font(SMALL))
+        paint_tree(painter, rect, picture, LIGHT)
+
+    return min(tree_height(picture, SMALL.line), flow.height - 120), paint
+
+
+def river_block(picture: Picture) -> tuple[float, Paint]:
+    return RIVER_HEIGHT, partial(paint_river, picture=picture, colors=LIGHT)
+
+
+def add_tree(flow: Flow, reviewed: Reviewed) -> None:
+    lineage = reviewed.result.lineage
+    if not lineage.clones:
+        flow.heading("Clonal history", keep=20)
+        flow.text("No clone was found: no event is reliable enough to found one.")
+        return
+    picture, trees = picture_of(reviewed), len(lineage.trees)
+    rivals = f"{'' if lineage.trees.complete else 'Over '}{counted(trees, 'tree')} fit the data"
+    which = "this one was chosen by hand (manual)" if lineage.chosen_by_hand else "this is the best"
+    caption = (
+        f"{rivals}; {which}, and a dashed edge is one that a rival lacks."
+        if trees > 1
+        else "One tree fits the data."
+    )
+    height, paint = tree_block(flow, picture)
+    flow.heading(
+        "Clonal history", f"{caption} A share is of all cells, and includes the clone's descendants.", height
+    )
+    flow.block(height, paint)
+    flow.space(8)
+    flow.block(*river_block(picture))

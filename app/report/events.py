@@ -1,0 +1,204 @@
+"""The tables of calls, SNVs and SVs, the focal figures and the ISCN draft. Rejected events are only counted."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from app.panels.marks import effect_color
+from app.report.figures import SampleFigures
+from app.report.flow import CAPTION, SMALL, Flow, Paint
+from app.report.front import BOLD, review_cell
+from app.report.table import Column, Row, add_table
+from app.selection import Place
+from core.case.calls import Call, doubling_row, queue_order
+from core.case.gene_list import listed_genes
+from core.case.gene_view import counts_as_somatic, may_harm
+from core.case.variant_rows import SnvRow, SvRow
+from core.case.wording import counted, locus_text, percent, size_text
+from core.export.findings import Event, doubt_text
+from core.export.iscn import iscn_order, iscn_text
+from core.export.reviewed import Reviewed
+
+LISTED_VARIANTS, PLAIN_SNVS = 100, 25  # besides those with a note; the other exports hold them all
+NAMED_SAMPLES = 4
+FOCAL_HEIGHT, LEAST_CONTEXT = 156, 50_000
+_CLONE, _REVIEW = Column("Clone", 48), Column("Review", 68)
+
+
+def _remarks(event: Event) -> list[str]:
+    remarks = [f"Before it changed, {each[0].lower()}{each[1:]}" for each in getattr(event, "earlier", ())]
+    remarks += [f"Set by hand: {', '.join(event.manual)}"] * bool(event.manual)
+    return remarks + [f"Note: {event.note}"] * bool(event.note)
+
+
+def _left_out(flow: Flow, counts: dict[str, int]) -> None:
+    if parts := [f"{count:,} {why}" for why, count in counts.items() if count]:
+        flow.space(4)
+        flow.text(f"Not listed: {', '.join(parts)}.", CAPTION)
+
+
+def add_calls(flow: Flow, reviewed: Reviewed) -> None:
+    flow.heading(
+        "Copy-number calls",
+        "Copies are major + minor in the cells that carry the change; shares are of all cells, normal ones "
+        "included. Doubtful: the data fit poorly, or fit another reading. Low recall: such an event is often miscalled.",
+        keep=100,
+    )
+    columns = Column("Call"), Column("Place", 164), Column("Size", 44), Column("Copies", 40)
+    for sample, segments in reviewed.segments.items():
+        doubling = doubling_row(reviewed.result, sample)
+        calls = sorted([call for call in (doubling, *segments) if call and call.listed], key=queue_order)
+        rows = [_call_row(reviewed, call) for call in calls if call.status != "rejected"]
+        flow.subheading(f"{reviewed.result.samples[sample]}: {counted(len(rows), 'call')}", 70 if rows else 0)
+        add_table(flow, (*columns, _CLONE, _REVIEW), rows)
+        _left_out(flow, {"rejected": len(calls) - len(rows)})
+
+
+def _call_row(reviewed: Reviewed, call: Call) -> Row:
+    genome = reviewed.result.genome
+    place = "" if call.is_doubling else locus_text(genome, call.contig, call.start, call.end)
+    size = size_text(call.size) if call.size and genome.positioned else ""
+    cells = (
+        call.sentence + doubt_text([call]),
+        (place, CAPTION),
+        size,
+        call.copies,
+        call.clone_name,
+        review_cell([call]),
+    )
+    return Row(cells, effect_color(call.effect), _remarks(call))
+
+
+def add_focal_calls(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
+    by_sample = {each.profile.sample: each for each in figures}
+    calls = [
+        c for c in reviewed.kept_calls() if c.focal and c.status == "accepted" and c.effect != "unchanged"
+    ]
+    if calls:
+        flow.heading("Accepted focal calls", "Those of 10 Mb or less, with their surroundings.", FOCAL_HEIGHT)
+        paints = [_focal(flow, by_sample[call.sample], call) for call in sorted(calls, key=queue_order)]
+        flow.side_by_side(FOCAL_HEIGHT, paints, 2)
+
+
+def _focal(flow: Flow, figures: SampleFigures, call: Call) -> Paint:
+    def paint(painter: QPainter, rect: QRectF) -> None:
+        share = "" if call.cell_fraction is None else f", {percent(call.cell_fraction)} of cells"
+        lines = (call.change, BOLD), (f"{size_text(call.size)}{share}, {figures.name}", CAPTION)
+        for place, (text, style) in enumerate(lines):
+            line = flow.type.elided(text, style, rect.width())
+            flow.type.write(painter, rect.left(), rect.top() + 4 + place * SMALL.line, line, style)
+        span = figures.axis.around(
+            Place(call.contig, call.start, call.end), max(1.5 * call.size, LEAST_CONTEXT)
+        )
+        figures.paint_tracks(
+            painter, rect.adjusted(0, 36, 0, -4), ("coverage", "baf"), span, call.cancer_genes[:3]
+        )
+
+    return paint
+
+
+def _shares(reviewed: Reviewed, variant: SnvRow | SvRow) -> str:
+    shares = [variant.samples[sample].cell_fraction for sample in reviewed.samples[:NAMED_SAMPLES]]
+    return " / ".join("–" if share is None else f"{share:.0%}" for share in shares)
+
+
+def _share_caption(reviewed: Reviewed) -> str:
+    first = "the first biopsies, " if len(reviewed.samples) > NAMED_SAMPLES else ""
+    return f"Shares of all cells are for {first}{' / '.join(reviewed.names[:NAMED_SAMPLES])}."
+
+
+def _share_column(reviewed: Reviewed) -> Column:
+    return Column("Cells", max(40, 37 * min(len(reviewed.samples), NAMED_SAMPLES)))
+
+
+def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
+    if not (snvs := reviewed.snvs):
+        return
+    roles, rejected = listed_genes(reviewed.result), sum(snv.status == "rejected" for snv in snvs)
+    kept = [snv for snv in snvs if counts_as_somatic(snv) or (snv.note and snv.status != "rejected")]
+
+    def rank(snv: SnvRow) -> int:
+        reasons = snv.gene in roles, snv.note, snv.consequence and may_harm(snv), snv.gene, True
+        return [bool(reason) for reason in reasons].index(True)
+
+    kept.sort(key=rank)
+    limits = (LISTED_VARIANTS if rank(snv) < 3 else PLAIN_SNVS for snv in kept)
+    listed = [
+        snv for place, (snv, limit) in enumerate(zip(kept, limits, strict=True)) if place < limit or snv.note
+    ]
+    flow.heading("Point mutations and indels", f"Cancer genes come first. {_share_caption(reviewed)}")
+    placed = any(snv.chrom for snv in listed)
+    columns = (
+        (Column("Gene", 66), Column("Place", 104), Column("Change"), Column("Effect", 104))
+        if placed
+        else (Column("Mutation"),)
+    )
+    rows = [
+        Row(
+            [
+                *([(snv.gene, BOLD), (snv.place, CAPTION), snv.change, snv.effect] if placed else [snv.name]),
+                *(_shares(reviewed, snv), snv.clone_name, review_cell([snv])),
+            ],
+            remarks=_remarks(snv),
+        )
+        for snv in listed
+    ]
+    add_table(flow, (*columns, _share_column(reviewed), _CLONE, _REVIEW), rows)
+    doubted = len(snvs) - len(kept) - rejected
+    _left_out(
+        flow,
+        {"more (see the snvs export)": len(kept) - len(listed), "flagged": doubted, "rejected": rejected},
+    )
+
+
+def add_svs(flow: Flow, reviewed: Reviewed) -> None:
+    if not (svs := reviewed.svs):
+        return
+    roles, kept = listed_genes(reviewed.result), [sv for sv in svs if sv.status != "rejected"]
+    kept.sort(key=lambda sv: (sv.germline, bool(sv.unmeasured), roles.keys().isdisjoint(sv.genes)))
+    listed = [sv for place, sv in enumerate(kept) if place < LISTED_VARIANTS or sv.note]
+    flow.heading("Structural variants", _share_caption(reviewed))
+    columns = Column("Type", 80), Column("Breakpoints"), Column("Genes", 96), _share_column(reviewed)
+    rows = [
+        Row(
+            [
+                sv.kind,
+                sv.place,
+                (", ".join(sv.genes), BOLD),
+                _shares(reviewed, sv),
+                "inherited" if sv.germline else sv.clone_name,
+                review_cell([sv]),
+            ],
+            remarks=[sv.unmeasured] * bool(sv.unmeasured) + _remarks(sv),
+        )
+        for sv in listed
+    ]
+    add_table(flow, (*columns, _CLONE, _REVIEW), rows)
+    _left_out(flow, {"more (see the svs export)": len(kept) - len(listed), "rejected": len(svs) - len(kept)})
+
+
+def add_iscn(flow: Flow, reviewed: Reviewed) -> None:
+    written = {sample: iscn_order(segments) for sample, segments in reviewed.segments.items()}
+    if not any(written.values()):
+        return
+    flow.heading(
+        "ISCN-style draft",
+        "For a cytogeneticist to check. A share in square brackets is of all cells, not corrected for purity. "
+        "† marks a call that is not accepted yet, and ‡ one that was set by hand; neither mark is ISCN.",
+    )
+    for sample, calls in written.items():
+        doubled = (
+            " (doubled: the rest of the genome has four copies)"
+            * reviewed.result.profiles[sample].fit.doubled
+        )
+        flow.subheading(reviewed.result.samples[sample] + doubled, keep=30)
+        parts = [
+            iscn_text(call) + "†" * (call.status != "accepted") + "‡" * bool(call.manual) for call in calls
+        ]
+        lines = [f"seq[{reviewed.result.genome.assembly}]" if calls else "No call."]
+        for place, part in enumerate(parts, 1):  # lines break between calls only
+            part += "," * (place < len(parts))
+            joined = f"{lines[-1]} {part}"
+            lines[-1:] = [joined] if flow.type.width(joined, SMALL) <= flow.width else [lines[-1], part]
+        flow.text("\n".join(lines), SMALL)

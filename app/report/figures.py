@@ -1,0 +1,241 @@
+"""The tracks and the maypole on paper. The dots and the ribbons are the window's own."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from app import theme
+from app.panels.canvas import CENTER, LEFT, RIGHT, Frame, arrowhead, pen, round_step, write
+from app.panels.marks import INK, UNCHANGED, inks
+from app.panels.maypole.ribbons import draw_ribbons
+from app.panels.tracks.cloud import MOST_DOTS, Cloud, Tints, rescaled
+from app.panels.tracks.points import SamplePoints, sample_points
+from app.selection import GenomeAxis, Span
+from app.theme import LIGHT
+from core.arrays import Floats
+from core.case.calls import baseline_log2
+from core.export.reviewed import Reviewed
+from core.genome import find_gene
+
+LANES = {
+    "coverage": ("Coverage", "log₂ ratio"),
+    "baf": ("B allele", "fraction"),
+    "ratios": ("Allelic", "ratios"),
+}
+GUTTER, AXIS, LANE_GAP = 70, 15, 5
+MOST_VECTOR_DOTS = 120  # more, in each of hundreds of small figures, would swell the file
+LEGEND = ("Unchanged", "Loss", "Gain", "Copy-neutral LOH or imbalance")
+
+
+@contextmanager
+def _inside(painter: QPainter, rect: QRectF) -> Iterator[None]:
+    painter.save()
+    painter.translate(rect.topLeft())
+    painter.setClipRect(QRectF(0, 0, rect.width(), rect.height()))
+    yield
+    painter.restore()
+
+
+def _number(value: float) -> str:
+    return f"{value + 0:g}".replace("-", "−")
+
+
+def paint_legend(painter: QPainter, rect: QRectF) -> None:
+    x, y = rect.left() + GUTTER, rect.center().y()
+    for color, name in zip(inks(), LEGEND, strict=True):
+        painter.fillRect(QRectF(x, y - 1.5, 12, 3), QColor(color))
+        x = write(painter, x + 13, y, name, LIGHT.muted).right() + 10
+
+
+class SampleFigures:
+    """One sample's. A rejected call keeps its dots, in grey, and has no line."""
+
+    def __init__(self, reviewed: Reviewed, sample: int) -> None:
+        self._reviewed, self.profile = reviewed, reviewed.result.profiles[sample]
+        self.name, self.axis = reviewed.result.samples[sample], GenomeAxis(reviewed.result.genome)
+        calls, segments = reviewed.segments[sample], self.profile.segments
+        self._kept = np.array([call.status != "rejected" for call in calls], bool)
+        self._ink = np.array([INK.get(call.effect, UNCHANGED) for call in calls], int) * self._kept
+        self._left, self._right = self.axis.spans(segments.contig, segments.start, segments.end)
+
+    @cached_property
+    def _points(self) -> SamplePoints:
+        return sample_points(self._reviewed.case.evidence, self.profile, self.axis)
+
+    def paint_tracks(
+        self,
+        painter: QPainter,
+        rect: QRectF,
+        lanes: Sequence[str],
+        span: Span | None = None,
+        genes: Sequence[str] = (),
+    ) -> None:
+        """The whole genome, or a span of one chromosome with some of its genes."""
+        height = (rect.height() - AXIS - LANE_GAP * (len(lanes) - 1)) / len(lanes)
+        left, width = rect.left() + GUTTER, rect.width() - GUTTER
+        for place, lane in enumerate(lanes):
+            top = rect.top() + place * (height + LANE_GAP)
+            frame = Frame(width, height, *(span or self.axis.whole), *self._scale(lane, span))
+            for line, words in enumerate(LANES[lane]):
+                write(painter, rect.left() - 3, top + height / 2 + 12 * line - 6, words, LIGHT.muted)
+            for value in _ticks(lane, frame):
+                write(
+                    painter, left, top + float(frame.pinned_y(value, 5)), _number(value), LIGHT.muted, RIGHT
+                )
+            with _inside(painter, QRectF(left, top, width, height)):
+                self._paint_lane(painter, frame, lane)
+                self._paint_genes(painter, frame, genes, named=place == 0)
+        with _inside(painter, QRectF(left, rect.bottom() - AXIS, width, AXIS)):
+            self._paint_axis(painter, frame)
+
+    def _scale(self, lane: str, span: Span | None) -> tuple[float, float]:
+        if lane == "baf":
+            return -0.04, 1.04
+        if lane == "ratios":
+            return -0.15, 3.9 if self.profile.fit.doubled else 3.2
+        levels, middle = self.profile.calls.log2_ratio, baseline_log2(self.profile.fit)
+        shown = (
+            levels[(self._right > span[0]) & (self._left < span[1]) & np.isfinite(levels)]
+            if span
+            else levels[:0]
+        )
+        return max(shown.min(initial=middle - 1), -4) - 0.5, shown.max(initial=middle + 1) + 0.5
+
+    def _paint_lane(self, painter: QPainter, frame: Frame, lane: str) -> None:
+        edges = frame.pinned_x(self.axis.edges).tolist()
+        if self.axis.only_contig((frame.left, frame.right)) is None:
+            for left, right in zip(edges[1::2], edges[2::2], strict=False):
+                painter.fillRect(QRectF(left, 0, right - left, frame.height), QColor(LIGHT.window))
+        painter.setPen(pen(LIGHT.border, 0.6))
+        painter.drawRect(frame.rect)
+        painter.drawLines(
+            [QLineF(0, frame.y(each), frame.width, frame.y(each)) for each in _ticks(lane, frame)]
+        )
+        calls, shift, points = self.profile.calls, self.profile.fit.shift, self._points
+        cloud, its_frame, levels = {
+            "coverage": (points.depth, rescaled(frame, offset=shift), [calls.log2_ratio]),
+            "baf": (points.baf, frame, [calls.maf, 1 - calls.maf]),
+            "ratios": (
+                points.ratios,
+                rescaled(frame, factor=2**shift),
+                [calls.major_ratio, calls.minor_ratio],
+            ),
+        }[lane]
+        tinted = (theme.blend(ink, LIGHT.surface, 0.75) for ink in (LIGHT.dots, *inks()[1:]))
+        _paint_cloud(painter, cloud, its_frame, Tints(self._left, self._right, self._ink, tuple(tinted)))
+        for values in levels:
+            self._paint_levels(painter, frame, values)
+
+    def _paint_levels(self, painter: QPainter, frame: Frame, values: Floats) -> None:
+        shown = (self._right > frame.left) & (self._left < frame.right) & np.isfinite(values) & self._kept
+        for row in sorted(np.flatnonzero(shown).tolist(), key=lambda row: self._ink[row] > 0):
+            left, right = frame.pinned_x(np.array([self._left[row], self._right[row]])).tolist()
+            y, color = (
+                float(frame.pinned_y(values[row])),
+                theme.blend(inks()[self._ink[row]], LIGHT.text, 0.8),
+            )
+            if frame.low <= values[row] <= frame.high:
+                spare = max(0.0, (2.5 if self._ink[row] else 0.5) - (right - left)) / 2
+                painter.setPen(pen(color, 2 if self._ink[row] else 1))
+                painter.drawLine(QLineF(left - spare, y, right + spare, y))
+            else:
+                arrowhead(
+                    painter, (left + right) / 2, y, 0, -1 if values[row] > frame.high else 1, color, 3.5
+                )
+
+    def _paint_genes(self, painter: QPainter, frame: Frame, symbols: Sequence[str], named: bool) -> None:
+        offset, taken = self.axis.edges[self.axis.contig_at((frame.left + frame.right) / 2)], list[float]()
+        for gene in filter(None, (find_gene(self.axis.genome, symbol) for symbol in symbols)):
+            x = float(frame.x(offset + (gene.start + gene.end) / 2))
+            if all(abs(x - other) > 55 for other in taken):
+                taken.append(x)
+                painter.setPen(pen(LIGHT.text, 0.6, Qt.PenStyle.DotLine))
+                painter.drawLine(QLineF(x, 0, x, frame.height))
+                if named:
+                    write(painter, x + 1, frame.height / 2, gene.symbol, LIGHT.text, LEFT, backed=True)
+
+    def _paint_axis(self, painter: QPainter, frame: Frame) -> None:
+        axis, free = self.axis, -math.inf
+        contig = axis.only_contig((frame.left, frame.right))
+        if contig is None:
+            middles = frame.x((axis.edges[:-1] + axis.edges[1:]) / 2).tolist()
+            labels = list(zip(middles, (each.key for each in axis.genome.contigs), strict=True))
+        else:
+            step, offset = round_step(max(60 * frame.per_pixel, 1)), axis.edges[contig]
+            marks = np.arange(math.ceil((frame.left - offset) / step), (frame.right - offset) / step) * step
+            unit: Callable[[float], str] = (
+                (lambda at: f"{at / 1e6:.7g} Mb") if step >= 1e4 else "{:,.0f}".format
+            )
+            labels = [(frame.x(offset + at), unit(at)) for at in marks.tolist()]
+        for x, text in labels:
+            half = painter.fontMetrics().horizontalAdvance(text) / 2
+            if x - half > max(free, 0) and x + half <= frame.width + 1:
+                write(painter, x, AXIS / 2 + 1, text, LIGHT.muted, CENTER)
+                free = x + half + 2
+
+    def paint_maypole(self, painter: QPainter, rect: QRectF) -> None:
+        fit, calls, segments = self.profile.fit, self.profile.calls, self.profile.segments
+        plot = rect.adjusted(44, 0, -6, -30)
+        frame = Frame(plot.width(), plot.height(), -1.25, max(1.25, fit.shift + 1), -0.07, 0.6)
+        for value in (0, 0.25, 0.5):
+            write(painter, plot.left(), plot.top() + frame.y(value), _number(value), LIGHT.muted, RIGHT)
+        for value in np.arange(-1, frame.right, 0.5).tolist():
+            write(
+                painter, plot.left() + frame.x(value), plot.bottom() + 8, _number(value), LIGHT.muted, CENTER
+            )
+        write(painter, plot.center().x(), plot.bottom() + 22, "Coverage, log₂ ratio", LIGHT.muted, CENTER)
+        painter.save()
+        painter.translate(rect.left() + 6, plot.center().y())
+        painter.rotate(-90)
+        write(painter, 0, 0, "Minor allele fraction", LIGHT.muted, CENTER)
+        painter.restore()
+        with _inside(painter, plot):
+            painter.setPen(pen(LIGHT.border, 0.6))
+            painter.drawRect(frame.rect)
+            draw_ribbons(painter, frame, fit)
+            x, y = frame.pinned_x(calls.log2_ratio, 4), frame.y(np.nan_to_num(calls.maf, nan=-0.035))
+            across = np.nan_to_num(segments.log2_error) / frame.per_pixel
+            upright = np.nan_to_num(calls.maf_error) * (frame.y(0) - frame.y(1))
+            radius = 1.5 + 2.7 * np.sqrt(segments.length / segments.length.max(initial=1))
+            order = np.lexsort((-radius, self._ink > 0))
+            for row in order[(self._kept & np.isfinite(x))[order]].tolist():
+                color = theme.faded((LIGHT.dots, *inks()[1:])[self._ink[row]], 0.85)
+                if not frame.left < calls.log2_ratio[row] < frame.right:
+                    arrowhead(painter, x[row], y[row], np.sign(calls.log2_ratio[row]), 0, color)
+                    continue
+                painter.setPen(pen(theme.faded(color.name(), 0.45), 0.6))
+                painter.drawLine(QLineF(x[row] - across[row], y[row], x[row] + across[row], y[row]))
+                painter.drawLine(
+                    QLineF(x[row], max(y[row] - upright[row], frame.y(0.5)), x[row], y[row] + upright[row])
+                )
+                painter.setPen(pen(LIGHT.surface, 0.5))
+                painter.setBrush(color)
+                painter.drawEllipse(QPointF(x[row], y[row]), radius[row], radius[row])
+
+
+def _ticks(lane: str, frame: Frame) -> list[float]:
+    if lane == "baf":
+        return [0, 0.5, 1]
+    step = max(1.0, round_step(12 * (frame.high - frame.low) / frame.height))
+    return [each * step for each in range(math.ceil(frame.low / step), math.floor(frame.high / step) + 1)]
+
+
+def _paint_cloud(painter: QPainter, cloud: Cloud, frame: Frame, tints: Tints) -> None:
+    painter.save()
+    if MOST_VECTOR_DOTS < cloud.y[cloud.in_view(frame)].size <= MOST_DOTS:
+        image = QImage(
+            round(2 * frame.width), round(2 * frame.height), QImage.Format.Format_ARGB32_Premultiplied
+        )
+        image.fill(0)
+        with QPainter(image) as inner:
+            inner.scale(2, 2)
+            cloud.draw(inner, frame, tints)
+        painter.drawImage(frame.rect, image)
+    else:
+        cloud.draw(painter, frame, tints)
+    painter.restore()

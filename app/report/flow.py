@@ -1,0 +1,151 @@
+"""Lays text, tables and figures down pages. Everything is measured first, so each page knows the total.
+
+Lengths are in pixels of 1/96 inch. Text is only ever drawn as plain text, so markup in it shows as typed.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
+
+from app.appearance import load_font
+from app.theme import LIGHT
+from core.export.fields import one_line
+
+Paint = Callable[[QPainter, QRectF], object]
+LEADING = 1.36
+KEPT_WITH_HEADING = 70
+
+
+@dataclass(frozen=True)
+class Style:
+    size: int = 12
+    color: str = LIGHT.text
+    bold: bool = False
+
+    @property
+    def line(self) -> float:
+        return round(LEADING * self.size)
+
+
+BODY, SMALL, CAPTION = Style(), Style(11), Style(10, LIGHT.muted)
+STRONG, HEADING, TITLE = Style(12, bold=True), Style(15, bold=True), Style(22, bold=True)
+
+
+class Typesetter:
+    def __init__(self) -> None:
+        self._base = load_font()
+        self._base.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # widths must scale exactly
+        self._base.setFeature(QFont.Tag("liga"), 0)  # so that a search of the PDF finds every word
+        self._fonts: dict[tuple[int, bool], tuple[QFont, QFontMetricsF]] = {}
+
+    def _font(self, style: Style) -> tuple[QFont, QFontMetricsF]:
+        if (key := (style.size, style.bold)) not in self._fonts:
+            font = QFont(self._base)
+            font.setPixelSize(style.size)
+            font.setWeight(QFont.Weight.DemiBold if style.bold else QFont.Weight.Normal)
+            self._fonts[key] = font, QFontMetricsF(font)
+        return self._fonts[key]
+
+    def font(self, style: Style) -> QFont:
+        return self._font(style)[0]
+
+    def width(self, text: str, style: Style) -> float:
+        return self._font(style)[1].horizontalAdvance(text)
+
+    def elided(self, text: str, style: Style, width: float) -> str:
+        return self._font(style)[1].elidedText(one_line(text), Qt.TextElideMode.ElideRight, width)
+
+    def wrapped(self, text: str, style: Style, width: float) -> list[str]:
+        return [line for part in text.splitlines() for line in self._lines(one_line(part), style, width)]
+
+    def _lines(self, text: str, style: Style, width: float) -> Iterator[str]:
+        if self.width(text, style) <= width:
+            yield text
+            return
+        layout, option = QTextLayout(text, self.font(style)), QTextOption()
+        option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+        option.setUseDesignMetrics(True)
+        layout.setTextOption(option)
+        layout.beginLayout()
+        units = text.encode("utf-16-le", "replace")  # what Qt counts in
+        while (line := layout.createLine()).isValid():
+            line.setLineWidth(width)
+            start = 2 * line.textStart()
+            yield units[start : start + 2 * line.textLength()].decode("utf-16-le", "replace").rstrip()
+        layout.endLayout()
+
+    def write(self, painter: QPainter, x: float, top: float, text: str, style: Style) -> None:
+        painter.setFont(self.font(style))
+        painter.setPen(QColor(style.color))
+        painter.drawText(QPointF(x, top + style.line / 2 + 0.36 * style.size), text)
+
+
+class Flow:
+    def __init__(self, width: float, height: float) -> None:
+        self.width, self.height = width, height
+        self.type = Typesetter()
+        self.pages: list[list[tuple[QRectF, Paint]]] = [[]]
+        self.used = 0.0
+
+    @property
+    def room(self) -> float:
+        return self.height - self.used
+
+    def new_page(self) -> None:
+        if self.pages[-1]:
+            self.pages.append([])
+        self.used = 0.0
+
+    def need(self, height: float) -> None:
+        if height > self.room:
+            self.new_page()
+
+    def space(self, height: float) -> None:
+        self.used += height if self.used else 0
+
+    def block(self, height: float, paint: Paint) -> None:
+        self.need(height)
+        self.pages[-1].append((QRectF(0, self.used, self.width, height), paint))
+        self.used += height
+
+    def side_by_side(self, height: float, paints: Sequence[Paint], columns: int, gap: float = 22) -> None:
+        width = (self.width - gap * (columns - 1)) / columns
+        for first in range(0, len(paints), columns):
+            self.need(height)
+            for place, paint in enumerate(paints[first : first + columns]):
+                self.pages[-1].append((QRectF(place * (width + gap), self.used, width, height), paint))
+            self.used += height
+
+    def text(self, text: str, style: Style = BODY, after: float = 5) -> None:
+        lines = self.type.wrapped(text, style, self.width)
+        self.need(min(len(lines), 3) * style.line)
+        for line in lines:
+            self.block(style.line, self._line(line, style))
+        self.space(after)
+
+    def _line(self, text: str, style: Style) -> Paint:
+        return lambda painter, rect: self.type.write(painter, rect.left(), rect.top(), text, style)
+
+    def heading(self, text: str, caption: str = "", keep: float = KEPT_WITH_HEADING) -> None:
+        """It stays on one page with its caption and the first `keep` of what follows."""
+        self.space(18)
+        lines = len(self.type.wrapped(caption, CAPTION, self.width))
+        self.need(HEADING.line + 8 + lines * CAPTION.line + keep)
+        self.text(text, HEADING, after=2)
+        self.text(caption, CAPTION)
+
+    def subheading(self, text: str, keep: float = KEPT_WITH_HEADING) -> None:
+        self.space(6)
+        self.need(STRONG.line + 2 + keep)
+        self.text(self.type.elided(text, STRONG, self.width), STRONG, after=2)
+
+    def paint_page(self, painter: QPainter, page: int, check: Callable[[], Any]) -> None:
+        for rect, paint in self.pages[page]:
+            check()
+            painter.save()
+            painter.setFont(self.type.font(CAPTION))
+            paint(painter, rect)
+            painter.restore()
