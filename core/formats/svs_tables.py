@@ -76,11 +76,12 @@ def table_svs(path: Path, watch: Watch | None) -> Iterator[SvCandidate]:
     titles, records = [], 0
     for line, cells in read_rows(path, watch):
         names = [_ALIASES.get(name, name) for name in map(plain_name, cells)]
-        if {"chrom1", "chrom2"} <= set(names):
+        wordy = all(parse_whole(each) is None for each in cells)  # chr1 and chr2 are also chromosomes
+        if wordy and {"chrom1", "chrom2"} <= set(names):
             header = names[cells[0] == "#" :]
         elif cells[0].startswith("#") or cells[0] in ("track", "browser"):
             continue
-        elif not (records or header) and (len(cells) < 6 or all(parse_whole(each) is None for each in cells)):
+        elif not (records or header) and (len(cells) < 6 or wordy):
             titles.append(line)
             if len(titles) > _MOST_TITLE_LINES or (len(cells) > 2 and parse_whole(cells[1]) is not None):
                 break

@@ -30,7 +30,7 @@ class Observation:
     expected_clipped: float
     normal: float = 0.0  # N
     expected_normal: float = 0.0  # W, at the diploid depth
-    direction: int = 1  # -1 where each variant copy takes a normal copy's place
+    direction: int = 0  # normal copies gained with each variant copy: -1, 0 or 1
     level: float = 1.0  # the depth around the event, relative to the diploid depth
     local: bool = False  # the depth is unknown: expectations are per unit of it, and only proportions count
 
@@ -81,6 +81,8 @@ def estimate(seen: Observation, tumor: bool) -> Estimate | None:
 def allele_fraction(seen: Observation) -> float:
     """The likelihood's maximum, a root of A p^2 + B p + C, in the form that stays exact at A = 0."""
     a, w, c, n = seen.expected * seen.level, seen.expected_normal * seen.level, seen.pairs, seen.normal
+    if not seen.direction:
+        return c / seen.expected
     if seen.direction < 0:
         quadratic, linear, constant = a - w, -(a - w + c + n), float(c)
     else:
@@ -138,7 +140,7 @@ def _at_known_depth(seen: Observation) -> Observation:
         variance += max(seen.normal, 1) / seen.expected_normal**2
         if (by_depth - by_junction) ** 2 <= DISAGREEMENT**2 * variance:
             return seen
-    return replace(seen, normal=0.0, expected_normal=0.0, direction=1)
+    return replace(seen, normal=0.0, expected_normal=0.0, direction=0)
 
 
 def _log_likelihood(seen: Observation, vaf: Floats) -> Floats:

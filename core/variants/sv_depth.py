@@ -13,7 +13,7 @@ from core.evidence import Bins, Evidence
 FEWEST_BINS = 50
 LEAST_COVERED = 0.5  # of the genome; a BAM with less is a slice
 GC_GROUPS = 20
-FLANK_BINS = 100
+FLANK_BINS = 30
 SYSTEMATIC_ERROR = 0.005  # of the depth over any stretch, however long
 
 
@@ -24,6 +24,7 @@ class Depth:
     bins: Bins
     observed: Floats
     expected: Floats
+    counting: float  # the variance that counting gives, over Poisson's: more where `expected` was counted too
     dispersion: Floats  # extra variance of the ratio over 1, 2, 4... bins
 
     def rows(self, contig: int, start: int, end: int) -> slice:
@@ -54,9 +55,10 @@ class Depth:
         kept = observed >= np.minimum(usual / 2, usual - 4 * np.sqrt(usual))
         return float(observed[kept].sum()), float(expected[kept].sum()), int(kept.sum())
 
-    def extra_variance(self, bins: int) -> float:
+    def variance(self, expected: float, bins: int) -> float:
+        """Of observed over expected, in so many bins."""
         scale = min(max(bins, 1).bit_length() - 1, len(self.dispersion) - 1)
-        return float(self.dispersion[scale]) + SYSTEMATIC_ERROR**2
+        return self.counting / expected + float(self.dispersion[scale]) + SYSTEMATIC_ERROR**2
 
     def level(self, before: tuple[int, int], after: tuple[int, int]) -> float:
         """The depth around an event, where both flanks show that it is not the diploid depth; else 1."""
@@ -64,9 +66,10 @@ class Depth:
         for contig, start, end in ((before[0], before[1] - reach, before[1]), (*after, after[1] + reach)):
             observed, expected, bins = self.inside(contig, start, end)
             if bins:
-                departs = (observed / expected - 1) ** 2 > 9 * (1 / expected + self.extra_variance(bins))
+                departs = (observed / expected - 1) ** 2 > 9 * self.variance(expected, bins)
                 levels.append(observed / expected if departs else 1.0)
-        return max(min(levels, key=lambda level: abs(level - 1), default=1.0), 0.05)
+        # The flank nearer to the diploid depth, or that depth itself where it lies between them
+        return max(float(np.clip(1.0, min(levels), max(levels))), 0.05) if levels else 1.0
 
 
 def is_whole_genome(evidence: Evidence, observed: Floats) -> bool:
@@ -80,7 +83,7 @@ def is_whole_genome(evidence: Evidence, observed: Floats) -> bool:
 
 def depth_by_gc(evidence: Evidence, observed: Floats) -> Depth:
     """Expected from each bin's length and GC content, as in the paper."""
-    return _depth(evidence, observed, (evidence.bins.end - evidence.bins.start + 1).astype(float))
+    return _depth(evidence, observed, (evidence.bins.end - evidence.bins.start + 1).astype(float), 1.0)
 
 
 def depth_by_normal(evidence: Evidence, observed: Floats, normal: Depth) -> Depth:
@@ -90,10 +93,10 @@ def depth_by_normal(evidence: Evidence, observed: Floats, normal: Depth) -> Dept
         rows = normal.rows(index, 0, contig.length)
         if contig.key in ("X", "Y") and guide[rows].sum() < 0.75 * normal.expected[rows].sum():
             guide[rows] *= 2
-    return _depth(evidence, observed, guide)
+    return _depth(evidence, observed, guide, 1 + float(np.nansum(observed) / normal.observed.sum()))
 
 
-def _depth(evidence: Evidence, counts: Floats, guide: Floats) -> Depth:
+def _depth(evidence: Evidence, counts: Floats, guide: Floats, counting: float) -> Depth:
     bins, observed, expected = evidence.bins, np.nan_to_num(counts).astype(float), guide.clip(0.5)
     autosomal = np.array([contig.key not in ("X", "Y") for contig in evidence.genome.contigs])[bins.contig]
     usable = autosomal if np.count_nonzero(autosomal) >= FEWEST_BINS else np.ones(len(observed), bool)
@@ -105,8 +108,10 @@ def _depth(evidence: Evidence, counts: Floats, guide: Floats) -> Depth:
     for scale in range(max(int(usable.sum()) // 100, 1).bit_length()):
         ratio, size = _stretches(observed[usable], expected[usable], 2**scale)
         # From steps between neighbours, which the sample's own gains and losses barely touch
-        dispersion.append(max((1.4826 * np.median(np.abs(np.diff(ratio)))) ** 2 / 2 - 1 / np.median(size), 0))
-    return Depth(bins, observed, expected, np.array(dispersion))
+        dispersion.append(
+            max((1.4826 * np.median(np.abs(np.diff(ratio)))) ** 2 / 2 - counting / np.median(size), 0)
+        )
+    return Depth(bins, observed, expected, counting, np.array(dispersion))
 
 
 def _stretches(observed: Floats, expected: Floats, bins: int) -> tuple[Floats, Floats]:

@@ -83,7 +83,8 @@ class SvSample:
         known = [(contig, cut) for contig, cut in places if contig is not None]
         densities = [self.by_gc.density(contig, cut, cut) for contig, cut in known] if self.by_gc else []
         if self.by_gc is None or not any(densities) or len(known) < 2 or not all(pairs.reads):
-            local = replace(seen, direction=1 if sv.type == "DUP" else -1, local=True)
+            # A duplication leaves the pairs that span its ends as they were; any other SV breaks them.
+            local = replace(seen, direction=0 if sv.type == "DUP" else -1, local=True)
             normal_pairs = sum(spanning)
             return replace(
                 local, normal=normal_pairs, expected_normal=spans.normal * len(spanning)
@@ -106,7 +107,7 @@ class SvSample:
         else:
             (normal, expected), bins = self._read_through(sv, known[0][0], pairs, spans, depth), 1
         # Depth strays more than counting explains, so the pairs are worth fewer.
-        worth = 1 / (1 + expected * depth.extra_variance(bins))
+        worth = 1 / (expected * depth.variance(expected, bins)) if expected else 0.0
         direction = -1 if sv.type == "DEL" else 1
         return replace(
             seen, normal=normal * worth, expected_normal=expected * worth, direction=direction

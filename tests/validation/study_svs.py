@@ -1,0 +1,49 @@
+"""Structural variants: the junctions of two_biopsies, SVTyper's genotypes and Manta's somatic calls."""
+
+import numpy as np
+
+from core.formats.vcf import read_vcf
+from core.settings import Inputs, NamedFile
+from core.variants.svs import GENOTYPES, PRESENT_SCORE
+from tests.public_data import public
+from tests.scoreboard import Figure
+from tests.validation.variant_cases import BIOPSIES, made_reads, sv_errors, variants_of
+
+
+def svtyper_agreement():
+    """The share of SVTyper's records with our genotype. Two breakends that are mates are one SV here."""
+    folder = public("reads/na12878_sv")
+    tumor = NamedFile(folder / "NA12878.target_loci.sorted.bam")
+    svs = variants_of(Inputs(tumors=(tumor,), sv=(folder / "example.vcf",))).svs
+    ours = {name: GENOTYPES[code] for name, code in zip(svs.id, svs.tumors.genotype[0], strict=True)}
+    records = read_vcf(folder / "example.gt.vcf")
+    return np.mean(
+        [(ours.get(each.id) or ours[each.info["MATEID"]]) == each.sample(0)["GT"] for each in records]
+    )
+
+
+def manta_junctions():
+    folder = public("reads/hcc1954")
+    inputs = Inputs(folder / "normal.bam", (NamedFile(folder / "tumor.bam"),), sv=(folder / "manta.vcf.gz",))
+    return variants_of(inputs).svs
+
+
+def run():
+    share = svtyper_agreement()
+    yield Figure("NA12878: SVTyper's genotype", f"{share:.1%}", "85%", bool(share >= 0.85))
+    svs = manta_junctions()
+    somatic = int(np.sum((svs.tumors.score[0] >= PRESENT_SCORE) & (svs.normal.genotype[0] == 0)))
+    yield Figure(
+        "HCC1954: Manta's junctions in the tumour, not the normal",
+        f"{somatic} of {len(svs)}",
+        "3",
+        somatic == 3,
+    )
+    folder, truth = made_reads("two_biopsies")
+    tumors = tuple(NamedFile(folder / f"{name}.bam") for name in BIOPSIES)
+    svs = variants_of(Inputs(folder / "normal.bam", tumors, sv=(folder / "sv.vcf",))).svs
+    error = np.abs(sv_errors(svs, truth, BIOPSIES))
+    measured = f"{error.mean():.3f} (worst {error.max():.3f})"
+    yield Figure(
+        "two_biopsies: mean error of allele fractions", measured, "under 0.028", bool(error.mean() < 0.028)
+    )
