@@ -1,6 +1,7 @@
 """The noise of allele fractions: reference bias, each site's own bias, scatter, and tumour in the normal."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -25,7 +26,7 @@ class Fractions:
         depth = (counts[:, 0] + counts[:, 1]).astype(float)
         return cls(depth, np.divide(counts[:, 0], depth, out=np.full(len(depth), 0.5), where=depth > 0))
 
-    @property
+    @cached_property
     def variance(self) -> Floats:
         """From counting alone, at a balanced site."""
         return 0.25 / np.maximum(self.depth, 1e-6)

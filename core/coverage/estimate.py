@@ -12,6 +12,9 @@ from core.coverage.loci import corrected_depth, usable_bins
 from core.coverage.noise import Noise
 from core.evidence import Evidence
 
+MOST_SITES = 400_000  # more would not sharpen the allelic terms
+RUN = 1000
+
 # What is assumed where there are too few loci to measure anything.
 UNMEASURED = Noise(
     depth_scale=1.0,
@@ -32,7 +35,9 @@ def estimate_noise(evidence: Evidence, sample: int, hets: Bools) -> Noise:
         trusted[:] = True
     rows = np.flatnonzero(usable_bins(bins.tumors[sample], bins.normal) & trusted[bins.contig])
     noise = with_depth_level(UNMEASURED, bins, sample, rows)
-    chosen = hets & trusted[sites.contig]
+    chosen = np.flatnonzero(hets & trusted[sites.contig])
+    if len(chosen) > MOST_SITES:  # runs of neighbours, from all over the genome
+        chosen = chosen[np.arange(len(chosen)) // RUN % (1 + len(chosen) // MOST_SITES) == 0]
     noise = with_allele_noise(
         noise, sites.tumors[sample, chosen], sites.normal[chosen], sites.reference_first
     )

@@ -25,6 +25,7 @@ LONE_SUBCLONE = 0.1  # and of one at a cell fraction of its own
 DOUBLING_COST = 1.0  # a quarter to a third of tumours are doubled
 UNPROVEN_DOUBLING_COST = 3.0  # more for one with no LOH, and again for one seen on a few chromosomes
 CAUTION = 10.0  # the odds that a call needs over the baseline, as the segment's edges were chosen to suit it
+USUAL_PURITY = 0.2  # samples are chosen to be richer than this, so the prior falls off below it
 MAF_LIMIT = 0.003  # misread bases keep a lost allele from vanishing
 MIN_CELL_FRACTION = 0.04
 
@@ -209,7 +210,11 @@ def score_fits(
     for i in range(len(purity)):
         scale = 2.0 ** -shift[i]
         cost = doubling_cost(observed, purity[i], scale, whole_genome)
-        out[i, 0], out[i, 1] = fit_log_score(weightiest, purity[i], scale, 1 + (cost > 0)) - cost, cost > 0
+        # Gains one by one can meet the convention for a doubling too, so that history is always weighed.
+        score = fit_log_score(weightiest, purity[i], scale, 1)
+        if cost > 0:
+            score = max(score, fit_log_score(weightiest, purity[i], scale, 2) - cost)
+        out[i, 0], out[i, 1] = score + 2 * min(math.log(purity[i] / USUAL_PURITY), 0.0), cost > 0
     return out
 
 

@@ -8,7 +8,7 @@ from core.fit.calls import call
 from core.fit.choose import rival_fits
 from core.fit.model import Fit, ManualCopies
 from core.fit.recall import recall_rates
-from core.fit.search import PLOIDY_RANGE, Problem, relative
+from core.fit.search import Problem, relative
 from core.profile import Profile
 from core.qc import FIT_CODES, ranked
 from core.quality.fit import fit_findings
@@ -44,10 +44,6 @@ def at_shift(profile: Profile, shift: float) -> Profile:
     problem = Problem.of(profile.segments)
     shift = float(np.clip(shift, *shift_range(profile)))
     fit = problem.along(lambda purities: np.full(len(purities), shift))
-    if fit.ploidy is not None and not PLOIDY_RANGE[0] <= fit.ploidy <= PLOIDY_RANGE[1]:
-        inside = problem.ploidy(profile.landscape.purity, np.array(shift))
-        purities = profile.landscape.purity[(inside >= PLOIDY_RANGE[0]) & (inside <= PLOIDY_RANGE[1])]
-        fit = problem.best_of(purities if len(purities) else np.array(1.0), np.array(shift))
     return _called(profile, _beside_automatic(problem, profile, fit))
 
 

@@ -17,6 +17,7 @@ PURITIES = np.round(np.arange(0.05, 1.001, 0.01), 2)
 SHIFT_STEP = 0.01
 PLOIDY_RANGE = (1.0, 8.0)
 MOST_SEGMENTS = 150  # the fit rests on the best measured; the rest are called but add little
+SCOUTS = 60
 MOST_RIVALS = 5
 RIVAL_REACH = 30.0  # log score below the best at which a peak is no longer listed
 TEMPERATURE = 1.5  # segments are not quite independent, so scores are flattened by this
@@ -30,14 +31,14 @@ class Problem:
     """One sample's segments, ready to be scored."""
 
     observed: Floats
-    weightiest: Floats
+    weightiest: Floats  # the best measured rows, best first
     whole_genome: bool
     mean_ratio: float  # over the autosomes, before any shift
 
     @classmethod
     def of(cls, segments: Segments) -> "Problem":
         observed = observe(segments)
-        weightiest = observed[np.sort(np.argsort(observed[:, OUTLIER], kind="stable")[:MOST_SEGMENTS])]
+        weightiest = observed[np.argsort(observed[:, OUTLIER], kind="stable")[:MOST_SEGMENTS]]
         whole_genome = len(np.unique(segments.contig)) >= 10
         mean_ratio = float(np.sum(observed[:, SHARE] * observed[:, ROOT] ** 2)) or 1.0
         return cls(observed, weightiest, whole_genome, mean_ratio)
@@ -77,11 +78,19 @@ class Problem:
         return replace(fine, purity_error=max(rough.purity_error, fine.purity_error))
 
     def along(self, shift_at: Callable[[Floats], Floats]) -> Fit:
-        """The best fit where the shift follows from the purity."""
-        rough = self.best_of(PURITIES, shift_at(PURITIES))
-        assert rough.purity is not None
-        purities = _near(rough.purity, np.linspace(-0.008, 0.008, 9))
-        return replace(self.best_of(purities, shift_at(purities)), purity_error=rough.purity_error)
+        """The best fit where the shift follows from the purity. A few segments find the neighbourhood."""
+        purities = PURITIES[2::3]
+        ploidy = self.ploidy(purities, shift_at(purities))
+        excess = np.abs(ploidy - np.clip(ploidy, *PLOIDY_RANGE))
+        purities = purities[excess <= excess.min()]
+        fit = replace(self, weightiest=self.weightiest[:SCOUTS]).best_of(purities, shift_at(purities))
+        errors = []
+        for reach in (0.03, 0.006):
+            assert fit.purity is not None
+            purities = _near(fit.purity, np.linspace(-reach, reach, 7))
+            fit = self.best_of(purities, shift_at(purities))
+            errors.append(fit.purity_error)
+        return replace(fit, purity_error=max(errors))
 
     def at_purity(self, purity: float) -> list[Fit]:
         """The peaks over ploidy, best first."""

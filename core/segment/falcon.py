@@ -38,7 +38,7 @@ def measured_waves(sample: SampleLoci, proposed: Sequence[Ints], workers: Worker
     """The sample's noise with its waves, measured between the changes that are beyond doubt."""
 
     def depth(scores: Floats) -> Floats:
-        return scores[scores[:, BINS] > 0][:, [TUMOR, NORMAL]]
+        return scores[:, [TUMOR, NORMAL]][scores[:, BINS] > 0]
 
     rough = with_waves(sample.noise, [depth(scores) for scores in sample.scores], min_pairs=500)
     generous = replace(rough, wave_variance=tuple(max(v, PLAIN_WAVE**2) for v in rough.wave_variance))

@@ -16,6 +16,7 @@ from core.kernel import kernel
 MAF_GRID = np.array(
     [0.5, 0.475, 0.45, 0.42, 0.39, 0.36, 0.33, 0.29, 0.25, 0.21, 0.17, 0.13, 0.09, 0.06, 0.03, 0.012, 0.003]
 )
+NEGLIGIBLE = 12.0  # a term this far below another, in log likelihood, is not worked out
 OUTLIER_SHARE = 0.02  # sites that are not heterozygous after all, or that gather another place's reads
 
 
@@ -44,10 +45,16 @@ def grid_log_likelihood(counts: Floats, depth_ratio: float, mafs: Floats, outlie
         xa, xb, ya, yb = counts[i, 0], counts[i, 1], counts[i, 2], counts[i, 3]
         best = _saturated(xa, ya) + _saturated(xb, yb)
         outlier = _outlier_likelihood(xa + xb, outlier_share)
+        floor = math.log(outlier) if outlier > 0 else -math.inf
         for j in range(len(mafs)):
             f1 = xa * theta_minor[j] - (xa + ya) * h_minor[j] + xb * theta_major[j] - (xb + yb) * h_major[j]
             f2 = xb * theta_minor[j] - (xb + yb) * h_minor[j] + xa * theta_major[j] - (xa + ya) * h_major[j]
-            out[i, j] = math.log(math.exp(max(f1 - best, -60.0)) + math.exp(max(f2 - best, -60.0)) + outlier)
+            top, gap = max(f1, f2) - best, abs(f1 - f2)
+            if top < floor - NEGLIGIBLE:
+                out[i, j] = floor
+            else:
+                both = math.exp(top) * (1 + math.exp(-gap) if gap < NEGLIGIBLE else 1.0)
+                out[i, j] = math.log(both + outlier)
     return out
 
 

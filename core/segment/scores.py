@@ -19,7 +19,8 @@ def locus_scores(loci: Loci) -> Floats:
     if len(with_hets):
         curve = grid_log_likelihood(loci.counts, 1 / NORMAL_PER_TUMOR, MAF_GRID, OUTLIER_SHARE)
         reads = (loci.counts[:, 0] + loci.counts[:, 1]) / (1 + 1 / NORMAL_PER_TUMOR)
-        per_site = np.column_stack([np.ones(len(reads)), reads, curve]) * loci.weight[:, None]
+        per_site = np.column_stack([np.ones(len(reads), np.float32), reads.astype(np.float32), curve])
+        per_site *= loci.weight.astype(np.float32)[:, None]
         if len(with_hets) < len(per_site):
             per_site = np.add.reduceat(per_site, loci.first_het[with_hets])
         scores[with_hets, HETS:] = per_site
