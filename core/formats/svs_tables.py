@@ -10,7 +10,7 @@ from core.formats.cells import parse_whole, read_rows
 from core.formats.header import plain_name
 from core.formats.svs_vcf import stated_sides
 from core.formats.text import Watch, is_garbled
-from core.variants.sv_types import EXACT_SLACK, IMPRECISE_SLACK, MOST_SLACK, event, junction, unmeasured
+from core.variants.sv_types import EXACT_SLACK, IMPRECISE_SLACK, MOST_SLACK, event, unmeasured
 from core.variants.svs import EITHER, LEFT, RIGHT, Breakpoint, SvCandidate
 
 _BEDPE = (
@@ -120,7 +120,7 @@ def _bedpe(row: _Row) -> SvCandidate:
             name, kind or "BND", ends[0], ends[0], "A single breakend, whose other side is unknown"
         )
     # Tools disagree on what a strand means, so with no type to settle it the reads have the last word.
-    candidate = event(name, kind, *ends) if kind else junction(name, *ends)
+    candidate = event(name, kind, ends[0], ends[1])
     return replace(candidate, sides_certain=kind in ("DEL", "DUP", "INV"))
 
 

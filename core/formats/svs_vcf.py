@@ -95,7 +95,7 @@ def _event(record: VcfRecord, info: Mapping[str, str], name: str, alt: str) -> S
         kind = kind if symbol.startswith("CN") and kind in ("DEL", "DUP") else symbol or kind
     elif alt != "." and (alt.startswith(".") or alt.endswith(".")):
         return unmeasured(name, "BND", first, first, "A single breakend, whose other side is unknown")
-    elif alt != "." and not (record.ref + alt).replace("*", "").isalpha():
+    elif alt != "." and not re.fullmatch(r"[A-Za-z*]+", record.ref + alt):
         raise record.fault(f"REF and ALT are {record.ref[:20]!r} and {alt[:20]!r}, which are not alleles")
     elif not kind or end is None:
         position, ref, bases = trimmed(record.pos, record.ref.upper(), alt.upper())

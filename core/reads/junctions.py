@@ -18,7 +18,7 @@ from core.variants.svs import LEFT, RIGHT, Breakpoint
 
 OVERHANG = 15  # bases that a fragment needs on both sides of a break to speak for either allele
 BIN_BASES = 100
-SIDES = tuple(product((LEFT, RIGHT), repeat=2))
+SIDES = tuple(product((LEFT, RIGHT), (LEFT, RIGHT)))
 _SEARCH = 50  # bases around a stated breakpoint in which clips may agree on the true one
 _IN_REPEAT = 0.5  # a breakpoint's share of usable reads, relative to the other's
 _CLIP_SCATTER = 3

@@ -55,7 +55,8 @@ def snv_fractions(snvs: Snvs, profiles: Sequence[Profile]) -> SnvFractions:
     fraction, error, multiplicity, slope, offset = (np.empty(shape) for _ in range(5))
     order = np.empty(shape, np.int8)
     every = (len(ORDERS), *shape)
-    orders = Orders(*(np.empty(every, np.float32) for _ in range(4)), np.empty(every, bool))  # type: ignore[call-arg]
+    slopes, offsets, lows, highs = np.empty((4, *every), np.float32)
+    orders = Orders(slopes, offsets, lows, highs, np.empty(every, bool))
     for sample in range(shape[0]):
         copies = copies_at(snvs, profiles, sample)
         vaf, vaf_error = _allele_fraction(snvs, sample)

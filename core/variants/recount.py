@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints
+from core.coverage.rows import rows_among
 from core.evidence import Evidence
 from core.formats.snvs import SnvCandidate
 from core.progress import Progress
@@ -68,11 +69,10 @@ def copy_counts(candidates: Sequence[SnvCandidate], contig: Ints, evidence: Evid
     """With no reads to count: the caller's own counts, else the table's for the same alleles."""
     sites, names, size = evidence.sites, (*evidence.samples, NORMAL), len(candidates)
     counts, observed = np.zeros((len(names), size, 2), np.int32), np.zeros((len(names), size), bool)
-    along = (sites.contig.astype(np.int64) << 40) + sites.position
-    for row, each in enumerate(candidates):
-        place = (int(contig[row]) << 40) + each.position
-        site = int(np.searchsorted(along, place))
-        if site < len(along) and along[site] == place and sites.alleles is not None:
+    position = np.array([each.position for each in candidates])
+    tabled_at = rows_among(contig, position, sites.contig, sites.position)
+    for row, (each, site) in enumerate(zip(candidates, tabled_at, strict=True)):
+        if site >= 0 and sites.alleles is not None:
             letters = tuple(map(chr, sites.alleles[site]))
             if sorted(letters) == sorted((each.ref, each.alt)):
                 tabled = np.vstack([sites.tumors[:, site], sites.normal[site]])

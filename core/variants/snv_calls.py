@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints
+from core.coverage.rows import along
 from core.formats.snvs import SnvCandidate
 from core.genome import Genome
 from core.genome.gene_table import current_symbol
@@ -32,7 +33,7 @@ def call_snvs(
     ref, alt, normal = counts.tumors[..., 0], counts.tumors[..., 1], counts.normal
     position = np.array([each.position for each in candidates], np.int64)
     annotations = [each.annotation for each in candidates]
-    counted = counts.tumors.any(axis=(0, 2))
+    counted = counts.tumors.sum(axis=(0, 2)) > 0
     clear, score = confidence(ref, alt, normal, leak, prior)
     flags = counts.flags | flagged(~counted, Flag.NOT_COUNTED)
     flags |= flagged(np.array([not each.passed for each in candidates]), Flag.CALLER_FILTER)
@@ -79,6 +80,6 @@ def call_snvs(
 
 
 def _near(targets: Spans, contig: Ints, position: Ints) -> Bools:
-    offset, place = targets.contig.astype(np.int64) << 40, (contig.astype(np.int64) << 40) + position
-    before = np.searchsorted(offset + targets.start - TARGET_PADDING, place, "right") - 1
-    return np.asarray((before >= 0) & (place <= (offset + targets.end)[before] + TARGET_PADDING))
+    place = along(contig, position)
+    before = np.searchsorted(along(targets.contig, targets.start) - TARGET_PADDING, place, "right") - 1
+    return np.asarray((before >= 0) & (place <= along(targets.contig, targets.end)[before] + TARGET_PADDING))

@@ -79,7 +79,9 @@ def confidence(ref: Ints, alt: Ints, normal: Ints | None, leak: Floats, prior: f
         certainty = np.maximum(certainty, 1 - p_value / FISHER_LIMIT)
         excess = excess - allele_fractions(*normal.T)
     enough = excess >= LEAST_EXCESS
-    return (clear & enough).any(axis=0), (certainty * enough * ((ref + alt) / 10).clip(max=1)).max(axis=0)
+    return np.asarray((clear & enough).any(axis=0)), (
+        certainty * enough * ((ref + alt) / 10).clip(max=1)
+    ).max(axis=0)
 
 
 def fisher_tail(hits: Ints, misses: Ints, other_hits: Ints, other_misses: Ints) -> Floats:

@@ -74,14 +74,18 @@ def measure_svs(
                 (of_normal if index < 0 else of_tumors).normal_pairs[index, row] = normal_pairs
         _record(of_normal if index < 0 else of_tumors, index, seen)
         germline = (of_normal.score[0] >= PRESENT_SCORE) & (of_normal.genotype[0] > 0)
-    for row in np.flatnonzero(np.isnan(of_tumors.vaf).all(axis=0)):
+    for row in np.flatnonzero(np.isnan(of_tumors.vaf).all(axis=0)).tolist():
         svs[row] = replace(
             svs[row], unmeasured=svs[row].unmeasured or "No tumour has usable reads at its breakpoints"
         )
     if any(each and each.by_gc is None for each in samples):
         notes.append(
-            "The reads cover only parts of the genome, so each structural variant is measured against the"
-            " pairs that span its breakpoints."
+            "Each structural variant is measured against the pairs that span its breakpoints, because "
+            + (
+                "a panel of normals is in use."
+                if evidence.panel_size
+                else "the reads cover only parts of the genome."
+            )
         )
     if svs and tumors and not normal:
         notes.append(

@@ -73,12 +73,20 @@ class Depth:
 
 
 def is_whole_genome(evidence: Evidence, observed: Floats) -> bool:
-    """False for a slice of a BAM, where a bin with no reads may be missing, and for captured reads."""
+    """False for a slice of a BAM, where a bin with no reads may be missing, and for captured reads.
+
+    False with a panel of normals too, whose corrections leave the bins no longer counting fragments.
+    """
     bins = evidence.bins
     covered = observed > 0
     bases = (bins.end - bins.start + 1)[covered].sum()
     enough = bases >= LEAST_COVERED * sum(contig.length for contig in evidence.genome.contigs)
-    return bool(evidence.design == "genome" and np.count_nonzero(covered) >= FEWEST_BINS and enough)
+    return bool(
+        evidence.design == "genome"
+        and not evidence.panel_size
+        and np.count_nonzero(covered) >= FEWEST_BINS
+        and enough
+    )
 
 
 def depth_by_gc(evidence: Evidence, observed: Floats) -> Depth:

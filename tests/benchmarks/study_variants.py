@@ -1,22 +1,21 @@
 """What a further tumour costs beside mosdepth, and the time to measure 1,000 structural variants."""
 
 import resource
-import shutil
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from core.gather import gather
 from core.progress import Progress
 from core.settings import Inputs, NamedFile, Settings
 from core.variants.sample_reads import sample_reads
 from core.variants.sv_calls import measure_svs
+from tests.outside import need, two_biopsies
 from tests.scoreboard import Figure
-from tests.validation.variant_cases import BIOPSIES, made_reads, variants_of
+from tests.validation.variant_cases import BIOPSIES, variants_of
 
 ONE_THREAD = Settings(threads=1)
 
@@ -41,7 +40,7 @@ def random_svs(path, genome, count):
 
 
 def run():
-    folder, _ = made_reads("two_biopsies")
+    folder = two_biopsies()
     normal, tumors = folder / "normal.bam", tuple(NamedFile(folder / f"{name}.bam") for name in BIOPSIES)
     with tempfile.TemporaryDirectory() as scratch:
         evidence = gather(Inputs(tumors=tumors[:1]), Settings(), Progress())
@@ -51,8 +50,7 @@ def run():
                 measure_svs, [svs], evidence, [reads], None, ONE_THREAD.min_mapq, Progress()
             )
         yield Figure("1,000 SVs in a sample at 45x", f"{seconds:.1f} CPU-s", "60 s", seconds <= 60)
-        if not shutil.which("mosdepth"):
-            pytest.skip("mosdepth is not installed")
+        need("mosdepth", "mosdepth")
         variants_of(Inputs(normal, tumors[:1]))  # loads the kernels
         command = ["mosdepth", "-n", "--by", "1000", Path(scratch) / "depth", tumors[1].path]
         # The least of two, because a difference of times doubles their noise

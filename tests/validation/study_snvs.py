@@ -7,9 +7,10 @@ import pysam
 
 from core.formats.snvs import read_snvs
 from core.settings import Inputs, NamedFile, Settings
+from tests.outside import two_biopsies
 from tests.public_data import public
 from tests.scoreboard import Figure
-from tests.validation.variant_cases import BIOPSIES, made_reads, variants_of
+from tests.validation.variant_cases import BIOPSIES, truth_of, variants_of
 
 
 def strelka_differences(settings=None):
@@ -48,7 +49,8 @@ def run():
         yield Figure(
             f"Strelka's {what}", measured, "within 2" if target else "", worst <= 2 if target else None
         )
-    folder, truth = made_reads("two_biopsies")
+    folder = two_biopsies()
+    truth = truth_of(folder)
     paths = [folder / f"{name}.bam" for name in BIOPSIES]
     snvs = variants_of(Inputs(folder / "normal.bam", tuple(map(NamedFile, paths)))).snvs
     names = [f"{each['chrom']}:{each['pos'] + 1}:{each['ref']}>{each['alt']}" for each in truth["snvs"]]

@@ -4,11 +4,18 @@ The paper's ten events are 1.5 Mb long on chromosome 20. Here the chromosome and
 that, so each fraction rests on fewer reads. Making the reads takes a few minutes, once.
 """
 
+import json
+import subprocess
+import sys
+
 import numpy as np
+import pytest
 
 from core.settings import Inputs, NamedFile
-from tests.scoreboard import Figure
-from tests.validation.variant_cases import made_reads, sv_errors, variants_of
+from tests.outside import need
+from tests.public_data import SHARED
+from tests.scoreboard import CACHE, Figure
+from tests.validation.variant_cases import sv_errors, truth_of, variants_of
 
 LENGTH, EVENT = 1_575_000, 37_500
 # Each clone's parent, and its own share of the tumour: the allele fractions run from 0.05 to 0.3.
@@ -39,8 +46,21 @@ def scenario():
     }
 
 
+def mixtures():
+    folder, builder = CACHE / "five_clones", SHARED / "tools" / "make_reads.py"
+    if not (folder / "truth.json").exists():
+        if not builder.exists():
+            pytest.skip(f"{builder} is absent")
+        need("art_illumina", "art-nextgen-simulation-tools", "bwa", "samtools")
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "scenario.json").write_text(json.dumps(scenario()))
+        subprocess.run([sys.executable, builder, folder / "scenario.json", folder], check=True)
+    return folder
+
+
 def run():
-    folder, truth = made_reads("five_clones", scenario())
+    folder = mixtures()
+    truth = truth_of(folder)
     tumors = tuple(NamedFile(folder / f"{name}.bam") for name in SAMPLES)
     svs = variants_of(Inputs(folder / "normal.bam", tumors, sv=(folder / "sv.vcf",))).svs
     errors = np.abs(sv_errors(svs, truth, SAMPLES))

@@ -5,9 +5,10 @@ import numpy as np
 from core.formats.vcf import read_vcf
 from core.settings import Inputs, NamedFile
 from core.variants.svs import GENOTYPES, PRESENT_SCORE
+from tests.outside import two_biopsies
 from tests.public_data import public
 from tests.scoreboard import Figure
-from tests.validation.variant_cases import BIOPSIES, made_reads, sv_errors, variants_of
+from tests.validation.variant_cases import BIOPSIES, sv_errors, truth_of, variants_of
 
 
 def svtyper_agreement():
@@ -39,7 +40,8 @@ def run():
         "3",
         somatic == 3,
     )
-    folder, truth = made_reads("two_biopsies")
+    folder = two_biopsies()
+    truth = truth_of(folder)
     tumors = tuple(NamedFile(folder / f"{name}.bam") for name in BIOPSIES)
     svs = variants_of(Inputs(folder / "normal.bam", tumors, sv=(folder / "sv.vcf",))).svs
     error = np.abs(sv_errors(svs, truth, BIOPSIES))
