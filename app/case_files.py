@@ -9,6 +9,7 @@ from app.dialogs.prompt import Prompt
 from app.document import Document
 from app.jobs import Job
 from app.pages.file_fields import FileField, FileList
+from app.widgets import choice
 from core.case.edits import SetGeneList
 from core.case.wording import counted
 from core.errors import InputError
@@ -17,6 +18,7 @@ from core.settings import Inputs, Settings
 
 if TYPE_CHECKING:
     from app.window import MainWindow
+    from core.formats.peer_segments import PeerSegments
 
 
 def choose_case(window: "MainWindow") -> None:
@@ -95,7 +97,40 @@ def load_gene_list(window: "MainWindow", document: Document) -> None:
 
 
 def overlay(window: "MainWindow", document: Document) -> None:
-    pass
+    """Samples are matched by name. Where none is, the file's is laid over the sample in view."""
+    path = files.choose_file(window, "Segments from SEG, FACETS, ASCAT or Sequenza")
+    if path is None:
+        return
+    result, sample = document.result, document.sample
+
+    def read(_: Progress) -> "tuple[PeerSegments, ...]":
+        from core.formats.peer_segments import read_peer_segments
+
+        return read_peer_segments(path, result.genome)
+
+    def use(found: "tuple[PeerSegments, ...]") -> None:
+        named = {result.samples.index(peer.sample): peer for peer in found if peer.sample in result.samples}
+        if named or len(found) == 1:
+            document.comparison.overlay.show(named or {sample: found[0]})
+        else:
+            which = choice({peer.sample: place for place, peer in enumerate(found)})
+            words = (
+                "The file has several samples, and none is named as ours are. Which is "
+                f"{result.samples[sample]}?"
+            )
+            Prompt(
+                window,
+                "Overlay which sample?",
+                words,
+                {"Sample": which},
+                "Overlay",
+                lambda: document.comparison.overlay.show({sample: found[which.currentData()]}),
+            )
+
+    job = Job(read, document)
+    job.succeeded.connect(use)
+    job.failed.connect(lambda error: tell_failure(window, "The segments cannot be read", error))
+    job.start()
 
 
 def save_panel(window: "MainWindow") -> None:

@@ -5,16 +5,17 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QCoreApplication, QObject, Signal
 
 from app.comparison import Comparison
 from app.jobs import Job
 from app.rows import Rows
-from app.selection import GenomeAxis, Place, Selection
+from app.selection import GenomeAxis, Place, Selection, Span
 from app.viewpoint import Viewpoint
 from core.case.calls import Call, call_row
 from core.case.case import Case, NotSaved
-from core.case.edits import Decide, Edit
+from core.case.edits import Decide, Edit, MarkRegion
 from core.case.ids import id_of, item_of, items_of
 from core.case.result import Result
 from core.clones.lineage import Item
@@ -23,7 +24,7 @@ from core.profile import Profile
 from core.progress import Progress
 
 SAMPLES_MADE_AHEAD = 6  # rows of more samples than this are made when first shown
-LEAST_CONTEXT = {"call": 0, "snv": 2_000_000, "sv": 2_000_000}  # bases in view around a picked event
+CONTEXT_BINS, MOST_CONTEXT = 150, 10_000_000  # on each side of what is gone to
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class Document(QObject):
 
     def select(self, selection: Selection, reveal: bool = True) -> None:
         """With `reveal`, the tracks go to it."""
-        self.selection = selection if selection.ids else Selection()
+        self.selection = selection
         items = self.selected_items()
         if items and selection.kind == "call" and items[0].sample != self.sample:
             self.sample = items[0].sample
@@ -148,14 +149,30 @@ class Document(QObject):
             self.view.go(self.axis.whole)
             return
         whole = Place(places[0].contig, min(each.start for each in places), max(each.end for each in places))
-        self.view.go(self.axis.around(whole, 2.0, LEAST_CONTEXT[self.selection.kind]))
+        self.view.go(self.surroundings(whole))
+
+    def surroundings(self, place: Place) -> Span:
+        """A view of a place with enough dots on each side to judge it by, however sparse they are there."""
+        bins = self.evidence.bins
+        first, last = bins.contig.searchsorted(np.array([place.contig, place.contig + 1], bins.contig.dtype))
+        starts = bins.start[first:last]
+        left, right = starts.searchsorted([place.start, place.end])
+        near = starts[max(left - CONTEXT_BINS, 0) : right + CONTEXT_BINS]
+        reach = max(place.start - near.min(initial=place.start), near.max(initial=place.end) - place.end)
+        return self.axis.around(place, max(2 * (place.end - place.start), min(reach, MOST_CONTEXT), 100))
 
     def _successor(self, call: Call) -> Selection:
         """The current sample's segment at the middle of a call that is gone, or is another sample's."""
-        middle = (call.start + call.end) // 2
-        for other in self.rows.listed(self.sample) if call.is_doubling else self.rows.segments(self.sample):
-            if other.contig == call.contig and other.start <= middle <= other.end:
-                return Selection("call", (other.id,))
+        if call.is_doubling:
+            return Selection(
+                "call", tuple(each.id for each in self.rows.listed(self.sample) if each.is_doubling)
+            )
+        return self.segment_at(call.contig, (call.start + call.end) // 2)
+
+    def segment_at(self, contig: int, position: int) -> Selection:
+        for call in self.rows.segments(self.sample):
+            if call.contig == contig and call.start <= position <= call.end:
+                return Selection("call", (call.id,))
         return Selection()
 
     # Edits
@@ -204,7 +221,6 @@ class Document(QObject):
 
     def close(self) -> None:
         self.finish_edits()
-        self.comparison.stop()
         self.case.close()
 
     def _enqueue(self, change: _Change) -> None:
@@ -224,9 +240,9 @@ class Document(QObject):
         self._job.start()
 
     def _made(self, rows: Rows) -> None:
-        self._waiting.popleft()
+        made = self._waiting.popleft()
         self.unwritable = False
-        call, before = self.selected_call(), self.selection
+        call, before, is_new = self.selected_call(), self.selection, rows.result is not self.result
         self.rows = self.saved_rows = rows
         if self._waiting:
             self._make_next()
@@ -241,7 +257,19 @@ class Document(QObject):
         self.result_changed.emit()
         if self.selection != before:
             self.selection_changed.emit()
+        if not self._waiting and is_new:
+            self._go_to_what_changed(made.edit)
         self.busy_changed.emit()
+
+    def _go_to_what_changed(self, edit: Edit | None) -> None:
+        """Pick a new segment, or the event of an undo or a redo, which may be out of sight."""
+        if isinstance(edit, MarkRegion):
+            self.select(self.segment_at(edit.contig, (edit.start + edit.end) // 2), reveal=False)
+        elif edit is None:
+            names = self.case.history[-1].target.split(",")
+            found = items_of(self.result, [prefix + name for prefix in ("", "snv:", "sv:") for name in names])
+            if items := [item for item in found if item]:
+                self.select_items(items, reveal=items != self.selected_items())
 
     def _not_made(self, error: Exception) -> None:
         edit = self._waiting[0].edit

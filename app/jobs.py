@@ -5,6 +5,7 @@ job.succeeded.connect(self.show_measurements)  # signals arrive on the UI thread
 job.start()
 """
 
+import gc
 import sys
 import threading
 from collections.abc import Callable
@@ -12,11 +13,12 @@ from functools import cache
 from typing import Any
 
 import shiboken6
-from PySide6.QtCore import SIGNAL, QCoreApplication, QObject, Qt, QThread, Signal
+from PySide6.QtCore import SIGNAL, QCoreApplication, QObject, Qt, QThread, QTimer, Signal
 
 from core.progress import Cancelled, Progress
 
 STACK_BYTES = 64 * 2**20  # compiling a kernel overflows macOS's default
+COLLECT_EVERY_MS = 200
 
 _running: set["Job"] = set()  # a QThread that is collected while it runs aborts the program
 
@@ -28,7 +30,7 @@ class _CompilationStopped(BaseException):
 class Job(QThread):
     """Calls `work(progress)` in a thread of its own, then emits one of `succeeded`, `failed` and `cancelled`.
 
-    After `cancel()` only `cancelled` follows, and once `owner` is deleted nothing does. A failure that
+    After `cancel()` only `cancelled` follows, and deleting `owner` cancels it in silence. A failure that
     nobody listens for goes to the unexpected-error dialog.
     """
 
@@ -44,10 +46,12 @@ class Job(QThread):
         self._progress = Progress(self.progressed.emit)
         self.value: Any = None  # what `work` returned, even if it was cancelled too late
         self._error: BaseException | None = None
+        owner.destroyed.connect(self.cancel)
         self.finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(self, priority: QThread.Priority = QThread.Priority.InheritPriority) -> None:
         _running.add(self)
+        _collect_on_ui_thread()
         super().start(priority)
 
     def cancel(self) -> None:
@@ -94,6 +98,24 @@ def stop_all() -> None:
             job.wait()
             QCoreApplication.sendPostedEvents(job)
             _running.discard(job)
+
+
+def _collect_on_ui_thread() -> None:
+    """Python collects cycles on whichever thread is allocating, and a widget freed on a worker crashes Qt.
+
+    So while jobs run, a timer does the collecting. It leaves the oldest objects, which would take too long.
+    """
+
+    def collect() -> None:
+        if _running:
+            gc.collect(1)
+            QTimer.singleShot(COLLECT_EVERY_MS, collect)
+        else:
+            gc.enable()
+
+    if gc.isenabled():
+        gc.disable()
+        QTimer.singleShot(COLLECT_EVERY_MS, collect)
 
 
 def _this_thread_should_stop() -> bool:

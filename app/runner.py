@@ -1,5 +1,6 @@
 """The long jobs that take over the window: an analysis, the demo, and opening a case."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,7 +73,7 @@ class Runner(QObject):
             analyze(request.inputs, request.settings, request.case, progress, replace)
             return open_case(request.case, Progress())
 
-        if request.case.is_file() and not replace:
+        if os.path.lexists(request.case) and not replace:
             body = f"{request.case} exists already. Replacing it loses its review, decisions and history."
             Message(
                 self._window, "Replace this case?", body, ("Replace", lambda: self.analyze(request, True))

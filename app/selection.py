@@ -19,6 +19,10 @@ class Selection:
     kind: Literal["call", "snv", "sv", "clone", ""] = ""
     ids: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        if not self.ids:
+            object.__setattr__(self, "kind", "")
+
     @property
     def id(self) -> str | None:
         return self.ids[0] if self.ids else None
@@ -80,10 +84,9 @@ class GenomeAxis:
         contig = self.contig_at(sum(span) / 2)
         return Place(contig, self.position_at(span[0], contig), self.position_at(span[1] - 1e-3, contig))
 
-    def around(self, place: Place, margin: float = 1.0, least: float = 0.0) -> Span:
-        """A view of the place, with `margin` times its length on each side, that stays on its contig."""
+    def around(self, place: Place, room: float) -> Span:
+        """A view of the place, with `room` bases on each side, that stays on its contig."""
         left, right = self.span(place)
-        room = max(margin * (right - left), (least - (right - left)) / 2)
         low, high = self.contig_span(place.contig)
         return self.bounded((max(left - room, low), min(right + room, high)))
 

@@ -33,7 +33,7 @@ class CaseStatus(QStatusBar):
         document.refused.connect(self._tell_refused)
         document.busy_changed.connect(self._follow_work)
         document.progressed.connect(self._advance)
-        document.comparison.progressed.connect(self._advance)
+        document.comparison.methods.progressed.connect(self._advance)
         document.comparison.changed.connect(self._follow_work)
         self.words.setText("Each decision is saved at once. For research use only.")
         self._follow_work()
@@ -60,7 +60,7 @@ class CaseStatus(QStatusBar):
             tell_failure(self.window(), "That could not be done", error)
 
     def _follow_work(self) -> None:
-        if self._document.busy or self._document.comparison.running:
+        if self._document.busy or self._document.comparison.methods.job:
             self._patience.start()
         else:
             self._patience.stop()

@@ -17,6 +17,7 @@ from app.pages.start import StartPage
 from app.runner import Opened, Runner
 from app.status import CaseStatus
 from app.widgets import plain_title
+from app.worklist import Worklist
 
 if TYPE_CHECKING:
     from app.workbench import Workbench
@@ -26,7 +27,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self._bench: Workbench | None = None
-        self.worklist = None
+        self.worklist: Worklist | None = None
         self.scheme = preferences.text("scheme", "system")
         self.use_scheme(self.scheme)
         QApplication.styleHints().colorSchemeChanged.connect(self._dress)
@@ -102,7 +103,11 @@ class MainWindow(QMainWindow):
         self._show(self.start)
 
     def next_case(self) -> None:
-        pass
+        assert self.worklist
+        if path := self.worklist.next_case(self.document.case.path):
+            self.open(path)
+        else:
+            self.close_case()
 
     def use_scheme(self, scheme: str) -> None:
         self.scheme = scheme
@@ -163,7 +168,11 @@ class MainWindow(QMainWindow):
         preferences.add_recent_case(opened.case.path)
 
     def _show_worklist(self, folder: Path) -> None:
-        pass
+        self.go_home()
+        self.worklist = Worklist(folder)
+        self.worklist.case_chosen.connect(self.open)
+        self.pages.addWidget(self.worklist)
+        self._show(self.worklist)
 
     def _drop_worklist(self) -> None:
         if self.worklist:

@@ -8,13 +8,16 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
 
 from app import preferences, review
 from app.document import Document
+from app.exporting.menu import Exports
 from app.panels.clones.panel import ClonePanel
 from app.panels.evidence.card import EvidenceCard
 from app.panels.evidence.sample import SamplePanel
 from app.panels.group import PanelGroup
 from app.panels.maypole.panel import MaypolePanel
 from app.panels.notices import NoticeBar
+from app.panels.reads_view.panel import ReadsPanel
 from app.panels.tables.calls import CallsListing
+from app.panels.tables.differences import DifferencesListing
 from app.panels.tables.genes import GenesListing
 from app.panels.tables.history import HistoryListing
 from app.panels.tables.panel import TablePanel
@@ -54,9 +57,12 @@ class Workbench(QMainWindow):
         self.docks: dict[str, QDockWidget] = {
             name: group.as_dock(name) for name, group in self.groups.items() if name != "Center"
         }
+        self.exports = Exports(document, export, self, lambda: {"Whole view": self, **self.panels})
         self._layout_key = "layout/" + ("copy_number" if document.result.profiles else "clones_only")
         self._arranged = False
         self._dock_all()
+        document.comparison.changed.connect(self._offer_differences)
+        self._offer_differences()
         review.step(document, +1, reveal=False)
 
     def _panels(self, actions: Mapping[str, QAction], corrections: QMenu) -> dict[str, dict[str, QWidget]]:
@@ -68,6 +74,7 @@ class Workbench(QMainWindow):
             "SVs": (result.profiles or len(result.variants.svs)) and SvListing,
             "Genes": result.profiles and GenesListing,
             "History": HistoryListing,
+            "Differences": result.profiles and DifferencesListing,
         }
         below: dict[str, dict[str, QWidget]] = {
             "Tables": {
@@ -80,7 +87,7 @@ class Workbench(QMainWindow):
         tracks = TracksPanel(document, offered)
         tracks.tools = TrackTools(document, actions)
         return {
-            "Center": {"Tracks": tracks},
+            "Center": {"Tracks": tracks, "Reads": ReadsPanel(document)},
             "Fit": {"Maypole": MaypolePanel(document)},
             "Clones": {"Clones": self.clones},
             **below,
@@ -101,6 +108,15 @@ class Workbench(QMainWindow):
         table = self.groups["Tables"].stack.currentWidget()
         assert isinstance(table, TablePanel)
         return table
+
+    def _offer_differences(self) -> None:
+        """That table has a tab only while there is an overlay, and comes to the front with it."""
+        tables, overlaid = self.groups["Tables"], bool(self.document.comparison.overlay.reports)
+        if "Differences" in tables.panels:
+            place = list(tables.panels).index("Differences")
+            if tables.tabs.isTabVisible(place) != overlaid:
+                tables.tabs.setTabVisible(place, overlaid)
+                tables.tabs.setCurrentIndex(place if overlaid else 0)
 
     def take_keyboard(self) -> None:
         """Away from any text field, so that the letter keys decide calls."""

@@ -1,12 +1,13 @@
 """File pickers that start in the folder last used."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from app import preferences
+from core.case import SUFFIX
 
-SUFFIX = ".clonelens"
 CASES = f"CloneLens cases (*{SUFFIX});;All files (*)"
 ANY = "All files (*)"
 
@@ -48,7 +49,7 @@ def as_case(path: Path) -> Path:
 def unused(path: Path) -> Path:
     """`path`, numbered if a file has that name."""
     free, number = path, 1
-    while free.exists():
+    while os.path.lexists(free):  # which never raises, whatever was typed
         number += 1
         free = path.with_name(f"{path.stem}-{number}{path.suffix}")
     return free

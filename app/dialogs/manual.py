@@ -13,6 +13,7 @@ from app.dialogs.messages import Message
 from app.widgets import STRETCH, column, label, row, surface
 from core.version import VERSION
 
+MANUAL = RESOURCES / "manual"
 FIRST_PAGES = ("review.md", "panels.md", "inputs.md", "outputs.md")
 TEXT_WIDTH = 760
 MOUSE = {
@@ -23,12 +24,6 @@ MOUSE = {
     "Move a breakpoint": "Drag its edge",
     "Shift the ploidy": "Drag the maypole",
 }
-
-
-def manual_folder() -> Path:
-    """Among the resources once installed; in a checkout, beside them."""
-    installed = RESOURCES / "manual"
-    return installed if installed.is_dir() else RESOURCES.parent / "docs"
 
 
 def _title(page: Path) -> str:
@@ -81,7 +76,7 @@ class _Page(QTextBrowser):
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, windowTitle="CloneLens manual")
-        folder = manual_folder().resolve()
+        folder = MANUAL.resolve()
         rank = {folder / name: place for place, name in enumerate(FIRST_PAGES)}
         self.pages = sorted(
             folder.rglob("*.md"), key=lambda page: (rank.get(page, len(rank)), len(page.parts), page)
@@ -117,6 +112,7 @@ def show_shortcuts(parent: QWidget, table: tuple[Menu, ...]) -> None:
         }
         for menu in table
     }
+    sections["File"]["Export the report"] = "Ctrl+E"
     sections["Mouse"] = MOUSE
     columns = [QGridLayout() for _ in range(3)]
     for title, keys in sorted(sections.items(), key=lambda section: section[0] != "Review"):

@@ -102,7 +102,7 @@ class ErrorReporter(QObject):
             return
         self._showing = True
         body = (
-            "This is a fault of the program's. Every decision shown as made is safe in the case "
+            "This is a fault of the program’s. Every decision shown as made is safe in the case "
             f"file.\n\n{where}"
         )
         message = Message(QApplication.activeWindow(), "Something went wrong", body, details=details)

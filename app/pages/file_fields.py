@@ -99,7 +99,7 @@ class FileList(_DropTarget):
         self.rows: list[_ListedFile] = []
         self.edit = PathEdit(title, hint)
         self.edit.textChanged.connect(self.changed)
-        self.edit.editingFinished.connect(self._list_typed)
+        self.edit.returnPressed.connect(self._list_typed)
         self.browse = button("Add…", lambda: self.take(files.choose_files(self, title, kinds)))
         self.browse.setAccessibleName(f"Add: {title}")
         self.browse.setFixedWidth(BUTTON_WIDTH)

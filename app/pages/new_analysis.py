@@ -1,5 +1,6 @@
 """The New analysis form. It keeps what was entered through a failed check, a failed run and a cancel."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ from app.icons import icon
 from app.jobs import Job
 from app.pages.file_fields import FileField, FileList
 from app.pages.options_form import OptionsForm, form
-from app.widgets import STRETCH, button, column, label, row, set_role, surface
+from app.widgets import STRETCH, button, column, label, row, set_role
 from core.errors import InputError
 from core.progress import Progress
 from core.settings import Inputs, Settings
@@ -81,28 +82,20 @@ class NewAnalysisPage(QWidget):
         intro = label(
             "One patient. Choose the files, or drop them here: each is recognised by its content.", "muted"
         )
-        sheet.setLayout(
-            column(
-                column(label("New analysis", "title"), intro, spacing=2),
-                form(*((field.edit.accessibleName(), field) for field in fields)),
-                row(self.more, STRETCH),
-                self.options,
-                spacing=14,
-                margins=26,
-            )
-        )
-        page = QWidget()
-        page.setLayout(column(STRETCH, row(STRETCH, sheet, STRETCH), STRETCH, STRETCH, margins=14))
-        scroll = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(page)
         back = button("Back", self.abandoned.emit)
         back.setShortcut("Esc")
-        foot = QWidget()
-        foot.setFixedWidth(800)
-        line = row(self.verdict, back, self.start, spacing=8)
-        line.setStretch(0, 1)
-        foot.setLayout(line)
-        self.setLayout(column(scroll, surface(row(STRETCH, foot, STRETCH, margins=12)), spacing=0))
+        foot = row(self.verdict, back, self.start, spacing=8)
+        foot.setStretch(0, 1)
+        heading = column(label("New analysis", "title"), intro, spacing=2)
+        usual = form(*((field.edit.accessibleName(), field) for field in fields))
+        sheet.setLayout(
+            column(heading, usual, row(self.more, STRETCH), self.options, foot, spacing=12, margins=24)
+        )
+        page = QWidget()
+        page.setLayout(column(row(STRETCH, sheet, STRETCH), STRETCH, margins=(14, 28, 14, 14)))
+        scroll = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        scroll.setWidget(page)
+        self.setLayout(column(scroll))
 
     @property
     def inputs(self) -> Inputs:
@@ -163,7 +156,9 @@ class NewAnalysisPage(QWidget):
         self._pause.start()
         if self.destination.edit.text() == self._suggested:
             name = first.name.partition(".")[0] or "case"
-            self._suggested = str(files.unused(first.absolute().with_name(name + files.SUFFIX)))
+            folder = first.absolute().parent
+            folder = folder if os.access(folder, os.W_OK) else Path.home()
+            self._suggested = str(files.unused(folder / (name + files.SUFFIX)))
             self.destination.edit.setText(self._suggested)
 
     def _check_files(self) -> None:

@@ -24,7 +24,7 @@ def form(*rows: tuple[str, QWidget]) -> QFormLayout:
     for title, field in rows:
         name = label(title)
         name.setFixedWidth(LABEL_WIDTH)
-        name.setMinimumHeight(24)
+        name.setFixedHeight(25)
         layout.addRow(name, field)
     return layout
 

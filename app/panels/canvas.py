@@ -1,7 +1,9 @@
 """What the plots share: a pyqtgraph view whose contents are painted in pixels, and a few strokes."""
 
 import math
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,9 +42,6 @@ class Frame:
     def value_x(self, pixel: float) -> float:
         return self.left + pixel * (self.right - self.left) / self.width
 
-    def value_y(self, pixel: float) -> float:
-        return self.high - pixel * (self.high - self.low) / self.height
-
     def pinned_x(self, value: Any, inset: float = -8.0) -> Any:
         """Far outside the plot, a coordinate would overflow the painter's fixed-point numbers."""
         return np.clip(self.x(value), inset, self.width - inset)
@@ -62,6 +61,15 @@ class Frame:
 def frame_of(box: pg.ViewBox) -> Frame:
     (left, right), (low, high) = box.viewRange()
     return Frame(max(box.width(), 1), max(box.height(), 1), left, right, low, high)
+
+
+@contextmanager
+def reporting_faults() -> Iterator[None]:
+    """Around painting: PySide 6.12 crashes when exceptions leave two of the overrides that one paint calls."""
+    try:
+        yield
+    except Exception as error:
+        sys.excepthook(type(error), error, error.__traceback__)
 
 
 class Layer(pg.GraphicsObject):
@@ -86,7 +94,8 @@ class Layer(pg.GraphicsObject):
         frame = frame_of(self.parentItem())
         painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
         painter.setFont(small_font())
-        self._draw(painter, frame)
+        with reporting_faults():
+            self._draw(painter, frame)
 
 
 def new_box(layout: pg.GraphicsLayout, row: int, col: int) -> pg.ViewBox:
@@ -126,8 +135,9 @@ def pen(color: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyl
 
 def polygon(x: Floats, y: Floats) -> QPolygonF:
     made = pg.functions.create_qpolygonf(len(x))
-    points = pg.functions.ndarray_from_qpolygonf(made)
-    points[:, 0], points[:, 1] = x, y
+    if len(x):
+        points = pg.functions.ndarray_from_qpolygonf(made)
+        points[:, 0], points[:, 1] = x, y
     return made
 
 

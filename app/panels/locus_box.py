@@ -2,18 +2,16 @@
 
 from PySide6.QtCore import QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QCompleter, QLineEdit, QToolTip
+from PySide6.QtWidgets import QCompleter, QLineEdit, QListView, QToolTip
 
 from app.document import Document
 from app.icons import icon
-from app.selection import Place, Selection
+from app.selection import Place
 from app.widgets import plain_tip, set_role
 from core.case.wording import locus_text
 from core.errors import InputError
+from core.genome import find_gene
 from core.genome.typed_locus import completions, parse_locus
-
-GENE_CONTEXT = 2_000_000  # bases in view around a gene: an exome has few dots within one
-POINT_CONTEXT = 200_000
 
 
 class LocusBox(QLineEdit):
@@ -31,6 +29,7 @@ class LocusBox(QLineEdit):
         self._completer = QCompleter(self.suggestions, self)
         self._completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self._completer.setWidget(self)
+        self._completer.setPopup(QListView(objectName="suggestions", spacing=2))
         self._completer.activated.connect(self.go)
         self.textEdited.connect(self._suggest)
         self.returnPressed.connect(self._entered)
@@ -47,22 +46,11 @@ class LocusBox(QLineEdit):
             document.remarked.emit(words)
             return
         place = Place(locus.contig, locus.start, locus.end)
-        is_range = ":" in locus.label and locus.end > locus.start
-        span = (
-            axis.span(place)
-            if is_range
-            else axis.around(place, 0.5, GENE_CONTEXT if locus.end > locus.start else POINT_CONTEXT)
-        )
-        if not is_range and span != axis.span(place):
-            middle = (place.start + place.end) // 2
-            there = [
-                call.id
-                for call in document.rows.segments(document.sample)
-                if call.contig == place.contig and call.start <= middle <= call.end
-            ]
-            document.select(Selection("call", tuple(there)), reveal=False)
-        document.view.go(span)
-        document.view.mark(None if span == axis.span(place) else axis.span(place))
+        is_point = locus.start == locus.end or find_gene(axis.genome, locus.label) is not None
+        if is_point:  # a gene or a position: show what is called there, and what lies around
+            document.select(document.segment_at(place.contig, (place.start + place.end) // 2), reveal=False)
+        document.view.go(document.surroundings(place) if is_point else axis.span(place))
+        document.view.mark(axis.span(place) if is_point else None)
         document.remarked.emit(
             locus.label
             if ":" in locus.label
@@ -85,6 +73,7 @@ class LocusBox(QLineEdit):
         if popup := self._completer.popup():
             popup.hide()
         self.clearFocus()
+        self.activateWindow()  # some platforms leave the hidden list of suggestions active
         self._show_view()
         self.left.emit()
 

@@ -12,14 +12,11 @@ from core.case.calls import Call, calls_at, finite
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
 from core.case.wording import EFFECT_NAMES, counted, locus_text, percent, size_text
 from core.clones.lineage import EVENT_KINDS
+from core.fit.doubt import DOUBTFUL_MISFIT, SURE_GENOTYPE
 from core.fit.model import UNKNOWN
 from core.variants.snvs import flag_reasons
 
 GENES_NAMED, SAMPLES_NAMED = 12, 12
-DOUBTS = {
-    "?": "Doubtful (?): it fits no genotype well, or its share of cells is uncertain.",
-    "??": "Very doubtful (??): it fits no genotype, or cannot be told from no change.",
-}
 MANUAL = {"copies": "copies", "edges": "breakpoints", "clone": "clone"}
 
 
@@ -60,7 +57,7 @@ def _shared(row: Call | SnvRow | SvRow) -> list[Fact]:
 def _call(document: Document, call: Call) -> Account:
     warnings = [f"Changed since it was decided. {earlier}." for earlier in call.earlier]
     if call.doubt:
-        warnings.append(DOUBTS[call.doubt])
+        warnings.append(_why_doubted(document, call))
     if call.low_recall and call.recall is not None:
         warnings.append(f"Low recall: such a change is called correctly {percent(call.recall)} of the time.")
     facts = _doubling_facts(document, call) if call.is_doubling else _segment_facts(document, call)
@@ -68,6 +65,19 @@ def _call(document: Document, call: Call) -> Account:
     return Account(
         call.sentence, [*facts, *_shared(call)], warnings, effect_color(call.effect), status, call.note
     )
+
+
+def _why_doubted(document: Document, call: Call) -> str:
+    calls, row = document.rows.result.profiles[call.sample].calls, call.item.row
+    reasons = {
+        "it fits no genotype well": calls.misfit[row] >= DOUBTFUL_MISFIT,
+        "its share of cells is vague": 2 * calls.cell_fraction_error[row] >= calls.cell_fraction[row],
+        "another genotype could explain it": calls.rival_probability[row] >= (1 - SURE_GENOTYPE) / 2,
+    }
+    why = next(
+        (reason for reason, holds in reasons.items() if holds), "faint, or short enough to be an artefact"
+    )
+    return f"{'Very doubtful' if call.doubt == '??' else 'Doubtful'}: {why}."
 
 
 def _doubling_facts(document: Document, call: Call) -> Iterator[Fact]:

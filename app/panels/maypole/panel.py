@@ -38,6 +38,7 @@ class MaypolePanel(QWidget):
         super().__init__()
         self._document = document
         self.plot = MaypolePlot(document)
+        self.setFocusProxy(self.plot)
         self.rivals = [QPushButton(checkable=True) for _ in range(MOST_RIVALS)]
         for place, rival in enumerate(self.rivals):
             rival.setFont(small_font())

@@ -59,6 +59,8 @@ def draw_ribbons(painter: QPainter, frame: Frame, fit: Fit) -> None:
 def _ribbon(painter: QPainter, frame: Frame, major: int, minor: int, share: Floats, color: QColor) -> None:
     x, y = locus(major, minor, share)
     x, y = frame.pinned_x(x, -200), frame.y(y)
+    if np.ptp(x) + np.ptp(y) < 0.5:
+        return
     dx, dy = np.gradient(x), np.gradient(y)
     half = (0.6 + 4.4 * share) / np.maximum(np.hypot(dx, dy), 1e-9)
     painter.setPen(Qt.PenStyle.NoPen)

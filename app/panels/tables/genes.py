@@ -6,7 +6,7 @@ from app.document import Document
 from app.jobs import Job
 from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing
-from app.selection import Place, Selection
+from app.selection import Place
 from core.case.gene_list import ROLE_NAMES
 from core.case.gene_view import GeneRow, gene_rows
 from core.case.result import Result
@@ -85,9 +85,6 @@ class GenesListing(Listing):
         return Column(name, 190, cell, lambda i: genes[i].weight_in(genes[i].states[sample]), stretch=True)
 
     def pick(self, indices: Sequence[int]) -> None:
-        document = self.document
         for gene in (self._genes[index] for index in indices[:1]):
-            call, place = gene.states[document.sample].call, Place(gene.contig, gene.start, gene.end)
-            document.select(Selection("call", (call.id,)) if call else Selection(), reveal=False)
-            document.view.go(document.axis.around(place, 5.0, 4_000_000))
-            document.view.mark(document.axis.span(place))
+            call = gene.states[self.document.sample].call
+            self.show_place(Place(gene.contig, gene.start, gene.end), call.id if call else None)

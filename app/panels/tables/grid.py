@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from app import icons, theme
-from app.panels.canvas import LEFT, RIGHT
+from app.panels.canvas import LEFT, RIGHT, reporting_faults
 from app.panels.tables.listing import Cell, Column, Listing
 from app.widgets import plain_tip
 
@@ -73,6 +73,7 @@ class CellPainter(QStyledItemDelegate):
         super().__init__(view)
         self._model, self._view = model, view
 
+    @reporting_faults()
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         colors, rect, row, column = theme.current(), option.rect, index.row(), index.column()
         cell, struck = (

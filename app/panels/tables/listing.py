@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from app.document import Document
 from app.panels.marks import STATUS_SIGNS, clone_color
-from app.selection import Selection
+from app.selection import Place, Selection
 from core.case.wording import percent
 
 
@@ -84,6 +84,13 @@ class Listing(QObject):
     def pick(self, indices: Sequence[int]) -> None:
         if self.kind:
             self.document.select(Selection(self.kind, tuple(self.ids(indices))))  # type: ignore[arg-type]
+
+    def show_place(self, place: Place, call_id: str | None) -> None:
+        """For a row that is no event itself: go there, and pick the segment that lies over it."""
+        document = self.document
+        document.select(Selection("call", (call_id,) if call_id else ()), reveal=False)
+        document.view.go(document.surroundings(place))
+        document.view.mark(document.axis.span(place))
 
     def status_cell(self, row: Any) -> Cell:
         sign, tone = STATUS_SIGNS[row.status]

@@ -20,6 +20,7 @@ TRIAL_PAUSE_MS = 120  # a table need not be redrawn with every frame of a drag
 
 class TablePanel(QWidget):
     wanted = Signal()  # something of its kind was picked, so it should come to the front
+    _picking = False  # in any of the tables
 
     def __init__(self, listing: Listing, offered: Sequence[QAction] = ()) -> None:
         super().__init__()
@@ -27,6 +28,7 @@ class TablePanel(QWidget):
         self.HELP = listing.HELP
         self.model = ListingModel(listing)
         self.grid = Grid(self.model)
+        self.grid.setAccessibleName(type(listing).__name__.removesuffix("Listing") + " table")
         self.tools = FilterBar(self.document, listing.filters)
         self.setLayout(column(self.grid))
         self.setFocusProxy(self.grid)
@@ -107,7 +109,8 @@ class TablePanel(QWidget):
         if self.listing.kind and selection.clone != self._clone and not self._following:
             self._clone = selection.clone
             self._invalidate()
-        if selection.kind and selection.kind == self.listing.kind:
+        # A table of genes or of differences picks calls too, and must stay in front while it does.
+        if selection.kind and selection.kind == self.listing.kind and not TablePanel._picking:
             self.wanted.emit()
         if self.isVisible() and not self._following:
             self._show_selection(scroll=True)
@@ -145,9 +148,9 @@ class TablePanel(QWidget):
                 for row in range(ranges.at(at).top(), ranges.at(at).bottom() + 1)
             }
         )
-        self._following = True
+        self._following = TablePanel._picking = True
         try:
             self.listing.pick([self.model.order[row] for row in rows])
         finally:
-            self._following = False
+            self._following = TablePanel._picking = False
         self.grid.viewport().update()

@@ -122,7 +122,8 @@ class OpinionLane(Lane):
         ):
             _draw_bar(painter, bar, solids[self._ink[row]], washes[self._ink[row]])
             if bar.width() > 14:
-                _caption(painter, bar, (self._opinion.captions[row],))
+                caption = self._opinion.captions[row]
+                _caption(painter, bar, (caption, caption.partition(" in ")[0]))
 
     def describe(self, frame: Frame, x: float, y: float) -> str:
         along, reach = frame.value_x(x), REACH * frame.per_pixel

@@ -128,10 +128,12 @@ def _band(painter: QPainter, frame: Frame, span: Span, color: str, edge: Qt.PenS
     if span[1] < frame.left or span[0] > frame.right:
         return
     left, right = frame.pinned_x(np.array(span)).tolist()
+    if left < 0 and right > frame.width:  # it fills the view, and a tint would mark nothing off
+        return
     spare = max(0.0, 5 - (right - left)) / 2
     left, right = round(left - spare), round(right + spare)
     painter.fillRect(
-        QRectF(left, 0, right - left, frame.height), theme.faded(color, 0.07 if right - left > 40 else 0.13)
+        QRectF(left, 0, right - left, frame.height), theme.faded(color, 0.05 if right - left > 40 else 0.13)
     )
     painter.setPen(pen(theme.faded(color, 0.55), 1, edge))
     painter.drawLines([QLineF(x, 0, x, frame.height) for x in (left, right)])

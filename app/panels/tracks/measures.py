@@ -101,7 +101,7 @@ class MeasureLane(Lane):
         frame: Frame,
         values: Floats,
         errors: Floats | None = None,
-        width: float = 2.5,
+        width: float = 3,
     ) -> None:
         marks, colors = self.scene.marks(self.sample), theme.current()
         rows = marks.between(frame.left, frame.right)
@@ -118,15 +118,15 @@ class MeasureLane(Lane):
                     np.nan_to_num(2 * errors[rows]) * frame.height / (frame.high - frame.low),
                     theme.faded(color, 0.25),
                 )
-                for at in these[half[these] > 1.5].tolist():
+                for at in these[(half[these] > 1.5) & (spare[these] == 0)].tolist():
                     painter.fillRect(
                         QRectF(left[at], y[at] - half[at], right[at] - left[at], 2 * half[at]), wash
                     )
             if len(these):
                 ends = np.column_stack([left[these], right[these]]).ravel()
-                painter.setPen(pen(theme.blend(color, colors.text, 0.78), width if ink else 1.5))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawPath(pg.arrayToQPath(ends, np.repeat(y[these], 2), "pairs"))
+                lines, thickness = pg.arrayToQPath(ends, np.repeat(y[these], 2), "pairs"), width if ink else 1
+                painter.strokePath(lines, pen(theme.faded(colors.surface, 0.45), thickness + 2))
+                painter.strokePath(lines, pen(theme.blend(color, colors.text, 0.8), thickness))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for at in np.flatnonzero(off_scale):
             x, color = (left[at] + right[at]) / 2, inks()[marks.ink[rows[at]]]
