@@ -107,10 +107,10 @@ def indexed(alignments: Alignments, progress: Progress) -> Alignments:
 
 def open_reads(path: Path, reference: Path | None = None) -> pysam.AlignmentFile:
     """For fetching reads by region."""
-    return _open(indexed(check_alignments(path, reference), Progress()))
+    return open_alignments(indexed(check_alignments(path, reference), Progress()))
 
 
-def _open(alignments: Alignments) -> pysam.AlignmentFile:
+def open_alignments(alignments: Alignments) -> pysam.AlignmentFile:
     return pysam.AlignmentFile(
         str(alignments.path.absolute()),
         index_filename=str(alignments.index.path.absolute()) if alignments.index else None,
@@ -125,7 +125,7 @@ def _fetches_remote() -> bool:
 
 def _try_first_reads(alignments: Alignments) -> None:
     try:
-        with _open(alignments) as file:
+        with open_alignments(alignments) as file:
             reads = islice(file.fetch(until_eof=True), _TRIED_READS)
             places = [(read.reference_id, read.reference_start) for read in reads]
     except (OSError, ValueError, MemoryError) as error:

@@ -1,0 +1,1 @@
+"""The reads behind an SNV, a junction or a breakpoint."""

@@ -1,0 +1,100 @@
+"""Finds a case's files of reads again, and loads what they show at an event's places."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import Ints
+from core.evidence import Source
+from core.genome.genome import Genome
+from core.genome.names import contig_indices
+from core.progress import Progress
+from core.reads.alignments import check_alignments, indexed, open_alignments
+from core.reads.bgzf import damaged
+from core.reads.closeup import Closeup, Spot, against, consensus, load_closeup
+from core.reads.header import kind_of
+from core.reads.reference import open_reference, spellings_in
+from core.settings import Settings
+from core.sources import is_same_file
+
+
+class Moved(Exception):
+    """The file is not where it was, or something else now is."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source.path)
+        self.source = source
+        self.replaced = Path(source.path).is_file()
+
+
+@dataclass(frozen=True)
+class Scene:
+    spot: Spot
+    closeups: tuple[Closeup, ...]  # one for each file
+    letters: Ints  # what the reads were compared with, from the spot's `low`; 0 where unknown
+    from_reference: bool  # else the letters are the reads' own consensus
+
+
+def find(source: Source, chosen: Mapping[str, Path], folders: Sequence[Path]) -> Path:
+    """The file itself: where it was, where the user said it is (by digest), or by its name in a folder."""
+    old = Path(source.path)
+    near = [*folders, *(path.parent for path in chosen.values())]
+    for path in [old, chosen.get(source.digest), *(folder / old.name for folder in near)]:
+        if path and is_same_file(source, path):
+            return path
+    raise Moved(source)
+
+
+def load_scenes(
+    sources: Sequence[Source],
+    reference: Source | None,
+    spots: Sequence[Spot],
+    genome: Genome,
+    settings: Settings,
+    locate: Callable[[Source], Path],
+    progress: Progress,
+) -> tuple[Scene, ...]:
+    """`sources` end with the normal, if there is one."""
+    paths = [locate(source) for source in sources]
+    try:
+        fasta = locate(reference) if reference else None
+    except Moved:
+        if any(kind_of(path) == "CRAM" for path in paths):
+            raise
+        fasta = None
+    by_file = [_closeups(path, fasta, spots, genome, settings, progress) for path in paths]
+    scenes = []
+    for spot, closeups in zip(spots, zip(*by_file, strict=True), strict=True):
+        known = _reference_letters(fasta, genome, spot) if fasta else None
+        letters = consensus(closeups[::-1], spot) if known is None else known
+        compared = tuple(against(closeup, letters, spot) for closeup in closeups)
+        scenes.append(Scene(spot, compared, letters, known is not None))
+    return tuple(scenes)
+
+
+def _closeups(
+    path: Path,
+    fasta: Path | None,
+    spots: Sequence[Spot],
+    genome: Genome,
+    settings: Settings,
+    progress: Progress,
+) -> list[Closeup]:
+    alignments = indexed(check_alignments(path, fasta), progress)
+    own = dict(zip(contig_indices(genome, alignments.names), alignments.names, strict=True))
+    try:
+        with open_alignments(alignments) as file:
+            return [load_closeup(file, own.get(spot.contig), spot, settings, progress) for spot in spots]
+    except (OSError, ValueError) as error:
+        raise damaged(path, "the reads at this place cannot be read") from error
+
+
+def _reference_letters(path: Path, genome: Genome, spot: Spot) -> Ints | None:
+    with open_reference(path) as fasta:
+        (name,) = spellings_in(fasta, [genome.contigs[spot.contig].name])
+        if name is None:
+            return None
+        text = fasta.fetch(name, spot.low - 1, spot.high).upper().ljust(spot.high - spot.low + 1, "N")
+    return np.frombuffer(text.encode(), np.uint8)

@@ -1,0 +1,78 @@
+from itertools import pairwise
+
+import pysam
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.progress import Progress
+from core.reads import closeup
+from core.reads.closeup import Read, Spot, against, consensus, load_closeup, stacked
+from core.settings import Settings
+from tests.core.reads.made import read, write
+
+
+def load(tmp_path, reads, spot):
+    with pysam.AlignmentFile(str(write(tmp_path / "a.bam", reads))) as file:
+        return load_closeup(file, "chr1", spot, Settings(), Progress())
+
+
+def test_a_read_is_described_by_its_cigar_and_its_good_mismatches(tmp_path):
+    cigar = [(5, 2), (4, 1), (0, 3), (1, 1), (0, 1), (2, 2), (0, 2), (4, 1)]
+    odd = read(100, "GATAGACCG", name="odd", cigar=cigar, quals=[30] * 7 + [5, 30])
+    spot = Spot(0, 102, 50, ref="A", alt="T")
+    loaded = load(tmp_path, [odd, read(90, name="b"), read(95, name="c"), read(96, flag=0x400)], spot)
+    by_name = {each.name: each for each in against(loaded, consensus([loaded], spot), spot).reads}
+    odd = by_name["odd"]
+    assert (odd.left, odd.start, odd.end, odd.right) == (98, 101, 108, 109)
+    assert (odd.gaps, odd.insertions) == (((105, 106),), (103,))
+    assert (odd.positions.tolist(), odd.letters.tobytes()) == ([102, 107], b"TC")
+    assert {name: each.supports for name, each in by_name.items()} == {"odd": True, "b": False, "c": False}
+    assert loaded.depth[[102 - spot.low, 105 - spot.low]].tolist() == [3, 2]
+
+
+def test_a_deletion_is_supported_by_its_length(tmp_path):
+    reads = [read(80, name=str(size), cigar=[(0, 22), (2, size), (0, 28)]) for size in (1, 2)]
+    loaded = load(tmp_path, reads, Spot(0, 100, 50, ref="AAA", alt="A"))
+    assert [each.name for each in loaded.reads if each.supports] == ["2"]
+
+
+def test_a_junction_is_supported_by_clips_at_it_and_by_mates_at_its_other_end(tmp_path):
+    reads = [
+        read(900, name="ordinary", flag=0x21, mate=1100, size=250),
+        read(900, name="far", flag=0x21, mate=9100, size=8250),
+        read(900, name="elsewhere", flag=0x21, mate=90_000, size=89_150),
+        read(900, name="inverted", flag=0x1, mate=1100, size=250),
+        read(900, name="everted", flag=0x11, mate=1100, size=250),
+        read(970, name="clipped", cigar=[(0, 30), (4, 20)]),
+        read(900, name="ragged", cigar=[(0, 30), (4, 20)]),
+    ]
+    loaded = load(tmp_path, reads, Spot(0, 1000, 500, partner=9000))
+    assert {each.name for each in loaded.reads if each.supports} == {"far", "clipped"}
+    odd = {each.name: each.odd_mate.split()[-1] for each in loaded.reads if each.odd_mate}
+    assert odd == {
+        "far": "deletion",
+        "elsewhere": "deletion",
+        "inverted": "inversion",
+        "everted": "duplication",
+    }
+
+
+def test_a_deep_place_is_thinned_blindly_and_keeps_its_whole_depth(tmp_path, monkeypatch):
+    monkeypatch.setattr(closeup, "MOST_READS", 400)
+    reads = [read(99, "T" if i < 500 else "A", name=f"r{i}") for i in range(2000)]
+    loaded = load(tmp_path, reads, Spot(0, 100, 50, ref="A", alt="T"))
+    assert (len(loaded.reads), loaded.n_reads, loaded.depth.max()) == (400, 2000, 2000)
+    assert 75 < sum(each.supports for each in loaded.reads) < 125
+
+
+@given(st.lists(st.tuples(st.integers(1, 200), st.integers(0, 60), st.booleans())), st.integers(4, 12))
+def test_rows_fit_never_overlap_and_spare_the_first_supporting_reads(shapes, most_rows):
+    reads = [
+        Read(str(i), at, at + size, at, at + size, (), (), None, None, False, 60, False, "", supports)
+        for i, (at, size, supports) in enumerate(shapes)
+    ]
+    rows = stacked(reads, most_rows)
+    shown = [each.name for row in rows for each in row]
+    assert len(rows) == most_rows or (len(rows) < most_rows and len(shown) == len(reads))
+    assert all(one.right < other.left for row in rows for one, other in pairwise(row))
+    assert set([each.name for each in reads if each.supports][:4]) <= set(shown)

@@ -1,0 +1,75 @@
+import numpy as np
+import pysam
+import pytest
+
+from core.simulate.capture import lay_out
+from core.simulate.demo import DEMO
+from core.simulate.tiny import TINY, write_tiny
+from tests.core.reads.made import scan_files
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    return write_tiny(tmp_path_factory.mktemp("tiny"))
+
+
+@pytest.fixture(scope="module")
+def scanned(inputs):
+    return scan_files(inputs.normal, *(tumor.path for tumor in inputs.tumors))
+
+
+def mean_copies(biopsy, haplotype, places):
+    return sum(share * TINY.copies(clone, haplotype, places) for clone, share in TINY.cells(biopsy).items())
+
+
+def test_every_sample_is_made_of_shares_that_add_up():
+    for biopsy in (None, *DEMO.biopsies):
+        shares = list(DEMO.cells(biopsy).values())
+        assert min(shares) >= 0 and sum(shares) == pytest.approx(1)
+
+
+def test_the_files_are_the_same_each_time(inputs, tmp_path):
+    write_tiny(tmp_path)
+    assert all(
+        path.read_bytes() == (inputs.normal.parent / path.name).read_bytes() for path in tmp_path.iterdir()
+    )
+
+
+def test_mates_agree_with_what_samtools_works_out(inputs, tmp_path):
+    """Around the amplicon's junction, where reads are clipped and pairs point apart."""
+    by_name, fixed = str(tmp_path / "by_name.bam"), str(tmp_path / "fixed.bam")
+    pysam.view("-u", "-o", fixed, str(inputs.tumors[0].path), "chr17:39000000-41000000", catch_stdout=False)
+    pysam.sort("-n", "-o", by_name, fixed)
+    pysam.fixmate("-p", by_name, fixed)
+    with pysam.AlignmentFile(by_name) as ours, pysam.AlignmentFile(fixed) as theirs:
+        pairs = list(zip(ours, theirs, strict=True))
+    assert sum("S" in one.cigarstring for one, _ in pairs) > 100
+    assert all((a.flag, a.next_reference_start) == (b.flag, b.next_reference_start) for a, b in pairs)
+    assert np.mean([a.template_length == b.template_length for a, b in pairs if a.is_proper_pair]) > 0.99
+
+
+def test_depth_follows_the_true_copies(scanned):
+    bins = scanned.bins
+    places = bins.contig.astype(np.int64) << 32 | (bins.start + bins.end) // 2
+    for tumor, biopsy in zip(bins.tumors, TINY.biopsies, strict=True):
+        copies = (mean_copies(biopsy, 0, places) + mean_copies(biopsy, 1, places)).round(6)
+        for level in np.unique(copies):
+            ratio = tumor[copies == level].sum() / bins.normal[copies == level].sum()
+            assert ratio == pytest.approx(90 / 70 * level / 2, rel=0.15)
+
+
+def test_the_scan_finds_the_true_variants_and_little_else(scanned):
+    capture, sites = lay_out(TINY), scanned.sites
+    found = set((sites.contig.astype(np.int64) << 32 | sites.position - 1).tolist())
+    true = {*capture.hets.tolist(), *(TINY.along(each.contig, each.position) for each in capture.mutations)}
+    assert len(true - found) <= 2 and len(found - true) <= 5
+
+
+def test_the_candidate_files_open_in_htslib(inputs):
+    with pysam.VariantFile(str(inputs.somatic[0])) as snvs, pysam.VariantFile(str(inputs.sv[0])) as svs:
+        annotated = {record.pos: record.info["CSQ"][0] for record in snvs if "CSQ" in record.info}
+        assert annotated[7_675_088].endswith("TP53|p.Arg175His")
+        assert [(record.pos, record.stop) for record in svs] == [
+            (21_700_000, 22_300_000),
+            (39_400_000, 40_100_000),
+        ]
