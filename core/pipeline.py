@@ -5,7 +5,7 @@ from pathlib import Path
 from core.case import check_destination, create_case
 from core.case.derive import first_result
 from core.copy_number import profile_samples
-from core.fit.mutation_purity import with_mutation_purity
+from core.fit.from_mutations import with_mutation_evidence
 from core.formats.mutations import read_mutations
 from core.gather import gather
 from core.progress import Progress
@@ -28,7 +28,7 @@ def analyze(inputs: Inputs, settings: Settings, path: Path, progress: Progress, 
     else:
         variants = measure_variants(inputs, settings, evidence, progress.part(0.85, 0.94), profiles)
     progress.report("Finding clones", 0.94)
-    profiles = tuple(with_mutation_purity(profile, variants.snvs) for profile in profiles)
+    profiles = tuple(with_mutation_evidence(profile, variants) for profile in profiles)
     result = first_result(evidence, settings, profiles, variants)
     progress.report("Writing the case", 0.98)
     create_case(path, evidence, result, force)

@@ -107,10 +107,12 @@ def _with_shared_levels(observed: Floats, voters: Bools, purity: float, base: in
     flat = np.full((len(observed), lk.CALL_STEPS), 1 / lk.CALL_STEPS)
     weight = lk.SHARED_SUBCLONE + lk.LONE_SUBCLONE
     calls, levels = lk.call_segments(observed, purity, base, scale, weight * flat)
+    again = levels.sum(axis=1) > 1e-3  # the others are clonal, whatever is favoured
     levels *= (voters & (calls[:, lk.FROM_BASELINE] > SURE_CHANGE))[:, None]  # noise does not vote
     others = np.maximum(levels.sum(axis=0) - levels, 0)
     prior = (others + flat) / (others.sum(axis=1, keepdims=True) + 1)
-    return lk.call_segments(observed, purity, base, scale, weight * prior)[0]
+    calls[again] = lk.call_segments(observed[again], purity, base, scale, weight * prior[again])[0]
+    return calls
 
 
 def _set_by_hand(table: Floats, segments: Segments, fit: Fit, manual: Sequence[ManualCopies]) -> Bools:

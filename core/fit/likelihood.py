@@ -26,6 +26,7 @@ DOUBLING_COST = 1.0  # a quarter to a third of tumours are doubled
 UNPROVEN_DOUBLING_COST = 3.0  # more for one with no LOH, and again for one seen on a few chromosomes
 CAUTION = 10.0  # the odds that a call needs over the baseline, as the segment's edges were chosen to suit it
 USUAL_PURITY = 0.2  # samples are chosen to be richer than this, so the prior falls off below it
+MOST_BY_GAINS = 3.4  # the highest ploidy that is reached with no doubling
 MAF_LIMIT = 0.003  # misread bases keep a lost allele from vanishing
 MIN_CELL_FRACTION = 0.04
 
@@ -148,6 +149,28 @@ def doubling_cost(observed: Floats, purity: float, scale: float, whole_genome: b
 
 
 @kernel
+def _allowed_change(
+    segment: Row, errors: float, purity: float, base: int, scale: float
+) -> tuple[float, float]:
+    """The fewest and most copies that the average tumour cell can have gained, by the depth alone."""
+    unchanged, reach = segment[COPIES] * base, errors * segment[ROOT_ERROR]
+    fewest = _mean_copies(segment, segment[ROOT] - reach, purity, scale)
+    return fewest - unchanged, _mean_copies(segment, segment[ROOT] + reach, purity, scale) - unchanged
+
+
+@kernel
+def _stretch(
+    ribbon: tuple[int, int], allowed: tuple[float, float], first: int, last: int, steps: int
+) -> tuple[int, int]:
+    """The first and last step of a ribbon that the depth allows. The rest need not be weighed."""
+    change = ribbon[0] + ribbon[1]
+    if change == 0:
+        return (first, last) if allowed[0] <= 0 <= allowed[1] else (first, first - 1)
+    one, other = allowed[0] / change * steps, allowed[1] / change * steps
+    return max(first, math.ceil(min(one, other))), min(last, math.floor(max(one, other)))
+
+
+@kernel
 def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> float:
     """Each segment is clonal, or in one subclone that all share, or subclonal alone, or an outlier.
 
@@ -165,20 +188,12 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
             chi = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
             if chi < 50:
                 likelihood += genotype_prior(segment, states[s, 0], states[s, 1], base) * math.exp(-chi / 2)
-        unchanged = segment[COPIES] * base
-        fewest = _mean_copies(segment, segment[ROOT] - 5 * segment[ROOT_ERROR], purity, scale) - unchanged
-        most = _mean_copies(segment, segment[ROOT] + 5 * segment[ROOT_ERROR], purity, scale) - unchanged
+        allowed = _allowed_change(segment, 5.0, purity, base, scale)
         touched_low, touched_high, mass = FIT_STEPS, 0, 0.0
         for ribbon in RIBBONS:
             if not _applies(ribbon, segment):
                 continue
-            change = ribbon[0] + ribbon[1]
-            low, high = first, last  # the stretch of the ribbon that the depth allows
-            if change != 0:
-                low = max(low, math.ceil(min(fewest / change, most / change) * FIT_STEPS))
-                high = min(high, math.floor(max(fewest / change, most / change) * FIT_STEPS))
-            elif fewest > 0 or most < 0:
-                continue
+            low, high = _stretch(ribbon, allowed, first, last, FIT_STEPS)
             if low > high:
                 continue
             prior = genotype_prior(segment, 1 + ribbon[0], 1 + ribbon[1], 1)
@@ -203,15 +218,16 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
 
 @kernel
 def score_fits(
-    observed: Floats, weightiest: Floats, purity: Floats, shift: Floats, whole_genome: bool
+    observed: Floats, weightiest: Floats, purity: Floats, shift: Floats, ploidy: Floats, whole_genome: bool
 ) -> Floats:
     """(fits, 2): the log score of each pair of purity and shift, and 1 where it is a doubled genome."""
     out = np.empty((len(purity), 2))
     for i in range(len(purity)):
         scale = 2.0 ** -shift[i]
         cost = doubling_cost(observed, purity[i], scale, whole_genome)
-        # Gains one by one can meet the convention for a doubling too, so that history is always weighed.
-        score = fit_log_score(weightiest, purity[i], scale, 1)
+        # Gains one by one can meet the convention for a doubling too, so that history is weighed as well.
+        plausible = cost == 0 or ploidy[i] < MOST_BY_GAINS
+        score = fit_log_score(weightiest, purity[i], scale, 1) if plausible else -math.inf
         if cost > 0:
             score = max(score, fit_log_score(weightiest, purity[i], scale, 2) - cost)
         out[i, 0], out[i, 1] = score + 2 * min(math.log(purity[i] / USUAL_PURITY), 0.0), cost > 0
@@ -231,22 +247,24 @@ def call_segments(
     states = np.empty((MOST_STATES, 2), np.int64)
     first = max(math.ceil(MIN_CELL_FRACTION / purity * CALL_STEPS), 2)
     fractions = purity * np.arange(CALL_STEPS) / CALL_STEPS
+    ribbon_chi = np.empty((len(RIBBONS), CALL_STEPS))
     for i in range(len(observed)):
         segment = row_of(observed, i)
         n_clonal = _clonal_states(segment, purity, base, scale, states)
         ribbons = [ribbon for ribbon in RIBBONS if _applies(ribbon, segment)]
         n = n_clonal + len(ribbons)
-        clonal_chi, ribbon_chi = np.empty(n_clonal), np.full((len(ribbons), CALL_STEPS), np.inf)
+        clonal_chi, nearest = np.empty(n_clonal), np.full(len(ribbons), np.inf)
         for s in range(n_clonal):
             clonal_chi[s] = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
+        allowed = _allowed_change(segment, math.sqrt(clonal_chi.min()) + 6, purity, base, scale)
         for r in range(len(ribbons)):
+            low, high = _stretch(ribbons[r], allowed, first, CALL_STEPS - 1, CALL_STEPS)
             major, minor = states[0, 0] + ribbons[r][0], states[0, 1] + ribbons[r][1]
             states[n_clonal + r, 0], states[n_clonal + r, 1] = major, minor
-            for step in range(first, CALL_STEPS):
-                ribbon_chi[r, step] = state_chi_square(
-                    segment, major, minor, fractions[step], purity, base, scale
-                )
-        least = min(clonal_chi.min(), ribbon_chi.min())
+            for step in range(low, high + 1):
+                chi = state_chi_square(segment, major, minor, fractions[step], purity, base, scale)
+                ribbon_chi[r, step], nearest[r] = chi, min(nearest[r], chi)
+        least = min(clonal_chi.min(), nearest.min())
         twice = 2 * max(1.0, least / 4)  # a segment that nothing fits has larger errors than it claims
 
         # Per hypothesis: its mass, the clonal part of it, two moments of the fraction, and its misfit.
@@ -258,9 +276,10 @@ def call_segments(
         for r in range(len(ribbons)):
             prior = genotype_prior(segment, 1 + ribbons[r][0], 1 + ribbons[r][1], 1)
             row = table[n_clonal + r]
-            row[4] = ribbon_chi[r].min()
-            for step in range(first, CALL_STEPS):
-                if ribbon_chi[r, step] - least < 25 * twice:
+            row[4] = nearest[r]
+            low, high = _stretch(ribbons[r], allowed, first, CALL_STEPS - 1, CALL_STEPS)
+            for step in range(low, high + 1):
+                if ribbon_chi[r, step] - least < 15 * twice:
                     mass = prior * level_prior[i, step] * math.exp((least - ribbon_chi[r, step]) / twice)
                     levels[i, step] += mass
                     row[0] += mass

@@ -50,7 +50,8 @@ class Problem:
         return np.asarray(np.log2((1 - purity + purity * ploidy / 2) / self.mean_ratio))
 
     def scores(self, purity: Floats, shift: Floats) -> Floats:
-        return score_fits(self.observed, self.weightiest, purity, shift, self.whole_genome)
+        ploidy = self.ploidy(purity, shift)
+        return score_fits(self.observed, self.weightiest, purity, shift, ploidy, self.whole_genome)
 
     def best_of(self, purity: Floats, shift: Floats) -> Fit:
         """The best of these pairs. Its `score` is the log score, until `relative` is applied."""

@@ -45,10 +45,12 @@ def signal_findings(segments: Segments, noise: Noise) -> Iterator[Finding]:
             "of normals may help.",
         )
     if noise.tumor_in_normal:
-        yield Finding(
-            "tumor_in_normal",
-            "warn",
-            f"About {noise.tumor_in_normal:.0%} of the normal looks like this tumour sample: it leans to "
-            "the same alleles. The calls allow for that, but some mutations may be missed. Use another "
-            "normal if there is one.",
-        )
+        yield tumor_in_normal(noise.tumor_in_normal, "it leans to the same alleles")
+
+
+def tumor_in_normal(share: float, seen: str) -> Finding:
+    message = (
+        f"About {share:.0%} of the normal looks like this tumour sample: {seen}. The calls allow for that, "
+        "but some mutations may be missed. Use another normal if there is one."
+    )
+    return Finding("tumor_in_normal", "warn", message)

@@ -26,7 +26,8 @@ suppressMessages(library(PSCBS))
 d <- read.csv(commandArgs(TRUE)[1])
 tumor <- d$File2R + d$File2A; normal <- d$File1R + d$File1A
 d <- data.frame(chromosome = match(d$Chromosome, unique(d$Chromosome)), x = d$Position,
-  CT = 2 * tumor / normal / median(tumor / normal), betaT = d$File2A / tumor, betaN = d$File1A / normal, muN = 0.5)
+  CT = 2 * tumor / normal / median(tumor / normal), betaT = d$File2A / tumor,
+  betaN = d$File1A / normal, muN = 0.5)
 d <- d[tumor > 0 & normal > 0, ]
 used <- system.time(segmentByPairedPSCBS(d, tbn = FALSE, seed = 1))
 cat(used[[1]] + used[[2]])
