@@ -112,9 +112,11 @@ def _log_against_error(ref: Ints, alt: Ints) -> Floats:
 
 def _log_shared(ref: Ints, alt: Ints, normal: Ints) -> Floats:
     """The normal's reads if the allele is the patient's own, or an artefact as strong as in the tumours."""
-    hits, misses = alt.sum(axis=0) + 1, ref.sum(axis=0) + 1
-    # An artefact has one level in all samples, so tumours that differ speak against it too.
-    artifact = betaln(normal[:, 1] + hits, normal[:, 0] + misses) - _log_against_error(ref, alt)
-    artifact -= _log_binomial(np.stack([misses, hits], axis=-1) - 1, ERROR_RATE)
+    hits, misses = alt.sum(axis=0), ref.sum(axis=0)
+    pooled = betaln(hits + 1, misses + 1)
+    artifact = betaln(normal[:, 1] + hits + 1, normal[:, 0] + misses + 1) - pooled
+    # Tumours that differ speak against one level. Tumours that agree say nothing, as a trunk's SNVs do too.
+    one_level = pooled - _log_binomial(np.stack([misses, hits], axis=-1), ERROR_RATE)
+    artifact += np.minimum(one_level - _log_against_error(ref, alt), 0)
     inherited = [np.log(INHERITED) + _log_binomial(normal, fraction) for fraction in (0.5, 0.99)]
     return np.asarray(logsumexp([np.log(ARTIFACT) + artifact, *inherited], axis=0))
