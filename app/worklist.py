@@ -109,7 +109,7 @@ class Worklist(QWidget):
         signed = sum(bool(case.summary and case.summary.signature) for case in cases)
         self.next_button.setEnabled(any(each.is_waiting for each in rows))
         self.state.setText(
-            f"{counted(len(cases), 'case')}, {signed} signed off. Double-click one to open it, or press Enter."
+            f"{counted(len(cases), 'case')}, {signed} signed off. Open one with a double click or Enter."
             if cases
             else "This folder has no cases. Open another, or fill this one with “clonelens batch”."
         )

@@ -5,7 +5,10 @@ aborts when two threads enter it. The cache notices edits to a kernel's own file
 one another share a file.
 """
 
+import sys
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
@@ -14,5 +17,13 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first call, and keep the machine code on disk."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Compile on first call, and keep the machine code beside the source or else in the user's cache."""
+    if bundle := getattr(sys, "_MEIPASS", None):
+        # PyInstaller's file names are relative, and Numba would keep one cache for each working folder.
+        source = Path(bundle, function.__code__.co_filename)
+        function.__code__ = function.__code__.replace(co_filename=str(source))
+    compiled = partial(numba.njit, nogil=True, error_model="numpy")
+    try:
+        return cast(Function, compiled(cache=True)(function))
+    except RuntimeError:  # nowhere to write, as on a cluster's node without a home folder
+        return cast(Function, compiled()(function))

@@ -21,7 +21,7 @@ Row = tuple[str, str, int, int]  # symbol, chromosome, start, end
 OUT = Path(__file__).parents[1] / "resources" / "genes"
 EXOME = "./usr/share/doc/cnvkit/examples/data/interval-exome.target-267.bed"
 NONCODING = {"TERC", "PVT1", "MALAT1", "NEAT1", "H19", "MIR17HG", "DLEU2", "XIST"}  # those reports name
-NEIGHBORS, BAIT_OVERHANG, WIDEST_DOUBT = 2, 500, 20_000
+NEIGHBORS, BAIT_OVERHANG, WIDEST_DOUBT = 2, 500, 10_000
 LONGEST_INTRON = 1_200_000  # targets of one name that lie further apart are copies of a gene
 
 

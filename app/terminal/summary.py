@@ -8,6 +8,7 @@ from core.case import Case, summarize
 from core.case.calls import call_rows
 from core.case.summary import SampleSummary
 from core.case.wording import counted
+from core.coverage.tumor_only import limits
 
 _CALLS_SHOWN = 5
 
@@ -18,7 +19,7 @@ def print_case(path: Path) -> None:
         for sample in summary.samples:
             for finding in sample.qc:
                 tell(f"QC {finding.level}, {sample.name}, {finding.code}: {finding.message}")
-        for note in (*case.evidence.notes, *result.variants.notes):
+        for note in (*case.evidence.notes, *result.variants.notes, *limits(case.evidence)):
             tell(f"Note: {note}")
     assembly = f" ({result.genome.assembly})" if result.genome.assembly else ""
     found = [counted(summary.clones, "clone"), counted(summary.snvs, "SNV"), counted(summary.svs, "SV")]
@@ -29,6 +30,7 @@ def print_case(path: Path) -> None:
     say_table([SAMPLE_HEADINGS, *map(sample_cells, summary.samples)])
     for index, sample in enumerate(summary.samples):
         if calls := [call for call in call_rows(result, index) if call.in_queue]:
+            calls.sort(key=lambda call: bool(call.doubt))
             say(f"\n{sample.name}")
             for call in calls[:_CALLS_SHOWN]:
                 say(f"  {call.sentence}{' (doubtful)' if call.doubt else ''}")

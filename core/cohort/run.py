@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from dask.system import CPU_COUNT
-from distributed import KilledWorker, wait
+from distributed import KilledWorker
 
 from core.cohort.cluster import connected
 from core.cohort.patient import Outcome, analyze_patient, kept
@@ -18,6 +17,7 @@ from core.settings import Settings
 from core.version import VERSION
 from core.whole_file import make_folder
 
+_LOOK_SECONDS = 0.1
 _AGAIN = "Run the same command again to do what is missing."
 
 
@@ -59,8 +59,7 @@ def _analyzed(
         while running:
             done = len(patients) - len(running)
             progress.report(f"{done} of {len(patients)} patients", done / len(patients))
-            with suppress(TimeoutError, CancelledError):
-                wait(list(running), timeout=0.5, return_when="FIRST_COMPLETED")
+            progress.stop.wait(_LOOK_SECONDS)
             for future in [future for future in running if future.done()]:
                 yield _outcome(future, running.pop(future))
 

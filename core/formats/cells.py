@@ -44,7 +44,9 @@ def parse_whole(cell: str) -> int | None:
     if cell.isascii() and cell.isdigit() and len(cell) < 12:
         return int(cell)
     grouped = _GROUPED.fullmatch(cell)
-    if grouped and (grouped[1] != "." or grouped[2]):
+    if grouped:
+        if grouped[1] == "." and not grouped[2]:
+            return None  # 10.000 is ten in one country and ten thousand in the next
         cell = cell.replace(grouped[1], "")
     value = parse_number(cell, decimal_comma=True)
     return int(value) if value is not None and value.is_integer() and abs(value) <= LARGEST_WHOLE else None

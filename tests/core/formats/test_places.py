@@ -82,7 +82,8 @@ def test_real_capture_files(name, assembly, first):
 def test_germline_sites_are_sorted_snps_with_their_frequencies(tmp_path):
     records = [
         "23 50 . a g . . .", "1 300 . A C,T . PASS AC=9;AF=0.1,0.3", "1 200 . G A . . CAF=0.75,0.25",
-        "1 200 . G T . . CAF=0.75,0.01", "1 400 . AT A . . AF=0.5", "1 500 . A C . RF AF=0.5", "7 5 . A C . . .",
+        "1 200 . G T . . CAF=0.75,0.01", "1 400 . AT A . . AF=0.5", "1 500 . A C . RF AF=0.5",
+        "7 5 . A C . . .",
     ]  # fmt: skip
     germline = read_germline(saved(tmp_path, "\n".join([COLUMNS, *records])), GENOME)
     assert (germline.sites.contig.tolist(), germline.sites.position.tolist()) == ([0, 0, 1], [200, 300, 50])

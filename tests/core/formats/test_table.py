@@ -204,5 +204,9 @@ def test_whole_numbers_in_every_spelling(number):
     assert {parse_whole(each) for each in spellings} == {number}
 
 
+def test_a_single_thousands_point_is_ambiguous():
+    assert (parse_whole("10.000"), parse_whole("10.000.000"), parse_whole("0.000")) == (None, 10**7, 0)
+
+
 def test_fractions_in_every_spelling():
     assert {parse_number(each) for each in ("0.5", ".5", "0,5", "5e-1", "50%", "50 %")} == {0.5}

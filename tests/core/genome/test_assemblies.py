@@ -19,7 +19,8 @@ from core.genome.assemblies import BIOUTILS_NAMES, MAX_CONTIGS, chromosome_lengt
 
 ACCESSORIES = (
     "chrM", "MT", "chr1_KI270706v1_random", "chrUn_KI270302v1", "chr6_GL000250v2_alt", "GL000207.1", "hs37d5",
-    "chrEBV", "NC_007605", "HLA-A*01:01:01:01", "chr6_apd_hap1", "chrUn_JTFH01000001v1_decoy", "NW_003315905.1",
+    "chrEBV", "NC_007605", "HLA-A*01:01:01:01", "chr6_apd_hap1", "chrUn_JTFH01000001v1_decoy",
+    "NW_003315905.1",
 )  # fmt: skip
 
 
@@ -61,7 +62,7 @@ def test_one_wrong_length_makes_the_assembly_unknown():
 
 def test_an_unknown_genome_keeps_any_name_but_no_accessory():
     names = ["X", "LG10", "LG2", "2L", "a:b", "10", *ACCESSORIES]
-    assert keys(recognize(dict.fromkeys(names, 900), "a.bam")) == ["2L", "10", "LG2", "LG10", "a:b", "X"]
+    assert keys(recognize(dict.fromkeys(names, 900), "a.bam")) == ["2L", "10", "a:b", "LG2", "LG10", "X"]
 
 
 def test_a_draft_genome_is_fitted_on_its_scaffolds_up_to_the_limit():

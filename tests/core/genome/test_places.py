@@ -37,7 +37,7 @@ def test_a_span_names_its_first_and_last_band():
 def test_every_cancer_gene_has_a_role_and_a_place():
     assert set(cancer_genes().values()) == {"oncogene", "suppressor", "both"}
     assert set(cancer_genes()) <= set(genes_by_symbol("GRCh38"))
-    assert set(cancer_genes()) - set(genes_by_symbol("GRCh37")) == {"CRLF2"}
+    assert set(cancer_genes()) - set(genes_by_symbol("GRCh37")) == {"CRLF2", "FOXL2"}
 
 
 def test_cancer_genes_agree_with_civic():
