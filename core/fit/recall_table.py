@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammainc
 
-from core.arrays import Floats, Ints
+from core.arrays import Bools, Floats, Ints
 from core.coverage.noise import MAF_FLOOR
 from core.fit.recall import RELIABLE_RECALL, Events
 from core.profile import Profile
@@ -30,15 +30,23 @@ class RecallTable:
     found: Floats  # (kinds, sizes, fractions) how often it stands out from the baseline
     recall: Floats  # (kinds, sizes, fractions) and how often its copies and cell fraction come back too
 
+    @property
+    def reliably_found(self) -> Bools:
+        return np.asarray(self.found >= RELIABLE_RECALL)
+
+    @property
+    def size_names(self) -> list[str]:
+        return [size_text(size) for size in self.size.tolist()]
+
     def smallest_size(self, kind: int, fraction: int = -1) -> int | None:
         """The size from which on such an event is reliably found. None if not even the largest is."""
-        missed = np.flatnonzero(self.found[kind, :, fraction] < RELIABLE_RECALL)
+        missed = np.flatnonzero(~self.reliably_found[kind, :, fraction])
         first = missed[-1] + 1 if len(missed) else 0
         return int(self.size[first]) if first < len(self.size) else None
 
     def smallest_fraction(self, kind: int, size: int = -1) -> float | None:
         """The cell fraction from which on an event of this size is reliably found."""
-        missed = np.flatnonzero(self.found[kind, size] < RELIABLE_RECALL)
+        missed = np.flatnonzero(~self.reliably_found[kind, size])
         first = missed[-1] + 1 if len(missed) else 0
         return float(self.cell_fraction[first]) if first < len(self.cell_fraction) else None
 
