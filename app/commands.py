@@ -197,7 +197,7 @@ VIEW = Menu("&View", (
             short="Normal’s BAF"),
     None,
     _panel("Tracks", "1"), _panel("Reads", "2"), _panel("Maypole", "3"), _panel("Landscape"),
-    _panel("Missed"),
+    _panel("Could be missed"),
     _panel("Clones", "4"), _panel("Calls", "5"), _panel("SNVs", "6"), _panel("SVs", "7"),
     _panel("Genes", "8"),
     _panel("History", "9"), _panel("Evidence"), _panel("Sample", "0"),

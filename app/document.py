@@ -115,7 +115,7 @@ class Document(QObject):
         ids = tuple(
             id_of(self.result, item) for item, kind in zip(items, kinds, strict=True) if kind == kinds[0]
         )
-        self.select(Selection(kinds[0], ids) if items else Selection(), reveal)  # type: ignore[arg-type]
+        self.select(Selection(kinds[0], ids) if items else Selection(), reveal)
 
     def selected_items(self) -> list[Item]:
         if self.selection.kind == "clone":

@@ -36,7 +36,7 @@ def step(document: Document, direction: int, reveal: bool = True) -> bool:
             document.select(selection, reveal=False)
     found = found or _first_pending(document, queue, range(len(queue.ids))[::direction])
     if found:
-        document.select(Selection(kind, (found,)), reveal)  # type: ignore[arg-type]
+        document.select(Selection(kind, (found,)), reveal)
     elif reveal:
         document.remarked.emit(_why_none(document, kind))
     return found is not None

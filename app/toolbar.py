@@ -14,18 +14,25 @@ from core.case.wording import counted
 
 
 def _text_button(action: QAction) -> QToolButton:
-    made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon, iconSize=QSize(15, 15))
+    made = QToolButton()
+    made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    made.setIconSize(QSize(15, 15))
     made.clicked.connect(action.trigger)
     return made
 
 
 class CaseToolBar(QToolBar):
     def __init__(self, document: Document, actions: Mapping[str, QAction], export: QMenu) -> None:
-        super().__init__("Case", objectName="Case", movable=False)
+        super().__init__("Case")
+        self.setObjectName("Case")
+        self.setMovable(False)
         self.toggleViewAction().setVisible(False)
         self.setIconSize(QSize(16, 16))
         self._document = document
-        self.samples = QComboBox(minimumWidth=110, maximumWidth=170, focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.samples = QComboBox()
+        self.samples.setMinimumWidth(110)
+        self.samples.setMaximumWidth(170)
+        self.samples.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.samples.setAccessibleName("Sample")
         self.samples.setToolTip("The sample in view ( [ and ] )")
         self.samples.addItems([" ".join(name.split()) for name in document.result.samples])
@@ -41,7 +48,10 @@ class CaseToolBar(QToolBar):
         progress.setLayout(
             column(STRETCH, self.reviewed, self._bar, STRETCH, spacing=2, margins=(6, 0, 6, 0))
         )
-        exporter = QToolButton(text="Export", icon=icon("export"), iconSize=QSize(15, 15))
+        exporter = QToolButton()
+        exporter.setText("Export")
+        exporter.setIcon(icon("export"))
+        exporter.setIconSize(QSize(15, 15))
         exporter.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         exporter.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         exporter.setMenu(export)

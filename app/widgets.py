@@ -93,7 +93,11 @@ class InferredNumber(QDoubleSpinBox):
     """A number, or at zero "Inferred"."""
 
     def __init__(self, most: float, step: float) -> None:
-        super().__init__(maximum=most, singleStep=step, decimals=2, specialValueText="Inferred")
+        super().__init__()
+        self.setMaximum(most)
+        self.setSingleStep(step)
+        self.setDecimals(2)
+        self.setSpecialValueText("Inferred")
 
     @property
     def given(self) -> float | None:

@@ -1,5 +1,6 @@
 """The main window. It shows one page at a time: the start screen, the form, a job, a worklist or a case."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,9 +32,10 @@ class MainWindow(QMainWindow):
         self.scheme = preferences.text("scheme", "system")
         self.use_scheme(self.scheme)
         QApplication.styleHints().colorSchemeChanged.connect(self._dress)
-        self.commands = Commands(self, TABLE, self.menuBar())
+        self.commands: Commands = Commands(self, TABLE, self.menuBar())
         self.commands.menus["Open recent"].aboutToShow.connect(self._list_recent)
-        self.start, self.form, self.runner = StartPage(self.commands.actions), NewAnalysisPage(), Runner(self)
+        self.start, self.form = StartPage(self.commands.actions), NewAnalysisPage()
+        self.runner: Runner = Runner(self)
         self.pages = QStackedWidget()
         for page in (self.start, self.form, self.runner.page):
             self.pages.addWidget(page)
@@ -91,7 +93,7 @@ class MainWindow(QMainWindow):
             bench.document.close()
             self._bench = None
             self._show(self.worklist or self.start)
-            self._before_job = self.pages.currentWidget()
+            self._before_job = self.pages.currentWidget() or self.start
             for name in ("Export", "Docks"):
                 self.commands.menus[name].clear()
             self.pages.removeWidget(bench)
@@ -142,7 +144,7 @@ class MainWindow(QMainWindow):
         self.commands.refresh()
 
     def _job_began(self) -> None:
-        self._before_job = self.pages.currentWidget()
+        self._before_job = self.pages.currentWidget() or self.start
         self._show(self.runner.page)
 
     def _show_case(self, opened: Opened) -> None:
@@ -184,7 +186,7 @@ class MainWindow(QMainWindow):
         menu = self.commands.menus["Open recent"]
         menu.clear()
         for path in preferences.recent_cases():
-            menu.addAction(plain_title(str(path)), lambda path=path: self.open(path))
+            menu.addAction(plain_title(str(path)), partial(self.open, path))
         menu.addSeparator()
         menu.addAction("Clear this list", preferences.clear_recent_cases)
 

@@ -13,13 +13,16 @@ from app.panels.clones.panel import ClonePanel
 from app.panels.evidence.card import EvidenceCard
 from app.panels.evidence.sample import SamplePanel
 from app.panels.group import PanelGroup
+from app.panels.landscape import LandscapePanel
 from app.panels.maypole.panel import MaypolePanel
 from app.panels.notices import NoticeBar
 from app.panels.reads_view.panel import ReadsPanel
+from app.panels.recall import RecallPanel
 from app.panels.tables.calls import CallsListing
 from app.panels.tables.differences import DifferencesListing
 from app.panels.tables.genes import GenesListing
 from app.panels.tables.history import HistoryListing
+from app.panels.tables.listing import Listing
 from app.panels.tables.panel import TablePanel
 from app.panels.tables.variants import SnvListing, SvListing
 from app.panels.tracks.panel import TracksPanel
@@ -68,18 +71,18 @@ class Workbench(QMainWindow):
     def _panels(self, actions: Mapping[str, QAction], corrections: QMenu) -> dict[str, dict[str, QWidget]]:
         document, result = self.document, self.document.result
         offered = [*(actions[name] for name in DECISIONS), *corrections.actions()]
-        listings = {
-            "Calls": result.profiles and CallsListing,
+        listings: dict[str, type[Listing]] = {
+            "Calls": CallsListing,
             "SNVs": SnvListing,
-            "SVs": (result.profiles or len(result.variants.svs)) and SvListing,
-            "Genes": result.profiles and GenesListing,
+            "SVs": SvListing,
+            "Genes": GenesListing,
             "History": HistoryListing,
-            "Differences": result.profiles and DifferencesListing,
+            "Differences": DifferencesListing,
         }
+        if not result.profiles:
+            listings = {title: listings[title] for title in ("SNVs", "History")}
         below: dict[str, dict[str, QWidget]] = {
-            "Tables": {
-                title: TablePanel(kind(document), offered) for title, kind in listings.items() if kind
-            },
+            "Tables": {title: TablePanel(kind(document), offered) for title, kind in listings.items()},
             "Evidence": {"Evidence": self.card, "Sample": SamplePanel(document)},
         }
         if not result.profiles:
@@ -88,7 +91,11 @@ class Workbench(QMainWindow):
         tracks.tools = TrackTools(document, actions)
         return {
             "Center": {"Tracks": tracks, "Reads": ReadsPanel(document)},
-            "Fit": {"Maypole": MaypolePanel(document)},
+            "Fit": {
+                "Maypole": MaypolePanel(document),
+                "Landscape": LandscapePanel(document),
+                "Could be missed": RecallPanel(document),
+            },
             "Clones": {"Clones": self.clones},
             **below,
         }

@@ -75,13 +75,16 @@ class _Page(QTextBrowser):
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="CloneLens manual")
+        super().__init__(parent)
+        self.setWindowTitle("CloneLens manual")
         folder = MANUAL.resolve()
         rank = {folder / name: place for place, name in enumerate(FIRST_PAGES)}
         self.pages = sorted(
             folder.rglob("*.md"), key=lambda page: (rank.get(page, len(rank)), len(page.parts), page)
         )
-        self.contents, self.page = QListWidget(spacing=2, wordWrap=True), _Page()
+        self.contents, self.page = QListWidget(), _Page()
+        self.contents.setSpacing(2)
+        self.contents.setWordWrap(True)
         self.contents.setAccessibleName("Pages of the manual")
         self.contents.setFixedWidth(220)
         self.contents.addItems([_title(page) for page in self.pages])
@@ -124,10 +127,13 @@ def show_shortcuts(parent: QWidget, table: tuple[Menu, ...]) -> None:
         for purpose, key in keys.items():
             grid.addWidget(label(purpose), grid.rowCount(), 0)
             grid.addWidget(label(key, "key"), grid.rowCount() - 1, 1, Qt.AlignmentFlag.AlignRight)
-    sheet = QDialog(parent, windowTitle="Keyboard shortcuts")
+    sheet = QDialog(parent)
+    sheet.setWindowTitle("Keyboard shortcuts")
     sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     body = surface(row(*(column(grid, STRETCH) for grid in columns), spacing=36, margins=(22, 4, 22, 18)))
-    scroll = QScrollArea(widgetResizable=True, accessibleName="Keyboard shortcuts")
+    scroll = QScrollArea()
+    scroll.setWidgetResizable(True)
+    scroll.setAccessibleName("Keyboard shortcuts")
     scroll.setWidget(body)
     sheet.setLayout(column(scroll))
     sheet.resize(

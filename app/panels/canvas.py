@@ -42,6 +42,9 @@ class Frame:
     def value_x(self, pixel: float) -> float:
         return self.left + pixel * (self.right - self.left) / self.width
 
+    def value_y(self, pixel: float) -> float:
+        return self.high - pixel * (self.high - self.low) / self.height
+
     def pinned_x(self, value: Any, inset: float = -8.0) -> Any:
         """Far outside the plot, a coordinate would overflow the painter's fixed-point numbers."""
         return np.clip(self.x(value), inset, self.width - inset)
@@ -65,7 +68,7 @@ def frame_of(box: pg.ViewBox) -> Frame:
 
 @contextmanager
 def reporting_faults() -> Iterator[None]:
-    """Around painting: PySide 6.12 crashes when exceptions leave two of the overrides that one paint calls."""
+    """Around painting: PySide 6.12 crashes when two overrides raise within one paint event."""
     try:
         yield
     except Exception as error:

@@ -15,7 +15,10 @@ class PanelGroup:
 
     def __init__(self, panels: dict[str, QWidget]) -> None:
         self.panels = panels
-        self.tabs = QTabBar(expanding=False, usesScrollButtons=False, focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.tabs = QTabBar()
+        self.tabs.setExpanding(False)
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.tabs.setAccessibleName(", ".join(panels))
         self.stack = QStackedWidget()
         self.stack.setProperty("role", "surface")
@@ -43,7 +46,7 @@ class PanelGroup:
         for place, panel in sorted(enumerate(self.panels.values()), key=lambda pair: pair[0] == index):
             if tools := getattr(panel, "tools", None):
                 tools.setVisible(place == index)
-        self.help.setToolTip(plain_tip(self.stack.currentWidget().accessibleDescription()))
+        self.help.setToolTip(plain_tip(list(self.panels.values())[index].accessibleDescription()))
 
     def explain(self) -> None:
         QWhatsThis.showText(
@@ -61,7 +64,8 @@ class PanelGroup:
 
     def as_dock(self, name: str) -> QDockWidget:
         """It is dragged by the empty part of its row, and floats on a double click there."""
-        dock = QDockWidget(name, objectName=name)
+        dock = QDockWidget(name)
+        dock.setObjectName(name)
         dock.setTitleBarWidget(self.header)
         dock.setWidget(self.stack)
         return dock

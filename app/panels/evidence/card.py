@@ -116,7 +116,7 @@ class EvidenceCard(QWidget):
         return "Click an event or a clone to see its evidence."
 
     def _follow_link(self, link: QUrl) -> None:
-        event_id = unquote(link.toString(QUrl.ComponentFormattingOption.FullyEncoded).removeprefix("event:"))  # type: ignore[arg-type]
+        event_id = unquote(link.toString(QUrl.ComponentFormattingOption.FullyEncoded).removeprefix("event:"))
         if item := item_of(self._document.result, event_id):
             self._document.select_items([item], reveal=False)
 

@@ -39,8 +39,9 @@ class MaypolePanel(QWidget):
         self._document = document
         self.plot = MaypolePlot(document)
         self.setFocusProxy(self.plot)
-        self.rivals = [QPushButton(checkable=True) for _ in range(MOST_RIVALS)]
+        self.rivals = [QPushButton() for _ in range(MOST_RIVALS)]
         for place, rival in enumerate(self.rivals):
+            rival.setCheckable(True)
             rival.setFont(small_font())
             rival.setProperty("role", "chip")
             rival.setFocusPolicy(Qt.FocusPolicy.TabFocus)

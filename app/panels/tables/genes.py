@@ -72,7 +72,8 @@ class GenesListing(Listing):
             tip = "\n".join(
                 [
                     state.call.sentence if state.call else "",
-                    *(each.sentence(sample) for each in (*state.snvs, *state.svs)),
+                    *(snv.sentence(sample) for snv in state.snvs),
+                    *(sv.sentence(sample) for sv in state.svs),
                 ]
             )
             if gene.weight_in(state) == 0:

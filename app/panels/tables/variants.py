@@ -29,7 +29,7 @@ class _VariantsListing(Listing):
 
     def _ordered(self, wanted: Filter, kept: Bools, in_cancer_gene: Sequence[bool]) -> list[int]:
         if wanted.statuses:
-            kept = kept & np.isin(self._status, [STATUSES.index(status) for status in wanted.statuses])  # type: ignore[arg-type]
+            kept = kept & np.isin(self._status, [STATUSES.index(status) for status in wanted.statuses])
         if wanted.clone:
             clones = [clone.id for clone in self.document.result.lineage.clones]
             kept = kept & (self._clone == clones.index(wanted.clone)) if wanted.clone in clones else kept

@@ -122,7 +122,7 @@ class OpinionLane(Lane):
         ):
             _draw_bar(painter, bar, solids[self._ink[row]], washes[self._ink[row]])
             if bar.width() > 14:
-                caption = self._opinion.captions[row]
+                caption = self._opinion.captions[int(row)]
                 _caption(painter, bar, (caption, caption.partition(" in ")[0]))
 
     def describe(self, frame: Frame, x: float, y: float) -> str:

@@ -46,7 +46,7 @@ def shade(counts: Floats, gain: Floats, column_ink: Ints, inks: Ints) -> Ints:
 
 def ink_ramp(red: int, green: int, blue: int) -> Ints:
     """One colour from clear to nearly opaque, as layers of translucent dots would build it up."""
-    opacity = 0.10 + 0.72 * (1 - np.exp(-3.0 * np.arange(SHADES) / SHADES))
+    opacity = 0.10 + 0.76 * (1 - np.exp(-3.0 * np.arange(SHADES) / SHADES))
     channels = [np.round(opacity * value).astype(np.uint32) for value in (255, red, green, blue)]
     return channels[0] << 24 | channels[1] << 16 | channels[2] << 8 | channels[3]
 
@@ -56,7 +56,7 @@ def density_image(counts: Floats, per_column: Ints, column_ink: Ints, inks: Ints
     typical = np.median(per_column[per_column > 0]) if per_column.any() else 1.0
     # Crowded columns are held back and sparse ones brought forward, or an exome would be all streaks.
     crowd = np.sqrt(typical * np.maximum(per_column, 1))
-    gain = SHADES / (3.5 / density**2 + 30 * crowd / counts.shape[1])
+    gain = SHADES / (2.4 / density**2 + 30 * crowd / counts.shape[1])
     return shade(counts, gain.astype(np.float32), column_ink.astype(np.int64), inks)
 
 

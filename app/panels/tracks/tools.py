@@ -14,9 +14,10 @@ class TrackTools(QWidget):
     def __init__(self, document: Document, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._document = document
-        self.detail = QSlider(
-            Qt.Orientation.Horizontal, minimum=1, pageStep=1, focusPolicy=Qt.FocusPolicy.TabFocus
-        )
+        self.detail = QSlider(Qt.Orientation.Horizontal)
+        self.detail.setMinimum(1)
+        self.detail.setPageStep(1)
+        self.detail.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.detail.setFixedWidth(76)
         self.detail.setAccessibleName("Detail")
         self.detail.setToolTip(

@@ -55,6 +55,7 @@ class Driver:
 
     def type(self, text):
         QTest.keyClicks(QApplication.focusWidget(), text)
+        self.settle()
 
     def run(self, command):
         action = self.window.commands.actions[command]

@@ -159,10 +159,10 @@ def test_a_flat_genome_says_so_before_the_calls(user, case_of):
 
 
 def test_the_sample_panel_leaves_rejected_calls_out_of_the_scores(reviewer):
-    assert "Arms lost\n10q, 17p" in reviewer.window.bench.bring_up("Sample").reader.toPlainText()
-    reviewer.go_to("PTEN")
-    reviewer.press("R", "0")
-    assert "Arms lost\n17p" in reviewer.panel("Sample").reader.toPlainText()
+    assert "Arms lost\n17p" in reviewer.window.bench.bring_up("Sample").reader.toPlainText()
+    reviewer.go_to("TP53")
+    reviewer.press("R", "[", "0")  # the reject goes on to the next biopsy
+    assert "Arms lost" not in reviewer.panel("Sample").reader.toPlainText()
 
 
 def test_naming_the_assembly_brings_genes(user, case_of):

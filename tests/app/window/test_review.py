@@ -83,7 +83,8 @@ def test_filters_narrow_the_table_and_the_queue(reviewer):
     filters.sizes.setCurrentIndex(0)
     filters.text.setText("tp53")
     assert reviewer.column("Calls", "Region") == ["17p"]
-    reviewer.press("N", "A", "A", "N")
+    reviewer.press("N", "A", "A")
+    reviewer.press("N")
     assert summarize(reviewer.document.result).reviewed == 2
     assert "hide" in reviewer.window.bench.statusBar().words.text()
 
