@@ -29,8 +29,9 @@ _FIT_COLUMNS = (
 def add_fits(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
     flow.heading(
         "Purity and ploidy",
-        "In the maypole each dot is a segment and each ribbon a genotype; a ring marks a change in every tumour "
-        "cell. Under a good fit the dots lie on the ribbons. A score is a fit's probability relative to the best.",
+        "In the maypole each dot is a segment and each ribbon a genotype; a ring marks a change in every "
+        "tumour cell. Under a good fit the dots lie on the ribbons. A score is a fit's probability relative "
+        "to the best.",
         keep=MAYPOLE_HEIGHT + 30,
     )
     for each in figures:

@@ -21,8 +21,8 @@ _METHODS = {
 def add_limits(flow: Flow, reviewed: Reviewed) -> None:
     flow.heading(
         "What could have been missed",
-        "From events simulated at each sample's depth and noise: where nine in ten are found. Anything smaller or "
-        "rarer may be present and not called, and so may anything in a region with no data.",
+        "From events simulated at each sample's depth and noise: where nine in ten are found. Anything "
+        "smaller or rarer may be present and not called, and so may anything in a region with no data.",
     )
     for sample in reviewed.segments:
         profile = reviewed.result.profiles[sample]

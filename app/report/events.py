@@ -1,4 +1,4 @@
-"""The tables of calls, SNVs and SVs, the focal figures and the ISCN draft. Rejected events are only counted."""
+"""Calls, focal figures, SNVs, SVs and the ISCN draft. Rejected events are only counted."""
 
 from collections.abc import Sequence
 
@@ -42,7 +42,8 @@ def add_calls(flow: Flow, reviewed: Reviewed) -> None:
     flow.heading(
         "Copy-number calls",
         "Copies are major + minor in the cells that carry the change; shares are of all cells, normal ones "
-        "included. Doubtful: the data fit poorly, or fit another reading. Low recall: such an event is often miscalled.",
+        "included. Doubtful: the data fit poorly, or fit another reading. Low recall: such "
+        "an event is often miscalled.",
         keep=100,
     )
     columns = Column("Call"), Column("Place", 164), Column("Size", 44), Column("Copies", 40)
@@ -76,7 +77,11 @@ def add_focal_calls(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigu
         c for c in reviewed.kept_calls() if c.focal and c.status == "accepted" and c.effect != "unchanged"
     ]
     if calls:
-        flow.heading("Accepted focal calls", "Those of 10 Mb or less, with their surroundings.", FOCAL_HEIGHT)
+        flow.heading(
+            "Accepted focal calls",
+            "Those of 10 Mb or less, with their surroundings. Crowded dots are thinned.",
+            FOCAL_HEIGHT,
+        )
         paints = [_focal(flow, by_sample[call.sample], call) for call in sorted(calls, key=queue_order)]
         flow.side_by_side(FOCAL_HEIGHT, paints, 2)
 
@@ -122,13 +127,15 @@ def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
         reasons = snv.gene in roles, snv.note, snv.consequence and may_harm(snv), snv.gene, True
         return [bool(reason) for reason in reasons].index(True)
 
-    kept.sort(key=rank)
+    kept.sort(key=lambda snv: (rank(snv), not snv.consequence))
     limits = (LISTED_VARIANTS if rank(snv) < 3 else PLAIN_SNVS for snv in kept)
     listed = [
         snv for place, (snv, limit) in enumerate(zip(kept, limits, strict=True)) if place < limit or snv.note
     ]
-    flow.heading("Point mutations and indels", f"Cancer genes come first. {_share_caption(reviewed)}")
     placed = any(snv.chrom for snv in listed)
+    flow.heading(
+        "Point mutations and indels", "Cancer genes come first. " * placed + _share_caption(reviewed)
+    )
     columns = (
         (Column("Gene", 66), Column("Place", 104), Column("Change"), Column("Effect", 104))
         if placed
@@ -184,8 +191,9 @@ def add_iscn(flow: Flow, reviewed: Reviewed) -> None:
         return
     flow.heading(
         "ISCN-style draft",
-        "For a cytogeneticist to check. A share in square brackets is of all cells, not corrected for purity. "
-        "† marks a call that is not accepted yet, and ‡ one that was set by hand; neither mark is ISCN.",
+        "For a cytogeneticist to check. A share in square brackets is of all cells, not corrected for "
+        "purity. † marks a call that is not accepted yet, and ‡ one that was set by hand; neither "
+        "mark is ISCN.",
     )
     for sample, calls in written.items():
         doubled = (

@@ -6,14 +6,15 @@ from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
+from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from app import theme
 from app.panels.canvas import CENTER, LEFT, RIGHT, Frame, arrowhead, pen, round_step, write
 from app.panels.marks import INK, UNCHANGED, inks
 from app.panels.maypole.ribbons import draw_ribbons
-from app.panels.tracks.cloud import MOST_DOTS, Cloud, Tints, rescaled
+from app.panels.tracks.cloud import Cloud, Tints, rescaled
 from app.panels.tracks.points import SamplePoints, sample_points
 from app.selection import GenomeAxis, Span
 from app.theme import LIGHT
@@ -28,7 +29,7 @@ LANES = {
     "ratios": ("Allelic", "ratios"),
 }
 GUTTER, AXIS, LANE_GAP = 70, 15, 5
-MOST_VECTOR_DOTS = 120  # more, in each of hundreds of small figures, would swell the file
+MOST_CLOSE_DOTS = 200  # of each colour
 LEGEND = ("Unchanged", "Loss", "Gain", "Copy-neutral LOH or imbalance")
 
 
@@ -112,6 +113,7 @@ class SampleFigures:
             for left, right in zip(edges[1::2], edges[2::2], strict=False):
                 painter.fillRect(QRectF(left, 0, right - left, frame.height), QColor(LIGHT.window))
         painter.setPen(pen(LIGHT.border, 0.6))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(frame.rect)
         painter.drawLines(
             [QLineF(0, frame.y(each), frame.width, frame.y(each)) for each in _ticks(lane, frame)]
@@ -127,7 +129,11 @@ class SampleFigures:
             ),
         }[lane]
         tinted = (theme.blend(ink, LIGHT.surface, 0.75) for ink in (LIGHT.dots, *inks()[1:]))
-        _paint_cloud(painter, cloud, its_frame, Tints(self._left, self._right, self._ink, tuple(tinted)))
+        tints = Tints(self._left, self._right, self._ink, tuple(tinted))
+        if (frame.left, frame.right) == self.axis.whole:
+            cloud.draw(painter, its_frame, tints)
+        else:
+            _paint_dots(painter, cloud, its_frame, tints)
         for values in levels:
             self._paint_levels(painter, frame, values)
 
@@ -225,17 +231,14 @@ def _ticks(lane: str, frame: Frame) -> list[float]:
     return [each * step for each in range(math.ceil(frame.low / step), math.floor(frame.high / step) + 1)]
 
 
-def _paint_cloud(painter: QPainter, cloud: Cloud, frame: Frame, tints: Tints) -> None:
-    painter.save()
-    if MOST_VECTOR_DOTS < cloud.y[cloud.in_view(frame)].size <= MOST_DOTS:
-        image = QImage(
-            round(2 * frame.width), round(2 * frame.height), QImage.Format.Format_ARGB32_Premultiplied
-        )
-        image.fill(0)
-        with QPainter(image) as inner:
-            inner.scale(2, 2)
-            cloud.draw(inner, frame, tints)
-        painter.drawImage(frame.rect, image)
-    else:
-        cloud.draw(painter, frame, tints)
-    painter.restore()
+def _paint_dots(painter: QPainter, cloud: Cloud, frame: Frame, tints: Tints) -> None:
+    """A close view's dots, evenly thinned and one path to a colour: a report may hold hundreds of these."""
+    shown = cloud.in_view(frame)
+    x, y, ink = frame.x(cloud.x[shown]), frame.pinned_y(cloud.y[shown, 0], 1.5), tints.at(cloud.x[shown])
+    size = float(np.interp(len(x), (30, 300), (3.6, 2.0)))
+    for each in np.unique(ink):
+        rows = np.flatnonzero((ink == each) & np.isfinite(y))
+        if len(rows := rows[:: len(rows) // MOST_CLOSE_DOTS + 1]):
+            ends = np.column_stack([x[rows], x[rows] + 0.1]).round(1).ravel()
+            path = arrayToQPath(ends, np.repeat(y[rows].astype(float).round(1), 2), "pairs")
+            painter.strokePath(path, QPen(QColor(tints.colors[each]), size, c=Qt.PenCapStyle.RoundCap))

@@ -17,14 +17,13 @@ from app.report.table import HEADER, Column, Row, add_table
 from app.theme import LIGHT
 from core.case.calls import Call, doubling_row
 from core.case.summary import summarize
-from core.case.wording import counted, percent
+from core.case.wording import counted, gene_names, percent
 from core.coverage.tumor_only import limits
 from core.export.findings import Event, findings, review_text
 from core.export.formats import GENES
-from core.export.reviewed import Reviewed
+from core.export.reviewed import NO_SCORES, Reviewed
 
 BOLD = replace(SMALL, bold=True)
-NAMED_GENES = 3
 FOR_FINDINGS, FOR_FIGURE = 190, 130  # the least room that each keeps on page one
 _DESIGNS = {"genome": "whole genome", "exome": "exome", "panel": "gene panel", "table": "counts"}
 _SAMPLE_COLUMNS = (
@@ -72,7 +71,8 @@ def add_front_page(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigur
     flow.space(4)
     flow.text(
         "Purity is the share of cells that are tumour, and ploidy their mean number of copies. Altered and "
-        "LOH are shares of the autosomes. The scar score adds LOH, telomeric imbalance and large transitions.",
+        "LOH are shares of the autosomes. The scar score adds LOH, telomeric imbalance and large "
+        "transitions.",
         CAPTION,
         after=0,
     )
@@ -179,6 +179,8 @@ def _sample_row(reviewed: Reviewed, sample: int) -> Row:
     doubled = "No" if fit.purity is not None else "not estimable"
     if fit.doubled and doubling:
         doubled = "Rejected" if doubling.status == "rejected" else f"Yes, {doubling.status}"
+    if fit.purity is None:  # a score of 0 would read as a finding
+        scores = NO_SCORES
     scar = scores.scar
     cells = [
         *("not estimable" if value is None else f"{value:.2f}" for value in (fit.purity, fit.ploidy)),
@@ -199,17 +201,16 @@ def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[
     names = reviewed.result.samples
     titles = (f"Cells in\n{flow.type.elided(names[sample], HEADER, 56)}" for sample in apart)
     columns = [
-        Column("Gene", 134),
+        Column("Gene", 142),
         Column("Finding"),
         *(Column(title, 56) for title in titles),
         Column("Review", 66),
     ]
     rows = []
     for each in findings(reviewed):
-        more = f" +{len(each.genes) - NAMED_GENES}" if len(each.genes) > NAMED_GENES else ""
         text = each.text + each.remark if apart else each.sentence(names if len(reviewed.samples) > 1 else ())
         shares = (each.shares.get(sample, "–") or "present" for sample in apart)
-        cells = (", ".join(each.genes[:NAMED_GENES]) + more, BOLD), text, *shares, review_cell(each.events)
+        cells = (gene_names(each.genes), BOLD), text, *shares, review_cell(each.events)
         first = each.events[0]
         rows.append(Row(cells, effect_color(first.effect) if isinstance(first, Call) else LIGHT.unchanged))
     return columns, rows
@@ -224,7 +225,7 @@ def _why_no_findings(reviewed: Reviewed) -> str:
 
 
 def _add_genome(flow: Flow, figures: Sequence[SampleFigures], leaving: float) -> int:
-    """Returns how many samples got both lanes. With many biopsies, only coverage fits, and perhaps not all."""
+    """Returns how many samples got both lanes. Of many biopsies only coverage fits, and not of all."""
     room, title, least = flow.room - leaving - 16, STRONG.line + 8, 34 + AXIS
     shown = figures[: max(1, int(room // (least + title)))]
     height = min(max(room / len(shown) - title, 100 if len(figures) <= 2 else least), 190)

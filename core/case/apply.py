@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core.case import edits
 from core.case.decide import decide, decided_items, moves_clones, set_note, status_of, typed_text
-from core.case.derive import with_clones, with_profiles
+from core.case.derive import with_clones, with_profiles, with_scores
 from core.case.edits import Edit, Refused
 from core.case.ids import id_of
 from core.case.resegment import required_segments, resegmented, with_handiwork
@@ -16,6 +16,7 @@ from core.copy_number import profile_samples
 from core.errors import InputError
 from core.evidence import Evidence
 from core.fit import refit
+from core.fit.from_mutations import with_mutation_evidence
 from core.genome import Genome, recognize_positions
 from core.profile import Profile
 from core.progress import Progress
@@ -82,7 +83,7 @@ def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | N
         case edits.SetGeneList():
             return replace(result, gene_list=None if edit.genes is None else GeneList(edit.name, edit.genes))
         case edits.SetAssembly():
-            return replace(result, genome=_on_assembly(evidence.genome, edit.assembly))
+            return with_scores(replace(result, genome=_on_assembly(evidence.genome, edit.assembly)))
         case edits.Reopen():
             if not result.signature:
                 raise Refused("This case is not signed off.")
@@ -155,7 +156,7 @@ def _reanalyzed(evidence: Evidence, result: Result, settings: Settings, progress
     profiles = []
     fresh = profile_samples(evidence, settings, progress or Progress())
     for old, new, origin in zip(result.profiles, fresh, result.fit_origins, strict=True):
-        new = with_handiwork(evidence, old, new, result.review.drawn)
+        new = with_handiwork(evidence, old, with_mutation_evidence(new, result.variants), result.review.drawn)
         if origin != "automatic" and old.fit.purity is not None:
             new = refit.pinned(new, old.fit.purity, old.fit.ploidy)
         profiles.append(new)

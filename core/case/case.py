@@ -73,7 +73,7 @@ class Case:
 
     @property
     def evidence(self) -> Evidence:
-        """Unpacked on first use, which most exports never make."""
+        """Unpacked on first use: a table's export does without it."""
         if self._evidence is None:
             with self._turn, database.refusing(self.path):
                 self._evidence = self._blobs.get(self.analysis.content, Evidence)

@@ -1,4 +1,4 @@
-"""What follows from the profiles and the review: statuses, cell fractions, links and clones."""
+"""What follows from the profiles and the review: statuses, cell fractions, links, clones and scores."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from core.case.ids import items_of
-from core.case.result import FitOrigin, Fractions, Result
+from core.case.result import FitOrigin, Fractions, GeneList, Result
 from core.case.review import REJECTED, Review, heirs, with_statuses
 from core.clones.infer import infer_lineage
 from core.clones.lineage import Guidance, Item
 from core.evidence import Evidence
+from core.export.scores import genome_scores
+from core.genome.cancer_genes import cancer_genes
 from core.profile import Profile
 from core.settings import Settings
 from core.variants.fractions import mark_inherited, snv_fractions
@@ -25,7 +27,7 @@ def first_result(
     measured = _measured(variants, profiles)
     review = Review((), (), np.zeros(len(variants.snvs), np.int8), np.zeros(len(variants.svs), np.int8))
     origin: FitOrigin = "automatic" if settings.purity is None and settings.ploidy is None else "pinned"
-    return Result(
+    result = Result(
         genome=evidence.genome,
         samples=evidence.samples,
         settings=replace(settings, threads=None),
@@ -33,8 +35,16 @@ def first_result(
         fit_origins=(origin,) * len(profiles),
         lineage=infer_lineage(evidence, profiles, measured["variants"]),
         review=with_statuses(review, profiles),
+        shipped_genes=GeneList("", tuple(cancer_genes().items())),
         **measured,
     )
+    return with_scores(result)
+
+
+def with_scores(result: Result) -> Result:
+    rejected = (status == REJECTED for status in result.review.call_status)
+    scores = (genome_scores(result.genome, *each) for each in zip(result.profiles, rejected, strict=True))
+    return replace(result, scores=tuple(scores))
 
 
 def with_profiles(evidence: Evidence, result: Result, profiles: tuple[Profile, ...]) -> Result:
@@ -46,7 +56,7 @@ def with_profiles(evidence: Evidence, result: Result, profiles: tuple[Profile, .
 def with_clones(evidence: Evidence, result: Result) -> Result:
     guidance = Guidance(_rejected(result), _moved(result))
     lineage = infer_lineage(evidence, result.profiles, result.variants, guidance, result.lineage)
-    return replace(result, lineage=lineage)
+    return with_scores(replace(result, lineage=lineage))
 
 
 def _measured(variants: Variants, profiles: tuple[Profile, ...]) -> dict[str, Any]:

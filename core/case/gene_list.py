@@ -24,7 +24,8 @@ _RENOWN = {gene: rank for rank, gene in enumerate(_BEST_KNOWN.split())}
 
 def listed_genes(result: Result) -> Mapping[str, str]:
     """Symbol to role, a key of ROLE_NAMES."""
-    return dict(result.gene_list.genes) if result.gene_list else cancer_genes()
+    in_use = result.gene_list or result.shipped_genes
+    return dict(in_use.genes) if in_use else cancer_genes()
 
 
 def bears_on(effect: Effect, role: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Literal
 from core.arrays import Floats, Ints
 from core.case.review import Review
 from core.clones.lineage import Lineage
+from core.export.scores import Scores
 from core.genome.genome import Genome
 from core.profile import Profile
 from core.settings import Settings, Sex
@@ -49,6 +50,8 @@ class Result:
     links: Ints  # (links, 3) an SV, a sample, and the segment at whose edge the junction lies
     lineage: Lineage
     review: Review
+    scores: tuple[Scores, ...] = ()  # for each profile, without the rejected calls
+    shipped_genes: GeneList | None = None  # as at the analysis, so that a later list changes no report
     gene_list: GeneList | None = None  # a lab's own; None for the list that ships
     signature: Signature | None = None  # a signed case takes no edit until it is reopened
 

@@ -80,8 +80,13 @@ def copies_text(major: int | None, minor: int | None, total: int | None) -> str:
 
 
 def named_place(region: str, genes: Sequence[str]) -> str:
-    more = f" and {len(genes) - NAMED_GENES} more" if len(genes) > NAMED_GENES else ""
-    return f"{region} ({', '.join(genes[:NAMED_GENES])}{more})" if genes else region
+    return f"{region} ({gene_names(genes)})" if genes else region
+
+
+def gene_names(genes: Sequence[str]) -> str:
+    if len(genes) <= NAMED_GENES + 1:  # "and 1 more" is longer than the name
+        return ", ".join(genes)
+    return f"{', '.join(genes[:NAMED_GENES])} and {len(genes) - NAMED_GENES} more"
 
 
 def change_text(effect: Effect, total: int | None, minor: int | None, germline: int, doubled: bool) -> str:

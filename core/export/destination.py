@@ -8,6 +8,7 @@ from pathlib import Path
 from core.case import SUFFIX, Case
 from core.case.database import APPLICATION_ID
 from core.errors import InputError
+from core.sources import is_same_file
 from core.whole_file import unwritable, whole_file
 
 _INDEXES = (".bai", ".csi", ".crai", ".tbi", ".fai", ".gzi")
@@ -63,9 +64,8 @@ def _objection(case: Case, output: Path) -> str | None:
         return "is a case, which an export never replaces"
     for source in case.evidence.sources:
         path = Path(source.path)
-        moved = output.name == path.name and found.st_size == source.size
         indexes = [Path(f"{stem}{index}") for stem in (path, path.with_suffix("")) for index in _INDEXES]
-        if moved or any(_same_file(output, each) for each in (path, *indexes)):
+        if is_same_file(source, output) or any(_same_file(output, each) for each in (path, *indexes)):
             return "is an input of this case, which an export never replaces"
     return None
 

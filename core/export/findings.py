@@ -103,7 +103,7 @@ def _of_snvs(reviewed: Reviewed) -> Iterator[Finding]:
                 "" if len(lost) == len(shares) else f" in {', '.join(result.samples[each] for each in lost)}"
             )
             text = f"Mutation {snv.protein_change or f'{snv.place} {snv.change}'} ({snv.effect})"
-            remark = f"; one parent's copy is also lost{where}" if lost else ""
+            remark = f"; loss of heterozygosity{where}" if lost else ""
             yield Finding(1 if vouched else 4, (snv.gene,), text, shares, (snv,), remark)
 
 

@@ -17,4 +17,5 @@ def iscn_text(call: Call) -> str:
     """The share in square brackets is of all cells, not corrected for purity."""
     homozygous = " hmz" if call.minor == 0 and call.germline_copies == 2 and (call.total or 0) > 1 else ""
     share = "" if call.cell_fraction is None or call.cell_fraction >= 0.995 else f"[{call.cell_fraction:.2g}]"
-    return f"{call.bands}({call.start:,}_{call.end:,})x{'?' if call.total is None else call.total}{homozygous}{share}"
+    copies = "?" if call.total is None else call.total
+    return f"{call.bands}({call.start:,}_{call.end:,})x{copies}{homozygous}{share}"

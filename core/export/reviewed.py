@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from core.case import Case, Entry, Result
 from core.case.calls import Call, segment_rows
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.errors import InputError
-from core.export.scores import Scores, genome_scores
+from core.export.scores import Scores
+
+NO_SCORES = Scores(None, None, (), None)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,4 @@ class Reviewed:
         return sorted(calls, key=lambda call: (call.contig, call.start, call.sample))
 
     def scores(self, sample: int) -> Scores:
-        if not self.result.profiles:
-            return Scores(None, None, (), None)
-        rejected = np.array([call.status == "rejected" for call in self.segments[sample]], bool)
-        return genome_scores(self.result.genome, self.result.profiles[sample], rejected)
+        return self.result.scores[sample] if self.result.scores else NO_SCORES

@@ -7,6 +7,7 @@ from typing import Any
 from core.case.calls import Call, doubling_row, finite
 from core.case.summary import summarize
 from core.case.variant_rows import SnvRow, SvRow
+from core.evidence import Evidence
 from core.export.reviewed import Reviewed
 from core.variants.snvs import flag_names
 
@@ -27,7 +28,7 @@ def write_json(reviewed: Reviewed) -> bytes:
 
 
 def whole_result(reviewed: Reviewed) -> dict[str, Any]:
-    result, lineage = reviewed.result, reviewed.result.lineage
+    result, lineage, evidence = reviewed.result, reviewed.result.lineage, reviewed.case.evidence
     named = list(zip(reviewed.names, reviewed.samples, strict=True))
     summaries, ids = summarize(result).samples, [clone.id for clone in lineage.clones]
     flags = {bits: flag_names(bits) for bits in set(result.variants.snvs.flags.tolist())}
@@ -36,6 +37,8 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
         "genome": result.genome.assembly,
         "sex": result.sex,
         "method": result.settings.method if result.profiles else None,
+        "matched_normal": evidence.matched if result.profiles else None,
+        "notes": list(dict.fromkeys((*_limits(evidence), *evidence.notes, *result.variants.notes))),
         "samples": [_sample(reviewed, sample, summaries[sample].purity) for sample in reviewed.samples],
         "snvs": [_snv(snv, named, flags[snv.flags]) for snv in reviewed.snvs],
         "svs": [_sv(sv, named) for sv in reviewed.svs],
@@ -66,6 +69,14 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
             for entry in reviewed.history
         ],
     }
+
+
+def _limits(evidence: Evidence) -> tuple[str, ...]:
+    if evidence.matched:
+        return ()
+    from core.coverage.tumor_only import limits  # it loads SciPy, which takes longer than the export
+
+    return limits(evidence)
 
 
 def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, Any]:

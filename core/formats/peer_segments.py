@@ -102,8 +102,13 @@ def _of_sample(table: Table, tool: str, sample: str, every: Ints, contig: Ints) 
         raise InputError(table.path, cause, "Choose the tool's segments, not its bins.")
     rows = rows[np.lexsort((table["start"][rows], contig[rows]))]
     start, end = table["start"][rows].astype(np.int64), table["end"][rows].astype(np.int64)
-    # Some tools count from 0, so a segment may start on the base where the last one ended.
-    if len(clash := np.flatnonzero((np.diff(contig[rows]) == 0) & (start[1:] < end[:-1]))):
+    # Neighbours may share a few bases, as Sequenza's do. More than that is a second set of segments.
+    shared = end[:-1] - start[1:] + 1
+    if len(
+        clash := np.flatnonzero(
+            (np.diff(contig[rows]) == 0) & (shared > np.maximum(1, (end - start)[1:] // 2))
+        )
+    ):
         cause = f"the segment overlaps that of line {table.line[rows[clash[0]]]}"
         raise table.fault(
             rows[clash[0] + 1], cause, "Keep one set of segments, or add a column of sample names."

@@ -44,8 +44,12 @@ AWKWARD = '=1+1 <b>"x"</b>;\tit\'s\n@ 腫瘍, 50%\\'
 
 def analyzed(tumors, variants=None, n_sites=20_000, sex="female"):
     evidence = simulate_counts(tumors, seed=1, sex=sex, assay=Assay(n_sites=n_sites))
+    return evidence, result_of(evidence, variants)
+
+
+def result_of(evidence, variants=None):
     profiles = profile_samples(evidence, Settings(), Progress())
-    return evidence, first_result(evidence, Settings(), profiles, variants or no_variants(len(tumors)))
+    return first_result(evidence, Settings(), profiles, variants or no_variants(len(profiles)))
 
 
 @cache

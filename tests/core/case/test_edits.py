@@ -152,6 +152,17 @@ def test_handiwork_outlasts_a_new_segmentation(case):
     assert call_row(result, call.id).status == "accepted"
 
 
+def test_another_method_keeps_the_review_in_sight_and_can_be_undone(tmp_path):
+    with new_case(tmp_path, doubled()) as case:
+        call, before = reviewed(case, "chr9"), case.result
+        result = case.submit(edits.SwitchMethod("superfreq"))
+        assert (result.profiles[0].method, result.settings.method) == ("superfreq", "superfreq")
+        assert {(each.note, each.status != "unreviewed") for each in now_at(case, call)} == {
+            ("seen on chr9", True)
+        }
+        assert case.undo().profiles == before.profiles
+
+
 def test_the_doubling_is_decided_once(tmp_path):
     with new_case(tmp_path, doubled()) as case:
         parts = [call for call in segment_rows(case.result, 0) if call.part_of_doubling]
