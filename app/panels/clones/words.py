@@ -69,7 +69,8 @@ def _striking_first(result: Result) -> list[Item]:
 def _short_name(result: Result, item: Item) -> str:
     call = call_at(result, item)
     assert call is not None
-    place = call.region.replace("chromosome ", "chr") if call.bands or not call.chrom else call.chrom
+    named = call.bands or not call.chrom or not result.genome.positioned
+    place = call.region.replace("chromosome ", "chr") if named else call.chrom
     genes = call.cancer_genes
     if call.focal and genes and bears_on(call.effect, listed_genes(result)[genes[0]]):
         place = genes[0]
