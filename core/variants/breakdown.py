@@ -11,13 +11,14 @@ import numpy as np
 from scipy.special import logsumexp, xlogy
 
 from core.arrays import Floats
-from core.variants.svs import PRESENT_SCORE
+from core.variants.svs import NO_GENOTYPE, PRESENT_SCORE
 
 STRAY_PAIRS, STRAY_SHARE = 0.05, 0.003  # junction pairs where there is no SV: so many, plus this share of a
 STRAY_DEPTH = 0.03  # normal pairs left inside a homozygous deletion, as a share of W
 POPULATION_FREQUENCY = 0.1  # of a candidate SV, for the normal's Hardy-Weinberg prior
 DISAGREEMENT = 4.0  # errors between depth and junction from which the depth is set aside
 TRUSTED_PAIRS = 50  # the weight, in pairs, of the belief that the aligner shows every junction pair
+FEWEST_EXPECTED = 6  # pairs at p = 1; with fewer, seeing none does not rule out one copy
 MOST_SCORE = 9999.0
 _GRID = np.geomspace(0.01, 1, 120)
 
@@ -75,6 +76,8 @@ def estimate(seen: Observation, tumor: bool) -> Estimate | None:
         present = logsumexp(genotypes[1:])
     score = min(float(np.logaddexp(0, present - genotypes[0])) * 10 / np.log(10), MOST_SCORE)
     genotype = 1 + genotypes[1:].argmax() if score >= PRESENT_SCORE else genotypes.argmax()
+    if score < PRESENT_SCORE and seen.expected + abs(seen.direction) * seen.expected_normal < FEWEST_EXPECTED:
+        return Estimate(vaf, float(error), score, NO_GENOTYPE)
     return Estimate(vaf, float(error), score, int(genotype))
 
 

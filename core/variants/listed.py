@@ -9,6 +9,7 @@ from pathlib import Path
 from core.errors import InputError
 from core.evidence import Evidence
 from core.formats.cells import parse_number
+from core.formats.germline import FEWEST_FOR_A_POPULATION
 from core.formats.snvs import SnvCandidate, SnvFile, merged, read_snvs, trimmed
 from core.formats.snvs_annotation import Annotation, annotation_of, csq_fields
 from core.formats.vcf import VcfHeader, read_vcf, read_vcf_header
@@ -18,7 +19,6 @@ from core.progress import Progress
 from core.sample_names import NORMAL
 
 _READING = "Reading the candidate mutations"
-_FEWEST_FOR_A_POPULATION = 50
 
 
 def listed_snvs(
@@ -56,7 +56,7 @@ def with_population(
 ) -> list[SnvCandidate]:
     """What `--germline` says of each candidate: that it is listed there, and any population frequency."""
     header = read_vcf_header(germline)
-    fields, of_population = csq_fields(header), not 0 < len(header.samples) < _FEWEST_FOR_A_POPULATION
+    fields, of_population = csq_fields(header), not 0 < len(header.samples) < FEWEST_FOR_A_POPULATION
     index_of = cache(partial(contig_index, genome))
     rows = {
         (index_of(each.chrom), each.position, each.ref, each.alt): row for row, each in enumerate(candidates)

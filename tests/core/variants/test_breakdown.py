@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.stats import poisson
 
 from core.variants.breakdown import Observation, allele_fraction, calibrated, estimate
+from core.variants.svs import GENOTYPES
 
 
 def drawn(rng, vaf, direction, normal, local=False, clipped_share=1.0):
@@ -53,6 +54,10 @@ def test_a_large_subclonal_deletion_scores_in_a_tumor_but_is_not_germline():
 def test_one_stray_pair_is_no_variant():
     found = estimate(Observation(1, 0, 30, 40), tumor=True)
     assert found.score < 10 and found.genotype == 0
+
+
+def test_no_pairs_where_few_were_due_is_no_genotype():
+    assert GENOTYPES[estimate(Observation(0, 0, 1, 2), tumor=True).genotype] == "./."
 
 
 def test_the_only_x_of_a_male_is_lost_in_every_copy():

@@ -55,6 +55,17 @@ def test_cell_fraction_follows_the_order_of_events(contig, vaf, fraction, multip
     assert found.multiplicity[0, 0] == pytest.approx(multiplicity, abs=0.06)
 
 
+def test_in_a_doubled_genome_an_early_snv_has_two_copies_and_a_late_one_has_one():
+    changes = tuple(
+        Change(contig, 1, 250 * MB, copies) for contig, copies in enumerate([(2, 1), (3, 2), (2, 0)])
+    )
+    evidence = simulate_counts([Tumor(PURITY, changes, doubled=True)], seed=1, assay=Assay(n_sites=20_000))
+    doubled = profile_samples(evidence, Settings(purity=PURITY, ploidy=3.86), Progress())
+    found = snv_fractions(snvs_at([9, 9, 1], [1.6 / 3.6, 0.8 / 3.6, 2.4 / 4.4]), doubled)
+    assert found.cell_fraction[0].tolist() == pytest.approx([PURITY] * 3, abs=0.02)
+    assert found.multiplicity[0].tolist() == pytest.approx([2, 1, 3], abs=0.05)
+
+
 def test_the_error_covers_every_possible_order():
     """Within a subclonal loss, the SNV is in 30% of cells, or was in 70% and the subclone lost it."""
     found = snv_fractions(snvs_at([3, 9], [0.3 / 1.6, 0.15]), profiles())
