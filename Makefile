@@ -7,7 +7,7 @@ QT_LIBRARIES := libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 fonts-dej
 	libxcb-render-util0 libxcb-shape0 libxcb-xfixes0 libxcb-xkb1 libxcb-sync1
 OUTSIDE_READERS := samtools bcftools bedtools poppler-utils
 
-.PHONY: demo test setup setup-dev validate bench
+.PHONY: demo test setup setup-dev validate bench installer installer-test package-test
 
 demo: setup
 	$(BIN)/clonelens demo -o demo
@@ -17,6 +17,7 @@ test: setup-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2 --dist loadfile
+	sh packaging/check-install.sh quick
 
 # STUDIES="exomes real" runs only those.
 validate: setup-dev
@@ -24,6 +25,19 @@ validate: setup-dev
 
 bench: setup-dev
 	$(BIN)/python -m tests.benchmarks $(STUDIES)
+
+installer: setup
+	@$(SYSTEM) binutils
+	$(PIP) --editable '.[installer]'
+	$(BIN)/python packaging/build_installer.py
+
+# Tests what `make installer` left in dist/, and builds it first if there is nothing.
+installer-test: $(if $(wildcard dist/*.deb),,installer)
+	sh packaging/test-installer.sh
+
+package-test: setup-dev
+	sh packaging/check-install.sh wheel
+	sh packaging/check-install.sh git
 
 setup: .venv/installed
 	@$(SYSTEM) $(QT_LIBRARIES)

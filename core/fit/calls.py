@@ -8,7 +8,7 @@ from core.arrays import Bools, Floats, Ints
 from core.fit import likelihood as lk
 from core.fit.doubt import DOUBTFUL_MISFIT, SURE_CHANGE, doubt_marks, is_short
 from core.fit.model import EVENT_TYPES, UNKNOWN, Calls, Fit, ManualCopies
-from core.fit.observed import BLUR, SPREAD, SPREAD_ERROR, measured, observe
+from core.fit.observed import BLUR, SPREAD, SPREAD_ERROR, enough_evidence, measured, observe
 from core.segment.segments import Segments
 
 IMBALANCED = 3.0  # errors from balance at which a segment called balanced is still drawn as measured
@@ -58,6 +58,10 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
 
     rival = [table[:, column].astype(np.int64) for column in (lk.RIVAL_MAJOR, lk.RIVAL_MINOR)]
     doubt = doubt_marks(segments, observed, table, fraction, error, purity, at_baseline, by_hand)
+    unknown_fraction = kind == 0
+    if fit.purity is None:
+        doubt = np.maximum(doubt, ~at_baseline * (1 if enough_evidence(segments) else 2))
+        unknown_fraction |= fraction == purity  # that was assumed, not measured
     return Calls(
         type=kind,
         at_baseline=at_baseline,
@@ -67,9 +71,9 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
         clonal_major=split(clonal[0], clonal[0] + clonal[1]),
         clonal_minor=split(clonal[1], clonal[0] + clonal[1]),
         clonal_total=clonal[0] + clonal[1],
-        cell_fraction=np.where(kind == 0, np.nan, fraction),
-        cell_fraction_error=np.where(kind == 0, np.nan, error),
-        doubt=np.maximum(doubt, ~at_baseline & (fit.purity is None)),
+        cell_fraction=np.where(unknown_fraction, np.nan, fraction),
+        cell_fraction_error=np.where(unknown_fraction, np.nan, error),
+        doubt=doubt,
         misfit=table[:, lk.MISFIT],
         log2_ratio=log2_ratio,
         maf=maf,

@@ -8,19 +8,14 @@ import numpy as np
 
 from core.fit.calls import call
 from core.fit.model import Fit, Landscape
+from core.fit.observed import enough_evidence
 from core.fit.search import TEMPERATURE, Problem, peaks, relative
 from core.segment.segments import Segments
 
-MIN_BINS = 100  # with fewer bins, and fewer sites than this, nothing is fitted
-MIN_HETS = 40
 MIN_CONCENTRATION = 0.3  # share of the landscape's probability that must lie near the best purity
 CLOSE_SCORE = 0.15  # a rival at least this probable, and OTHER_PLOIDY away, leaves the ploidy open
 OTHER_PLOIDY = 0.5
 AGREEMENT_WEIGHT = 8.0  # log score for two biopsies having the same copies over the whole genome
-
-
-def enough_evidence(segments: Segments) -> bool:
-    return bool(segments.n_bins.sum() >= MIN_BINS or segments.n_hets.sum() >= MIN_HETS)
 
 
 def rival_fits(

@@ -12,12 +12,18 @@ from core.segment.segments import Segments
 
 ROOT, ROOT_ERROR, SPREAD, SPREAD_ERROR, BLUR, COPIES, SHARE, OUTLIER, VIABILITY = range(9)
 
+MIN_BINS = 100  # with fewer bins, and fewer sites than this, nothing is fitted
+MIN_HETS = 40
 STRAY_DEPTH = 0.01  # mismapped reads give even a deleted place about this ratio
 OUTLIER_SHARE = 0.02  # of long segments that no ribbon explains: two events in one place, or an artefact
 # No cell survives the loss of both copies of much: the prior falls by e for each such length or share.
 LETHAL_LENGTH = 15e6
 LETHAL_SHARE = 0.025
 SHORT_SEGMENT = 30  # bins; a segment this short is twice as often an outlier
+
+
+def enough_evidence(segments: Segments) -> bool:
+    return bool(segments.n_bins.sum() >= MIN_BINS or segments.n_hets.sum() >= MIN_HETS)
 
 
 def measured(segments: Segments) -> Bools:

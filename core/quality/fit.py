@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from core.fit.choose import close_rival, enough_evidence
+from core.fit.choose import close_rival
+from core.fit.observed import enough_evidence
 from core.profile import Profile
 from core.qc import Finding
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.coverage.noise import Noise
-from core.fit.choose import MIN_HETS, enough_evidence
+from core.fit.observed import MIN_HETS, enough_evidence
 from core.qc import Finding
 from core.segment.segments import Segments
 

@@ -18,7 +18,6 @@ from core.workers import Workers
 SEARCH_PENALTY = 5.0  # lenient: the search only proposes
 MOST_BLOCKS = 400_000  # beyond this many loci the search steps over several at once
 PLAIN_WAVE = 0.04  # a change that stands out from waves this high is no wave itself
-SHARED_PLACE_COST = 2.0  # of a breakpoint that another biopsy has already placed
 SHARED_TOLERANCE = 6.0  # log likelihood that two biopsies may give up to agree on a place
 
 
@@ -84,7 +83,7 @@ def pruned(
         anywhere = np.log(max(len(running), 1000))
         edges = np.union1d(proposed[index], elsewhere)
         for _ in range(2):  # placing a breakpoint better may leave its neighbour with nothing to do
-            costs = np.where(np.isin(edges, elsewhere), SHARED_PLACE_COST, anywhere)
+            costs = np.where(np.isin(edges, elsewhere), 0.0, anywhere)
             edges = place(running, prune(running, edges, costs, criterion))
             edges = _snapped(running, edges, elsewhere)
         return edges

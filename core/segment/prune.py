@@ -18,6 +18,7 @@ from core.segment.scores import BINS, CURVE, HET_READS, HETS, NORMAL, TUMOR
 STEP_FLOOR = 0.004  # neighbours share most of DEPTH_FLOOR, so their difference is surer than either
 DEPTH_RANGE = 1.0  # the width of the prior on a segment's natural-log ratio
 MAF_RANGE = 0.5
+SHARED_COST = 3.5  # all that an edge of another biopsy's event costs: only its cell fraction is new
 SAME_STATE = 7.0  # chi-square within which a segment is taken to be in a known state
 
 
@@ -125,7 +126,7 @@ def contrast(left: Floats, right: Floats, criterion: Criterion) -> tuple[float, 
 def _margin(left: Floats, right: Floats, place_cost: float, n_cuts: int, criterion: Criterion) -> float:
     """By how much keeping two segments apart beats joining them, when that takes `n_cuts` breakpoints."""
     gain, ratio_cost = contrast(left, right, criterion)
-    cost = ratio_cost + place_cost
+    cost = ratio_cost + place_cost if place_cost > 0 else SHARED_COST
     if len(criterion.states) and gain > 0:
         one, other = _known_state(left, criterion), _known_state(right, criterion)
         if one >= 0 and other >= 0 and one != other:
@@ -154,7 +155,8 @@ def _margins(
 def prune(running: Floats, edges: Ints, place_costs: Floats, criterion: Criterion) -> Ints:
     """Remove the worst breakpoint, or the worst pair, until each is worth its cost.
 
-    `place_costs` is (edges,): the log of the number of places where each breakpoint was looked for.
+    `place_costs` is (edges,): the log of the number of places where each breakpoint was looked for,
+    which is 0 where another biopsy has placed it.
     """
     edges, costs, n = edges.copy(), place_costs.copy(), len(edges)
     alone, paired = np.full(n, math.inf), np.full(n, math.inf)
