@@ -51,8 +51,6 @@ def check_alignments(path: Path, reference: Path | None = None) -> Alignments:
     kind, names, lengths, text = header.kind, header.names, header.lengths, header.text
     if reference:
         check_reference(reference, names, lengths)
-    elif kind == "CRAM" and re.search(r"\tUR:(?!file:)[a-zA-Z0-9+]+://", text) and _fetches_remote():
-        raise undecodable(path, has_reference=False)
 
     samples = sorted(set(re.findall(r"^@RG.*\tSM:([^\t\r\n]+)", text, re.MULTILINE)))
     several = f"{path.name} names {len(samples)} samples in its read groups; their reads were counted as one."
@@ -116,11 +114,6 @@ def open_alignments(alignments: Alignments) -> pysam.AlignmentFile:
         index_filename=str(alignments.index.path.absolute()) if alignments.index else None,
         reference_filename=str(alignments.reference.absolute()) if alignments.reference else None,
     )
-
-
-def _fetches_remote() -> bool:
-    """Before version 1.22, htslib would follow a header's address to the reference."""
-    return tuple(map(int, re.findall(r"\d+", pysam.version.__htslib_version__)[:2])) < (1, 22)
 
 
 def _try_first_reads(alignments: Alignments) -> None:

@@ -1,8 +1,10 @@
 """Inflates a BAM's blocks with libdeflate, outside the GIL, checking each block's CRC."""
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, cast
 
 import deflate._deflate
 import numpy as np
@@ -15,6 +17,9 @@ MAX_BLOCK = 1 << 16  # bytes, packed or inflated
 _MOST_READ = 1 << 19
 COPY_AGAIN = "Copy the file again from its source, or make it again."
 
+# In a kernel, `int` leaves a byte a byte, and mixing it with signed numbers can make floats
+wide = cast(Callable[[Any], int], np.int64)
+
 _libdeflate = ctypes.CDLL(deflate._deflate.__file__)
 _new_inflater = ctypes.CFUNCTYPE(ctypes.c_size_t)(("libdeflate_alloc_decompressor", _libdeflate))
 _free_inflater = ctypes.CFUNCTYPE(None, ctypes.c_size_t)(("libdeflate_free_decompressor", _libdeflate))
@@ -25,6 +30,16 @@ def damaged(path: Path, how: str) -> InputError:
     return InputError(path, f"the file is damaged: {how}", COPY_AGAIN)
 
 
+@contextmanager
+def readable(path: Path) -> Iterator[None]:
+    """A share that goes away during a long read is the user's to mend."""
+    try:
+        yield
+    except OSError as error:
+        mend = "Check that you may read it, and that its disk or share is still there."
+        raise InputError(path, f"it cannot be read ({error.strerror})", mend) from error
+
+
 @kernel
 def _inflate(gunzip: Callable[..., int], inflater: int, packed: Ints, out: Ints) -> tuple[int, int, bool]:
     """Inflate whole blocks while they fit. Returns the bytes used and made, and whether all is well."""
@@ -32,14 +47,14 @@ def _inflate(gunzip: Callable[..., int], inflater: int, packed: Ints, out: Ints)
     while at + 18 <= len(packed):
         if packed[at + 3] & 4 == 0 or packed[at + 12] != 66 or packed[at + 13] != 67:  # the BC field
             return at, made, False
-        size = 1 + np.int64(packed[at + 16]) + (np.int64(packed[at + 17]) << 8)
+        size = 1 + wide(packed[at + 16]) + (wide(packed[at + 17]) << 8)
         if size < 26:
             return at, made, False
         if at + size > len(packed):
             break
         inflated = 0
         for i in range(4):
-            inflated |= np.int64(packed[at + size - 4 + i]) << 8 * i
+            inflated |= wide(packed[at + size - 4 + i]) << 8 * i
         if inflated > MAX_BLOCK:
             return at, made, False
         if made + inflated > len(out):
@@ -48,7 +63,7 @@ def _inflate(gunzip: Callable[..., int], inflater: int, packed: Ints, out: Ints)
             inflater, packed.ctypes.data + np.uint64(at), size, out.ctypes.data + np.uint64(made), inflated, 0
         ):
             return at, made, False
-        at += int(size)
+        at += size
         made += inflated
     return at, made, True
 
@@ -58,7 +73,8 @@ class Blocks:
 
     def __init__(self, path: Path, offset: int) -> None:
         self._path, self._offset = path, offset
-        self._file = path.open("rb", buffering=0)
+        with readable(path):
+            self._file = path.open("rb", buffering=0)
         self._inflater = _new_inflater()
         self._buffer = np.empty(_MOST_READ, np.uint8)
         self._packed = self._buffer[:0]  # read, and not yet inflated
@@ -75,8 +91,9 @@ class Blocks:
                 return made
             waiting = len(self._packed)
             room = self._buffer[: waiting + max(len(out), MAX_BLOCK)]
-            self._file.seek(self._offset)
-            self._packed = room[: self._file.readinto(room.data)]
+            with readable(self._path):
+                self._file.seek(self._offset)
+                self._packed = room[: self._file.readinto(room.data)]
             if len(self._packed) <= waiting:
                 if waiting:
                     raise InputError(self._path, "the file is cut short", COPY_AGAIN)

@@ -12,7 +12,7 @@ from core.arrays import Ints
 from core.errors import InputError
 from core.kernel import kernel
 from core.reads import htslib
-from core.reads.bgzf import COPY_AGAIN
+from core.reads.bgzf import COPY_AGAIN, wide
 
 # htslib's bam1_t as 32-bit words. The layout has been part of its binary interface since version 1.10
 _POSITION, _CONTIG, _MAPQ, _FLAG, _N_CIGAR, _N_BASES, _MATE_CONTIG, _MATE_POSITION = 0, 2, 3, 4, 5, 6, 7, 8
@@ -54,13 +54,13 @@ def _transcribe(
     out: Ints,
 ) -> tuple[int, int, int]:
     """Write records while they fit. Returns the bytes made, the new state, and the size of what is held."""
-    at, base = 0, np.int64(out.ctypes.data)
+    at, base = 0, wide(out.ctypes.data)
     while True:
         if state == _NOT_DECODED:
             state = min(decode(0, query, read.ctypes.data, file), _DECODED)
         if state != _DECODED:
             return at, state, 0
-        padded_name, n_cigar, n_bases = read[_FLAG] >> 16 & 0xFFFF, np.int64(read[_N_CIGAR]), read[_N_BASES]
+        padded_name, n_cigar, n_bases = read[_FLAG] >> 16 & 0xFFFF, wide(read[_N_CIGAR]), read[_N_BASES]
         name = padded_name - (read[_MAPQ] >> 24 & 255)
         letters = (n_bases + 1) // 2 + n_bases
         in_tag = n_cigar > 0xFFFF  # BAM's own way with a CIGAR that its field cannot count
@@ -68,15 +68,15 @@ def _transcribe(
         if at + size > len(out):
             return at, _DECODED, size
         _put(out, at, size - 4)
-        _put(out, at + 4, np.int64(read[_CONTIG]))
-        _put(out, at + 8, np.int64(read[_POSITION]))
+        _put(out, at + 4, wide(read[_CONTIG]))
+        _put(out, at + 8, wide(read[_POSITION]))
         _put(out, at + 12, name | (read[_MAPQ] >> 16 & 255) << 8)
         _put(out, at + 16, (1 if in_tag else n_cigar) | (read[_FLAG] & 0xFFFF) << 16)
-        _put(out, at + 20, np.int64(n_bases))
-        _put(out, at + 24, np.int64(read[_MATE_CONTIG]))
-        _put(out, at + 28, np.int64(read[_MATE_POSITION]))
-        _put(out, at + 32, np.int64(read[_TEMPLATE]))
-        data = (read[_DATA] & 0xFFFFFFFF) | np.int64(read[_DATA + 1]) << 32
+        _put(out, at + 20, wide(n_bases))
+        _put(out, at + 24, wide(read[_MATE_CONTIG]))
+        _put(out, at + 28, wide(read[_MATE_POSITION]))
+        _put(out, at + 32, wide(read[_TEMPLATE]))
+        data = (read[_DATA] & 0xFFFFFFFF) | wide(read[_DATA + 1]) << 32
         copy(base + at + 36, data, name)
         to, cigar = at + 36 + name, data + padded_name
         if in_tag:
@@ -115,7 +115,7 @@ class CramRecords:
             own(loaded, htslib.hts_idx_destroy)
             self._query = own(htslib.sam_itr_queryi(loaded, contig, low, high), htslib.hts_itr_destroy)
             read = own(htslib.bam_init1(), htslib.bam_destroy1)
-            self._read = np.frombuffer((ctypes.c_int32 * _WORDS).from_address(read), np.int32)
+            self._read = np.ctypeslib.as_array((ctypes.c_int32 * _WORDS).from_address(read))
             self._handles = stack.pop_all()
 
     def read_into(self, out: Ints) -> int:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.reads import htslib
-from core.reads.bgzf import COPY_AGAIN, damaged
+from core.reads.bgzf import COPY_AGAIN, damaged, readable
 
 MAX_HEADER = 256 << 20  # bytes
 MAX_CONTIGS = 1_000_000
@@ -78,15 +78,13 @@ def _text(content: bytes | None) -> str:
 
 def _head(path: Path) -> bytes:
     """The file's first bytes, inflated."""
-    try:
-        if path.exists() and not path.is_file():
+    with readable(path):
+        if not path.exists():
+            raise InputError(path, "there is no such file", "Check the path.")
+        if not path.is_file():
             raise InputError(path, "this is a folder or a pipe, not a file", "Give the BAM or CRAM itself.")
         with path.open("rb") as file:
             head = file.read(1 << 18)
-    except FileNotFoundError as error:
-        raise InputError(path, "there is no such file", "Check the path.") from error
-    except OSError as error:
-        raise InputError(path, f"it cannot be read ({error.strerror})", "Check who may read it.") from error
     if not head:
         raise InputError(path, "the file is empty", COPY_AGAIN)
     if head[:2] != b"\x1f\x8b":

@@ -7,12 +7,13 @@ specification, section 4.2. No length in the file is used before it has been hel
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.extending import intrinsic
 
 from core.arrays import Ints
 from core.kernel import kernel
+from core.reads.bgzf import wide
 
 MAX_RECORD = 64 << 20  # bytes; a read of four million bases takes about a tenth of this
 NEAR = 1000  # mates that span at most this many bases are one fragment, counted at its middle
@@ -99,7 +100,7 @@ def _add_run(
 
 @kernel
 def _uint16(data: Ints, at: int) -> int:
-    return int(np.int64(data[_u(at)]) | np.int64(data[_u(at + 1)]) << 8)
+    return wide(data[_u(at)]) | wide(data[_u(at + 1)]) << 8
 
 
 @kernel
@@ -137,14 +138,14 @@ def _cigar_in_tag(data: Ints, at: int, end: int) -> tuple[int, int]:
 @kernel
 def _cigar(data: Ints, record: int) -> tuple[int, int]:
     """Where a record's operations start, and how many there are."""
-    at = record + _NAME + np.int64(data[_u(record + _NAME_SIZE)])
+    at = record + _NAME + wide(data[_u(record + _NAME_SIZE)])
     count, n_bases = _uint16(data, record + _N_CIGAR), _int32(data, record + _N_BASES)
     if count > 0 and _int32(data, at) == (n_bases << 4 | 4):  # wholly clipped: a stand-in for a long CIGAR
         tags = at + 4 * count + (n_bases + 1) // 2 + n_bases
         tag_at, tag_count = _cigar_in_tag(data, tags, record + 4 + _int32(data, record))
         if tag_count != 0:
             return tag_at, tag_count
-    return int(at), count
+    return at, count
 
 
 @kernel
@@ -168,7 +169,7 @@ def _add_bases(data: Ints, record: int, low: int, high: int, min_baseq: int, pil
     n_bases = _int32(data, record + _N_BASES)
     if n_bases == 0:
         return
-    bases = record + _NAME + np.int64(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
+    bases = record + _NAME + wide(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
     qualities = bases + (n_bases + 1) // 2
     at, count = _cigar(data, record)
     position, read = _int32(data, record + _POSITION), 0
@@ -205,7 +206,7 @@ def _are_mates(data: Ints, first: int, second: int) -> bool:
     ):
         return False
     differences = 0
-    for i in range(_NAME, _NAME + np.int64(data[first + _NAME_SIZE])):
+    for i in range(_NAME, _NAME + wide(data[first + _NAME_SIZE])):
         differences += data[_u(first + i)] != data[_u(second + i)]
     return differences == 0
 
@@ -213,11 +214,11 @@ def _are_mates(data: Ints, first: int, second: int) -> bool:
 @kernel
 def _name_hash(data: Ints, record: int) -> int:
     """Of the name's last characters, where the names of one run differ."""
-    size = np.int64(data[_u(record + _NAME_SIZE)])
+    size = wide(data[_u(record + _NAME_SIZE)])
     value = 0
     for i in range(max(size - 17, 0), size):
-        value = value * 31 + np.int64(data[_u(record + _NAME + i)])
-    return int((value ^ value >> 17) & 0x7FFFFFFF)
+        value = value * 31 + wide(data[_u(record + _NAME + i)])
+    return (value ^ value >> 17) & 0x7FFFFFFF
 
 
 @kernel
@@ -245,7 +246,7 @@ def _fault(data: Ints, record: int, filled: int) -> int:
         return MALFORMED
     if record + 4 + size > filled:
         return HUNGRY
-    name_size, n_bases = np.int64(data[_u(record + _NAME_SIZE)]), _int32(data, record + _N_BASES)
+    name_size, n_bases = wide(data[_u(record + _NAME_SIZE)]), _int32(data, record + _N_BASES)
     needed = _NAME + name_size + 4 * _uint16(data, record + _N_CIGAR) + (n_bases + 1) // 2 + n_bases
     return MALFORMED if name_size == 0 or n_bases < 0 or needed > size + 4 else -1
 
@@ -305,7 +306,7 @@ def walk(
                 break
             last = position
             at += 4 + _int32(data, record)
-            verdict = _verdict(flag, np.int64(data[_u(record + _MAPQ)]), min_mapq)
+            verdict = _verdict(flag, wide(data[_u(record + _MAPQ)]), min_mapq)
             tally[verdict] += position >= low
             if verdict != USABLE:
                 continue
@@ -341,9 +342,9 @@ def walk(
         if not mate_is_here or mate_position >= end:
             continue
         chain = (_name_hash(data, record) + position + mate_position) & (n_chains - 1)
-        ahead, mate = -1, np.int64(chains[chain]) if mate_position <= position else -1
+        ahead, mate = -1, wide(chains[chain]) if mate_position <= position else -1
         while mate >= 0 and not _are_mates(data, live[mate], record):
-            ahead, mate = mate, np.int64(behind[mate])
+            ahead, mate = mate, wide(behind[mate])
         if mate < 0:
             if mate_position >= position:
                 behind[this], chains[chain] = chains[chain], this

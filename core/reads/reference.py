@@ -1,5 +1,6 @@
 """The optional reference FASTA, plain or bgzipped, indexed or not."""
 
+import codecs
 import gzip
 import os
 import shutil
@@ -138,7 +139,7 @@ def _indexed(path: Path) -> Path:
             shutil.rmtree(draft.parent)
             raise InputError(
                 path,
-                "it cannot be indexed: it is cut short, or a sequence's lines differ in length",
+                "it cannot be indexed: it is cut short, or a sequence's lines differ in length or hold spaces",
                 "Copy it again, or rewrite it with lines of one length.",
             )
         _publish(draft, folder)
@@ -175,6 +176,10 @@ def _check_fasta(path: Path) -> bool:
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or "it is damaged"
         raise InputError(path, f"the reference cannot be read: {cause.lower()}", _RIGHT_ONE) from error
+    if text.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise InputError(
+            path, "it starts with a byte-order mark, which no aligner reads", "Save it as plain ASCII."
+        )
     if not text.lstrip().startswith(b">"):
         raise InputError(path, "this is not a FASTA file", _RIGHT_ONE)
     if is_packed and head[12:14] != b"BC":

@@ -22,6 +22,7 @@ from core.settings import Settings
 
 WINDOW = 1 << 15  # positions piled at a time; a power of two
 _MOST_WINDOWS, _FEWEST_WINDOWS = 1024, 16  # in a region
+MAX_FILES = 200  # open at once, over all threads; macOS allows a process 256
 LETTERS = np.frombuffer(b"ACGT", np.uint8)
 
 
@@ -51,7 +52,7 @@ class Counted:
 
 def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counted]:
     """Every region that may have reads, in the genome's order."""
-    threads = plan.settings.threads or _cores()
+    threads = max(min(plan.settings.threads or _cores(), MAX_FILES // len(plan.files)), 1)
     own = [own_contigs(file, plan.genome) for file in plan.files]
     contigs = sorted(set().union(*own))
     lengths = [plan.genome.contigs[contig].length for contig in contigs]

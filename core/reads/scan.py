@@ -17,10 +17,8 @@ from core.reads import binning, remarks
 from core.reads.alignments import Alignments, check_same_assembly, indexed
 from core.reads.places import KnownSites, Spans
 from core.reads.reference import gc_shares, letters_at
-from core.reads.regions import LETTERS, Counted, Plan, count_regions
+from core.reads.regions import LETTERS, MAX_FILES, Counted, Plan, count_regions
 from core.settings import Settings
-
-MAX_FILES = 200  # each thread holds them all open
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,8 @@ class Stream:
         self.next_position = low  # nothing lies before it
         self._file, self._contig = file, contig
         self._min_mapq, self._min_baseq = settings.min_mapq, min(max(settings.min_baseq, 0), 255)
-        self._data, self._live = np.empty(0, np.uint8), np.empty(0, np.int64)
+        self._data: Ints = np.empty(0, np.uint8)
+        self._live: Ints = np.empty(0, np.int64)
         self._cursor = np.zeros(4, np.int64)
         self._cursor[LAST_POSITION] = -1
         self._batch = MAX_BLOCK  # grows, so that a region with few reads inflates little beyond them

@@ -12,6 +12,7 @@ from core.genome.genome import Genome
 from core.kernel import kernel
 from core.progress import Progress
 from core.reads import htslib
+from core.reads.bgzf import wide
 
 READ_LENGTH = 100
 # Places are a contig's number above a 0-based position of 32 bits. A positive `clip` is at the read's end,
@@ -46,7 +47,7 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
     """BAM records, with one base in 200 of low quality and one in 2,000 wrong."""
     at, bases = 0, np.empty(READ_LENGTH, np.uint8)
     for read in reads:
-        place, clip = read["place"], np.int64(read["clip"])
+        place, clip = read["place"], wide(read["clip"])
         skipped, aligned = max(-clip, 0), READ_LENGTH - abs(clip)
         for i in range(READ_LENGTH):
             bases[i] = base_at((place - skipped if 0 <= i - skipped < aligned else read["clipped_from"]) + i)
@@ -66,8 +67,8 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
         at = _put(out, at, _NAME_DIGITS + 1 | 60 << 8 | index_bin << 16)
         at = _put(out, _put(out, at, 1 + (clip != 0) | read["flag"] << 16), READ_LENGTH)
         at = _put(out, _put(out, at, read["mate"] >> 32), read["mate"] & 0xFFFFFFFF)
-        at = _put(out, at, np.int64(read["template"]))
-        number = np.int64(read["fragment"])
+        at = _put(out, at, wide(read["template"]))
+        number = wide(read["fragment"])
         for i in range(_NAME_DIGITS):
             out[at + _NAME_DIGITS - 1 - i] = 48 + number % 10
             number //= 10

@@ -11,8 +11,11 @@ import pytest
 from core.errors import InputError
 from core.progress import Cancelled, Progress
 from core.reads.alignments import check_alignments, indexed, is_alignment, open_reads
+from core.reads.scan import scan
+from core.settings import Settings
 from core.simulate.bam import bgzf_blocks
 from tests.core.reads.made import CONTIGS, contents, read, scan_files, with_new_checksums, write
+from tests.core.reads.twin import every_contig
 
 
 def some_reads(seed=0, count=6000):
@@ -235,3 +238,16 @@ def test_a_cram_that_names_a_server_for_its_reference_opens_no_connection(folder
             check_alignments(folder / "a.cram")
         with pytest.raises(BlockingIOError):
             server.accept()
+
+
+def test_a_file_that_goes_away_during_the_scan_is_named(folder):
+    file = check_alignments(folder / "a.bam")
+    file.path.unlink()
+    with pytest.raises(InputError, match=r"a\.bam: it cannot be read"):
+        scan(file, [file], every_contig(file), Settings(), Progress())
+
+
+def test_too_many_files_are_refused(folder):
+    file = check_alignments(folder / "a.bam")
+    with pytest.raises(InputError, match="at most 200 files"):
+        scan(file, [file] * 200, every_contig(file), Settings(), Progress())

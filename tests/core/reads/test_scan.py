@@ -168,6 +168,7 @@ def test_a_reference_gives_gc_and_the_first_allele(tmp_path, packed):
     ("content", "cause"),
     [
         (b"", "not a FASTA"),
+        (">chr1\nACGT\n".encode("utf-16"), "byte-order mark"),
         (gzip.compress(b">chr1\nACGT\n", mtime=0), "compressed with gzip"),
         (b">chr1\nACGT\n", "another build.*4 bases here and 200,000"),
         (b">other\nACGT\n", "none of the reads' contigs"),

@@ -1,0 +1,140 @@
+"""The scanner's time and memory, beside mosdepth and samtools, on reads made by ART and BWA."""
+
+import multiprocessing
+import os
+import subprocess
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+
+from core.genome.assemblies import recognize, whole_genome
+from core.progress import Progress
+from core.reads.alignments import check_alignments
+from core.reads.binning import TILE_BITS
+from core.reads.regions import Counted
+from core.reads.scan import scan
+from core.settings import Settings
+from tests.core.reads.made import contents
+from tests.outside import need, two_biopsies
+from tests.scoreboard import Figure
+
+REPEATS = 3
+PAIR_BASES = (30 + 60) * 3.1e9
+
+
+def ours(paths, threads=1, reference=None):
+    """The best CPU and wall seconds, checks included, and the result."""
+    times = []
+    for _ in range(REPEATS):
+        cpu, wall = time.process_time(), time.perf_counter()
+        normal, *tumors = (check_alignments(path, reference) for path in paths)
+        genome = recognize(dict(zip(normal.names, normal.lengths, strict=True)), normal.path)
+        result = scan(normal, tumors, genome, Settings(threads=threads), Progress())
+        times.append((time.process_time() - cpu, time.perf_counter() - wall))
+    return *np.min(times, axis=0), result
+
+
+def peers(*command):
+    """The best CPU seconds."""
+    times = []
+    for _ in range(REPEATS):
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        assert process.returncode == 0, command
+        times.append(usage.ru_utime + usage.ru_stime)
+    return min(times)
+
+
+def peak_gigabytes(work, path):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measured, work, path).result()
+
+
+def _measured(work, path):
+    work(path)
+    (peak,) = (
+        line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM")
+    )
+    return int(peak.split()[1]) / 1e6
+
+
+def scan_once(path):
+    file = check_alignments(path)
+    genome = recognize(dict(zip(file.names, file.lengths, strict=True)), path)
+    scan(file, [file], genome, Settings(threads=2), Progress())
+
+
+def scan_a_whole_genome(path):
+    """All that grows with the genome: regions' counts are drawn as a 60x pair's would be, then scanned on."""
+    genome, rng, step = whole_genome("GRCh38"), np.random.default_rng(1), 1 << 25
+    depths = rng.poisson(60 * 128 / 300, (2, step >> TILE_BITS)).astype(np.uint8)
+
+    def regions(*_):
+        for number, contig in enumerate(genome.contigs):
+            for low in range(0, contig.length, step):
+                high = min(low + step, contig.length)
+                positions = np.arange(low, high, 1500, dtype=np.int32)
+                sites = np.tile(np.array([0, 0, 1, 30, 30, 30, 30], np.int32), (len(positions), 1))
+                sites[:, 0] = positions
+                tiles = np.arange(low >> TILE_BITS, high >> TILE_BITS, dtype=np.int32)
+                yield Counted(
+                    number, sites, tiles, depths[:, : len(tiles)].copy(), np.eye(6, dtype=int)[[0, 0]]
+                )
+
+    scan_once(path)
+    file = check_alignments(path)
+    with patch("core.reads.scan.count_regions", regions):
+        assert len(scan(file, [file], genome, Settings(), Progress()).sites.position) > 1_900_000
+
+
+def run():
+    folder = two_biopsies()
+    need("mosdepth", "mosdepth", "libhts-dev", "samtools")  # mosdepth loads libhts.so by that very name
+    normal, reference = folder / "normal.bam", folder / "ref.fa"
+    with tempfile.TemporaryDirectory() as scratch:
+        tenth, cram = Path(scratch, "tenth.bam"), Path(scratch, "normal.cram")
+        subprocess.run(["samtools", "view", "-s", "1.1", "-o", tenth, "--write-index", normal], check=True)
+        subprocess.run(["samtools", "view", "-T", reference, "-o", cram, "--write-index", normal], check=True)
+        small = ours([tenth])[0]  # the best of three leaves out the loading of kernels
+        cpu, wall, result = ours([normal])
+        mosdepth = peers("mosdepth", "-n", "--by", "1000", Path(scratch, "depth"), normal)
+        yield Figure(
+            "a BAM of 2.9 million reads, CPU on one thread",
+            f"{cpu:.2f} s, {cpu / mosdepth:.2f} x mosdepth's {mosdepth:.2f} s",
+            "1.25 x",
+            cpu <= 1.25 * mosdepth,
+        )
+        _, wall_of_two, result_of_two = ours([normal], threads=2)
+        same = contents(result) == contents(result_of_two)
+        yield Figure(
+            "two threads",
+            f"{wall / wall_of_two:.2f} x as fast, {'identical' if same else 'different'} results",
+            "1.7 x",
+            same and wall >= 1.7 * wall_of_two,
+        )
+        from_cram = ours([cram], reference=reference)[0]
+        samtools = peers("samtools", "view", "-u", "-T", reference, cram)
+        yield Figure(
+            "the same reads as CRAM, CPU",
+            f"{from_cram:.2f} s, {from_cram / samtools:.2f} x samtools' {samtools:.2f} s",
+            "1.5 x",
+            from_cram <= 1.5 * samtools,
+        )
+        yield Figure("ten times the reads, CPU", f"{cpu / small:.1f} x", "11 x", cpu <= 11 * small)
+        few, many = (peak_gigabytes(scan_once, path) for path in (tenth, normal))
+        yield Figure(
+            "ten times the reads, peak memory", f"{few:.2f} to {many:.2f} GB", "no growth", many < 1.1 * few
+        )
+        whole = peak_gigabytes(scan_a_whole_genome, tenth)
+        yield Figure(
+            "memory of a 60x pair with 2 million sites, from drawn counts",
+            f"{whole:.2f} GB",
+            "2 GB",
+            whole < 2,
+        )
+    minutes = cpu / (30 * 12e6) * PAIR_BASES / 60
+    yield Figure("projection: scanning a 30x/60x pair of whole genomes", f"{minutes:.0f} CPU-minutes")
