@@ -25,9 +25,9 @@ from core.version import VERSION
 
 # A worker that takes a patient, says so, and never finishes.
 STUCK = """
-import pathlib, time, core.pipeline
+import time, core.pipeline
 def stuck(inputs, settings, path, *_, **__):
-    pathlib.Path(__file__).with_suffix(".taken").write_text(path.stem)
+    (path.parents[1] / "stuck.taken").write_text(path.stem)
     time.sleep(600)
 core.pipeline.analyze = stuck
 """
@@ -50,7 +50,7 @@ def review(path):
 
 
 def until(condition):
-    deadline = time.monotonic() + 300
+    deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)

@@ -40,9 +40,12 @@ def no_display(monkeypatch):
 
 
 def test_every_option_reaches_the_inputs_or_the_settings():
-    options = parse(
-        ["analyze", "--normal", "n", "--tumor", "a=t", "--tumor", "u", "--counts", "c", "--normal-sample", "N", "--mutations", "m", "--reference", "r", "--germline", "g", "--targets", "b", "--somatic", "s", "--somatic", "z", "--sv", "v", "--panel", "p", "q", "--panel", "w", "--genome", "hg19", "--sex", "Male", "--purity", "0.5", "--ploidy", "3", "--method", "hmm", "--min-mapq", "0", "--min-baseq", "7", "--threads", "2", "-o", "x"]
+    line = (
+        "analyze --normal n --tumor a=t --tumor u --counts c --normal-sample N --mutations m --reference r "
+        "--germline g --targets b --somatic s --somatic z --sv v --panel p q --panel w --genome hg19 "
+        "--sex Male --purity 0.5 --ploidy 3 --method hmm --min-mapq 0 --min-baseq 7 --threads 2 -o x"
     )
+    options = parse(line.split())
     n, t, u, c, m, r, g, b, s, z, v, p, q, w = map(Path, "ntucmrgbszvpqw")
     tumors = NamedFile(t, "a"), NamedFile(u)
     assert inputs_of(options) == Inputs(n, tumors, (NamedFile(c),), "N", m, r, g, b, (s, z), (v,), (p, q, w))
