@@ -18,7 +18,8 @@ FRAGMENTS_A_BIN = 200  # in the normal: a ratio's counting error is then about a
 FEWEST_FRAGMENTS = 10  # in the normal; a bin with fewer is a gap, a repeat or a failed probe
 _BLOCK_BITS = 20 - TILE_BITS  # a megabase of tiles
 _ENRICHED = 5  # a capture puts 30 times the mean depth on its targets, and more
-_CAPTURED_SHARE = 0.05  # of a well-covered tile's fragments; off-target reads stay far below
+_ABOVE_OFF_TARGET = 5  # fragments in a tile, or about 10x; no capture has that between its targets
+_CAPTURED_SHARE = 0.05  # of a well-covered tile's fragments
 _TARGET_PADDING = 100  # bases; fragments reach this far past a probe
 _NARROWEST_PIECE = 8  # tiles; within a target, finer bins would measure the library's insert size
 
@@ -29,6 +30,16 @@ class Coverage:
     captured_from: float  # fragments in a tile
     bin_tiles: int  # how many make a bin
     mixed: bool  # whether some files are captures and others whole genomes
+
+
+@dataclass(frozen=True)
+class _Depths:
+    """Fragments in a tile."""
+
+    mean: float
+    well_covered: int
+    off_target: float
+    enrichment: float  # of a well-covered tile over the mean
 
 
 def survey(regions: Sequence[Counted], genome: Genome, matched: bool, targets: Spans | None) -> Coverage:
@@ -43,14 +54,16 @@ def survey(regions: Sequence[Counted], genome: Genome, matched: bool, targets: S
     reached = sum(
         min(_n_tiles(genome, contig) - (block << _BLOCK_BITS), 1 << _BLOCK_BITS) for contig, block in deepest
     )
-    mean, well_covered = _depths((_guide(region.fragments, matched) for region in regions), reached)
-    own = [_depths((each.fragments[i] for each in regions), reached) for i in range(len(regions[0].tally))]
-    enrichment = np.array([(high - 1) / average for average, high in own])
-    mixed = bool(enrichment.min() < _ENRICHED / 2 and enrichment.max() > 2 * _ENRICHED)
-    if targets is None and well_covered - 1 < _ENRICHED * mean:
-        return Coverage("genome", 0, int(np.ceil(FRAGMENTS_A_BIN / mean)), mixed)
+    depths = _depths((_guide(region.fragments, matched) for region in regions), reached)
+    files = range(len(regions[0].tally))
+    own = [_depths((region.fragments[i] for region in regions), reached).enrichment for i in files]
+    mixed = min(own) < _ENRICHED / 2 and max(own) > 2 * _ENRICHED
+    if targets is None and depths.enrichment < _ENRICHED:
+        return Coverage("genome", 0, int(np.ceil(FRAGMENTS_A_BIN / depths.mean)), mixed)
 
-    captured_from = max(_CAPTURED_SHARE * well_covered, 2)
+    well_covered, stray = depths.well_covered, depths.off_target
+    # Off-target tiles outnumber the targets' thirty to one, so the bar is four of their deviations up
+    captured_from = max(_CAPTURED_SHARE * well_covered, 2 + stray + 4 * stray**0.5)
     if targets is None:
         n_blocks = sum(most >= max(captured_from, well_covered / 4) for most in deepest.values())
     else:
@@ -101,16 +114,19 @@ def sums_between(tiles: Ints, fragments: Ints, first: Ints, stop: Ints) -> Ints:
     return sums
 
 
-def _depths(counts: Iterable[Ints], n_tiles: int) -> tuple[float, int]:
-    """The fragments of an average tile, and of a well-covered one."""
+def _depths(counts: Iterable[Ints], n_tiles: int) -> _Depths:
     tiles_at = np.zeros(1 << 16)  # by their number of fragments
     for each in counts:
         histogram = np.bincount(np.minimum(each, len(tiles_at) - 1, dtype=np.int64))
         tiles_at[: len(histogram)] += histogram
     fragments_below = np.cumsum(tiles_at * np.arange(len(tiles_at)))
     # The upper quartile of fragments, because up to half of a capture's reads are off its targets
-    well_covered = int(np.searchsorted(fragments_below, 0.75 * fragments_below[-1]))
-    return max(fragments_below[-1], 1) / max(n_tiles, 1), max(well_covered, 1)
+    well_covered = max(int(np.searchsorted(fragments_below, 0.75 * fragments_below[-1])), 1)
+    mean = max(float(fragments_below[-1]), 1) / max(n_tiles, 1)
+    # What stands out of a well-covered genome is an amplification
+    is_covered = 2 * tiles_at[_ABOVE_OFF_TARGET:].sum() > n_tiles
+    off_target = float(fragments_below[well_covered // _ENRICHED]) / max(n_tiles, 1)
+    return _Depths(mean, well_covered, off_target, 1 if is_covered else (well_covered - 1) / mean)
 
 
 def _guide(fragments: Ints, matched: bool) -> Ints:

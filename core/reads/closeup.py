@@ -31,7 +31,7 @@ class Spot:
     title: str = ""
     ref: str = ""  # as in a VCF
     alt: str = ""
-    exact: bool = True  # False for a break that is known from depth alone
+    exact: bool = True  # False for a break that no junction pins down
     partner: int | None = None  # the position of a junction's other end
 
     @property

@@ -139,7 +139,7 @@ def _indexed(path: Path) -> Path:
             shutil.rmtree(draft.parent)
             raise InputError(
                 path,
-                "it cannot be indexed: it is cut short, or a sequence's lines differ in length or hold spaces",
+                "it cannot be indexed: it is cut short, or its lines differ in length or hold spaces",
                 "Copy it again, or rewrite it with lines of one length.",
             )
         _publish(draft, folder)

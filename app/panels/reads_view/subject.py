@@ -9,7 +9,7 @@ from core.clones.lineage import Item
 from core.reads.closeup import Spot
 from core.variants.svs import SvSupport
 
-# Bases on each side. A break known from depth alone may lie a bin or two from where it is drawn
+# Bases on each side. A break with no junction may lie a bin or two from where it is drawn
 _AROUND_VARIANT, _AROUND_JUNCTION, _AROUND_ESTIMATE = 300, 1000, 4000
 
 
@@ -85,7 +85,7 @@ def _of_call(result: Result, item: Item) -> Subject:
             nearest = min(near, key=lambda spot: abs(spot.position - cuts[edge]))
             spots.append(replace(nearest, title=f"{edge}, at its junction"))
         else:
-            spots.append(Spot(contig, cuts[edge], _AROUND_ESTIMATE, f"{edge}, from depth", exact=False))
+            spots.append(Spot(contig, cuts[edge], _AROUND_ESTIMATE, f"{edge}, estimated", exact=False))
     return Subject(
         tuple(spots), why_none="This segment is a whole chromosome, so it has no breakpoint to show."
     )

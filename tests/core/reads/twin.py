@@ -113,7 +113,7 @@ def every_contig(file):
 
 
 def assert_counts_agree(path, settings, reference=None):
-    """Every base at and beside every covered position, and every fragment's place. Returns the twin's pile."""
+    """Every base at and beside each covered position, and each fragment's place. Returns the twin's pile."""
     file = indexed(check_alignments(path, reference), Progress())
     expected = pile(path, settings, reference)
     expected = Counter({key: reads for key, reads in expected.items() if key[1] < file.lengths[key[0]]})
