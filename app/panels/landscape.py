@@ -33,7 +33,7 @@ class LandscapePanel(HeatMap):
         "Every pair of purity and ploidy, shaded by how well it explains the segments. Each numbered peak is "
         "a rival fit, 1 being the automatic one, and the ring marks the fit in use. Two strong peaks mean "
         "that the data alone cannot choose.\n\n"
-        "Click a peak to adopt it, or pick one with the arrow keys and Enter. Shift-click sets any other pair."
+        "Click a peak to adopt it, or pick one with the arrow keys and Enter. Shift-click sets any pair."
     )
     limits = PLOIDIES[0], PLOIDIES[-1], 0.0, 1.04
 
@@ -86,7 +86,7 @@ class LandscapePanel(HeatMap):
             painter.drawEllipse(self.place(profile.fit), MARKER - 1, MARKER - 1)
 
     def _labels(self) -> list[QPointF]:
-        """Each rival's number stands beside its peak, which it would otherwise hide, and clear of the others."""
+        """Each rival's number stands beside its peak, so as not to hide it, and clear of the others."""
         taken: list[QPointF] = []
         for peak in map(self.place, self.rivals):
             places = [peak + QPointF(steps * (2 * MARKER + 2), 0) for steps in (1, -1, 2, -2, 3, -3)]

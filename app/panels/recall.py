@@ -64,7 +64,7 @@ class RecallPlot(HeatMap):
         j = min(int(self.frame.value_y(y) * len(table.cell_fraction)), len(table.cell_fraction) - 1)
         return (
             f"{table.kinds[self.kind]}, {table.size_names[i]}, in {table.cell_fraction[j]:.0%} of cells\n"
-            f"Seen {table.found[self.kind, i, j]:.0%} of the time, and with the right copies and cell fraction "
+            f"Seen {table.found[self.kind, i, j]:.0%} of the time, and called correctly "
             f"{table.recall[self.kind, i, j]:.0%}"
         )
 
@@ -72,9 +72,9 @@ class RecallPlot(HeatMap):
 class RecallPanel(QWidget):
     HELP = (
         "What could have been missed. Events of each size and share of the cells were simulated at this "
-        "sample's depth and noise, and called again. The deeper the shade, the more often both the copies and "
-        "the cell fraction came back. Above the line, nine in ten were at least seen; below it, the lack of a "
-        "call is no evidence that nothing happened."
+        "sample's depth and noise, and called again. The deeper the shade, the more often both the copies "
+        "and the cell fraction came back. Above the line, nine in ten were at least seen; below it, the "
+        "lack of a call is no evidence that nothing happened."
     )
 
     def __init__(self, document: Document) -> None:
@@ -83,7 +83,9 @@ class RecallPanel(QWidget):
         self._made_for: Profile | None = None
         self._job: Job | None = None
         self.plot = RecallPlot()
-        self.kinds = QComboBox(accessibleName="Kind of event", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.kinds = QComboBox()
+        self.kinds.setAccessibleName("Kind of event")
+        self.kinds.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.kinds.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.kinds.currentIndexChanged.connect(self._show_kind)
         self.summary = ElidedLabel(role="muted")

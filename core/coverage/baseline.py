@@ -24,6 +24,6 @@ def with_baseline(evidence: Evidence, panel: Panel | None, germline: Germline | 
         evidence = replace(
             evidence,
             sites=replace(sites, declared_het=tumor_hets(sites, frequency, listed)),
-            bins=replace(evidence.bins, normal=even_reference(evidence.bins)),
+            bins=replace(evidence.bins, normal=even_reference(evidence)),
         )
     return evidence if panel is None else against_panel(evidence, panel)

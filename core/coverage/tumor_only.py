@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter
 from scipy.special import bdtrc
 
 from core.arrays import Bools, Floats, Ints
-from core.coverage.hets import SITE_BIAS, autosomal, infer_sex, outside_pars
-from core.evidence import Bins, Evidence, Sites
+from core.coverage.hets import MIN_MINOR_FRACTION, SITE_BIAS, autosomal, infer_sex, outside_pars
+from core.evidence import Evidence, Sites
 from core.settings import Sex
 
 COMMON = 0.01  # superFreq's bar: the population frequency from which a variant is taken as inherited
@@ -18,6 +19,8 @@ MIN_DEPTH = 8
 ERROR_RATE, ERROR_CHANCE = 0.002, 0.01  # a second allele must be more than misread bases
 NEIGHBORS = 15  # sites on each side that show the local allele fraction
 MAX_SHORTFALL = 3.5  # standard deviations by which a site may be more skewed than they are
+FEWEST_SKEWED = 3
+SHORT_CHANGE = 10_000  # bases; most repeats and inherited deletions are shorter
 REFERENCE_DEPTH = 20.0  # times the tumour's: an even reference has no counting error of its own
 
 
@@ -41,14 +44,17 @@ def tumor_hets(sites: Sites, frequency: Floats | None = None, listed: Bools | No
     for own_depth, own_fraction in zip(depth, fraction, strict=True):
         rows = np.flatnonzero(candidates & (own_depth >= MIN_DEPTH))
         for here in np.split(rows, np.flatnonzero(np.diff(sites.contig[rows])) + 1):
-            hets[here] &= ~_stands_alone(own_fraction[here], own_depth[here])
+            if len(here) > NEIGHBORS:
+                hets[here] &= ~_stands_alone(own_fraction[here], own_depth[here])
+            elif listed is None:
+                # Too few for a local level, as in a gene panel: a skewed site needs others like it.
+                skewed = own_fraction[here] < MIN_MINOR_FRACTION
+                hets[here] &= ~skewed | (skewed.sum() >= max(FEWEST_SKEWED, len(here) / 3))
     return np.asarray(hets)
 
 
 def _stands_alone(fraction: Floats, depth: Ints) -> Bools:
     """Either side may vouch for a site, so that those at the edge of a loss are kept."""
-    if len(fraction) <= NEIGHBORS:
-        return np.zeros(len(fraction), bool)
     windows = sliding_window_view(np.pad(fraction, NEIGHBORS, mode="reflect"), NEIGHBORS)
     upper = 2 * NEIGHBORS // 3  # above the median, since false sites may be half of all
     level = np.partition(windows, upper, axis=1)[:, upper]
@@ -57,11 +63,28 @@ def _stands_alone(fraction: Floats, depth: Ints) -> Bools:
     return np.asarray(fraction < level - MAX_SHORTFALL * scatter)
 
 
-def even_reference(bins: Bins) -> Floats:
+def even_reference(evidence: Evidence) -> Floats:
     """What stands in for a normal when there is no panel either: the same depth at every base."""
+    bins = evidence.bins
     length = (bins.end - bins.start + 1).astype(float)
     density = np.nansum(bins.tumors) / max(np.sum(np.isfinite(bins.tumors) * length), 1)
-    return (REFERENCE_DEPTH * max(density, 1e-9) * length).astype(np.float32)
+    reference = (REFERENCE_DEPTH * max(density, 1e-9) * length).astype(np.float32)
+    if evidence.design == "genome":
+        reference[_short_changes(bins.tumors, length)] = 0
+    return reference
+
+
+def _short_changes(tumors: Floats, length: Floats) -> Bools:
+    """(bins,) brief dips and spikes that every biopsy has. A running median passes over them."""
+    window = 2 * max(int(SHORT_CHANGE / np.median(length)), 3) + 1
+    shared = np.ones(len(length), bool)
+    for counts in tumors:
+        expected = median_filter(counts / length, window, mode="mirror") * length
+        deviation = np.abs(np.sqrt(counts) - np.sqrt(expected))
+        shared &= deviation > 2.5 * max(
+            1.4826 * float(np.median(deviation)), 0.5
+        )  # a count's root varies by 0.5
+    return shared
 
 
 def patient_sex(evidence: Evidence, hets: Bools) -> Sex | None:
@@ -107,19 +130,22 @@ def limits(evidence: Evidence) -> tuple[str, ...]:
     if evidence.matched or not len(evidence.bins.start):
         return ()
     if evidence.panel_size:
-        depth = (
-            f"Depth is compared with {evidence.panel_size} unrelated "
-            f"{'normal' if evidence.panel_size == 1 else 'normals'}: a library made another way may show false changes."
-        )
+        normals = f"{evidence.panel_size} unrelated {'normal' if evidence.panel_size == 1 else 'normals'}"
+        depth = f"Depth is compared with {normals}: a library made another way may show false changes."
     elif evidence.design == "genome":
-        depth = "With no panel of normals, places where reads map poorly may show as small losses."
+        depth = (
+            f"With no panel of normals, changes in depth under {SHORT_CHANGE // 1000} kb are not looked for, "
+            "and longer places where reads map poorly may show as losses."
+        )
     else:
         depth = "With no panel of normals, uneven capture hides small and faint changes, and may mimic them."
     return (
-        "There is no matched normal, so an inherited gain or loss cannot be told from one that the tumour acquired.",
+        "There is no matched normal, so an inherited gain or loss cannot be told from one that the tumour "
+        "acquired.",
         depth,
-        "Where nearly every cell has lost an allele, the sites look homozygous: in a sample over about 90% pure, "
-        "copy-neutral LOH may be missed, and it cannot be told from an inherited run of homozygosity.",
-        "A rare inherited variant may pass for a somatic mutation, and a swapped or contaminated sample may go unnoticed.",
+        "Where nearly every cell has lost an allele, the sites look homozygous: in a sample over about 90% "
+        "pure, copy-neutral LOH may be missed, and cannot be told from an inherited run of homozygosity.",
+        "A rare inherited variant may pass for a somatic mutation, and a swapped or contaminated sample may "
+        "go unnoticed.",
         "Unless it was given, the sex is read from the tumour: check it before trusting a call on X or Y.",
     )

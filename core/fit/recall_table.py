@@ -88,7 +88,7 @@ def recall_table(profile: Profile) -> RecallTable | None:
 
 
 def _blocks(profile: Profile, size: Ints) -> tuple[Segments, Floats]:
-    """Segments of these sizes with the sample's errors, and the chance that each holds enough loci to be one."""
+    """Segments of these sizes with the sample's errors, and the chance that each holds enough loci."""
     segments, noise = profile.segments, profile.noise
     rows = segments.autosomal & (segments.n_bins > 0)
     sited = rows & (segments.n_hets > 0)

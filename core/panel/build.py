@@ -141,7 +141,7 @@ def _on_genome(panel: Panel, genome: Genome) -> Panel:
 
 def _check_assay(panel: Panel, inputs: Inputs, settings: Settings) -> None:
     if panel.min_mapq != settings.min_mapq:
-        cause = f"the panel was counted from mapping quality {panel.min_mapq}, and this run asks for {settings.min_mapq}"
+        cause = f"the panel was counted from mapping quality {panel.min_mapq}, not {settings.min_mapq}"
         raise InputError(panel.source, cause, f"Use --min-mapq {panel.min_mapq}, or make the panel again.")
     if inputs.targets:
         wanted = count.padded(read_targets(inputs.targets, panel.genome)[0], panel.genome)

@@ -67,7 +67,7 @@ def _on_bins_of(evidence: Evidence, panel: Panel) -> Panel:
 def _check_coverage(evidence: Evidence, panel: Panel, depth: Floats, trusted: Bools) -> None:
     """Without a list of targets, only the reads can show that a panel is of another assay."""
     bins, sites = evidence.bins, evidence.sites
-    covered = trusted & (depth >= max(np.quantile(depth[trusted], 0.25), MIN_NORMAL_DEPTH))
+    covered = trusted & (depth >= max(float(np.quantile(depth[trusted], 0.25)), MIN_NORMAL_DEPTH))
     if not covered.any():
         raise InputError(panel.source, "its normals have no reads where the tumour was counted", OTHER_ASSAY)
     for name, counts in zip(evidence.samples, bins.tumors, strict=True):
@@ -82,7 +82,7 @@ def _check_coverage(evidence: Evidence, panel: Panel, depth: Floats, trusted: Bo
         row = np.searchsorted(along(bins.contig, bins.start), place, "right") - 1
         inside = (row >= 0) & (place <= along(bins.contig, bins.end)[row])
         if (share := reads[inside].sum() / reads.sum()) < MIN_SHARED:
-            cause = f"the panel was made for other targets: they hold only {share:.0%} of the tumour's variant reads"
+            cause = f"the panel was made for other targets: they hold only {share:.0%} of the reads at SNPs"
             raise InputError(panel.source, cause, OTHER_ASSAY)
 
 

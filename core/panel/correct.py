@@ -47,8 +47,8 @@ def corrected_normals(panel: Panel) -> Normals:
 def poor_normals(panel: Panel, normals: Normals) -> tuple[str, ...]:
     relative = normals.weights / np.median(normals.weights)
     return tuple(
-        f"The panel's normal {name} varies {1 / weight:.0f} times as much as the others, and counts for that much "
-        "less. Check that it is a normal, and from the same assay."
+        f"The panel's normal {name} varies {1 / weight:.0f} times as much as the others, and counts for "
+        "that much less. Check that it is a normal, and from the same assay."
         for name, weight in zip(panel.names, relative, strict=True)
         if weight < POOR_WEIGHT
     )
@@ -80,7 +80,7 @@ def corrected(counts: Floats, reference: Floats, gc: Floats | None, trusted: Boo
 
 
 def males(panel: Panel) -> Bools:
-    """(normals,) by the depth of X: against the other normals', else against Y, else against the autosomes."""
+    """(normals,) by the depth of X: against the other normals', else Y, else the autosomes."""
     genome, bins = panel.genome, panel.bins
     on_x, on_y = (outside_pars(genome, key, bins.contig, bins.start) for key in "XY")
     on_autosomes, length = autosomal(genome)[bins.contig], bins.end - bins.start + 1

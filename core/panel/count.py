@@ -36,7 +36,8 @@ def from_reads(
 ) -> Panel:
     """Without targets, the bins are those that suit the first normal."""
     bins = padded(read_targets(inputs.targets, genome)[0], genome) if inputs.targets else None
-    counts, alleles, gc = [], [np.zeros((0, 2), np.int32)], None
+    alleles: list[Ints] = [np.zeros((0, 2), np.int32)]
+    counts, gc = [], None
     for i, file in enumerate(files):
         part = _staged(progress.part(i / len(files), (i + 1) / len(files)), i, len(files))
         if bins is None or (inputs.reference and i < NORMALS_FOR_BIAS):
@@ -86,7 +87,7 @@ def from_tables(paths: Sequence[Path], settings: Settings, progress: Progress) -
     kept = listed.all(axis=0)
     if kept.sum() < MIN_SHARED_ROWS * np.median(listed.sum(axis=1)):
         odd = paths[int(np.argmin(listed[:, 2 * listed.sum(axis=0) >= len(paths)].sum(axis=1)))]
-        cause = f"the panel's tables have only {kept.sum():,} of their {len(kept):,} sites in common"
+        cause = f"the panel's tables have only {kept.sum():,} of their {len(bins.start):,} sites in common"
         raise InputError(odd, cause, "Count every normal at the same sites.")
     alleles = merged.sites.tumors[:NORMALS_FOR_BIAS, autosomal(merged.genome)[bins.contig]].reshape(-1, 2)
     return Panel(

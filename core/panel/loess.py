@@ -9,7 +9,7 @@ ROBUST_ROUNDS = 3
 
 
 def loess(x: Floats, y: Floats, span: float, weight: Floats | None = None) -> tuple[Floats, Floats]:
-    """Knots and the curve's height at each, for `np.interp`. Each is a line through the nearest `span` of points."""
+    """Knots for `np.interp`, and at each the height of a line through the nearest `span` of the points."""
     order = np.argsort(x, kind="stable")
     x, y = x[order], y[order]
     weight = np.ones(len(x)) if weight is None else weight[order]

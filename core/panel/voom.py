@@ -55,7 +55,8 @@ def _weighted(counts: Floats, n_normals: int) -> tuple[Floats, Floats, Floats]:
     """Each count's log2 share of its library, its precision by the trend, and the normals' weights."""
     log_library = np.log2(counts.sum(axis=1, dtype=float) + 1)[:, None]
     log_share = np.log2(counts + 0.5, dtype=float) - log_library
-    level, weights = log_share.mean(axis=0) + log_library.mean(), np.ones(n_normals)
+    level = log_share.mean(axis=0) + log_library.mean()
+    weights: Floats = np.ones(n_normals)
     for _ in range(2):  # a poor normal distorts the first trend
         mean, variance = _mean_and_variance(log_share[:n_normals], weights[:, None])
         expected = np.vstack([np.tile(mean, (n_normals, 1)), log_share[n_normals:]]) + log_library

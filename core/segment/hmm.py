@@ -25,7 +25,7 @@ _IMBALANCE_GRID = (0.5 - MAF_GRID) ** 2  # the sites' log likelihood is nearly s
 
 
 def segment(sample: SampleLoci, workers: Workers) -> list[Cuts]:
-    """The finest segmentation under the landscape's best mode, with the rank at which each segment first arose."""
+    """The finest segmentation under the best mode, with the rank at which each segment first arose."""
     whole = sample.segments([Cuts(np.array([0, len(loci)])) for loci in sample.stretches], workers)
     if not len(Problem.of(whole).observed):
         return [Cuts(np.array([0, len(loci)])) for loci in sample.stretches]

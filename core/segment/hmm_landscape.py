@@ -10,6 +10,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from core.arrays import Floats, Ints
+from core.fit.likelihood import doubling_cost
 from core.fit.model import Fit, Landscape
 from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR, measured
 from core.fit.search import MOST_RIVALS, PLOIDY_RANGE, TEMPERATURE, Problem, distinct, relative
@@ -72,7 +73,10 @@ def survey(segments: Segments, workers: Workers) -> tuple[Landscape, list[Fit]]:
 
     doubled = np.zeros(ploidy.shape, bool)
     purity, shift = np.broadcast_arrays(PURITIES[:, None], shifts)
-    doubled[inside] = problem.scores(purity[inside], shift[inside])[:, 1] > 0
+    doubled[inside] = [
+        doubling_cost(problem.observed, *pair, problem.whole_genome) > 0
+        for pair in zip(purity[inside], 2 ** -shift[inside], strict=True)
+    ]
     log_score = ((surface - surface.max()) / TEMPERATURE).astype(np.float32)
     landscape = Landscape(PURITIES, shifts, ploidy.astype(np.float32), doubled, log_score)
     return landscape, [relative(mode, modes[0].score) for mode in modes]

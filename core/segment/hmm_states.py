@@ -6,7 +6,8 @@ import numpy as np
 
 from core.arrays import Floats
 
-# The germline's comes first, so that it wins a tie. LOH above two copies and amplifications extend the paper's table.
+# The germline's comes first, so that it wins a tie.
+# LOH above two copies, and amplifications, extend the paper's table.
 GENOTYPES = np.array(
     [
         (1, 1),

@@ -68,7 +68,7 @@ def clustered(evidence: Evidence, index: int, sample: SampleLoci, workers: Worke
 
 
 def consistent(genes: list[Genes], degrees: float) -> list[Genes]:
-    """Section 1.4.1: add to every variance until neighbours differ, in the median, as two t variables would."""
+    """Section 1.4.1: add to every variance until neighbours typically differ as two t variables would."""
     pairs = [(np.zeros(0), np.zeros(0))]
     for own in genes:
         ratio, variance = (each[np.isfinite(own.variance)] for each in (own.log2_ratio, own.variance))

@@ -1,4 +1,4 @@
-"""superFreq's hierarchical segmentation (section 1.6.1): join the likeliest neighbours until none is likely."""
+"""superFreq's hierarchical segmentation (section 1.6.1): join the likeliest neighbours, while any are."""
 
 import math
 
@@ -20,7 +20,7 @@ BREAKPOINT_SPACING = 1e8  # the prior: one in so many bases
 LEAST_POSTERIOR = 0.05
 T_STEP = 0.05  # between the entries of a table of p-values
 
-# A region's columns, all of which add up: 1 / error^2 and the log ratio times that; reads, and the minor allele's.
+# A region's columns, which all add up. The ratio is weighted by the precision, 1 / error^2.
 PRECISION, WEIGHTED_RATIO, READS, MINOR_READS = range(4)
 
 
@@ -78,8 +78,8 @@ def joining_odds(
 ) -> float:
     """Log posterior odds that no breakpoint lies between two regions.
 
-    `balanced` is the probability that both are at 50%, `systematic` the variance of a log ratio that more genes
-    do not remove, and `t_table` the log of Student's two-sided p-value at multiples of T_STEP.
+    `balanced` is the probability that both are at 50%, `systematic` the variance of a log ratio that more
+    genes do not remove, and `t_table` the log of Student's two-sided p-value at multiples of T_STEP.
     """
     log_p, n_tests = 0.0, 0
     if left[PRECISION] > 0 and right[PRECISION] > 0:
@@ -98,7 +98,7 @@ def joining_odds(
 
 @kernel
 def merge(regions: Floats, sums: Floats, distance: Floats, systematic: float, t_table: Floats) -> Ints:
-    """The regions that begin a segment. `distance[i]` is from region i - 1; `regions` and `sums` are used up."""
+    """The regions that begin a segment. `distance[i]` is from region i - 1. The other arrays are used up."""
     n = len(regions)
     before, after = np.arange(n + 1) - 1, np.arange(n + 1) + 1
     balanced, odds = np.empty(n), np.full(n, -math.inf)  # of joining a region to the one before it

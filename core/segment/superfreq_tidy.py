@@ -1,4 +1,4 @@
-"""superFreq's post-processing (section 1.6.2): join neighbours that only a few SNPs, or nothing, tell apart."""
+"""superFreq's post-processing (section 1.6.2): join neighbours that little or nothing tells apart."""
 
 from itertools import pairwise
 

@@ -1,0 +1,87 @@
+"""OncoSNP-SEQ2's experiment on prevalence levels, and whether recall rates foretell what is found."""
+
+import numpy as np
+
+from core.copy_number import profile_samples
+from core.fit.recall import FRACTION_TOLERANCE, RELIABLE_RECALL
+from core.fit.recall_table import KINDS, recall_table
+from core.progress import Progress
+from core.settings import Settings
+from core.simulate.counts import Assay, Change, Tumor, simulate_counts
+from tests.scoreboard import Figure
+
+LEVELS = (0.3, 0.6, 0.9)
+MB = 1_000_000
+
+
+def mixed_tumor(seed):
+    """Ten stretches of copy-neutral LOH, of 25 to 2,500 SNPs, each in 30, 60 or 90% of all cells."""
+    rng = np.random.default_rng([seed, 4])
+    sizes = np.exp(rng.uniform(np.log(0.7 * MB), np.log(70 * MB), 10)).astype(int)
+    return Tumor(
+        1.0,
+        tuple(
+            Change(contig, 15 * MB, 15 * MB + int(size), (2, 0), LEVELS[contig % 3])
+            for contig, size in enumerate(sizes)
+        ),
+    )
+
+
+def n_levels(fractions):
+    """In the paper's steps of 10%."""
+    return len(np.unique(np.round(fractions[np.isfinite(fractions)] * 10)))
+
+
+def prevalence_levels(seeds):
+    counts = []
+    for seed in seeds:
+        assay = Assay(n_sites=100_000, het_share=0.33, normal_depth=60, tumor_depth=60)
+        evidence = simulate_counts([mixed_tumor(seed)], seed, assay=assay)
+        calls = profile_samples(evidence, Settings(method="hmm"), Progress())[0].calls
+        fractions = np.where(calls.at_baseline, np.nan, calls.cell_fraction)
+        counts.append((n_levels(fractions), n_levels(fractions[calls.recall >= RELIABLE_RECALL])))
+    before, after = np.array(counts).T
+    off = np.abs(before - 3).mean(), np.abs(after - 3).mean()
+    yield Figure(
+        f"prevalence levels at the HMM's finest rank, of three; the mean of {len(seeds)} tumours",
+        f"{before.mean():.1f} in all calls, {after.mean():.1f} after the recall filter "
+        f"(off by {off[0]:.1f} and {off[1]:.1f})",
+        "nearer to three",
+        off[1] < off[0],
+    )
+
+
+def foretold(seeds):
+    """Events of the table's own kinds, sizes and fractions, put through the whole analysis."""
+    anchors = (Change(20, 1, 99 * MB, (1, 0)), Change(19, 1, 99 * MB, (2, 1)), Change(18, 1, 99 * MB, (2, 0)))
+    pairs = []
+    for seed in seeds:
+        rng = np.random.default_rng([seed, 5])
+        cells = np.column_stack([rng.integers(0, 3, 12), rng.integers(4, 8, 12), rng.integers(1, 10, 12)])
+        sizes, copies = (0, 0, 0, 0, MB, 3 * MB, 10 * MB, 30 * MB), 1 + np.array(list(KINDS.values()))
+        changes = [
+            Change(contig, 95 * MB, 95 * MB + sizes[size], tuple(copies[kind]), (share + 1) / 10)
+            for contig, (kind, size, share) in enumerate(cells)
+        ]
+        (profile,) = profile_samples(
+            simulate_counts([Tumor(0.7, (*anchors, *changes))], seed), Settings(), Progress()
+        )
+        table, calls = recall_table(profile), profile.calls
+        for change, cell in zip(changes, cells, strict=True):
+            (row,) = profile.segments.at(
+                np.array([change.contig]), np.array([(change.start + change.end) // 2])
+            )
+            right = (calls.major[row], calls.minor[row]) == change.copies
+            right &= abs(calls.cell_fraction[row] - 0.7 * change.share) <= FRACTION_TOLERANCE
+            pairs.append((table.recall[tuple(cell)], right))
+    rate, right = np.array(pairs).T
+    for words, rows in (("90% or more", rate >= RELIABLE_RECALL), ("under 50%", rate < 0.5)):
+        yield Figure(
+            f"events with a tabled recall of {words}, called right",
+            f"{right[rows].mean():.0%} of {rows.sum()}",
+        )
+
+
+def run():
+    yield from prevalence_levels(range(6300, 6310))
+    yield from foretold(range(6400, 6420))
