@@ -1,5 +1,8 @@
 """One export from start to end. Qt is loaded only for a format that must be drawn."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,7 +40,7 @@ def export_case(
     for option, given, formats in (("--paper", paper, ("pdf",)), ("--panel", panel, ("png", "svg"))):
         if given and form.name not in formats:
             raise InputError(option, f"it applies only to {' and '.join(formats)}", "Leave it out.")
-    with Case(path, write=False) as case:
+    with _without_collection(), Case(path, write=False) as case:
         export(Reviewed.of(case, sample), form, output, Drawing(paper or "a4", panel or "all"), Progress())
 
 
@@ -55,3 +58,13 @@ def export(
         content = draw(reviewed, form.name, drawing.paper, drawing.panel, progress)
     progress.check()
     deliver(content, output)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Tens of thousands of rows hold no cycle, and looking for one takes a quarter of an export's time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

@@ -154,4 +154,5 @@ def _kind(form: Format) -> str:
 
 def _paint(view: QWidget, painter: QPainter) -> None:
     painter.fillRect(view.rect(), QColor(theme.current().surface))
-    view.render(painter, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
+    # A graphics view has a `render` of its own, which means something else.
+    QWidget.render(view, painter, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)

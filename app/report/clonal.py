@@ -101,11 +101,17 @@ def picture_of(reviewed: Reviewed) -> Picture:
 
 
 def tree_block(flow: Flow, picture: Picture) -> tuple[float, Paint]:
+    """A tree of very many clones is drawn smaller, so that it fits below a title on one page."""
+    height = tree_height(picture, SMALL.line)
+    scale = min(1.0, (flow.height - 220) / height)
+
     def paint(painter: QPainter, rect: QRectF) -> None:
         painter.setFont(flow.type.font(SMALL))
-        paint_tree(painter, rect, picture, LIGHT)
+        painter.translate(rect.topLeft())
+        painter.scale(scale, scale)
+        paint_tree(painter, QRectF(0, 0, rect.width() / scale, height), picture, LIGHT)
 
-    return min(tree_height(picture, SMALL.line), flow.height - 120), paint
+    return scale * height, paint
 
 
 def river_block(picture: Picture) -> tuple[float, Paint]:

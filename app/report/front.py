@@ -13,10 +13,9 @@ from app.panels.marks import effect_color
 from app.report.clonal import add_tree
 from app.report.figures import AXIS, SampleFigures, paint_legend
 from app.report.flow import CAPTION, SMALL, STRONG, TITLE, Flow, Style
-from app.report.table import HEADER, Column, Row, add_table
+from app.report.table import HEADER, Cell, Column, Row, add_table
 from app.theme import LIGHT
 from core.case.calls import Call, doubling_row
-from core.case.summary import summarize
 from core.case.wording import counted, gene_names, percent
 from core.coverage.tumor_only import limits
 from core.export.findings import Event, findings, review_text
@@ -58,12 +57,16 @@ class _Rest:
 
 def add_front_page(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
     _add_title(flow, reviewed)
-    samples, kept = [_sample_row(reviewed, sample) for sample in reviewed.samples], FOR_FINDINGS + FOR_FIGURE
     if not figures:
         add_tree(flow, reviewed)
-        flow.subheading("Samples")
-        add_table(flow, _SAMPLE_COLUMNS[:2], samples)
+        flow.subheading("Samples", keep=30)
+        named = (
+            each.name + (f" (purity {each.purity:.2f}, as given)" if each.purity else "")
+            for each in reviewed.summaries
+        )
+        flow.text(", ".join(named), SMALL)
         return
+    samples, kept = [_sample_row(reviewed, sample) for sample in reviewed.samples], FOR_FINDINGS + FOR_FIGURE
     rests = [
         _add_start(flow, "Quality", _QC_COLUMNS, _qc_rows(reviewed), kept + 130),
         _add_start(flow, "Samples", _SAMPLE_COLUMNS, samples, kept + 40),
@@ -127,7 +130,7 @@ def _add_title(flow: Flow, reviewed: Reviewed) -> None:
     if len(reviewed.samples) < len(result.samples):
         facts.append(f"one of {len(result.samples)} biopsies")
     flow.text("  ·  ".join(facts), replace(SMALL, color=LIGHT.muted), 8)
-    summaries = [summarize(result).samples[sample] for sample in reviewed.samples]
+    summaries = reviewed.summaries
     done, calls = sum(each.reviewed for each in summaries), sum(each.calls for each in summaries)
     progress = f" {done:,} of {counted(calls, 'call')} reviewed." if calls else ""
     if signature := result.signature:
@@ -172,9 +175,6 @@ def _qc_rows(reviewed: Reviewed) -> list[Row]:
 def _sample_row(reviewed: Reviewed, sample: int) -> Row:
     result = reviewed.result
     name = result.samples[sample], BOLD
-    if not result.profiles:
-        purity = summarize(result).samples[sample].purity
-        return Row([name, "not given" if purity is None else f"{purity:.2f}, given"])
     fit, scores, doubling = result.profiles[sample].fit, reviewed.scores(sample), doubling_row(result, sample)
     doubled = "No" if fit.purity is not None else "not estimable"
     if fit.doubled and doubling:
@@ -210,7 +210,7 @@ def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[
     for each in findings(reviewed):
         text = each.text + each.remark if apart else each.sentence(names if len(reviewed.samples) > 1 else ())
         shares = (each.shares.get(sample, "–") or "present" for sample in apart)
-        cells = (gene_names(each.genes), BOLD), text, *shares, review_cell(each.events)
+        cells: Sequence[Cell] = (gene_names(each.genes), BOLD), text, *shares, review_cell(each.events)
         first = each.events[0]
         rows.append(Row(cells, effect_color(first.effect) if isinstance(first, Call) else LIGHT.unchanged))
     return columns, rows

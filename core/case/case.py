@@ -13,6 +13,7 @@ from typing import Self
 from core.case import database
 from core.case.codec import Blobs
 from core.case.database import Entry
+from core.case.decide import typed_text
 from core.case.edits import Edit, Refused, Reopen, SignOff
 from core.case.lock import Held, WriterLock, user_name
 from core.case.result import Result, Signature
@@ -117,7 +118,7 @@ class Case:
             self._check_editable(reopening=isinstance(edit, Reopen))
             time = _now()
             if isinstance(edit, SignOff):
-                result = self._signed(edit.name.strip(), time)
+                result = self._signed(typed_text(edit.name), time)
             else:
                 result = apply(self.evidence, self.result, edit, progress)
             if self._blobs.put(result) != self._blobs.put(self.result):

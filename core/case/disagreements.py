@@ -56,7 +56,7 @@ def disagreements(result: Result, sample: int, peer: PeerSegments) -> Comparison
         for call in calls
         for row in np.flatnonzero(
             (peer.contig == call.contig) & (peer.start <= call.end) & (peer.end >= call.start)
-        )
+        ).tolist()
         if call.log2_ratio is not None and math.isfinite((peer.log2_ratio if by_ratio else peer.total)[row])
     ]
 

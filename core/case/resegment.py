@@ -72,7 +72,7 @@ def resegmented(evidence: Evidence, result: Result, edit: SegmentEdit) -> tuple[
 def with_handiwork(evidence: Evidence, old: Profile, new: Profile, drawn: Iterable[Span]) -> Profile:
     """A profile made afresh, with the segments and copies that were set by hand in the old one."""
     spans = [span for span in drawn if span.sample == old.sample]
-    spans += [span_of(old, row) for row in np.flatnonzero(old.calls.manual)]
+    spans += [span_of(old, row) for row in np.flatnonzero(old.calls.manual).tolist()]
     return _with_hand_set_copies(old, _imposed(evidence, new, spans)) if spans else new
 
 
@@ -132,7 +132,7 @@ def _with_hand_set_copies(old: Profile, new: Profile) -> Profile:
     new = replace(
         new, manual=tuple(each for each in new.manual if (each.contig, each.start, each.end) in edges)
     )
-    for row in np.flatnonzero(old.calls.manual):
+    for row in np.flatnonzero(old.calls.manual).tolist():
         was = span_of(old, row)
         for heir in heirs(was, new):
             now = span_of(new, heir)

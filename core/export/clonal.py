@@ -6,7 +6,6 @@ import numpy as np
 
 from core.arrays import Ints
 from core.case.gene_view import counts_as_somatic
-from core.case.summary import summarize
 from core.clones.lineage import ROOT
 from core.export.fields import distinct, inert, rounded, tab_separated
 from core.export.reviewed import Reviewed
@@ -27,7 +26,7 @@ def write_pyclone(reviewed: Reviewed) -> bytes:
     result, snvs = reviewed.result, reviewed.result.variants.snvs
     kept = np.array([snv.row for snv in reviewed.snvs if counts_as_somatic(snv)], int)
     ids, names = distinct(snvs.id[row] for row in kept), distinct(result.samples)
-    purities = [summarize(result).samples[sample].purity for sample in reviewed.samples]
+    purities = [each.purity for each in reviewed.summaries]
     known = any(purity is not None for purity in purities)
     by_sample = []
     for sample, purity in zip(reviewed.samples, purities, strict=True):

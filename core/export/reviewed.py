@@ -5,6 +5,7 @@ from functools import cached_property
 
 from core.case import Case, Entry, Result
 from core.case.calls import Call, segment_rows
+from core.case.summary import SampleSummary, summarize
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.errors import InputError
 from core.export.scores import Scores
@@ -34,6 +35,11 @@ class Reviewed:
     @property
     def names(self) -> list[str]:
         return [self.result.samples[sample] for sample in self.samples]
+
+    @cached_property
+    def summaries(self) -> list[SampleSummary]:
+        every = summarize(self.result).samples
+        return [every[sample] for sample in self.samples]
 
     @cached_property
     def segments(self) -> dict[int, list[Call]]:

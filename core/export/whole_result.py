@@ -20,7 +20,7 @@ _AS_IN_CALL = (
     *("recall", "clone", "status", "total", "clonal_total", "minor_ratio_error", "major_ratio_error", "ccf"),
     *("n_bins", "rank", "effect", "bands", "cancer_genes", "manual", "note"),
 )
-_encode = json.JSONEncoder(allow_nan=False).encode
+_encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
 def write_json(reviewed: Reviewed) -> bytes:

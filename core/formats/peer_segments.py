@@ -19,7 +19,7 @@ _PLACE = (
     Column("start", "count", ("loc.start", "startpos", "start position", "segment start")),
     Column("end", "count", ("loc.end", "endpos", "end position", "segment end", "stop")),
 )
-_SAMPLE = Column("sample", "text", ("ID", "sample id", "sample name"), required=False)
+_SAMPLE = Column("sample", "text", ("ID", "sample id", "sample name"), required=False, blank=True)
 _LOG2 = ("segment mean", "log2", "log2 ratio", "mean log2 copy ratio", "seg.CN", "mean")
 _VALUES = {
     "FACETS": (

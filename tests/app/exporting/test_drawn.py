@@ -11,8 +11,12 @@ from app.exporting.command import PANELS, export_case
 from app.report.flow import Flow
 from app.report.table import Column, Row, add_table
 from core.case import edits
+from core.case.derive import first_result
 from core.qc import Finding
-from tests.core.case.patient import TUMORS, analyzed, call_on, clones_only, doubled, flat, new_case
+from core.settings import Settings
+from core.simulate.counts import Assay, simulate_counts
+from core.variants.variants import no_variants
+from tests.core.case.patient import TUMORS, call_on, clones_only, doubled, flat, new_case, two_biopsies
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -81,17 +85,18 @@ def test_other_kinds_of_case_have_a_report(tmp_path, analysis, words):
 
 
 def test_page_one_keeps_its_findings_however_many_samples_and_warnings_there_are(tmp_path):
-    evidence, result = analyzed(TUMORS * 4, n_sites=2000)
-    profiles = [
-        replace(p, qc=(Finding("few_hets", "warn", f"Problem {p.sample}. " + "Words. " * 40),))
-        for p in result.profiles
-    ]
-    with new_case(tmp_path, (evidence, replace(result, profiles=tuple(profiles)))) as case:
+    evidence, first = (
+        simulate_counts(TUMORS[:1] * 5, assay=Assay(n_sites=2000)),
+        two_biopsies()[1].profiles[0],
+    )
+    findings = [Finding("few_hets", "warn", f"Problem {sample}. " + "Words. " * 70) for sample in range(5)]
+    profiles = tuple(replace(first, sample=sample, qc=(each,)) for sample, each in enumerate(findings))
+    with new_case(tmp_path, (evidence, first_result(evidence, Settings(), profiles, no_variants(5)))) as case:
         report = pages(case, tmp_path)
     for words in ("Problem 0", "Purity", "Coverage", "CDKN2A", "continued after this page"):
         assert words in report[0]
-    assert "Problem 7" in report[0] + report[1]
-    assert "Samples, continued" in report[1]
+    assert "Quality, continued" in report[1]
+    assert "Problem 4" in report[1]
 
 
 def test_nothing_runs_off_a_page():

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QLabel, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QGraphicsScene, QGraphicsView, QMenu, QVBoxLayout, QWidget
 
 from app import jobs
 from app.dialogs import files
@@ -19,7 +19,8 @@ class Desk:
 
     def __init__(self, qtbot, monkeypatch, case):
         self.qtbot, self.document, self.page, self.path = qtbot, Document(case), QWidget(), None
-        self.panel = QLabel("A panel")
+        self.panel = QGraphicsView(QGraphicsScene(self.page))
+        self.panel.scene().addSimpleText("A panel")
         QVBoxLayout(self.page).addWidget(self.panel)
         self.exports = Exports(self.document, QMenu(self.page), self.page, lambda: {"Panel": self.panel})
         monkeypatch.setattr(files, "choose_destination", lambda *_: self.path)

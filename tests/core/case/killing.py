@@ -3,12 +3,12 @@
 import os
 import random
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
 
 from core.case import Case, read_summary
-from core.case.apply import apply  # noqa: F401 (loaded once here, and not in each child)
 from core.case.calls import call_row, call_rows
 from core.case.edits import SetNote
 
@@ -23,8 +23,9 @@ def edit_for_ever(path, call_id, pipe):
 def kill_while_editing(path, times):
     """Returns how many of the kills fell inside a transaction."""
     rng, interrupted = random.Random(0), 0
-    with Case(path, write=False) as case:
+    with Case(path) as case:
         call_id = call_rows(case.result)[0].id
+        case.submit(SetNote(call_id, "1"))  # which loads, once, all that a child needs
     for turn in range(times):
         listen, tell = os.pipe()
         if not (child := os.fork()):
@@ -47,6 +48,14 @@ def kill_while_editing(path, times):
             assert confirmed <= len(case.history) <= confirmed + 1
             assert call_row(case.result, call_id).note == str(len(case.history))
     return interrupted
+
+
+def killed_in_transactions(path, times):
+    """Runs this program, which fails if a case does not open or has lost a confirmed edit."""
+    command = [sys.executable, "-m", "tests.core.case.killing", str(path), str(times)]
+    return int(
+        subprocess.run(command, cwd=Path(__file__).parents[3], stdout=subprocess.PIPE, check=True).stdout
+    )
 
 
 if __name__ == "__main__":

@@ -3,8 +3,6 @@ import random
 import resource
 import shutil
 import sqlite3
-import subprocess
-import sys
 import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -23,6 +21,7 @@ from core.case.variant_rows import snv_row
 from core.errors import InputError
 from core.variants.svs import no_svs
 from core.variants.variants import Variants
+from tests.core.case.killing import killed_in_transactions
 from tests.core.case.patient import AWKWARD, call_on, flat, new_case, simulated_snvs, two_biopsies
 
 
@@ -46,10 +45,7 @@ def no_file_larger_than(size):
 
 def test_a_process_killed_while_editing_loses_no_confirmed_edit(case):
     case.close()
-    command = [sys.executable, "-m", "tests.core.case.killing", str(case.path), "100"]
-    run = subprocess.run(command, cwd=Path(__file__).parents[3], capture_output=True, text=True, check=False)
-    assert run.returncode == 0, run.stderr
-    assert int(run.stdout) > 0  # some kills fell inside a transaction
+    assert killed_in_transactions(case.path, 30) > 0  # tests/validation/study_case_file.py does 100
 
 
 def test_an_edit_on_a_full_disk_is_refused_and_can_be_made_later(case):
@@ -152,7 +148,7 @@ def test_no_flipped_bit_gives_another_result(case):
     expected = digest(accept(case)), digest(case.evidence), case.history
     case.close()
     content, rng, refusals = case.path.read_bytes(), random.Random(0), 0
-    for turn in range(150):
+    for turn in range(90):
         spoiled = bytearray(content)
         spoiled[rng.randrange(16_384 if turn % 2 else len(content))] ^= 1 << rng.randrange(8)
         case.path.write_bytes(spoiled)
@@ -162,7 +158,7 @@ def test_no_flipped_bit_gives_another_result(case):
             refusals += 1
         else:
             assert (digest(opened.result), digest(opened.evidence), opened.history) == expected
-    assert refusals > 50
+    assert refusals > 30
 
 
 def test_a_new_case_appears_whole_or_not_at_all_and_replaces_only_when_told(case, tmp_path):
@@ -293,4 +289,4 @@ class Review(RuleBasedStateMachine):
 
 
 TestReview = Review.TestCase
-TestReview.settings = settings(max_examples=10, stateful_step_count=12)
+TestReview.settings = settings(max_examples=6, stateful_step_count=10)

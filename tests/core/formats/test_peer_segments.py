@@ -36,7 +36,8 @@ def test_real_tables_are_known_by_their_columns(name, tool, first):
 
 
 def test_a_seg_file_is_sorted_and_parted_by_sample(tmp_path):
-    text = "#track\nSample,Chromosome,Start,End,Num_Probes,Segment_Mean\nb,23,5,9,1,NA\na,2,0,1e+05,1,-1\nb,1,1,4,1,.5\na,MT,1,9,1,0\n"
+    text = "#track\nSample,Chromosome,Start,End,Num_Probes,Segment_Mean\n"
+    text += "b,23,5,9,1,NA\na,2,0,1e+05,1,-1\nb,1,1,4,1,.5\na,MT,1,9,1,0\n"
     b, a = read(tmp_path, text)
     assert (b.sample, b.contig.tolist(), b.log2_ratio[0], np.isnan(b.log2_ratio[1])) == (
         "b",
@@ -66,7 +67,8 @@ def test_a_bad_table_is_explained(tmp_path, text, cause):
 
 def test_only_real_differences_in_copies_are_listed(tmp_path):
     loss = call_on(two_biopsies()[1], "chr17")
-    rows = f"S 17 1 {loss.end + 9000} 1 0\nS 17 {loss.end + 9001} 83000000 1 1\nS 3 1 90000000 1 1\nS 2 1 9000000 NA NA\n"
+    rows = f"S 17 1 {loss.end + 9000} 1 0\nS 17 {loss.end + 9001} 83000000 1 1\n"
+    rows += "S 3 1 90000000 1 1\nS 2 1 9000000 NA NA\n"
     (peer,) = read(tmp_path, ASCAT + rows)
     with new_case(tmp_path) as case:
         found = disagreements(case.result, 0, peer)
