@@ -8,6 +8,7 @@ from app.dialogs.messages import Message, tell_failure
 from app.dialogs.prompt import Prompt
 from app.document import Document
 from app.jobs import Job
+from app.loading import load_analysis
 from app.pages.file_fields import FileField, FileList
 from app.widgets import choice
 from core.case.edits import SetGeneList
@@ -35,6 +36,7 @@ def take_dropped(window: "MainWindow", paths: list[Path]) -> None:
     """A case or a folder opens. Anything else goes into the form of a new analysis, by its content."""
 
     def recognize(_: Progress) -> dict[Path, str]:
+        load_analysis()
         from core.formats.kinds import kind_of
 
         return {
@@ -75,23 +77,24 @@ def save_elsewhere(window: "MainWindow", document: Document) -> None:
 
 
 def load_gene_list(window: "MainWindow", document: Document) -> None:
-    from core.formats.gene_list import read_gene_list, unknown_symbols
-
-    if (
-        path := files.choose_file(
-            window, "A list of cancer genes: a symbol on each line, and perhaps its role"
-        )
-    ) is None:
+    path = files.choose_file(window, "A list of cancer genes: a symbol on each line, and perhaps its role")
+    if path is None:
         return
 
-    def use(roles: dict) -> None:
-        document.submit(SetGeneList(path.name, tuple(roles.items())))
-        if unknown := unknown_symbols(roles):
+    def read(_: Progress) -> tuple[SetGeneList, list[str]]:
+        from core.formats.gene_list import read_gene_list, unknown_symbols
+
+        roles = read_gene_list(path)
+        return SetGeneList(path.name, tuple(roles.items())), unknown_symbols(roles)
+
+    def use(edit: SetGeneList, unknown: list[str]) -> None:
+        document.submit(edit)
+        if unknown:
             body = f"No call will name these: {', '.join(unknown[:40])}{'…' if len(unknown) > 40 else '.'}"
             Message(window, f"{counted(len(unknown), 'symbol')} not recognised", body, sign="info")
 
-    job = Job(lambda _: read_gene_list(path), document)
-    job.succeeded.connect(use)
+    job = Job(read, document)
+    job.succeeded.connect(lambda found: use(*found))
     job.failed.connect(lambda error: tell_failure(window, "The list cannot be read", error))
     job.start()
 
@@ -150,6 +153,7 @@ def save_panel(window: "MainWindow") -> None:
             raise InputError("panel", "the panel needs a file name that is not taken", "Choose one to go on.")
 
         def work(progress: Progress) -> tuple[str, ...]:
+            load_analysis()
             from core.panel.build import save_panel
 
             return save_panel(inputs, Settings(), path, progress).notes

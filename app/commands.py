@@ -140,7 +140,7 @@ CORRECT = Menu("&Correct", (
             when(lambda d: d.selection.clone and not d.read_only)),
 ))
 ANALYSIS = Menu("&Analysis", (
-    Command("pin", "Set purity, ploidy or sex…", "Ctrl+P", _ask(corrections.pin), _REFITTABLE),
+    Command("pin", "Set purity, ploidy or sex…", "Ctrl+R", _ask(corrections.pin), _REFITTABLE),
     Command("automatic", "Back to the automatic fit", "",
             lambda w: w.document.submit(edits.PinFit(w.document.sample, None, None)),
             when(lambda d: d.profile and not d.read_only and d.profile.fit != d.profile.rivals[0])),

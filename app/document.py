@@ -13,10 +13,10 @@ from app.jobs import Job
 from app.rows import Rows
 from app.selection import GenomeAxis, Place, Selection, Span
 from app.viewpoint import Viewpoint
-from core.case.calls import Call, call_row
+from core.case.calls import Call
 from core.case.case import Case, NotSaved
 from core.case.edits import Decide, Edit, MarkRegion
-from core.case.ids import id_of, item_of, items_of
+from core.case.ids import id_of
 from core.case.result import Result
 from core.clones.lineage import Item
 from core.evidence import Evidence
@@ -118,13 +118,11 @@ class Document(QObject):
         self.select(Selection(kinds[0], ids) if items else Selection(), reveal)
 
     def selected_items(self) -> list[Item]:
-        if self.selection.kind == "clone":
-            return []
-        return [item for item in items_of(self.result, self.selection.ids) if item]
+        ids = () if self.selection.kind == "clone" else self.selection.ids
+        return self.saved_rows.items(ids)
 
     def selected_call(self) -> Call | None:
-        selection = self.selection
-        return call_row(self.rows.result, selection.ids[0]) if selection.kind == "call" else None
+        return self.rows.call(self.selection.ids[0]) if self.selection.kind == "call" else None
 
     def places(self, item: Item) -> list[Place]:
         """Where an event lies: nowhere for a doubling or a table's mutation, twice for a translocation."""
@@ -250,7 +248,7 @@ class Document(QObject):
             self.axis = self.view.axis = GenomeAxis(self.result.genome)
             self.view.span, self.view.behind, self.view.ahead = self.axis.whole, [], []
         if call:
-            kept = tuple(each for each in before.ids if item_of(self.result, each))
+            kept = tuple(id_of(self.result, item) for item in rows.items(before.ids))
             self.selection = Selection("call", kept) if kept else self._successor(call)
         elif before.clone and all(clone.id != before.clone for clone in self.result.lineage.clones):
             self.selection = Selection()
@@ -267,8 +265,9 @@ class Document(QObject):
             self.select(self.segment_at(edit.contig, (edit.start + edit.end) // 2), reveal=False)
         elif edit is None:
             names = self.case.history[-1].target.split(",")
-            found = items_of(self.result, [prefix + name for prefix in ("", "snv:", "sv:") for name in names])
-            if items := [item for item in found if item]:
+            if items := self.rows.items(
+                tuple(prefix + name for prefix in ("", "snv:", "sv:") for name in names)
+            ):
                 self.select_items(items, reveal=items != self.selected_items())
 
     def _not_made(self, error: Exception) -> None:
@@ -279,6 +278,6 @@ class Document(QObject):
         self.rows = self.saved_rows = Rows(self.case.result)
         self.result_changed.emit()
         if isinstance(edit, Decide):
-            self.select_items([item for item in items_of(self.result, edit.ids) if item])
+            self.select_items(self.rows.items(edit.ids))
         self.busy_changed.emit()
         self.refused.emit(error)

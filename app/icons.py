@@ -1,5 +1,7 @@
 """Line icons on a 16-unit grid, drawn when asked for, in the colours of the theme in use."""
 
+from functools import cache
+
 from PySide6.QtCore import QByteArray, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QIcon, QIconEngine, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
@@ -56,11 +58,16 @@ class _LineIcon(QIconEngine):
 
 
 def draw(painter: QPainter, name: str, rect: QRectF, color: str) -> None:
+    _renderer(name, color).render(painter, rect)
+
+
+@cache
+def _renderer(name: str, color: str) -> QSvgRenderer:
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="{_PATHS[name]}" fill="none" '
         f'stroke="{color}" stroke-width="1.5" stroke-linecap="round" stroke-linejoin="round"/></svg>'
     )
-    QSvgRenderer(QByteArray(svg.encode())).render(painter, rect)
+    return QSvgRenderer(QByteArray(svg.encode()))
 
 
 def icon(name: str, color: str = "muted") -> QIcon:

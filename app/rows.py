@@ -3,10 +3,12 @@
 from dataclasses import replace
 from functools import cached_property
 
-from core.case.calls import Call, doubling_row, queue_order, segment_rows
+from core.case.calls import Call, call_row, doubling_row, queue_order, segment_rows
+from core.case.ids import items_of
 from core.case.result import Result
 from core.case.review import with_statuses
 from core.case.summary import Summary, summarize
+from core.clones.lineage import Item
 from core.profile import Profile
 
 
@@ -15,6 +17,8 @@ class Rows:
         self.result = result
         self._segments: dict[int, list[Call]] = {}
         self._listed: dict[int, list[Call]] = {}
+        self._calls: dict[str, Call | None] = {}
+        self._looked_up: tuple[tuple[str, ...], list[Item]] = (), []
 
     def segments(self, sample: int) -> list[Call]:
         """Every segment, in genome order."""
@@ -27,8 +31,20 @@ class Rows:
         if sample not in self._listed:
             doubling = doubling_row(self.result, sample) if self.result.profiles else None
             calls = [call for call in self.segments(sample) if call.listed]
+            self._calls |= {call.id: call for call in self.segments(sample)}
             self._listed[sample] = sorted([*calls, doubling] if doubling else calls, key=queue_order)
         return self._listed[sample]
+
+    def items(self, ids: tuple[str, ...]) -> list[Item]:
+        """Those that this result has. Every panel asks for the selection's, so the last answer is kept."""
+        if ids != self._looked_up[0]:
+            self._looked_up = ids, [item for item in items_of(self.result, ids) if item]
+        return self._looked_up[1]
+
+    def call(self, call_id: str) -> Call | None:
+        if call_id not in self._calls:
+            self._calls[call_id] = call_row(self.result, call_id)
+        return self._calls[call_id]
 
     @cached_property
     def summary(self) -> Summary:

@@ -1,17 +1,18 @@
 """The long jobs that take over the window: an analysis, the demo, and opening a case."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_data_path
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from app.dialogs.messages import Message, tell_failure
 from app.jobs import Job
+from app.loading import load_analysis, load_review
 from app.pages.new_analysis import Request
 from app.pages.running import RunningPage
 from app.rows import Rows
@@ -28,13 +29,12 @@ class Opened:
 def open_case(path: Path, progress: Progress) -> Opened:
     """With everything unpacked and loaded that the first frame needs."""
     progress.report("Reading the case", 0.1)
+    load_review()
     case = Case(path)
     try:
         progress.report("Unpacking the evidence", 0.4)
         _ = case.evidence
         progress.report("Laying out the calls", 0.8)
-        import app.workbench  # noqa: F401
-
         return Opened(case, Rows(case.result).made_for(0))
     except BaseException:
         case.close()
@@ -47,15 +47,19 @@ def demo_folder() -> Path:
 
 class Runner(QObject):
     began = Signal()
-    ended = Signal()  # in whatever way; `opened` comes first if there is a case to show
-    opened = Signal(Opened)
+    ended = Signal()  # in whatever way
 
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QWidget, show_case: Callable[[Opened], Iterator[None]]) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._show_case = window, show_case
+        self._steps: Iterator[None] | None = None  # of laying out a case, taken between other events
         self.page = RunningPage()
         self.page.cancel_requested.connect(self.cancel)
         self.job: Job | None = None
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.job or self._steps)
 
     def open(self, path: Path) -> None:
         self.run(
@@ -68,6 +72,7 @@ class Runner(QObject):
     def analyze(self, request: Request, replace: bool = False) -> None:
         def work(progress: Progress) -> Opened:
             progress.report("Checking the files", 0)
+            load_analysis()
             from core.pipeline import analyze
 
             analyze(request.inputs, request.settings, request.case, progress, replace)
@@ -90,6 +95,7 @@ class Runner(QObject):
 
         def work(progress: Progress) -> Opened:
             progress.report("Simulating a patient", 0)
+            load_analysis()
             from core.pipeline import analyze
             from core.settings import Settings
             from core.simulate.demo import write_demo
@@ -125,7 +131,7 @@ class Runner(QObject):
         self.cancel()
         job = self.job = Job(work, self)
         job.progressed.connect(self.page.advance)
-        job.succeeded.connect(lambda value: self._end(lambda: (then or self.opened.emit)(value)))
+        job.succeeded.connect((lambda value: self._end(lambda: then(value))) if then else self._lay_out)
         job.failed.connect(lambda error: self._end(lambda: tell_failure(self._window, failure, error)))
         job.cancelled.connect(lambda: job.value.case.close() if isinstance(job.value, Opened) else None)
         self.page.begin(title, remark)
@@ -134,10 +140,29 @@ class Runner(QObject):
 
     def cancel(self) -> None:
         """The window is free at once; the thread stops at its next step, and writes no case."""
+        while self._steps:  # too nearly done to stop
+            self._take_step()
         if self.job:
             self.job.progressed.disconnect(self.page.advance)
             self.job.cancel()
             self._end(lambda: None)
+
+    def _lay_out(self, opened: Opened) -> None:
+        self.job, self._steps = None, self._show_case(opened)
+        self._take_step()
+
+    def _take_step(self) -> None:
+        if self._steps is None:
+            return
+        try:
+            next(self._steps)
+        except Exception as error:
+            self._steps = None
+            self.ended.emit()
+            if not isinstance(error, StopIteration):
+                raise
+        else:
+            QTimer.singleShot(0, self, self._take_step)
 
     def _end(self, outcome: Callable[[], object]) -> None:
         self.job = None

@@ -129,6 +129,7 @@ def faded(color: str, opacity: float) -> QColor:
     return result
 
 
+@cache
 def blend(color: str, background: str, share: float) -> str:
     """The opaque colour that `share` of one makes over the other."""
     front, back = QColor(color), QColor(background)

@@ -1,5 +1,6 @@
 """The main window. It shows one page at a time: the start screen, the form, a job, a worklist or a case."""
 
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,7 +17,6 @@ from app.pages.file_fields import dropped_paths
 from app.pages.new_analysis import NewAnalysisPage
 from app.pages.start import StartPage
 from app.runner import Opened, Runner
-from app.status import CaseStatus
 from app.widgets import plain_title
 from app.worklist import Worklist
 
@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         self.commands: Commands = Commands(self, TABLE, self.menuBar())
         self.commands.menus["Open recent"].aboutToShow.connect(self._list_recent)
         self.start, self.form = StartPage(self.commands.actions), NewAnalysisPage()
-        self.runner: Runner = Runner(self)
+        self.runner: Runner = Runner(self, self._show_case)
         self.pages = QStackedWidget()
         for page in (self.start, self.form, self.runner.page):
             self.pages.addWidget(page)
@@ -45,7 +45,6 @@ class MainWindow(QMainWindow):
         self.form.submitted.connect(self.runner.analyze)
         self.form.abandoned.connect(lambda: self._show(self._bench or self.worklist or self.start))
         self.runner.began.connect(self._job_began)
-        self.runner.opened.connect(self._show_case)
         self.runner.ended.connect(lambda: self._show(self._before_job))
         self.setAcceptDrops(True)
         if not self.restoreGeometry(preferences.state("geometry")):
@@ -67,7 +66,7 @@ class MainWindow(QMainWindow):
 
     @property
     def working(self) -> bool:
-        return self.runner.job is not None
+        return self.runner.busy
 
     @property
     def at_home(self) -> bool:
@@ -92,8 +91,8 @@ class MainWindow(QMainWindow):
             bench.remember_layout()
             bench.document.close()
             self._bench = None
-            self._show(self.worklist or self.start)
-            self._before_job = self.pages.currentWidget() or self.start
+            self._before_job = self.worklist or self.start
+            self._show(self.runner.page if self.working else self._before_job)
             for name in ("Export", "Docks"):
                 self.commands.menus[name].clear()
             self.pages.removeWidget(bench)
@@ -147,17 +146,15 @@ class MainWindow(QMainWindow):
         self._before_job = self.pages.currentWidget() or self.start
         self._show(self.runner.page)
 
-    def _show_case(self, opened: Opened) -> None:
+    def _show_case(self, opened: Opened) -> Iterator[None]:
         from app.workbench import Workbench
 
         self.close_case()
-        document, menus = Document(opened.case, opened.rows), self.commands.menus
-        self._before_job = self._bench = bench = Workbench(
-            document, self.commands.actions, menus["Correct"], menus["Export"]
-        )
-        document.setParent(bench)
-        bench.setStatusBar(CaseStatus(document, self.commands.actions["save_as"]))
-        menus["Docks"].addActions([dock.toggleViewAction() for dock in bench.docks.values()])
+        yield
+        document = Document(opened.case, opened.rows)
+        bench = Workbench(document, self.pages)
+        yield from bench.build(self.commands.actions, self.commands.menus)
+        self._before_job = self._bench = bench
         for signal in (
             document.result_changed,
             document.selection_changed,

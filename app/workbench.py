@@ -1,6 +1,6 @@
 """One open case: its panels, where they are docked, and how that is remembered."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
@@ -27,78 +27,83 @@ from app.panels.tables.panel import TablePanel
 from app.panels.tables.variants import SnvListing, SvListing
 from app.panels.tracks.panel import TracksPanel
 from app.panels.tracks.tools import TrackTools
+from app.status import CaseStatus
 from app.toolbar import CaseToolBar
-from app.widgets import column
+from app.widgets import column, surface
 
 LAYOUT_VERSION = 1
 Area = Qt.DockWidgetArea
 DECISIONS = ("accept", "reject", "unreview")
+LISTINGS: dict[str, type[Listing]] = {
+    "Calls": CallsListing,
+    "SNVs": SnvListing,
+    "SVs": SvListing,
+    "Genes": GenesListing,
+    "History": HistoryListing,
+    "Differences": DifferencesListing,
+}
 
 
 class Workbench(QMainWindow):
-    def __init__(
-        self, document: Document, actions: Mapping[str, QAction], corrections: QMenu, export: QMenu
-    ) -> None:
-        super().__init__()
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        """It is empty until `build` has run."""
+        super().__init__(parent)
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.document = document
-        self.toolbar = CaseToolBar(document, actions, export)
-        self.toolbar.locus.left.connect(self.take_keyboard)
-        self.addToolBar(self.toolbar)
-        self.notices = NoticeBar(document, actions)
-        self.card = EvidenceCard(document, actions, corrections)
-        self.card.note.returnPressed.connect(self.take_keyboard)
-        self.clones = ClonePanel(document)
-        self.groups = {
-            name: PanelGroup(panels) for name, panels in self._panels(actions, corrections).items()
-        }
-        center = QWidget()
-        center.setLayout(column(self.notices, self.groups["Center"].as_center(), spacing=0))
-        self.setCentralWidget(center)
-        self.docks: dict[str, QDockWidget] = {
-            name: group.as_dock(name) for name, group in self.groups.items() if name != "Center"
-        }
-        self.exports = Exports(document, export, self, lambda: {"Whole view": self, **self.panels})
+        document.setParent(self)
+        self.groups: dict[str, PanelGroup] = {}
+        self.docks: dict[str, QDockWidget] = {}
         self._layout_key = "layout/" + ("copy_number" if document.result.profiles else "clones_only")
         self._arranged = False
+
+    def build(self, actions: Mapping[str, QAction], menus: Mapping[str, QMenu]) -> Iterator[None]:
+        """In steps, between which the window stays responsive."""
+        document = self.document
+        self.toolbar = CaseToolBar(document, actions, menus["Export"])
+        self.toolbar.locus.left.connect(self.take_keyboard)
+        self.addToolBar(self.toolbar)
+        self.setStatusBar(CaseStatus(document, actions["save_as"]))
+        self.notices = NoticeBar(document, actions)
+        self.exports = Exports(document, menus["Export"], self, lambda: {"Whole view": self, **self.panels})
+        for name, panels in self._panels(actions, menus["Correct"]):
+            yield
+            group = self.groups[name] = PanelGroup(panels)
+            if name == "Center":
+                self.setCentralWidget(surface(column(self.notices, group.header, group.stack, spacing=0)))
+            else:
+                self.docks[name] = group.as_dock(name, self)
+                menus["Docks"].addAction(self.docks[name].toggleViewAction())
+            yield
         self._dock_all()
         document.comparison.changed.connect(self._offer_differences)
         self._offer_differences()
         review.step(document, +1, reveal=False)
+        yield
+        self.ensurePolished()
+        yield
 
-    def _panels(self, actions: Mapping[str, QAction], corrections: QMenu) -> dict[str, dict[str, QWidget]]:
-        document, result = self.document, self.document.result
+    def _panels(
+        self, actions: Mapping[str, QAction], corrections: QMenu
+    ) -> Iterator[tuple[str, dict[str, QWidget]]]:
+        document = self.document
         offered = [*(actions[name] for name in DECISIONS), *corrections.actions()]
-        listings: dict[str, type[Listing]] = {
-            "Calls": CallsListing,
-            "SNVs": SnvListing,
-            "SVs": SvListing,
-            "Genes": GenesListing,
-            "History": HistoryListing,
-            "Differences": DifferencesListing,
-        }
-        if not result.profiles:
-            listings = {title: listings[title] for title in ("SNVs", "History")}
-        below: dict[str, dict[str, QWidget]] = {
-            "Tables": {title: TablePanel(kind(document), offered) for title, kind in listings.items()},
-            "Evidence": {"Evidence": self.card, "Sample": SamplePanel(document)},
-        }
-        if not result.profiles:
-            return {"Center": {"Clones": self.clones}, **below}
-        tracks = TracksPanel(document, offered)
-        tracks.tools = TrackTools(document, actions)
-        return {
-            "Center": {"Tracks": tracks, "Reads": ReadsPanel(document)},
-            "Fit": {
-                "Maypole": MaypolePanel(document),
-                "Landscape": LandscapePanel(document),
-                "Could be missed": RecallPanel(document),
-            },
-            "Clones": {"Clones": self.clones},
-            **below,
-        }
+        self.clones = ClonePanel(document)
+        if document.result.profiles:
+            tracks = TracksPanel(document, offered)
+            tracks.tools = TrackTools(document, actions)
+            yield "Center", {"Tracks": tracks, "Reads": ReadsPanel(document)}
+            fit = MaypolePanel(document), LandscapePanel(document), RecallPanel(document)
+            yield "Fit", dict(zip(("Maypole", "Landscape", "Could be missed"), fit, strict=True))
+            yield "Clones", {"Clones": self.clones}
+        else:
+            yield "Center", {"Clones": self.clones}
+        titles = LISTINGS if document.result.profiles else ("SNVs", "History")
+        yield "Tables", {title: TablePanel(LISTINGS[title](document), offered) for title in titles}
+        self.card = EvidenceCard(document, actions, corrections)
+        self.card.note.returnPressed.connect(self.take_keyboard)
+        yield "Evidence", {"Evidence": self.card, "Sample": SamplePanel(document)}
 
     @property
     def panels(self) -> dict[str, QWidget]:
@@ -166,28 +171,21 @@ class Workbench(QMainWindow):
             preferences.remember(self._layout_key, self.saveState(LAYOUT_VERSION))
 
     def _dock_all(self) -> None:
+        below = ("Tables",) if "Fit" in self.docks else ("Tables", "Evidence")
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         for name, dock in self.docks.items():
             self.removeDockWidget(dock)
-            dock.setFloating(False)
-            self.addDockWidget(
-                Area.BottomDockWidgetArea if name == "Tables" else Area.RightDockWidgetArea, dock
-            )
+            if dock.isFloating():
+                dock.setFloating(False)
+            self.addDockWidget(Area.BottomDockWidgetArea if name in below else Area.RightDockWidgetArea, dock)
             dock.show()
 
     def _size_docks(self) -> None:
         height, width = self.window().height() - 80, self.window().width()
-        shares = {
-            "Fit": 0.33,
-            "Clones": 0.29,
-            "Evidence": 0.38,
-            "Tables": 0.3 if "Fit" in self.docks else 0.4,
-        }
+        shares = {"Fit": 0.33, "Clones": 0.26, "Evidence": 0.41, "Tables": 0.3}
+        heights = [round(shares[name] * height) for name in self.docks]
+        self.resizeDocks(list(self.docks.values()), heights, Qt.Orientation.Vertical)
+        side = min(max(round(0.3 * width), 380), 540)
         self.resizeDocks(
-            list(self.docks.values()),
-            [round(shares[name] * height) for name in self.docks],
-            Qt.Orientation.Vertical,
-        )
-        self.resizeDocks(
-            [self.docks["Evidence"]], [min(max(round(0.3 * width), 380), 540)], Qt.Orientation.Horizontal
+            [self.docks["Evidence"], self.docks["Tables"]], [side, width - side], Qt.Orientation.Horizontal
         )

@@ -135,7 +135,7 @@ def show_shortcuts(parent: QWidget, table: tuple[Menu, ...]) -> None:
     scroll.setWidgetResizable(True)
     scroll.setAccessibleName("Keyboard shortcuts")
     scroll.setWidget(body)
-    sheet.setLayout(column(scroll))
+    sheet.setLayout(column(scroll, margins=1))
     sheet.resize(
         body.sizeHint().width() + 14,
         min(body.sizeHint().height() + 4, sheet.screen().availableSize().height() - 60),

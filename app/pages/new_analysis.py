@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QWidget
 from app.dialogs import files
 from app.icons import icon
 from app.jobs import Job
+from app.loading import load_analysis
 from app.pages.file_fields import FileField, FileList
 from app.pages.options_form import OptionsForm, form
 from app.widgets import STRETCH, button, column, label, row, set_role
@@ -170,6 +171,7 @@ class NewAnalysisPage(QWidget):
         inputs, settings = self.inputs, self.options.settings
 
         def check(_: Progress) -> str:
+            load_analysis()
             from core.gather import check_inputs
 
             try:

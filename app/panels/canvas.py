@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QApplication
@@ -142,6 +143,17 @@ def polygon(x: Floats, y: Floats) -> QPolygonF:
         points = pg.functions.ndarray_from_qpolygonf(made)
         points[:, 0], points[:, 1] = x, y
     return made
+
+
+def fill_rects(painter: QPainter, color: str | QColor, x: Any, y: Any, width: Any, height: Any) -> None:
+    """Many at once, from arrays or numbers."""
+    if columns := [each for each in np.broadcast_arrays(x, y, width, height) if each.size]:
+        rects = PrimitiveArray(QRectF, 4)
+        rects.resize(len(columns[0]))
+        rects.ndarray()[:] = np.column_stack(columns)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(color))
+        painter.drawRects(*rects.drawargs())
 
 
 def write(

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QStackedWidget, QTabBar, QWhatsThis, QWidget
 
-from app.widgets import STRETCH, column, icon_button, plain_tip, row, surface
+from app.widgets import STRETCH, icon_button, plain_tip, row, surface
 
 HEADER_HEIGHT = 30
 
@@ -59,12 +59,9 @@ class PanelGroup:
             holder.show()
             holder.raise_()
 
-    def as_center(self) -> QWidget:
-        return surface(column(self.header, self.stack, spacing=0))
-
-    def as_dock(self, name: str) -> QDockWidget:
+    def as_dock(self, name: str, parent: QWidget) -> QDockWidget:
         """It is dragged by the empty part of its row, and floats on a double click there."""
-        dock = QDockWidget(name)
+        dock = QDockWidget(name, parent)
         dock.setObjectName(name)
         dock.setTitleBarWidget(self.header)
         dock.setWidget(self.stack)

@@ -1,6 +1,6 @@
 """The box that goes to a gene, a band or a locus, and otherwise says what is in view."""
 
-from PySide6.QtCore import QStringListModel, Qt, QTimer, Signal
+from PySide6.QtCore import QSize, QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QListView, QToolTip
 
@@ -13,6 +13,8 @@ from core.errors import InputError
 from core.genome import find_gene
 from core.genome.typed_locus import completions, parse_locus
 
+WIDTH = 246  # for a range of nine digits at each end
+
 
 class LocusBox(QLineEdit):
     left = Signal()  # the keyboard is wanted back for the review
@@ -23,8 +25,8 @@ class LocusBox(QLineEdit):
         self.setAccessibleName("Go to a gene, band or locus")
         self.setToolTip("For example TP53, 17p13, 17 7.6M or chr17:7,668,000-7,690,000 (Ctrl+L)")
         self.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
-        self.setMinimumWidth(200)
-        self.setMaximumWidth(250)
+        self.setMinimumWidth(120)
+        self.setMaximumWidth(WIDTH)
         self.suggestions = QStringListModel(self)
         self._completer = QCompleter(self.suggestions, self)
         self._completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
@@ -36,6 +38,10 @@ class LocusBox(QLineEdit):
         self.textEdited.connect(self._suggest)
         self.returnPressed.connect(self._entered)
         document.view.moved.connect(self._show_view)
+        self._show_view()
+
+    def sizeHint(self) -> QSize:
+        return QSize(WIDTH, super().sizeHint().height())
 
     def go(self, text: str) -> None:
         document, axis = self._document, self._document.axis
@@ -53,11 +59,8 @@ class LocusBox(QLineEdit):
             document.select(document.segment_at(place.contig, (place.start + place.end) // 2), reveal=False)
         document.view.go(document.surroundings(place) if is_point else axis.span(place))
         document.view.mark(axis.span(place) if is_point else None)
-        document.remarked.emit(
-            locus.label
-            if ":" in locus.label
-            else f"{locus.label}  {locus_text(axis.genome, place.contig, place.start, place.end)}"
-        )
+        where = locus_text(axis.genome, place.contig, place.start, place.end)
+        document.remarked.emit(where if where.startswith(locus.label) else f"{locus.label} is at {where}")
         self._leave()
 
     def _entered(self) -> None:

@@ -11,10 +11,8 @@ from app.comparison import METHOD_NAMES
 from app.document import Document
 from app.panels.evidence.markup import Fact, Reader, facts_table, paragraph, with_error
 from app.widgets import column
-from core.case.review import REJECTED
 from core.case.wording import percent
 from core.coverage.tumor_only import limits
-from core.export.scores import genome_scores
 from core.profile import Profile
 
 ORIGINS = {
@@ -80,7 +78,7 @@ class SamplePanel(QWidget):
             "Sex",
             (profile.sex or "not known").capitalize() + (", set by hand" if result.settings.sex else ""),
         )
-        scores = genome_scores(result.genome, profile, result.review.call_status[profile.sample] == REJECTED)
+        scores = result.scores[profile.sample]
         for name, share in (("Altered", scores.fraction_altered), ("LOH", scores.loh_fraction)):
             yield Fact(name, "" if share is None else f"{percent(share)} of the genome")
         if scar := scores.scar:

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPicture
 from PySide6.QtWidgets import QToolTip
 
 from app import theme
 from app.document import Document
-from app.panels.canvas import Frame, Layer, arrowhead, frame_of, new_axis, new_box, pen, style_axis
+from app.panels.canvas import Frame, Layer, arrowhead, frame_of, new_axis, new_box, pen, polygon, style_axis
 from app.panels.marks import Marks, inks
 from app.panels.maypole.hand import Hand
 from app.panels.maypole.ribbons import draw_ribbons
@@ -40,6 +40,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         Layer(self.box, self._draw)
         self._pressed: tuple[float, float] | None = None  # the pointer's x, and the shift then
         self._dragging = False
+        self._ribbons: tuple[object, QPicture] | None = None  # as last drawn, and what for
         self.setMinimumSize(240, 110)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Maypole. The left and right arrows shift the ploidy, and Enter keeps it")
@@ -56,7 +57,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         style_axis(self._bottom, "Coverage, log₂ ratio")
         fit = self.document.result.profiles[self.document.sample].fit
         left, right = -1.25, max(1.25, math.ceil(2 * fit.shift) / 2 + 0.75)
-        self.box.setRange(xRange=(left, right), yRange=(-0.07, 0.6), padding=0)
+        self.box.setRange(xRange=(left, right), yRange=(-0.07, 0.62), padding=0)
         halves = np.arange(-2, 2 * right) / 2
         self._bottom.setTicks([[(value, f"{value + 0:g}".replace("-", "−")) for value in halves]])
         self._redraw()
@@ -82,36 +83,37 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
                 QLineF(0, frame.y(0), frame.width, frame.y(0)),
             ]
         )
-        draw_ribbons(painter, frame, profile.fit)
+        key = frame, profile.fit.purity, profile.fit.doubled, colors
+        if self._ribbons is None or self._ribbons[0] != key:
+            self._ribbons = key, QPicture()
+            with QPainter(self._ribbons[1]) as recorder:
+                recorder.setFont(painter.font())
+                draw_ribbons(recorder, frame, profile.fit)
+        painter.drawPicture(0, 0, self._ribbons[1])
         free_x, y = self._dots(frame)
-        x, length = np.clip(free_x, 4, frame.width - 4), marks.right - marks.left
-        radius = 1.8 + 3.0 * np.sqrt(length / length.max(initial=1))
+        x, length = np.clip(free_x, 7, frame.width - 7), marks.right - marks.left
+        size = np.round(3.6 + 6.0 * np.sqrt(length / length.max(initial=1)))
         across = np.nan_to_num(profile.segments.log2_error) / frame.per_pixel
         upright = np.nan_to_num(profile.calls.maf_error) * (frame.y(0) - frame.y(1))
-        order = np.lexsort((-length, marks.ink > 0, marks.picked))
-        fills = [theme.faded(ink, 0.85) for ink in (colors.dots, *inks()[1:])]
-        whiskers, rim = [pen(theme.faded(ink, 0.45)) for ink in inks()], pen(colors.surface, 0.7)
-        order = order[np.isfinite(x[order])]
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for row in order[(np.maximum(across, upright) > radius)[order]].tolist():
-            painter.setPen(whiskers[marks.ink[row]])
-            painter.drawLine(QLineF(x[row] - across[row], y[row], x[row] + across[row], y[row]))
-            painter.drawLine(
-                QLineF(x[row], max(y[row] - upright[row], frame.y(0.5)), x[row], y[row] + upright[row])
-            )
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for row in order.tolist():
-            center = QPointF(x[row], y[row])
-            if x[row] != free_x[row]:
-                arrowhead(painter, x[row], y[row], np.sign(free_x[row] - x[row]), 0, fills[marks.ink[row]])
-            else:
-                painter.setPen(rim if len(order) < 150 else Qt.PenStyle.NoPen)
-                painter.setBrush(fills[marks.ink[row]])
-                painter.drawEllipse(center, radius[row], radius[row])
-            if marks.picked[row]:
-                painter.setPen(pen(colors.accent, 2))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawEllipse(center, radius[row] + 2.5, radius[row] + 2.5)
+        ends_x = np.column_stack([x - across, x + across, x, x])
+        ends_y = np.column_stack([y, y, np.maximum(y - upright, frame.y(0.5)), y + upright])
+        for ink, color in enumerate((colors.dots, *inks()[1:])):
+            these = (marks.ink == ink) & np.isfinite(x)
+            if (vague := these & (2 * np.maximum(across, upright) > size)).any():
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+                whiskers = pg.arrayToQPath(ends_x[vague].ravel(), ends_y[vague].ravel(), "pairs")
+                painter.strokePath(whiskers, pen(theme.faded(color, 0.45)))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for each in np.unique(size[these]).tolist():
+                alike = these & (size == each) & (x == free_x)
+                painter.setPen(QPen(theme.faded(color, 0.8), each, c=Qt.PenCapStyle.RoundCap))
+                painter.drawPoints(polygon(x[alike], y[alike]))
+            for row in np.flatnonzero(these & (x != free_x)):
+                arrowhead(painter, x[row], y[row], np.sign(free_x[row] - x[row]), 0, color)
+        painter.setPen(pen(colors.accent, 2))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for row in np.flatnonzero(marks.picked & np.isfinite(x)):
+            painter.drawEllipse(QPointF(x[row], y[row]), size[row] / 2 + 3, size[row] / 2 + 3)
         if self.hasFocus() and self.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange):
             painter.setPen(QColor(colors.accent))
             painter.drawLine(QLineF(0, frame.height - 1, frame.width, frame.height - 1))
@@ -119,7 +121,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
     def _row_at(self, point: QPointF) -> int | None:
         frame, point = frame_of(self.box), point - self.box.geometry().topLeft()
         x, y = self._dots(frame)
-        away = np.nan_to_num(np.hypot(np.clip(x, 4, frame.width - 4) - point.x(), y - point.y()), nan=np.inf)
+        away = np.nan_to_num(np.hypot(np.clip(x, 7, frame.width - 7) - point.x(), y - point.y()), nan=np.inf)
         return int(away.argmin()) if away.min(initial=np.inf) <= REACH else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -82,7 +82,7 @@ def _mark_clonal(
     elif major != minor:
         return
     for dx, dy in ((0, -14),) if major == minor else ((-20 if log2 < 0 else 20, 2), (0, 14)):
-        at_x, at_y = min(max(x + dx, 13), frame.width - 13), y + dy
+        at_x, at_y = min(max(x + dx, 13), frame.width - 13), max(y + dy, 5.5)
         room = QRectF(at_x - 11, at_y - 5, 22, 10)
         if frame.rect.contains(room) and not any(room.intersects(other) for other in taken):
             write(

@@ -6,6 +6,7 @@ from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
 from core.case.calls import Call
 from core.case.wording import EFFECT_NAMES, size_text
+from core.genome import genes
 
 DOUBT_WORDS = {"": "", "?": "? doubtful", "??": "?? very doubtful"}
 GENES_NAMED = 30
@@ -105,7 +106,8 @@ class CallsListing(Listing):
             columns.insert(
                 7, Column("Agree", 66, self._agreement, lambda i: -self._dissenters(calls[i]), help_text)
             )
-        return columns
+        has_genes = genes(self.document.result.genome, 0)
+        return [column for column in columns if has_genes or column.title != "Genes"]
 
     def _status(self, call: Call) -> Cell:
         return self.status_cell(call) if call.in_queue else Cell("No call", "muted")

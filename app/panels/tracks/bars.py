@@ -4,42 +4,39 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtGui import QBrush, QPainter
 
 from app import icons, theme
 from app.comparison import Opinion
-from app.panels.canvas import CENTER, Frame, pen, write
-from app.panels.marks import INK, STATUS_SIGNS, UNCHANGED, clone_color, inks
+from app.panels.canvas import CENTER, Frame, fill_rects, write
+from app.panels.marks import INK, STATUS_SIGNS, UNCHANGED, inks
 from app.panels.tracks.lane import REACH, Lane, Scene
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.case.calls import Call
 
 
-def _bars(frame: Frame, left: Floats, right: Floats, top: float, height: float) -> list[QRectF]:
+def _extents(frame: Frame, left: Floats, right: Floats) -> tuple[Floats, Floats]:
+    """Each bar's left and width in pixels. None is too narrow to see."""
     starts, ends = frame.pinned_x(left, -2), frame.pinned_x(right, -2)
     spare = np.maximum(0, 3 - (ends - starts)) / 2
-    return [
-        QRectF(x, top, width, height)
-        for x, width in zip((starts - spare).tolist(), (ends - starts + 2 * spare).tolist(), strict=True)
-    ]
+    return (starts - spare).round(), (ends - starts + 2 * spare).round()
 
 
-def _draw_baseline(painter: QPainter, frame: Frame, y: float) -> None:
-    painter.setPen(pen(theme.current().border))
-    painter.drawLine(QLineF(0, round(y), frame.width, round(y)))
-
-
-def _washes() -> list[QColor]:
-    return [QColor(theme.blend(ink, theme.current().surface, 0.3)) for ink in inks()]
-
-
-def _draw_bar(painter: QPainter, bar: QRectF, solid: QColor, wash: QColor) -> None:
-    if bar.width() < 8:
-        painter.fillRect(bar, solid)
-    else:
-        painter.setPen(solid)
-        painter.setBrush(wash)
-        painter.drawRect(bar.adjusted(0, 0, -1, -1))
+def _draw_bars(
+    painter: QPainter, frame: Frame, x: Floats, width: Floats, ink: Ints, height: float
+) -> list[tuple[int, QRectF]]:
+    """Narrow ones are solid, and drawn last. Returns those with room for a caption."""
+    colors = theme.current()
+    fill_rects(painter, colors.border, np.zeros(1), round(1 + height / 2), frame.width, 1)
+    for wide in (True, False):
+        for each, color in enumerate((colors.dots, *inks()[1:])):
+            at = (ink == each) & ((width >= 8) == wide)
+            fill_rects(painter, color, x[at], 1, width[at], height)
+            if wide:
+                fill_rects(
+                    painter, theme.blend(color, colors.surface, 0.3), x[at] + 1, 2, width[at] - 2, height - 2
+                )
+    return [(at, QRectF(x[at], 1, width[at], height)) for at in np.flatnonzero(width > 14).tolist()]
 
 
 def _caption(painter: QPainter, bar: QRectF, choices: Sequence[str], margin: float = 4) -> QRectF | None:
@@ -58,20 +55,15 @@ class CallsLane(Lane):
     def draw(self, painter: QPainter, frame: Frame) -> None:
         marks, result = self.scene.marks(self.sample), self.document.result
         height, detail = frame.height - 6, self.document.view.detail
-        _draw_baseline(painter, frame, 1 + height / 2)
         rows = [row for row in marks.between(frame.left, frame.right).tolist() if marks.calls[row].listed]
         rows = [row for row in rows if not detail or marks.calls[row].rank <= detail]
-        rows.sort(key=lambda row: -marks.calls[row].size)  # a focal call is drawn over its neighbours
-        solids, washes = [QColor(theme.current().dots), *map(QColor, inks()[1:])], _washes()
-        washes[UNCHANGED] = QColor(theme.current().grid)
-        stripes = {clone.id: QColor(clone_color(result, clone.id)) for clone in result.lineage.clones}
-        for row, bar in zip(rows, _bars(frame, marks.left[rows], marks.right[rows], 1, height), strict=True):
-            call, ink = marks.calls[row], marks.ink[row]
-            _draw_bar(painter, bar, solids[ink], washes[ink])
-            if call.clone in stripes:
-                painter.fillRect(QRectF(bar.left(), height + 2, bar.width(), 3), stripes[call.clone])
-            if bar.width() > 14:
-                self._annotate(painter, bar, call)
+        x, width = _extents(frame, marks.left[rows], marks.right[rows])
+        for at, bar in _draw_bars(painter, frame, x, width, marks.ink[rows], height):
+            self._annotate(painter, bar, marks.calls[rows[at]])
+        clones = np.array([marks.calls[row].clone or "" for row in rows], str)
+        for clone in result.lineage.clones:
+            own = clones == clone.id
+            fill_rects(painter, theme.current().clone(clone.color), x[own], height + 2, width[own], 3)
 
     def _annotate(self, painter: QPainter, bar: QRectF, call: Call) -> None:
         colors, short = theme.current(), call.copies + call.doubt
@@ -112,18 +104,13 @@ class OpinionLane(Lane):
         self._ink = np.array([INK.get(effect, UNCHANGED) for effect in opinion.effects], int)
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
-        _draw_baseline(painter, frame, frame.height / 2)
         rows = np.flatnonzero(
             (self._right > frame.left) & (self._left < frame.right) & (self._ink != UNCHANGED)
         )
-        solids, washes = list(map(QColor, inks())), _washes()
-        for row, bar in zip(
-            rows, _bars(frame, self._left[rows], self._right[rows], 1, frame.height - 2), strict=True
-        ):
-            _draw_bar(painter, bar, solids[self._ink[row]], washes[self._ink[row]])
-            if bar.width() > 14:
-                caption = self._opinion.captions[int(row)]
-                _caption(painter, bar, (caption, caption.partition(" in ")[0]))
+        x, width = _extents(frame, self._left[rows], self._right[rows])
+        for at, bar in _draw_bars(painter, frame, x, width, self._ink[rows], frame.height - 2):
+            caption = self._opinion.captions[int(rows[at])]
+            _caption(painter, bar, (caption, caption.partition(" in ")[0]))
 
     def describe(self, frame: Frame, x: float, y: float) -> str:
         along, reach = frame.value_x(x), REACH * frame.per_pixel

@@ -1,7 +1,7 @@
 """A track's points: an image of their density where there are many in view, and real dots where few."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -12,6 +12,7 @@ from app.panels.canvas import Frame, arrowhead, polygon
 from core.arrays import Floats, Ints
 
 MOST_DOTS = 1200  # beyond this, dots are slower than a frame allows
+CROWDED, THINNING = 600, 4  # with more points than this to a column of pixels, one in four shades alike
 MARK_SPACING = 10  # pixels between the marks of what lies off the scale
 
 
@@ -34,7 +35,11 @@ class Cloud:
     x: Floats  # (points,) on the genome axis, ascending
     y: Floats  # (points, values) float32, contiguous
     bounded: bool = False  # no value can lie off the scale
-    _image: tuple[object, Ints, Floats] | None = field(default=None, repr=False)
+    _image: tuple[object, Ints, Ints] | None = field(default=None, repr=False)
+
+    @cached_property
+    def thinned(self) -> "Cloud":
+        return Cloud(self.x[::THINNING].copy(), self.y[::THINNING].copy(), self.bounded)
 
     def in_view(self, frame: Frame) -> slice:
         return slice(*np.searchsorted(self.x, (frame.left, frame.right)))
@@ -50,7 +55,9 @@ class Cloud:
 
     def draw(self, painter: QPainter, frame: Frame, tints: Tints) -> None:
         shown = self.in_view(frame)
-        if self.y[shown].size > MOST_DOTS:
+        if shown.stop - shown.start > CROWDED * frame.width:
+            self.thinned.draw(painter, frame, tints)
+        elif self.y[shown].size > MOST_DOTS:
             self._draw_density(painter, frame, tints)
         else:
             self._draw_dots(painter, frame, tints, shown)
@@ -94,7 +101,7 @@ def rescaled(frame: Frame, offset: float = 0.0, factor: float = 1.0) -> Frame:
     return replace(frame, low=(frame.low - offset) / factor, high=(frame.high - offset) / factor)
 
 
-def _mark_crowded_edges(painter: QPainter, frame: Frame, at_edges: Floats, step: int) -> None:
+def _mark_crowded_edges(painter: QPainter, frame: Frame, at_edges: Ints, step: int) -> None:
     starts = np.arange(0, len(at_edges), step)
     above, below, total = np.add.reduceat(at_edges, starts).T
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -1,11 +1,13 @@
 """The gene lane. It names as many as there is room for, cancer genes that a call bears on first."""
 
+from functools import cache
+
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from app import theme
-from app.panels.canvas import CENTER, Frame, small_font, write
+from app.panels.canvas import CENTER, Frame, fill_rects, small_font, write
 from app.panels.marks import UNCHANGED, inks
 from app.panels.tracks.lane import REACH, Lane
 from core.arrays import Bools, Ints
@@ -14,6 +16,11 @@ from core.case.gene_list import ROLE_NAMES, listed_genes
 MOST_BARS = 500  # with more genes than this in view, only cancer genes are drawn
 MOST_TRIED = 120  # names, for each frame
 ROWS, ROW_HEIGHT, BAR_HEIGHT = 2, 12, 4
+
+
+@cache
+def _name_width(symbol: str, bold: bool) -> int:
+    return QFontMetrics(small_font(bold)).horizontalAdvance(symbol)
 
 
 class GenesLane(Lane):
@@ -49,29 +56,25 @@ class GenesLane(Lane):
         if crowded:
             wide = self.document.axis.only_contig((frame.left, frame.right)) is None
             order = order[ink[order] != UNCHANGED if wide else listed[order]]
-        left, right = (
-            frame.pinned_x(genes.left[order], 0).tolist(),
-            frame.pinned_x(genes.right[order], 0).tolist(),
-        )
+        left, right = frame.pinned_x(genes.left[order], 0), frame.pinned_x(genes.right[order], 0)
         if not crowded:
-            plain = theme.faded(colors.dots, 0.45)
-            for start, end in zip(left, right, strict=True):
-                painter.fillRect(QRectF(start, 1, max(end - start, 1), BAR_HEIGHT), plain)
-        taken, fonts = np.zeros((ROWS, int(frame.width) + 1), bool), (small_font(), small_font(bold=True))
-        for gene, start, end in zip(order[:MOST_TRIED].tolist(), left, right, strict=False):
-            symbol, middle = genes.symbol[gene], (start + end) / 2
-            if taken[:, int(middle)].all():
-                continue
-            painter.setFont(fonts[int(listed[gene])])
-            half = painter.fontMetrics().horizontalAdvance(symbol) / 2 + 3
-            middle = min(max(middle, half), frame.width - half)
-            room = slice(max(int(middle - half), 0), int(middle + half))
-            row = next((row for row in range(ROWS) if not taken[row, room].any()), None)
+            fill_rects(
+                painter, theme.faded(colors.dots, 0.45), left, 1, np.maximum(right - left, 1), BAR_HEIGHT
+            )
+        taken = [bytearray(int(frame.width) + 1) for _ in range(ROWS)]  # a byte for each pixel
+        fonts = small_font(), small_font(bold=True)
+        for gene, start, end in zip(order[:MOST_TRIED].tolist(), left.tolist(), right.tolist(), strict=False):
+            symbol, bold = genes.symbol[gene], bool(listed[gene])
+            half = _name_width(symbol, bold) / 2 + 3
+            middle = min(max((start + end) / 2, half), frame.width - half)
+            first, last = max(int(middle - half), 0), int(middle + half)
+            row = next((row for row in range(ROWS) if 1 not in taken[row][first:last]), None)
             if row is not None:
-                taken[row, room] = True
-                color = theme.blend(inks()[ink[gene]], colors.text, 0.8) if listed[gene] else colors.muted
-                if listed[gene]:
+                taken[row][first:last] = b"\1" * (last - first)
+                color = theme.blend(inks()[ink[gene]], colors.text, 0.8) if bold else colors.muted
+                if bold:
                     painter.fillRect(QRectF(start, 1, max(end - start, 1.5), BAR_HEIGHT), QColor(color))
+                painter.setFont(fonts[bold])
                 write(painter, middle, BAR_HEIGHT + 2 + (row + 0.5) * ROW_HEIGHT, symbol, color, CENTER)
 
     def describe(self, frame: Frame, x: float, y: float) -> str:

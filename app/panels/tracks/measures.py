@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QPainter
 
 from app import theme
-from app.panels.canvas import CENTER, Frame, arrowhead, pen, round_step, write
+from app.panels.canvas import CENTER, Frame, arrowhead, fill_rects, pen, round_step, write
 from app.panels.marks import UNCHANGED, inks
 from app.panels.tracks.cloud import Cloud, Tints, rescaled
 from app.panels.tracks.lane import REACH, Lane
@@ -41,7 +40,7 @@ class MeasureLane(Lane):
 
     def tints(self) -> Tints:
         marks, colors = self.scene.marks(self.sample), theme.current()
-        tinted = (theme.blend(ink, colors.surface, 0.8) for ink in inks()[1:])
+        tinted = (theme.blend(ink, colors.dots, 0.88) for ink in inks()[1:])
         return Tints(marks.left, marks.right, marks.ink, (colors.dots, *tinted))
 
     def draw(self, painter: QPainter, frame: Frame) -> None:
@@ -111,22 +110,31 @@ class MeasureLane(Lane):
         left, right, y = left - spare, right + spare, frame.pinned_y(values[rows]).round()
         off_scale = (values[rows] > frame.high).astype(int) - (values[rows] < frame.low)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for ink, color in enumerate(inks()):
-            these = np.flatnonzero(marks.ink[rows] == ink)
-            if errors is not None:
-                half, wash = (
-                    np.nan_to_num(2 * errors[rows]) * frame.height / (frame.high - frame.low),
-                    theme.faded(color, 0.25),
+        length, ink = right - left, marks.ink[rows]
+        half = np.where(ink == UNCHANGED, 0.5, width / 2)
+        if errors is not None:
+            doubt = np.nan_to_num(2 * errors[rows]) * frame.height / (frame.high - frame.low)
+            for each in np.unique(ink[(doubt > 1.5) & (spare == 0)]):
+                at = (ink == each) & (doubt > 1.5) & (spare == 0)
+                fill_rects(
+                    painter,
+                    theme.faded(inks()[each], 0.25),
+                    left[at],
+                    (y - doubt)[at],
+                    length[at],
+                    2 * doubt[at],
                 )
-                for at in these[(half[these] > 1.5) & (spare[these] == 0)].tolist():
-                    painter.fillRect(
-                        QRectF(left[at], y[at] - half[at], right[at] - left[at], 2 * half[at]), wash
-                    )
-            if len(these):
-                ends = np.column_stack([left[these], right[these]]).ravel()
-                lines, thickness = pg.arrayToQPath(ends, np.repeat(y[these], 2), "pairs"), width if ink else 1
-                painter.strokePath(lines, pen(theme.faded(colors.surface, 0.45), thickness + 2))
-                painter.strokePath(lines, pen(theme.blend(color, colors.text, 0.8), thickness))
+        fill_rects(painter, theme.faded(colors.surface, 0.45), left, y - half - 1, length, 2 * half + 2)
+        for each, color in enumerate(inks()):
+            at = ink == each
+            fill_rects(
+                painter,
+                theme.blend(color, colors.text, 0.8),
+                left[at],
+                (y - half)[at],
+                length[at],
+                2 * half[at],
+            )
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for at in np.flatnonzero(off_scale):
             x, color = (left[at] + right[at]) / 2, inks()[marks.ink[rows[at]]]
@@ -245,7 +253,7 @@ class RatiosLane(MeasureLane):
     def tints(self) -> Tints:
         """Paler than in the other lanes: here the lines and their errors are what is read."""
         usual = super().tints()
-        paler = tuple(theme.blend(color, theme.current().surface, 0.6) for color in usual.colors)
+        paler = tuple(theme.blend(color, theme.current().surface, 0.68) for color in usual.colors)
         return Tints(usual.left, usual.right, usual.ink, paler)
 
     def draw_segments(self, painter: QPainter, frame: Frame) -> None:

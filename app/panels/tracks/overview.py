@@ -9,10 +9,10 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from app import theme
-from app.panels.canvas import CENTER, Frame, pen, round_step, write
-from app.panels.marks import inks
+from app.panels.canvas import CENTER, Frame, fill_rects, pen, round_step, write
+from app.panels.marks import GAIN, LOH, LOSS, inks
 from app.panels.tracks.lane import Lane
-from core.genome import bands, bands_in, centromere
+from core.genome import Contig, bands, bands_in, centromere
 
 BAR_TOP, BAR_HEIGHT = 4, 14
 STAINS = {
@@ -25,6 +25,10 @@ STAINS = {
     "stalk": 0.14,
     "acen": 0.3,
 }
+
+
+def _contig_title(contig: Contig) -> str:
+    return f"chr{contig.name}" if contig.name.isdigit() or contig.name in ("X", "Y") else contig.name
 
 
 class OverviewLane(Lane):
@@ -42,7 +46,7 @@ class OverviewLane(Lane):
 
     def paint_gutter(self, painter: QPainter, gutter: QRectF, frame: Frame) -> None:
         genome = self.document.axis.genome
-        self.title = "Genome" if self.contig is None else genome.contigs[self.contig].name
+        self.title = "Genome" if self.contig is None else _contig_title(genome.contigs[self.contig])
         self.unit = genome.assembly or "no assembly"
         if not genome.positioned:
             self.title, self.unit = "Loci", "no positions"
@@ -59,6 +63,7 @@ class OverviewLane(Lane):
             self._draw_ruler(painter, frame, contig)
         if frame.right - frame.left < 0.999 * (bar.right - bar.left):
             left, right = bar.pinned_x(np.array([frame.left, frame.right]), 1)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(pen(theme.current().accent, 2))
             painter.setBrush(theme.faded(theme.current().accent, 0.12))
             painter.drawRoundedRect(QRectF(left, 1, max(right - left, 2), BAR_HEIGHT + 6), 2, 2)
@@ -87,15 +92,12 @@ class OverviewLane(Lane):
                 3,
                 3,
             )
-        left, right, shades = (
-            bar.x(marks.left).tolist(),
-            bar.x(marks.right).tolist(),
-            [theme.faded(ink, 0.7) for ink in inks()],
-        )
-        for row in np.flatnonzero(marks.ink).tolist():
-            painter.fillRect(
-                QRectF(left[row], BAR_TOP + 5, max(right[row] - left[row], 1.5), BAR_HEIGHT - 10),
-                shades[marks.ink[row]],
+        left, right = bar.x(marks.left), bar.x(marks.right)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for ink in (LOH, GAIN, LOSS):
+            at, color = marks.ink == ink, theme.faded(inks()[ink], 0.7)
+            fill_rects(
+                painter, color, left[at], BAR_TOP + 5, np.maximum(right - left, 1.5)[at], BAR_HEIGHT - 10
             )
 
     def _draw_names(self, painter: QPainter, frame: Frame) -> None:

@@ -9,23 +9,23 @@ SHADES = 256
 
 
 @kernel
-def count_points(firsts: Ints, values: Floats, low: float, high: float, rows: int) -> Floats:
+def count_points(firsts: Ints, values: Floats, low: float, high: float, rows: int) -> Ints:
     """Points per pixel, (columns, rows) with the top row first.
 
     Column c holds values[firsts[c]:firsts[c + 1]]. A value off the scale counts at the edge, NaN nowhere.
     """
-    counts = np.zeros((len(firsts) - 1, rows), np.float32)
-    scale = rows / (high - low)
+    counts = np.zeros((len(firsts) - 1, rows), np.int32)
+    top, scale, last = np.float32(high), np.float32(rows / (high - low)), np.float32(rows - 1)
     for column in range(len(firsts) - 1):
-        for index in range(firsts[column], firsts[column + 1]):
-            row = (high - values[index]) * scale
-            if not np.isnan(row):
-                counts[column, int(min(max(row, 0.0), rows - 1.0))] += 1
+        here = counts[column]
+        for value in values[firsts[column] : firsts[column + 1]]:
+            if not np.isnan(value):
+                here[np.uint32(min(max((top - value) * scale, np.float32(0)), last))] += 1
     return counts
 
 
 @kernel
-def shade(counts: Floats, gain: Floats, column_ink: Ints, inks: Ints) -> Ints:
+def shade(counts: Ints, gain: Floats, column_ink: Ints, inks: Ints) -> Ints:
     """An image of (rows, columns) premultiplied pixels.
 
     Each point spreads to the four pixels around it, so that a lone one is seen. `gain` (columns,) turns a
@@ -51,7 +51,7 @@ def ink_ramp(red: int, green: int, blue: int) -> Ints:
     return channels[0] << 24 | channels[1] << 16 | channels[2] << 8 | channels[3]
 
 
-def density_image(counts: Floats, per_column: Ints, column_ink: Ints, inks: Ints, density: float) -> Ints:
+def density_image(counts: Ints, per_column: Ints, column_ink: Ints, inks: Ints, density: float) -> Ints:
     """`density` is the image's pixels to one of the screen's nominal ones."""
     typical = np.median(per_column[per_column > 0]) if per_column.any() else 1.0
     # Crowded columns are held back and sparse ones brought forward, or an exome would be all streaks.

@@ -28,7 +28,7 @@ class Driver:
 
     def settle(self):
         QApplication.processEvents()
-        self.wait_until(lambda: not jobs.any_running())
+        self.wait_until(lambda: not (jobs.any_running() or self.window.working))
         QApplication.processEvents()
 
     def return_to_window(self):

@@ -45,7 +45,7 @@ def test_counting_points_agrees_with_a_histogram(columns):
 
 def test_shading_agrees_with_plain_numpy():
     rng = np.random.default_rng(0)
-    counts = rng.poisson(0.2, (30, 20)).astype(np.float32)
+    counts = rng.poisson(0.2, (30, 20)).astype(np.int32)
     gain, ink = rng.uniform(5, 150, 30).astype(np.float32), rng.integers(0, 2, 30)
     inks = np.stack([raster.ink_ramp(10, 20, 200), raster.ink_ramp(200, 20, 10)])
     padded = np.pad(counts.astype(float), 1, "edge")
@@ -167,7 +167,7 @@ def test_the_sample_panel_leaves_rejected_calls_out_of_the_scores(reviewer):
 
 def test_naming_the_assembly_brings_genes(user, case_of):
     user.open(case_of(on_genome(None)))
-    assert not any(user.column("Calls", "Genes"))
+    assert "EGFR" not in user.panel("Evidence").sentence.text()
     user.run("assembly")
     user.answer("Use", assembly="GRCh38")
     painted(user)
