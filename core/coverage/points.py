@@ -26,7 +26,7 @@ class AllelePoints:
     site: Ints  # index into Evidence.sites
     contig: Ints
     position: Ints
-    baf: Floats  # the second allele's share of the tumour's reads
+    baf: Floats  # the B allele's share of the tumour's reads; without a reference, either may be B
     normal_baf: Floats  # NaN where the normal's alleles were not counted
     ratios: Floats  # (sites, 2) each allele's copies relative to the normal: multiply by 2 ** Fit.shift
 
@@ -57,11 +57,17 @@ def allele_points(evidence: Evidence, profile: Profile) -> AllelePoints:
         2 ** segments.log2_ratio[segments.at(contig, position)],
     )
     ratios = 2 * total[:, None] * np.column_stack([tumor.fraction, 1 - tumor.fraction])
+    # Without a reference the commoner allele comes first, which would tilt the cloud: turn every other site.
+    turned = (position % 2 == 1) & (not sites.reference_first)
+
+    def b_share(reads: Fractions) -> Floats:
+        return np.where(turned, reads.fraction, 1 - reads.fraction).astype(np.float32)
+
     return AllelePoints(
         site=site,
         contig=contig,
         position=position,
-        baf=(1 - tumor.fraction).astype(np.float32),
-        normal_baf=np.where(counted, 1 - normal.fraction, np.nan).astype(np.float32),
+        baf=b_share(tumor),
+        normal_baf=np.where(counted, b_share(normal), np.float32(np.nan)),
         ratios=ratios.astype(np.float32),
     )

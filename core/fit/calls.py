@@ -141,8 +141,10 @@ def _set_by_hand(table: Floats, segments: Segments, fit: Fit, manual: Sequence[M
                     lk.state_chi_square(segment, *state, c, purity, 1 + fit.doubled, 2**-fit.shift)
                     for c in fractions
                 ]
-            best = 0 if chi[0] < chi.min() + 4 else int(np.argmin(chi))  # clonal, unless the data object
-            error = np.ptp(fractions[chi <= chi.min() + 1]) / 2
+            # Clonal, unless the data show these very copies in fewer cells.
+            shown = chi.min() < min(DOUBTFUL_MISFIT**2, chi[0] - 4, chi[-1] - 4)
+            best = int(np.argmin(chi)) if shown else 0
+            error = np.ptp(fractions[chi <= chi.min() + 1]) / 2 if shown else 0.0
             if state != tuple(table[i, [lk.MAJOR, lk.MINOR]]):
                 automatic = [lk.MAJOR, lk.MINOR, lk.FRACTION, lk.PROBABILITY]
                 table[i, lk.RIVAL_MAJOR :] = table[i, automatic]

@@ -72,3 +72,9 @@ def test_phases_follow_the_tumors_favoured_allele(evidence, profile):
     second_favoured = np.diff(sites.tumors[0, hets])[:, 0] > 0
     assert np.mean((phase > 0.5)[in_loh] == second_favoured[in_loh]) > 0.98
     assert (phase[~in_loh] == 0.5).all()
+
+
+def test_copies_that_the_data_contradict_are_clonal_and_doubtful(profile):
+    index = segment_at(profile, 1, 50 * MB)
+    calls = refit.with_copies(profile, index, 1, 0).calls
+    assert (calls.cell_fraction[index], calls.doubt[index]) == (profile.fit.purity, 2)
