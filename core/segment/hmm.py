@@ -16,7 +16,7 @@ from core.segment.scores import CURVE, NORMAL, TUMOR
 from core.workers import Workers
 
 PENALTIES = tuple(np.geomspace(1000, 10, 7))  # of a change in either chain, for ranks 1 to 7
-FIRST_PENALTY = 12.0  # for the segmentation that the landscape is made from
+FIRST_PENALTY = 30.0  # the paper's default, for the segmentation that the first landscape is made from
 RANK_COUPLING = (
     1.0  # by this much a breakpoint is cheaper where the rank before had one, and dearer elsewhere
 )

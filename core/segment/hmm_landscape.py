@@ -14,14 +14,17 @@ from core.fit.likelihood import doubling_cost
 from core.fit.model import Fit, Landscape
 from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR, measured
 from core.fit.search import MOST_RIVALS, PLOIDY_RANGE, TEMPERATURE, Problem, distinct, relative
-from core.segment.hmm_states import GENOTYPES, PREVALENCES, States
-from core.segment.hmm_viterbi import STUDENT_DEGREES, genome_scores
+from core.segment.hmm_states import DIPLOID_PRIOR, GENOTYPES, PREVALENCES, States
+from core.segment.hmm_viterbi import genome_scores
 from core.segment.segments import Segments
 from core.workers import Workers
 
 PURITIES = np.round(np.arange(0.06, 1.001, 0.02), 2)
 SHIFT_STEP = 0.015
 MOST_STEPS = 120  # the best-measured segments
+FINEST_RANK = 5  # finer segments are often waves, which a higher ploidy's closer states would follow
+USUAL_PLOIDY = 4.5  # beyond it the prior steepens: enough copies make any subclone look clonal
+ALLELIC_DEGREES = 12.0  # lighter tails than depth's: too low a purity must not pass LOH off as an outlier
 CHANGE_COST = 1.0  # the breakpoints are given, so a change of state costs little
 SUBCLONAL_COST = 2.5  # a prevalence is a free parameter: each segment that uses one pays for it
 DELETION_COST = 100.0  # times the share of the genome: no cell survives a large homozygous deletion
@@ -31,12 +34,15 @@ DELETION_COST = 100.0  # times the share of the genome: no cell survives a large
 class _Chain:
     observed: Floats
     opens: Ints
+    problem: Problem
 
     @classmethod
     def of(cls, segments: Segments, problem: Problem) -> "_Chain":
-        rows = np.sort(np.argsort(problem.observed[:, OUTLIER], kind="stable")[:MOST_STEPS])
+        rows = np.argsort(problem.observed[:, OUTLIER], kind="stable")
+        coarse = segments.rank[measured(segments)][rows] <= FINEST_RANK
+        rows = np.sort((rows[coarse] if coarse.any() else rows)[:MOST_STEPS])
         opens = np.diff(segments.contig[measured(segments)][rows], prepend=-1) != 0
-        return cls(problem.observed[rows], opens.astype(np.int64))
+        return cls(problem.observed[rows], opens.astype(np.int64), problem)
 
     def scores(self, purity: float, shifts: Floats) -> Floats:
         observed = self.observed[:, :, None, None]
@@ -44,7 +50,7 @@ class _Chain:
         haploid = observed[:, COPIES] == 1
         offset = observed[:, SPREAD] - np.sqrt((0.5 - two.maf) ** 2 + observed[:, BLUR])
         deviate = offset / np.where(observed[:, SPREAD_ERROR] > 0, observed[:, SPREAD_ERROR], np.inf)
-        misfit = -(STUDENT_DEGREES + 1) / 2 * np.log1p(deviate**2 / STUDENT_DEGREES)
+        misfit = -(ALLELIC_DEGREES + 1) / 2 * np.log1p(deviate**2 / ALLELIC_DEGREES)
         totals = GENOTYPES.sum(axis=1)[:, None]
         misfit += observed[:, SHARE] * (
             np.where(haploid, one.prior, two.prior) - DELETION_COST * (totals == 0)
@@ -52,7 +58,9 @@ class _Chain:
         misfit -= SUBCLONAL_COST * (PREVALENCES < 1)
         expected = np.sqrt(np.where(haploid, one.ratio, two.ratio))
         root, error = (np.ascontiguousarray(self.observed[:, column]) for column in (ROOT, ROOT_ERROR))
-        return genome_scores(misfit, root, error, expected, self.opens, 2 ** (-shifts / 2), CHANGE_COST)
+        scores = genome_scores(misfit, root, error, expected, self.opens, 2 ** (-shifts / 2), CHANGE_COST)
+        excess = np.maximum(self.problem.ploidy(np.array(purity), shifts) - USUAL_PLOIDY, 0)
+        return np.asarray(scores - DIPLOID_PRIOR * excess**2)
 
 
 def survey(segments: Segments, workers: Workers) -> tuple[Landscape, list[Fit]]:
@@ -69,7 +77,7 @@ def survey(segments: Segments, workers: Workers) -> tuple[Landscape, list[Fit]]:
 
     at_purity, at_shift = np.nonzero((surface == maximum_filter(surface, 5, mode="nearest")) & inside)
     highest = np.argsort(-surface[at_purity, at_shift], kind="stable")[: 2 * MOST_RIVALS]
-    modes = distinct([_summit(chain, problem, PURITIES[at_purity[i]], shifts[at_shift[i]]) for i in highest])
+    modes = distinct([_summit(chain, PURITIES[at_purity[i]], shifts[at_shift[i]]) for i in highest])
 
     doubled = np.zeros(ploidy.shape, bool)
     purity, shift = np.broadcast_arrays(PURITIES[:, None], shifts)
@@ -82,10 +90,10 @@ def survey(segments: Segments, workers: Workers) -> tuple[Landscape, list[Fit]]:
     return landscape, [relative(mode, modes[0].score) for mode in modes]
 
 
-def _summit(chain: _Chain, problem: Problem, purity: float, shift: float) -> Fit:
+def _summit(chain: _Chain, purity: float, shift: float) -> Fit:
     """A mode, found more finely than the grid can, with its log score."""
     purities = np.unique(np.minimum(purity + np.linspace(-0.02, 0.02, 9), 1.0))
     shifts = shift + np.linspace(-1, 1, 9) * SHIFT_STEP
     scores = np.array([chain.scores(each, shifts) for each in purities])
     i, j = np.unravel_index(np.argmax(scores), scores.shape)
-    return replace(problem.best_of(purities[i], shifts[j]), score=float(scores[i, j]))
+    return replace(chain.problem.best_of(purities[i], shifts[j]), score=float(scores[i, j]))

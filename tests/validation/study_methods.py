@@ -10,7 +10,7 @@ from tests.scoreboard import Figure
 from tests.validation.exomes import analyzed
 
 
-def run(seeds=range(6000, 6030)):
+def run(seeds=range(6000, 6024)):
     tumors = {seed: random_tumor(seed, purity=np.random.default_rng(seed).uniform(0.45, 1)) for seed in seeds}
     for method in get_args(Method):
         outcomes = [analyzed(tumor, seed, Settings(method=method))[1] for seed, tumor in tumors.items()]

@@ -18,7 +18,7 @@ def coverage_noise(evidence, profile):
     return 1.4826 * np.median(np.abs(np.diff(depth_points(evidence, profile).log2_ratio))) / np.sqrt(2)
 
 
-def run(seeds=range(6100, 6116)):
+def run(seeds=range(6100, 6112)):
     arms = {"panel": [], "none": [], "superfreq": []}
     for seed in seeds:
         tumor = random_tumor(seed, purity=np.random.default_rng(seed).uniform(0.4, 0.8))

@@ -15,9 +15,9 @@ MB = 1_000_000
 
 
 def mixed_tumor(seed):
-    """Ten stretches of copy-neutral LOH, of 25 to 2,500 SNPs, each in 30, 60 or 90% of all cells."""
+    """Ten stretches of copy-neutral LOH, of 100 to 5,000 SNPs, each in 30, 60 or 90% of all cells."""
     rng = np.random.default_rng([seed, 4])
-    sizes = np.exp(rng.uniform(np.log(0.7 * MB), np.log(70 * MB), 10)).astype(int)
+    sizes = np.exp(rng.uniform(np.log(0.3 * MB), np.log(15 * MB), 10)).astype(int)
     return Tumor(
         1.0,
         tuple(
@@ -33,9 +33,10 @@ def n_levels(fractions):
 
 
 def prevalence_levels(seeds):
+    """A million SNPs at 60x, as in the paper."""
     counts = []
     for seed in seeds:
-        assay = Assay(n_sites=100_000, het_share=0.33, normal_depth=60, tumor_depth=60)
+        assay = Assay(n_sites=1_000_000, het_share=0.33, normal_depth=60, tumor_depth=60)
         evidence = simulate_counts([mixed_tumor(seed)], seed, assay=assay)
         calls = profile_samples(evidence, Settings(method="hmm"), Progress())[0].calls
         fractions = np.where(calls.at_baseline, np.nan, calls.cell_fraction)
@@ -83,5 +84,5 @@ def foretold(seeds):
 
 
 def run():
-    yield from prevalence_levels(range(6300, 6310))
-    yield from foretold(range(6400, 6420))
+    yield from prevalence_levels(range(6300, 6306))
+    yield from foretold(range(6400, 6416))

@@ -102,6 +102,13 @@ def test_a_tumour_from_coarse_to_fine():
     assert any(rival.doubled for rival in profile.rivals[1:])
 
 
+def test_three_subclones_in_a_diploid_genome_are_not_read_as_hexaploid():
+    changes = tuple(Change(contig, *WHOLE, (2, 0), (0.3, 0.6, 0.9)[contig % 3]) for contig in range(8, 20))
+    assert profiled(counted(Tumor(1.0, changes), n_sites=6000), method="hmm").fit.ploidy == pytest.approx(
+        2, abs=0.1
+    )
+
+
 def test_a_flat_genome_gets_no_purity():
     profile = profiled(counted(Tumor(0.7), n_sites=4000), method="hmm")
     assert profile.fit.purity is None and "no_aberrations" in codes(profile)
