@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QObject, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Signal
 
 from app.comparison import Comparison
 from app.jobs import Job
@@ -213,8 +213,7 @@ class Document(QObject):
         refusals = self._refusals
         while self._waiting and self._job:
             self._job.wait()
-            QCoreApplication.sendPostedEvents(self._job)
-            QCoreApplication.sendPostedEvents(self)
+            QCoreApplication.sendPostedEvents(self._job, QEvent.Type.MetaCall)
         return self._refusals == refusals
 
     def close(self) -> None:

@@ -9,18 +9,18 @@ import gc
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import shiboken6
-from PySide6.QtCore import SIGNAL, QCoreApplication, QObject, Qt, QThread, QTimer, Signal
+from PySide6.QtCore import SIGNAL, QCoreApplication, QEvent, QObject, Qt, QThread, QTimer, Signal
 
 from core.progress import Cancelled, Progress
 
 STACK_BYTES = 64 * 2**20  # compiling a kernel overflows macOS's default
 COLLECT_EVERY_MS = 200
 
-_running: set["Job"] = set()  # a QThread that is collected while it runs aborts the program
+_running: set["Job"] = set()
 
 
 class _CompilationStopped(BaseException):
@@ -40,13 +40,13 @@ class Job(QThread):
     cancelled = Signal()
 
     def __init__(self, work: Callable[[Progress], Any], owner: QObject) -> None:
-        super().__init__()
+        super().__init__(QCoreApplication.instance())  # not the owner's child: it may have to outlive it
         self.setStackSize(STACK_BYTES)
         self._work, self._owner = work, owner
         self._progress = Progress(self.progressed.emit)
         self.value: Any = None  # what `work` returned, even if it was cancelled too late
         self._error: BaseException | None = None
-        owner.destroyed.connect(self.cancel)
+        self._orphaned = owner.destroyed.connect(partial(_stop, self._progress))
         self.finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def start(self, priority: QThread.Priority = QThread.Priority.InheritPriority) -> None:
@@ -72,8 +72,12 @@ class Job(QThread):
     def _deliver(self) -> None:
         self.wait()
         _running.discard(self)
-        if not shiboken6.isValid(self._owner):
+        self.deleteLater()  # and with it its connections, which may hold a whole case
+        owner = self._owner
+        del self._owner, self._work  # here, and not in the midst of Qt's deleting this
+        if not shiboken6.isValid(owner):
             return
+        QObject.disconnect(self._orphaned)
         if self.is_cancelled or isinstance(self._error, Cancelled | _CompilationStopped):
             self.cancelled.emit()
         elif self._error is None:
@@ -82,6 +86,10 @@ class Job(QThread):
             self.failed.emit(self._error)
         else:
             sys.excepthook(type(self._error), self._error, self._error.__traceback__)
+
+
+def _stop(progress: Progress, *_: object) -> None:
+    progress.stop.set()
 
 
 def any_running() -> bool:
@@ -96,7 +104,7 @@ def stop_all() -> None:
             job.cancel()
         for job in jobs:
             job.wait()
-            QCoreApplication.sendPostedEvents(job)
+            QCoreApplication.sendPostedEvents(job, QEvent.Type.MetaCall)
             _running.discard(job)
 
 

@@ -148,7 +148,14 @@ class Runner(QObject):
             self._end(lambda: None)
 
     def _lay_out(self, opened: Opened) -> None:
-        self.job, self._steps = None, self._show_case(opened)
+        def steps() -> Iterator[None]:
+            try:
+                yield from self._show_case(opened)
+            except Exception:
+                opened.case.close()  # or its lock would make the next attempt read-only
+                raise
+
+        self.job, self._steps = None, steps()
         self._take_step()
 
     def _take_step(self) -> None:

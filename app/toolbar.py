@@ -73,6 +73,9 @@ class CaseToolBar(QToolBar):
             )
         else:
             self._add(spacer())
+            for unused in (self.locus, self.fit, self.quality, progress):
+                unused.setParent(self)
+                unused.hide()
         self._add(*buttons("undo", "redo"), None, *buttons("sign_off", with_text=True), exporter)
         self._next_case = self.addWidget(action_button(actions["next_case"], with_text=True))
         self._next_case.setVisible(actions["next_case"].isEnabled())

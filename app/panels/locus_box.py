@@ -83,7 +83,7 @@ class LocusBox(QLineEdit):
         self.left.emit()
 
     def _show_view(self) -> None:
-        if not self.hasFocus():
+        if not self.hasFocus() and self._document.result.profiles:
             axis, span = self._document.axis, self._document.view.span
             place = axis.place(span)
             inside = axis.only_contig(span) is not None

@@ -58,6 +58,9 @@ class FilterBar(QWidget):
         }
         self.setLayout(row(*(getattr(self, field) for field in names if field in heeded), spacing=4))
         for field, name in names.items():
+            if field not in heeded:  # a widget that Python frees inside one of Qt's disconnects deadlocks it
+                getattr(self, field).setParent(self)
+                getattr(self, field).hide()
             getattr(self, field).setAccessibleName(f"Filter by {name}")
         for box in (self.effects, self.sizes, self.clone, self.statuses):
             box.setFixedWidth(92)

@@ -20,7 +20,7 @@ NO_PARENT = QModelIndex()
 
 class ListingModel(QAbstractTableModel):
     def __init__(self, listing: Listing) -> None:
-        super().__init__()
+        super().__init__(listing)
         self.listing = listing
         self.columns: list[Column] = []
         self.order: Sequence[int] = []  # the listing's index for each row shown

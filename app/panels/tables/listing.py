@@ -55,7 +55,7 @@ class Listing(QObject):
     loaded = Signal()  # for one that loads in the background
 
     def __init__(self, document: Document) -> None:
-        super().__init__()
+        super().__init__(document)
         self.document = document
 
     def load(self) -> int:

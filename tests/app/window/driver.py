@@ -1,6 +1,6 @@
 """Works the real window as a user does, with key presses and mouse events."""
 
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QPushButton
@@ -86,7 +86,7 @@ class Driver:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         rest = Qt.DropAction.CopyAction, data, LEFT, NO_KEY
-        QApplication.sendEvent(widget, QDragEnterEvent(QPoint(5, 5), *rest))
+        QApplication.sendEvent(widget, QDragEnterEvent(QPointF(5, 5), *rest))
         QApplication.sendEvent(widget, QDropEvent(QPointF(5, 5), *rest))
         self.settle()
 

@@ -1,10 +1,11 @@
 import threading
 
 import numba
+import shiboken6
 from numba.core import event
 from PySide6.QtCore import QObject
 
-from app.jobs import Job
+from app.jobs import Job, any_running
 
 
 def test_a_cancel_stops_a_compilation_and_the_kernel_still_compiles_later(qtbot):
@@ -34,3 +35,14 @@ def test_work_is_done_off_the_ui_thread_and_reported_on_it(qtbot):
     with qtbot.waitSignal(job.succeeded, timeout=60_000):
         job.start()
     assert seen[0] != seen[1] == threading.get_ident()
+
+
+def test_deleting_the_owner_stops_its_job_in_silence(qtbot):
+    owner, heard = QObject(), []
+    job = Job(lambda progress: progress.stop.wait(60), owner)
+    for signal in (job.succeeded, job.failed, job.cancelled):
+        signal.connect(lambda *_: heard.append(True))
+    job.start()
+    shiboken6.delete(owner)
+    qtbot.waitUntil(lambda: not any_running(), timeout=60_000)
+    assert (job.value, heard) == (True, [])

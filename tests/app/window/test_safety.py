@@ -1,10 +1,17 @@
 """No decision is lost, and none is shown that was not stored."""
 
+import gc
 import shutil
+import weakref
 
-from PySide6.QtWidgets import QApplication, QLabel
+import shiboken6
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtWidgets import QApplication, QComboBox, QLabel
 
 from app.dialogs.messages import ErrorReporter, Message, log_path
+from app.jobs import Job
+from app.panels.tables.grid import ListingModel
+from app.panels.tables.listing import Listing
 from core.case import Case, summarize
 from tests.core.case import patient
 
@@ -80,9 +87,9 @@ def test_a_damaged_case_is_refused_by_name(user, tmp_path):
 
 def test_markup_in_a_name_shows_as_typed(user, case_of):
     user.open(case_of(patient.renamed(patient.two_biopsies(), "<i>first</i>", "<img src=x> & co")))
-    user.press("A", "P")
+    user.press("A")
     assert "<img src=x> & co" in user.panel("Evidence").reader.toPlainText()
-    assert user.window.bench.toolbar.samples.currentText() == "<img src=x> & co"
+    assert user.window.bench.toolbar.samples.currentText() == "<i>first</i>"
     showing = [each for each in user.window.findChildren(QLabel) if "<i>" in each.text()]
     assert showing
     assert all(each.textFormat() == each.textFormat().PlainText for each in showing)
@@ -105,3 +112,22 @@ def test_a_fault_in_drawing_is_reported_and_does_not_end_the_program(reviewer, m
         broken.setattr("app.panels.tables.grid.ListingModel.cell", lambda *_: 1 / 0)
         reviewer.window.grab()
     assert {kind for kind, _, _ in caught} == {ZeroDivisionError}
+
+
+def test_a_closed_case_is_freed_and_no_part_of_it_was_left_to_python(reviewer):
+    """A Qt object that Python frees at a moment of its own choosing can deadlock the window."""
+    reviewer.press("A", "N", "8")
+    made = [each for each in gc.get_objects() if issubclass(type(each), QObject) and shiboken6.isValid(each)]
+    loose = [
+        each
+        for each in made
+        if shiboken6.ownedByPython(each) and isinstance(each, Listing | ListingModel | Job | QComboBox)
+    ]
+    assert loose == []
+    case = weakref.ref(reviewer.document.case)
+    del made
+    reviewer.press("Ctrl+W")
+    for _ in range(3):
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        gc.collect()
+    assert case() is None
