@@ -29,7 +29,7 @@ def is_same_file(source: Source, path: Path) -> bool:
 
 def input_files(inputs: Inputs) -> list[tuple[str, Path]]:
     """Every file that the user named, with its role."""
-    roles = {
+    roles: dict[str, Sequence[Path | None]] = {
         "normal": [inputs.normal],
         "tumor": [tumor.path for tumor in inputs.tumors],
         "counts": [table.path for table in inputs.counts],

@@ -73,7 +73,7 @@ def batch(options: Namespace) -> int:
     patients = read_sheet(options.sheet, options.output, inputs_of(options))
     with metered() as progress:
         outcomes = run_cohort(patients, settings_of(options), progress, options.scheduler, options.force)
-    rows = [("patient", "status", *SAMPLE_HEADINGS)]
+    rows: list[tuple[str, ...]] = [("patient", "status", *SAMPLE_HEADINGS)]
     for outcome in outcomes:
         if outcome.message:
             tell(f"{outcome.patient}: {outcome.message}")

@@ -51,10 +51,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def inputs_of(options: argparse.Namespace) -> Inputs:
-    given = _given(Inputs, options)
-    return Inputs(
-        **{name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
-    )
+    return Inputs(**_given(Inputs, options))
 
 
 def settings_of(options: argparse.Namespace) -> Settings:
@@ -71,7 +68,8 @@ def named_file(text: str) -> NamedFile:
 
 def _given(record: type, options: argparse.Namespace) -> dict[str, Any]:
     values = {field.name: getattr(options, field.name, None) for field in fields(record)}
-    return {name: value for name, value in values.items() if value is not None}
+    given = {name: value for name, value in values.items() if value is not None}
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in given.items()}
 
 
 def _window_parser() -> _Parser:
@@ -167,7 +165,7 @@ def _shared_inputs(group: argparse._ActionsContainer) -> None:
     group.add_argument("--panel", type=Path, nargs="+", action="extend", metavar="FILE", help=meaning)
 
 
-def _analysis_settings(parser: _Parser) -> argparse._ActionsContainer:
+def _analysis_settings(parser: _Parser) -> argparse._ArgumentGroup:
     group = _reading_settings(parser)
     group.add_argument(
         "--method", type=str.lower, choices=get_args(Method), help=f"(default: {_DEFAULTS.method})"
@@ -175,7 +173,7 @@ def _analysis_settings(parser: _Parser) -> argparse._ActionsContainer:
     return group
 
 
-def _reading_settings(parser: _Parser) -> argparse._ActionsContainer:
+def _reading_settings(parser: _Parser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("settings")
     meaning = "GRCh37, GRCh38, T2T-CHM13, GRCm38, GRCm39 or unknown (default: recognised)"
     group.add_argument("--genome", metavar="NAME", help=meaning)

@@ -12,7 +12,7 @@ from core.errors import InputError
 
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 15
-_LOCAL = {
+_LOCAL: dict[str, object] = {
     "distributed.scheduler.http.routes": [],  # Dask always opens its web ports; these serve nothing
     "distributed.worker.http.routes": [],
     "distributed.scheduler.worker-ttl": None,  # a laptop that slept has lost no worker

@@ -90,7 +90,8 @@ def _rows(path: Path) -> Iterator[_Row]:
     table = read_table(path, _COLUMNS, max_rows=MAX_SHEET_ROWS)
     columns = [table[each.name] if each.name in table else [""] * len(table) for each in _COLUMNS]
     for line, patient, sample, role, file, normal_sample in zip(table.line.tolist(), *columns, strict=True):
-        role = plain_name(role).replace("tumour", "tumor") or role
+        known = plain_name(role).replace("tumour", "tumor")
+        role = known if known in _ROLES else role
         located = _located(path.absolute().parent, file) if file else None
         yield _Row(line, unicodedata.normalize("NFC", patient), sample, role, located, normal_sample)
 

@@ -50,7 +50,7 @@ def _entries(path: Path) -> list[tuple[int, str, str]]:
         table = read_table(path, [_GENE, _ROLE], header=header)
         roles = table["role"] if "role" in table else [""] * len(table)
         return list(zip(table.line.tolist(), table["gene"], roles, strict=True))
-    entries = []
+    entries: list[tuple[int, str, str]] = []
     for line, cells in read_rows(path):
         if not cells[0].startswith("#") and len(entries) <= MAX_GENES:
             role = " ".join(cells[1:])

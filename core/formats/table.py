@@ -137,17 +137,17 @@ class _Layout:
             return None
         if any(word in block for word in (b"RUE", b"rue", b"ALSE", b"alse")):
             return None  # pandas would take true and false for 1 and 0
+        kinds = {at: object if each.kind == "text" else float for each, at in self.places.items()}
+        blanks: Any = {at: BLANKS for each, at in self.places.items() if each.blank and each.kind != "text"}
         try:
             frame = pd.read_csv(
                 io.BytesIO(block),
                 sep=r"\s+" if delimiter == " " else delimiter,
                 header=None,
                 usecols=list(self.places.values()),
-                dtype={at: object if each.kind == "text" else float for each, at in self.places.items()},
+                dtype=kinds,
                 keep_default_na=False,
-                na_values={
-                    at: BLANKS for each, at in self.places.items() if each.blank and each.kind != "text"
-                },
+                na_values=blanks,
                 skipinitialspace=True,
                 low_memory=False,
             )
@@ -185,8 +185,8 @@ class _Layout:
             lines.append(number)
             for found, (column, place) in zip(values, self.places.items(), strict=True):
                 found.append(self._value(number, column, cells[place] if place < len(cells) else ""))
-        arrays = [np.array(found, _dtype(column)) for found, column in zip(values, self.places, strict=True)]
-        return np.array(lines, np.int32), arrays
+        kinds = map(_dtype, self.places)
+        return np.array(lines, np.int32), list(map(np.array, values, kinds))
 
     def _rows(self, first: int, text: str) -> Iterator[tuple[int, list[str]]]:
         delimiter, lines = self.header.delimiter, text.split("\n")

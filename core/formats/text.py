@@ -73,9 +73,12 @@ def decode(block: bytes) -> str:
 def read_lines(path: Path, watch: Watch | None = None) -> Generator[tuple[int, str]]:
     """Each line that is not blank, without its ending, and its number from 1."""
     for first, block in read_blocks(path, watch):
-        for number, line in enumerate(decode(block).split("\n"), first):
-            if line and not line.isspace():
-                yield number, line
+        yield from lines_in(first, block)
+
+
+def lines_in(first: int, block: bytes) -> Iterator[tuple[int, str]]:
+    lines = enumerate(decode(block).split("\n"), first)
+    return ((number, line) for number, line in lines if line and not line.isspace())
 
 
 def read_blocks(path: Path, watch: Watch | None = None) -> Generator[tuple[int, bytes]]:

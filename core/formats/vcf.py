@@ -5,7 +5,7 @@ for record in read_vcf(path): record.pos, record.info.get("END"), record.sample(
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -96,8 +96,12 @@ def read_vcf_header(path: Path) -> VcfHeader:
 
 def read_vcf(path: Path, watch: Watch | None = None) -> Iterator[VcfRecord]:
     """Each record in the file's order. A malformed line is refused by its number."""
-    width = 0
-    for number, line in read_lines(path, watch):
+    return parse_records(path, read_lines(path, watch))
+
+
+def parse_records(path: Path, lines: Iterable[tuple[int, str]], width: int = 0) -> Iterator[VcfRecord]:
+    """`width` is the header's number of columns, where the header is not among the lines."""
+    for number, line in lines:
         if line[0] in '#"C \t' and (_is_comment(line) or _COLUMNS.match(line)):
             if _COLUMNS.match(line):
                 width = sum(map(bool, _cells(line)))

@@ -15,15 +15,32 @@ from tests.scoreboard import Figure
 ROWS, TARGET_SECONDS = 2_000_000, 3
 
 
-def cpu_seconds(work):
+def read(path):
+    gather(
+        Inputs(counts=(NamedFile(path),), normal_sample="N" if path.suffix == ".vcf" else None),
+        Settings(),
+        Progress(),
+    )
+
+
+def write_vcf(path, table):
+    columns = ["Chromosome", "Position", "File1R", "File1A", "File2R", "File2A"]
+    line = "{}\t{}\t.\tA\tG\t50\tPASS\t.\tGT:AD\t0/1:{},{}\t0/1:{},{}\n"
+    with path.open("w") as file:
+        file.write("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tN\tT\n")
+        file.writelines(map(line.format, *(table[name].tolist() for name in columns)))
+    return path
+
+
+def cpu_seconds(work, path):
     started = time.process_time()
-    work()
+    work(path)
     return time.process_time() - started
 
 
 def run():
     with tempfile.TemporaryDirectory() as folder:
-        plain = write_pileup(Path(folder, "counts.csv"), seed=1, n_sites=int(ROWS * 1.04))  # some are masked
+        plain = write_pileup(Path(folder, "counts.csv"), seed=1, n_sites=int(ROWS * 1.08))  # some are masked
         table = pd.read_csv(plain)
         assert len(table) >= ROWS
         table.to_csv(
@@ -31,13 +48,13 @@ def run():
             index=False,
             compression={"method": "gzip", "compresslevel": 1},
         )
-        for path, how in ((plain, "plain"), (packed, "gzipped")):
-            ours = cpu_seconds(
-                lambda path=path: gather(Inputs(counts=(NamedFile(path),)), Settings(), Progress())
-            )
-            peer = cpu_seconds(lambda path=path: pd.read_csv(path))
-            what, measured = (
-                f"snp-pileup of {len(table):,} rows, {how}",
-                f"{ours:.1f} CPU-s (pandas alone {peer:.1f})",
-            )
+        vcf, tiny = (
+            write_vcf(Path(folder, "counts.vcf"), table),
+            write_vcf(Path(folder, "tiny.vcf"), table[:9000]),
+        )
+        read(tiny)  # compiles
+        for path, how in ((plain, "snp-pileup"), (packed, "gzipped snp-pileup"), (vcf, "VCF with AD")):
+            ours = cpu_seconds(read, path)
+            peer = cpu_seconds(pd.read_table if path == vcf else pd.read_csv, path)
+            what, measured = f"{how} of {len(table):,} rows", f"{ours:.1f} CPU-s (pandas alone {peer:.1f})"
             yield Figure(what, measured, f"{TARGET_SECONDS} s", ours <= TARGET_SECONDS)

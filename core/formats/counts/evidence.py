@@ -1,7 +1,7 @@
 """Evidence from a patient's tables of counts."""
 
 from dataclasses import fields, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -101,11 +101,9 @@ def _near(spans: Spans, sites: Sites, flank: int = _FLANK) -> Bools:
 
 def _only(record: Rows, kept: Bools) -> Rows:
     arrays = {field.name: getattr(record, field.name) for field in fields(record)}
-    return replace(
-        record,
-        **{
-            name: values[:, kept] if name == "tumors" else values[kept]
-            for name, values in arrays.items()
-            if isinstance(values, np.ndarray)
-        },
-    )
+    cut: dict[str, Any] = {
+        name: values[:, kept] if name == "tumors" else values[kept]
+        for name, values in arrays.items()
+        if isinstance(values, np.ndarray)
+    }
+    return replace(record, **cut)

@@ -83,7 +83,7 @@ def merge(tables: Sequence[Counts], asked_genome: str | None, reference: Mapping
 
 def _place(counts: Counts, genome: Genome) -> _Placed:
     contig, position, name = row_contigs(counts, genome), counts.position, counts.path.name
-    rows = np.flatnonzero(contig >= 0)
+    rows: Ints = np.flatnonzero(contig >= 0)
     notes = list(counts.notes)
     if outside := len(contig) - len(rows):
         notes.append(f"{name}: left out {outside:,} rows on alternate, mitochondrial or unplaced contigs.")
@@ -91,7 +91,7 @@ def _place(counts: Counts, genome: Genome) -> _Placed:
     if not len(rows):
         cause = "none of its rows is on a chromosome, outside the centromeres and telomeres"
         raise InputError(counts.path, cause, "Check that this is the right file and the right genome.")
-    places = contig[rows].astype(np.int64) * _STRIDE + position[rows]
+    places: Ints = contig[rows].astype(np.int64) * _STRIDE + position[rows]
     if (np.diff(places) <= 0).any():
         order = np.argsort(places, kind="stable")
         rows, places, differing = _without_repeats(counts, rows[order], places[order])

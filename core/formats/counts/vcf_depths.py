@@ -1,18 +1,19 @@
 """Allele counts from the AD field of a VCF that holds the normal and the tumours."""
 
-from array import array
+from collections.abc import Iterable
 from pathlib import Path
 from sys import intern
 
 import numpy as np
 
 from core.errors import InputError
-from core.formats.counts.record import Counts, SampleCounts, check_tumor_count, letters_of
+from core.formats.counts.record import Counts, SampleCounts, check_tumor_count
+from core.formats.counts.vcf_block import Depths, plain_depths
 from core.formats.table import MAX_CELLS, MAX_ROWS
-from core.formats.text import Watch
-from core.formats.vcf import VcfHeader, VcfRecord, read_vcf, read_vcf_header
+from core.formats.text import Watch, lines_in, read_blocks
+from core.formats.vcf import VcfHeader, VcfRecord, parse_records, read_vcf_header
 
-_ABSENT = (-1, -1, -1)  # reference reads, alternate reads, depth
+_ABSENT = (-1, -1, -1)
 
 
 def normal_column(path: Path, header: VcfHeader, normal_sample: str | None) -> int:
@@ -35,43 +36,55 @@ def read_vcf_counts(path: Path, normal_sample: str | None, watch: Watch | None =
     """Single-base records, whatever their FILTER: callers filter out the very germline sites we need."""
     header = read_vcf_header(path)
     normal, samples = normal_column(path, header, normal_sample), len(header.samples)
-    chroms, refs, alts, positions, counts, left_out = [], [], [], array("q"), array("i"), 0
-    for record in read_vcf(path, watch):
-        depths = _allele_depths(record, samples)
-        in_normal = depths[normal] if depths else None
-        if in_normal is None or len(record.ref) > 1 or any(len(a) > 1 and a[0] != "<" for a in record.alts):
-            left_out += 1
-            continue
-        second = 1
-        if len(record.alts) > 1:
-            second = max(range(1, len(record.alts) + 1), key=lambda at: _support(depths, normal, at))
-        chroms.append(intern(record.chrom))
-        refs.append(record.ref)
-        alts.append(record.alts[second - 1] if record.alts else "N")
-        positions.append(record.pos)
-        for each in depths:
-            counts.extend(
-                (each[0], each[second] if second < len(each) else 0, sum(each)) if each else _ABSENT
-            )
-        if len(positions) > MAX_ROWS or len(counts) > MAX_CELLS:
-            raise record.fault(f"the file is past the limit of {MAX_ROWS:,} sites", "Keep common SNPs only.")
-    if not positions:
+    parts, rows = [], 0
+    for first, block in read_blocks(path, watch):
+        records = parse_records(path, lines_in(first, block), width=9 + samples)
+        parts.append(plain_depths(block, samples, normal) or careful_depths(records, samples, normal))
+        rows += len(parts[-1].position)
+        if rows > MAX_ROWS or rows * samples * 3 > MAX_CELLS:
+            cause = f"it is past the limit of {MAX_ROWS:,} sites or {MAX_CELLS:,} cells"
+            raise InputError(path, cause, "Keep common SNPs only.")
+    if not rows:
         cause = "it has no single-base record with allele counts (AD) in the normal"
         raise InputError(path, cause, "Make one with `bcftools mpileup -a AD`, or give the BAM files.")
-    table = np.frombuffer(counts, np.int32).reshape(len(positions), samples, 3)
+    table, left_out = np.concatenate([part.reads for part in parts]), sum(part.left_out for part in parts)
+    letters = np.concatenate([part.letters for part in parts])
     depth = np.where(table[:, :, 2] < 0, np.nan, table[:, :, 2]).astype(np.float32)
     read = [SampleCounts(table[:, i, :2].clip(0), depth[:, i], name) for i, name in enumerate(header.samples)]
     note = f"{path.name}: left out {left_out:,} records that are indels or have no AD in the normal."
     return Counts(
         path,
-        np.array(chroms, object),
-        np.frombuffer(positions, np.int64),
+        np.concatenate([part.chrom for part in parts]),
+        np.concatenate([part.position for part in parts]),
         read.pop(normal),
         tuple(read),
         reference_first=True,
         lengths=header.lengths,
-        letters=letters_of(np.array(refs, object), np.array(alts, object)),
+        letters=letters if (letters != ord("N")).any() else None,
         notes=(note,) if left_out else (),
+    )
+
+
+def careful_depths(records: Iterable[VcfRecord], samples: int, normal: int) -> Depths:
+    chroms, positions, letters, reads, left_out = [], [], "", [], 0
+    for record in records:
+        depths = _allele_depths(record, samples)
+        in_normal = depths[normal] if depths else None
+        if in_normal is None or len(record.ref) > 1 or any(len(a) > 1 and a[0] != "<" for a in record.alts):
+            left_out += 1
+            continue
+        alt = max(range(1, len(record.alts) + 1), key=lambda at: _support(depths, normal, at), default=1)
+        chroms.append(intern(record.chrom))
+        positions.append(record.pos)
+        for allele in (record.ref, record.alts[alt - 1] if record.alts else "N"):
+            letters += allele.upper() if allele.upper() in ("A", "C", "G", "T") else "N"
+        reads.append([(each[0], sum(each[alt : alt + 1]), sum(each)) if each else _ABSENT for each in depths])
+    return Depths(
+        np.array(chroms, object),
+        np.array(positions, np.int64),
+        np.frombuffer(letters.encode(), np.uint8).reshape(-1, 2),
+        np.array(reads, np.int32).reshape(-1, samples, 3),
+        left_out,
     )
 
 
