@@ -86,10 +86,21 @@ def confidence(ref: Ints, alt: Ints, normal: Ints | None, leak: Floats, prior: f
 
 def fisher_tail(hits: Ints, misses: Ints, other_hits: Ints, other_misses: Ints) -> Floats:
     """Fisher's exact test, one-sided: the chance of at least this many hits in the first group."""
-    from scipy.stats import hypergeom  # slow to import, and the window starts without it
+    cells = np.broadcast_arrays(hits, misses, other_hits, other_misses)
+    a, b, c, d = (np.ravel(cell).astype(np.int64) for cell in cells)
+    terms = np.minimum(b, c) + 1  # the tables with these margins that are as extreme or more
+    table = np.repeat(np.arange(len(a)), terms)
+    moved = np.arange(len(table)) - (np.cumsum(terms) - terms)[table]
+    first, second = (
+        _log_ways(a[table] + moved, b[table] - moved),
+        _log_ways(c[table] - moved, d[table] + moved),
+    )
+    chances = np.exp(first + second - _log_ways(a + c, b + d)[table])
+    return np.minimum(np.bincount(table, chances, len(a)), 1.0).reshape(cells[0].shape)
 
-    total = (hits + misses + other_hits + other_misses).clip(1)
-    return np.asarray(hypergeom.sf(hits - 1, total, hits + other_hits, hits + misses))
+
+def _log_ways(hits: Ints, misses: Ints) -> Floats:
+    return np.asarray(-np.log1p(hits + misses) - betaln(hits + 1, misses + 1))
 
 
 def _leaked(ref: Ints, alt: Ints, leak: Floats) -> Floats:
