@@ -53,7 +53,7 @@ def joined(parts: Sequence[Segments]) -> Segments:
     """Several stretches' segments as one record."""
     columns = {}
     for field in fields(Segments):
-        empty = np.zeros(0, {Ints: np.int64, Bools: bool}.get(field.type, float))
+        empty = np.zeros(0, "int64" if field.type == Ints else "bool" if field.type == Bools else "float64")
         columns[field.name] = np.concatenate([empty, *(getattr(part, field.name) for part in parts)])
     return Segments(**columns)
 

@@ -164,7 +164,7 @@ def prune(running: Floats, edges: Ints, place_costs: Floats, criterion: Criterio
     while n > 2:
         for k in range(max(low, 1), min(high, n - 1)):
             alone[k], paired[k] = _margins(running, edges[:n], costs, k, criterion)
-        worst, worst_pair = np.argmin(alone[: n - 1]), np.argmin(paired[: n - 1])
+        worst, worst_pair = int(np.argmin(alone[: n - 1])), int(np.argmin(paired[: n - 1]))
         if min(alone[worst], paired[worst_pair]) >= 0:
             break
         # A pair costs twice, so it is compared by half its margin.

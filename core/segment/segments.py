@@ -18,9 +18,8 @@ class Segments:
     n_bins: Ints
     autosomal: Bools
     germline_copies: Ints  # 2; 1 on a male's X and Y; 0 on a female's Y
-    log2_ratio: (
-        Floats  # tumour over normal, about the sample's median; Fit.shift makes it absolute; NaN without bins
-    )
+    # Tumour over normal, about the sample's median; Fit.shift makes it absolute. NaN without bins.
+    log2_ratio: Floats
     log2_error: Floats
     maf: Floats  # minor allele fraction before the balanced test; NaN without heterozygous sites
     maf_error: Floats  # as it would be far from balance, where the two phases separate

@@ -34,13 +34,13 @@ def plain_depths(block: bytes, samples: int, normal: int) -> Depths | None:
     if lines < _FEWEST_LINES or odd:
         return None
     text = np.frombuffer(block, np.uint8)
-    ends = np.flatnonzero(text < 32)
+    breaks = np.flatnonzero(text < 32)
     if (
-        len(ends) != lines * width
-        or (text[ends].reshape(lines, width) != [*[_TAB] * (width - 1), _NEWLINE]).any()
+        len(breaks) != lines * width
+        or (text[breaks].reshape(lines, width) != [*[_TAB] * (width - 1), _NEWLINE]).any()
     ):
         return None
-    starts, ends = np.r_[0, ends[:-1] + 1].reshape(lines, width), ends.reshape(lines, width)
+    starts, ends = np.r_[0, breaks[:-1] + 1].reshape(lines, width), breaks.reshape(lines, width)
     position, letters = np.zeros(lines, np.int64), np.zeros((lines, 2), np.uint8)
     reads, renamed = np.zeros((lines, samples, 3), np.int32), np.zeros(lines, np.bool_)
     if (starts == ends).any() or not _parse(text, starts, ends, normal, position, letters, reads, renamed):
