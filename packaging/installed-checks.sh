@@ -30,6 +30,7 @@ report() {
     [ "$(head -c 5 "/home/$1/report.pdf")" = %PDF- ] || fail "there is no report"
 }
 
+mount -t tmpfs -o mode=1777 tmpfs /dev/shm  # a booted system has it; a cohort's workers keep their locks there
 useradd --create-home portable
 useradd --create-home clinician
 
