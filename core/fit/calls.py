@@ -30,7 +30,9 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
     kind = event_types(major, minor, germline)
     at_baseline = (major == base * (germline > 0)) & (minor == base * (germline > 1))
     fraction = np.where(at_baseline, purity, table[:, lk.FRACTION])
-    error = np.hypot(np.nan_to_num(table[:, lk.ERROR]), fit.purity_error * fraction / purity)
+    witnesses = rows & ~at_baseline & ~by_hand & (fraction == purity) & ~is_short(segments)
+    purity_error = fit.purity_error * _scatter(table[witnesses, lk.MISFIT])
+    error = np.hypot(np.nan_to_num(table[:, lk.ERROR]), purity_error * fraction / purity)
 
     log2_ratio = segments.log2_ratio + fit.shift
     lean = np.zeros(len(segments))
@@ -117,6 +119,15 @@ def _with_shared_levels(observed: Floats, voters: Bools, purity: float, base: in
     prior = (others + flat) / (others.sum(axis=1, keepdims=True) + 1)
     calls[again] = lk.call_segments(observed[again], purity, base, scale, weight * prior[again])[0]
     return calls
+
+
+def _scatter(misfits: Floats) -> float:
+    """Birge's ratio: how far the clonal changes lie from their genotypes, against what their errors promise.
+
+    Each has two coordinates. One more that keeps the promise holds the ratio near 1 where there are few.
+    """
+    squares = np.minimum(misfits, DOUBTFUL_MISFIT) ** 2
+    return float(np.sqrt((squares.sum() + 2) / (2 * len(squares) + 2)))
 
 
 def _set_by_hand(table: Floats, segments: Segments, fit: Fit, manual: Sequence[ManualCopies]) -> Bools:

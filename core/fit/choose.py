@@ -7,13 +7,15 @@ from itertools import combinations
 import numpy as np
 
 from core.fit.calls import call
+from core.fit.doubt import is_short
 from core.fit.model import Fit, Landscape
 from core.fit.observed import enough_evidence
 from core.fit.search import TEMPERATURE, Problem, peaks, relative
 from core.segment.segments import Segments
 
 MIN_CONCENTRATION = 0.3  # share of the landscape's probability that must lie near the best purity
-CLOSE_SCORE = 0.15  # a rival at least this probable, and OTHER_PLOIDY away, leaves the ploidy open
+SHORT_WITNESSES = 3  # short changes that show the purity as well as one long one does
+CLOSE_SCORE = 0.1  # a rival at least this probable, and OTHER_PLOIDY away, leaves the ploidy open
 OTHER_PLOIDY = 0.5
 AGREEMENT_WEIGHT = 8.0  # log score for two biopsies having the same copies over the whole genome
 
@@ -36,7 +38,7 @@ def rival_fits(
             return [problem.unchanged()]
         if ploidy is not None:
             fits = [replace(problem.along(lambda purities: problem.shift(purities, ploidy)), ploidy=ploidy)]
-        elif not _shows_purity(landscape, fits[0]):
+        elif not (_shows_purity(landscape, fits[0]) and _has_witnesses(segments, fits[0])):
             return [problem.unchanged()]
     return [relative(fit, fits[0].score) for fit in fits]
 
@@ -98,3 +100,9 @@ def _shows_purity(landscape: Landscape, best: Fit) -> bool:
     by_purity = np.exp(landscape.log_score * TEMPERATURE, dtype=float).sum(axis=1)
     near = np.abs(landscape.purity - (best.purity or 0)) <= 0.1
     return bool(by_purity[near].sum() >= MIN_CONCENTRATION * by_purity.sum())
+
+
+def _has_witnesses(segments: Segments, best: Fit) -> bool:
+    """A focal change or two may have any number of copies, or be artefacts."""
+    changed = ~call(segments, best).at_baseline
+    return bool(best.doubled or (changed & ~is_short(segments)).any() or changed.sum() >= SHORT_WITNESSES)

@@ -25,6 +25,7 @@ LONE_SUBCLONE = 0.1  # and of one at a cell fraction of its own
 DOUBLING_COST = 1.0  # a quarter to a third of tumours are doubled
 UNPROVEN_DOUBLING_COST = 3.0  # more for one with no LOH, and again for one seen on a few chromosomes
 CAUTION = 10.0  # the odds that a call needs over the baseline, as the segment's edges were chosen to suit it
+PLAIN_CHANGE = 100.0  # the chi-square by which a change beats the baseline for good, however badly it fits
 USUAL_PURITY = 0.2  # samples are chosen to be richer than this, so the prior falls off below it
 MOST_BY_GAINS = 3.4  # the highest ploidy that is reached with no doubling
 MAF_LIMIT = 0.003  # misread bases keep a lost allele from vanishing
@@ -175,6 +176,8 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
     """Each segment is clonal, or in one subclone that all share, or subclonal alone, or an outlier.
 
     The shared subclone's size is integrated out, so it pays only when several segments agree on it.
+    A segment is read as unchanged or as changed, never both: else every flat chromosome would vote for a
+    purity so low that changes hide in it.
     """
     states = np.empty((MOST_STATES, 2), np.int64)
     subclonal, by_level = np.zeros(FIT_STEPS), np.zeros(FIT_STEPS)
@@ -183,11 +186,13 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
     score = 0.0
     for i in range(len(observed)):
         segment = row_of(observed, i)
-        likelihood = segment[OUTLIER]
+        unchanged = changed = 0.0
         for s in range(_clonal_states(segment, purity, base, scale, states)):
             chi = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
             if chi < 50:
-                likelihood += genotype_prior(segment, states[s, 0], states[s, 1], base) * math.exp(-chi / 2)
+                term = genotype_prior(segment, states[s, 0], states[s, 1], base) * math.exp(-chi / 2)
+                unchanged += term * (s == 0)
+                changed += term * (s > 0)
         allowed = _allowed_change(segment, 5.0, purity, base, scale)
         touched_low, touched_high, mass = FIT_STEPS, 0, 0.0
         for ribbon in RIBBONS:
@@ -207,7 +212,7 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
                     subclonal[step] += term
                     mass += term
                     touched_low, touched_high = min(touched_low, step), max(touched_high, step)
-        likelihood += LONE_SUBCLONE * mass / FIT_STEPS
+        likelihood = segment[OUTLIER] + max(unchanged, changed + LONE_SUBCLONE * mass / FIT_STEPS)
         score += math.log(likelihood)
         for step in range(touched_low, touched_high + 1):
             by_level[step] += math.log1p(SHARED_SUBCLONE * subclonal[step] / likelihood)
@@ -266,12 +271,13 @@ def call_segments(
                 ribbon_chi[r, step], nearest[r] = chi, min(nearest[r], chi)
         least = min(clonal_chi.min(), nearest.min())
         twice = 2 * max(1.0, least / 4)  # a segment that nothing fits has larger errors than it claims
+        caution = CAUTION if clonal_chi[0] - least < PLAIN_CHANGE else 0.0
 
         # Per hypothesis: its mass, the clonal part of it, two moments of the fraction, and its misfit.
         table = np.zeros((n, 5))
         for s in range(n_clonal):
             mass = genotype_prior(segment, states[s, 0], states[s, 1], base)
-            mass *= math.exp((least - clonal_chi[s]) / twice) * (CAUTION if s == 0 else 1.0)
+            mass *= math.exp((least - clonal_chi[s]) / twice) * (caution if s == 0 else 1.0)
             table[s] = mass, mass, mass * purity, mass * purity**2, clonal_chi[s]
         for r in range(len(ribbons)):
             prior = genotype_prior(segment, 1 + ribbons[r][0], 1 + ribbons[r][1], 1)

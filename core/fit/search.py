@@ -23,7 +23,7 @@ RIVAL_REACH = 30.0  # log score below the best at which a peak is no longer list
 TEMPERATURE = 1.5  # segments are not quite independent, so scores are flattened by this
 PLAIN_DEPARTURE = 6.0  # errors from the commonest level at which one segment shows that something changed
 JOINT_DEPARTURE = 10.0  # or the log score by which all together must beat an unchanged genome
-PURITY_FLOOR = 0.006  # the error of a purity however deep the reads
+PURITY_FLOOR = 0.003  # the error of a purity however deep the reads
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,22 @@ def test_a_flat_genome_has_no_purity_and_says_why():
     assert profile.calls.at_baseline.all()
 
 
+@pytest.mark.parametrize("purity", [0.3, 0.5, 0.7])
+def test_a_lone_trisomy_gives_its_purity(purity):
+    profile = profiled(counted(Tumor(purity, (Change(7, *WHOLE, (2, 1)),)), n_sites=60_000))
+    assert profile.fit.purity == pytest.approx(purity, abs=0.05)
+    assert copies_at(profile, 7, 100 * MB) == (2, 1)
+
+
+@pytest.mark.parametrize("copies", [(5, 1), (20, 1), (0, 0)])
+def test_a_lone_focal_change_is_called_but_gives_no_purity(copies):
+    profile = profiled(counted(Tumor(0.6, (Change(16, 39 * MB, 42 * MB, copies),)), n_sites=60_000))
+    (focal,) = np.flatnonzero(~profile.calls.at_baseline)
+    assert focal == segment_at(profile, 16, 40 * MB)
+    assert profile.calls.doubt[focal] > 0
+    assert (profile.fit.purity, codes(profile)) == (None, ["no_aberrations"])
+
+
 def test_a_pure_cell_line_is_fitted_as_pure():
     assert profiled(counted(Tumor(1.0, CHANGES))).fit.purity == pytest.approx(1.0, abs=0.01)
 

@@ -19,6 +19,8 @@ def run(seeds=range(5000, 5100)):
     covered = np.mean([each for outcome in outcomes for each in outcome.covered])
     met = 0.9 <= covered <= 0.98
     yield Figure("calls with the true cell fraction within two errors", f"{covered:.1%}", "90 to 98%", met)
+    covered = np.mean([each for outcome in outcomes if outcome.fitted for each in outcome.covered])
+    yield Figure("the same, in the tumours whose fit is right", f"{covered:.1%}")
     right = sum(outcome.sex_right for outcome in outcomes)
     yield Figure("sex right", f"{right} of {n}", "all", right == n)
     warned = [(bool(profile.qc), outcome.fitted) for profile, outcome in zip(profiles, outcomes, strict=True)]

@@ -46,13 +46,14 @@ def plain_score(observed, purity, scale, base):
     by_level = np.zeros(lk.FIT_STEPS)
     for row in map(tuple, observed):
         genotypes = [(a, b) for a in range(10) for b in range(a + 1)]
-        clonal = sum(term(row, a, b, purity, lk.genotype_prior(row, a, b, base)) for a, b in genotypes)
+        clonal = {(a, b): term(row, a, b, purity, lk.genotype_prior(row, a, b, base)) for a, b in genotypes}
+        unchanged = clonal.pop((base, base))
         subclonal = np.zeros(lk.FIT_STEPS)
         for step in range(5, 46):
             for a, b in lk.RIBBONS[:-1]:
                 prior = lk.genotype_prior(row, 1 + a, 1 + b, 1)
                 subclonal[step] += term(row, base + a, base + b, purity * step / lk.FIT_STEPS, prior)
-        alone = row[OUTLIER] + clonal + lk.LONE_SUBCLONE * subclonal.mean()
+        alone = row[OUTLIER] + max(unchanged, sum(clonal.values()) + lk.LONE_SUBCLONE * subclonal.mean())
         by_level += np.log(alone + lk.SHARED_SUBCLONE * subclonal)
     return np.log(np.exp(by_level).mean())
 
@@ -90,6 +91,17 @@ def test_a_shared_cell_fraction_breaks_the_tie_between_overlapping_ribbons():
 def test_a_segment_off_every_ribbon_is_marked():
     segments = exact_segments([(2.5, 0, 0.9)], 0.9)
     assert call(segments, Fit(0.9, 2.0, 0.0, False, 1.0)).doubt[0] > 0
+
+
+def test_a_loss_deeper_than_the_purity_allows_is_a_doubtful_call():
+    calls = call(exact_segments([(0, 0, 0.7)], 0.7), Fit(0.1, 2.0, 0.0, False, 1.0))
+    assert (calls.at_baseline[0], calls.minor[0], calls.doubt[0]) == (False, 0, 2)
+
+
+def test_errors_widen_when_clonal_changes_scatter_about_their_genotypes():
+    fit = Fit(0.7, 2.0, 0.0, False, 1.0, purity_error=0.01)
+    tight, loose = (call(exact_segments([(1, 0, 0.7), *[(2, 0, c)] * 5], 0.7), fit) for c in (0.7, 0.73))
+    assert tight.cell_fraction_error[0] < 0.01 < loose.cell_fraction_error[0]
 
 
 def test_event_types():
