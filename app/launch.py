@@ -26,7 +26,10 @@ def run(path: Path | None = None) -> int:
     sys.setswitchinterval(GIL_SWITCH_SECONDS)
     with ErrorReporter():
         window = MainWindow()
-        window.show()
+        if window.height() >= window.screen().availableSize().height():
+            window.showMaximized()  # else its title bar would push its foot off a laptop's screen
+        else:
+            window.show()
         window.activateWindow()
         if path:
             window.open(path)
