@@ -14,7 +14,7 @@ from app.widgets import STRETCH, column, label, row, surface
 from core.version import VERSION
 
 MANUAL = RESOURCES / "manual"
-FIRST_PAGES = ("review.md", "panels.md", "inputs.md", "outputs.md")
+FIRST_PAGES = ("review.md", "panels.md", "inputs.md", "outputs.md", "limits.md", "command-line.md")
 TEXT_WIDTH = 760
 MOUSE = {
     "Zoom": "Scroll",
@@ -86,11 +86,12 @@ class Manual(QDialog):
         self.contents.setSpacing(2)
         self.contents.setWordWrap(True)
         self.contents.setAccessibleName("Pages of the manual")
-        self.contents.setFixedWidth(220)
         self.contents.addItems([_title(page) for page in self.pages])
         self.contents.currentRowChanged.connect(lambda place: self.page.show_page(self.pages[place]))
         self.page.anchorClicked.connect(self._follow)
-        self.setLayout(row(surface(column(self.contents, margins=8)), self.page, spacing=1))
+        side = surface(column(self.contents, margins=8))
+        side.setFixedWidth(236)
+        self.setLayout(row(side, self.page, spacing=1))
         self.resize(TEXT_WIDTH + 300, min(820, self.screen().availableSize().height() - 60))
         self.contents.setCurrentRow(0)
 

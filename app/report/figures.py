@@ -215,10 +215,11 @@ class SampleFigures:
                     arrowhead(painter, x[row], y[row], np.sign(calls.log2_ratio[row]), 0, color)
                     continue
                 painter.setPen(pen(theme.faded(color.name(), 0.45), 0.6))
-                painter.drawLine(QLineF(x[row] - across[row], y[row], x[row] + across[row], y[row]))
-                painter.drawLine(
-                    QLineF(x[row], max(y[row] - upright[row], frame.y(0.5)), x[row], y[row] + upright[row])
-                )
+                if across[row]:  # Qt writes a line of no length as invalid PDF
+                    painter.drawLine(QLineF(x[row] - across[row], y[row], x[row] + across[row], y[row]))
+                if upright[row]:
+                    top = max(y[row] - upright[row], frame.y(0.5))
+                    painter.drawLine(QLineF(x[row], top, x[row], y[row] + upright[row]))
                 painter.setPen(pen(LIGHT.surface, 0.5))
                 painter.setBrush(color)
                 painter.drawEllipse(QPointF(x[row], y[row]), radius[row], radius[row])

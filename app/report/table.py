@@ -12,6 +12,7 @@ from app.theme import LIGHT
 
 HEADER, REMARK = Style(10, LIGHT.muted, bold=True), replace(SMALL, color=LIGHT.muted)
 GAP, PADDING, INDENT = 10, 3, 9
+LAST_ROWS = 3  # go to a new page together, so that none stands there alone
 Cell = str | tuple[str, Style]
 _Line = list[tuple[float, str, Style]]  # each piece's x, text and style
 
@@ -46,6 +47,8 @@ def add_table(
         wanted = _height(lines) + fresh * _height(header)
         if leaving is not None and wanted > flow.room - leaving:
             return done
+        if leaving is None and done == len(rows) - LAST_ROWS > 0:
+            wanted = sum(_height(_lines(flow, columns, each, indent)) for each in rows[done:])
         while lines:
             if min(wanted, flow.height / 3) > flow.room:
                 flow.new_page()

@@ -68,8 +68,10 @@ def _call(document: Document, call: Call) -> Account:
 
 
 def _why_doubted(document: Document, call: Call) -> str:
-    calls, row = document.rows.result.profiles[call.sample].calls, call.item.row
+    profile = document.rows.result.profiles[call.sample]
+    calls, row = profile.calls, call.item.row
     reasons = {
+        "the purity is not known, so the copies are averaged over all cells": profile.fit.purity is None,
         "it fits no genotype well": calls.misfit[row] >= DOUBTFUL_MISFIT,
         "its share of cells is vague": 2 * calls.cell_fraction_error[row] >= calls.cell_fraction[row],
         "another genotype could explain it": calls.rival_probability[row] >= (1 - SURE_GENOTYPE) / 2,
@@ -151,7 +153,7 @@ def _next_best(document: Document, call: Call) -> str:
         return ""
     share = finite(calls.rival_cell_fraction[row])
     copies = f"{major}+{minor}" if minor != UNKNOWN else f"{major} in all"
-    cells = f" in {percent(share)} of cells" if share else ""
+    cells = f" in {percent(share)} of cells" if share and call.cell_fraction else ""
     return f"{copies}{cells}; probability {percent(max(chance, 1e-9))}"
 
 
@@ -199,7 +201,7 @@ def _snv(document: Document, snv: SnvRow) -> Account:
                 name,
                 "No data"
                 if ref is None or alt is None
-                else f"{alt} of {counted(ref + alt, 'read')}{_cells(share, error)}",
+                else f"{alt:,} of {counted(ref + alt, 'read')}{_cells(share, error)}",
             )
         )
     if (normal := document.result.variants.snvs.normal_counts) is not None:

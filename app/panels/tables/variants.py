@@ -82,11 +82,15 @@ class SnvListing(_VariantsListing):
     def columns(self) -> list[Column]:
         snvs, sample = self._snvs, self.document.sample
         alt, shares = snvs.alt_count[sample], np.nan_to_num(self._result.snv_fractions.cell_fraction[sample])
-        vaf = alt / np.maximum(alt + snvs.ref_count[sample], 1)
+        depth = alt + snvs.ref_count[sample]
+        vaf = alt / np.maximum(depth, 1)
+        reads_width = 40 + 16 * max(len(f"{depth.max(initial=0):,}"), 3)
 
         def reads(snv: SnvRow) -> Cell:
             ref, alt = snv.samples[sample][:2]
-            return Cell("no data", "muted") if ref is None or alt is None else Cell(f"{alt} of {ref + alt}")
+            return (
+                Cell("no data", "muted") if ref is None or alt is None else Cell(f"{alt:,} of {ref + alt:,}")
+            )
 
         named = [Column("Mutation", 200, lambda snv: Cell(snv.name), snvs.id.__getitem__, stretch=True)]
         if (snvs.contig >= 0).any():
@@ -104,7 +108,9 @@ class SnvListing(_VariantsListing):
         return [
             Column("Status", 104, self.status_cell, self._status.item),
             *named,
-            Column("Reads", 86, reads, alt.item, "Reads with the variant, of all that cover it", True),
+            Column(
+                "Reads", reads_width, reads, alt.item, "Reads with the variant, of all that cover it", True
+            ),
             Column(
                 "VAF",
                 50,
