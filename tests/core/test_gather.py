@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.errors import InputError
+from core.formats.counts.tables import read_counts_table
 from core.gather import check_inputs, gather
 from core.progress import Cancelled, Progress
 from core.sample_names import name_samples
@@ -221,6 +222,14 @@ def test_the_stomach_exome_keeps_its_counts():
     kept = {row for row in as_rows(evidence) if row[0] in ("7", "X")}
     assert kept <= listed
     assert len(kept) > 0.995 * len({row[:2] for row in listed})
+
+
+@pytest.mark.parametrize("sign", ["", "%"])
+def test_gc_content_reads_the_same_with_a_percent_sign(tmp_path, sign):
+    path = tmp_path / "a.seqz"
+    header = "chromosome,position,depth.normal,depth.tumor,Af,Bf,zygosity.normal,GC.percent"
+    path.write_text(f"{header}\n1,100,30,40,0.6,0.4,het,66{sign}\n")
+    assert read_counts_table(path).gc == pytest.approx([0.66])
 
 
 def test_a_real_seqz_file_declares_its_heterozygous_sites_and_claims_no_phase():

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from core.arrays import Floats
 from core.errors import InputError
 from core.formats.counts.record import Counts, SampleCounts, check_tumor_count, letters_of
 from core.formats.header import Column, Header, find_header, locate
@@ -122,9 +123,14 @@ def _seqz(path: Path, header: Header, watch: Watch | None) -> Counts:
         (SampleCounts(alleles, table["depth.tumor"].astype(np.float32)),),
         reference_first=False,
         declared_het=zygosity == "het",
-        gc=(table["GC.percent"] / 100).astype(np.float32) if "GC.percent" in table else None,
+        gc=_gc_share(table["GC.percent"]) if "GC.percent" in table else None,
     )
 
 
 def _letters(table: Table) -> np.ndarray | None:
     return letters_of(table["ref"], table["alt"]) if "ref" in table and "alt" in table else None
+
+
+def _gc_share(percent: Floats) -> Floats:
+    """Cells that were typed with a percent sign have been read as shares already."""
+    return (percent / 100 if (percent > 1).any() else percent).astype(np.float32)
