@@ -17,13 +17,13 @@ Row = tuple[float, ...]
 
 # How often a haplotype has 0, 1, 2... copies, without and with a doubling. Higher numbers fall off slowly.
 HAPLOTYPE_PRIOR = np.array(
-    [[0.100, 0.740, 0.110, 0.022, 0.008, 0.004, 0.003], [0.045, 0.085, 0.740, 0.060, 0.045, 0.008, 0.008]]
+    [[0.100, 0.740, 0.110, 0.022, 0.008, 0.004, 0.003], [0.055, 0.075, 0.740, 0.050, 0.060, 0.004, 0.012]]
 )
 NEUTRAL_LOH_BOOST = 2.5  # one recombination changes both haplotypes
 SHARED_SUBCLONE = 0.2  # the weight of an event in the sample's main subclone, relative to a clonal one
 LONE_SUBCLONE = 0.1  # and of one at a cell fraction of its own
 DOUBLING_COST = 1.0  # a quarter to a third of tumours are doubled
-UNPROVEN_DOUBLING_COST = 3.0  # more for one with no LOH, and again for one seen on a few chromosomes
+UNPROVEN_DOUBLING_COST = 3.0  # more for each of: no LOH, no later change, only a few chromosomes seen
 CAUTION = 10.0  # the odds that a call needs over the baseline, as the segment's edges were chosen to suit it
 PLAIN_CHANGE = 100.0  # the chi-square by which a change beats the baseline for good, however badly it fits
 USUAL_PURITY = 0.2  # samples are chosen to be richer than this, so the prior falls off below it
@@ -131,10 +131,11 @@ def _clonal_states(segment: Row, purity: float, base: int, scale: float, states:
 def doubling_cost(observed: Floats, purity: float, scale: float, whole_genome: bool) -> float:
     """0 unless the major haplotype has two copies or more over half of the autosomes.
 
-    Nearly every doubled tumour lost a haplotype somewhere first. Without that, the reading is the diploid one
-    with a copy added to everything, which the data can never rule out.
+    Nearly every doubled tumour lost a haplotype somewhere first, and gained or lost a single copy later.
+    Without the first, the reading is the diploid one with a copy added to everything, and without the second
+    it is that one times two. The data can never rule out either.
     """
-    whole = doubled = ploidy = lost = 0.0
+    whole = doubled = ploidy = lost = odd = 0.0
     for i in range(len(observed)):
         segment = row_of(observed, i)
         total = _mean_copies(segment, segment[ROOT], purity, scale)
@@ -142,11 +143,13 @@ def doubling_cost(observed: Floats, purity: float, scale: float, whole_genome: b
         whole += segment[SHARE]
         doubled += segment[SHARE] * (major >= 1.5)
         lost += segment[SHARE] * (total - major < 0.5)
+        odd += segment[SHARE] * (round(major) % 2 == 1 or round(total - major) % 2 == 1)
         ploidy += segment[SHARE] * total
     # On a few chromosomes, one long copy-neutral LOH would pass for a doubling.
     if doubled <= whole / 2 or (not whole_genome and ploidy < 2.7 * whole):
         return 0.0
-    return DOUBLING_COST + UNPROVEN_DOUBLING_COST * ((lost < 0.01 * whole) + (not whole_genome))
+    unproven = (lost < 0.01 * whole) + (odd < 0.01 * whole) + (not whole_genome)
+    return DOUBLING_COST + UNPROVEN_DOUBLING_COST * unproven
 
 
 @kernel

@@ -96,11 +96,11 @@ def test_a_flat_genome_has_no_purity_and_says_why():
     assert profile.calls.at_baseline.all()
 
 
-@pytest.mark.parametrize("purity", [0.3, 0.5, 0.7])
-def test_a_lone_trisomy_gives_its_purity(purity):
-    profile = profiled(counted(Tumor(purity, (Change(7, *WHOLE, (2, 1)),)), n_sites=60_000))
+@pytest.mark.parametrize(("purity", "copies"), [(0.3, (2, 1)), (0.5, (2, 1)), (0.7, (1, 0))])
+def test_a_lone_aneuploidy_gives_its_purity(purity, copies):
+    profile = profiled(counted(Tumor(purity, (Change(7, *WHOLE, copies),)), n_sites=60_000))
     assert profile.fit.purity == pytest.approx(purity, abs=0.05)
-    assert copies_at(profile, 7, 100 * MB) == (2, 1)
+    assert (copies_at(profile, 7, 100 * MB), codes(profile)) == (copies, [])
 
 
 @pytest.mark.parametrize("copies", [(5, 1), (20, 1), (0, 0)])
