@@ -229,7 +229,8 @@ class Document(QObject):
     def _make_next(self) -> None:
         change, count = self._waiting[0], len(self.result.samples)
         samples = range(count) if count <= SAMPLES_MADE_AHEAD else [self.sample]
-        self._job = Job(lambda progress: Rows(change.make(progress)).made_for(*samples), self)
+        before = self.saved_rows
+        self._job = Job(lambda progress: before.followed_by(change.make(progress)).made_for(*samples), self)
         self._job.progressed.connect(self.progressed)
         self._job.succeeded.connect(self._made)
         self._job.failed.connect(self._not_made)

@@ -1,15 +1,30 @@
 """The row views of one result, made once for all the panels, and off the UI thread where that can be."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property
 
-from core.case.calls import Call, call_row, doubling_row, queue_order, segment_rows
+from core.case.calls import Call, call_at, call_row, doubling_row, queue_order, segment_rows
 from core.case.ids import items_of
 from core.case.result import Result
-from core.case.review import with_statuses
+from core.case.review import CHANGED, Review, with_statuses
 from core.case.summary import Summary, summarize
 from core.clones.lineage import Item
 from core.profile import Profile
+
+_DECIDED = (
+    "call_status",
+    "call_decisions",
+    "doubling_status",
+    "doubling_decisions",
+    "snv_status",
+    "sv_status",
+)
+
+
+def _same_but(one: Result | Review, other: Result | Review, *names: str) -> bool:
+    """An edit hands on the very objects that it leaves alone."""
+    kept = (field.name for field in fields(one) if field.name not in names)
+    return all(getattr(one, name) is getattr(other, name) for name in kept)
 
 
 class Rows:
@@ -54,6 +69,22 @@ class Rows:
         for sample in samples:
             self.listed(sample)
         return self
+
+    def followed_by(self, result: Result) -> "Rows":
+        """The next result's rows. Where only calls were decided, the other segments keep theirs."""
+        rows, before = Rows(result), self.result
+        if (
+            _same_but(before, result, "review")
+            and _same_but(before.review, result.review, *_DECIDED)
+            and before.review.doubling_status == result.review.doubling_status
+        ):
+            for sample, calls in self._segments.copy().items() if result.profiles else ():
+                kept = list(calls)
+                was, now = before.review.call_status[sample], result.review.call_status[sample]
+                for row in ((was != now) | (now == CHANGED)).nonzero()[0].tolist():
+                    kept[row] = call_at(result, kept[row].item) or kept[row]
+                rows._segments[sample] = kept
+        return rows
 
     def trying(self, profile: Profile) -> "Rows":
         """With one sample under a fit that is only being tried. The clones stay as they are."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,10 +31,15 @@ def open_case(path: Path, progress: Progress) -> Opened:
     """With everything unpacked and loaded that the first frame needs."""
     progress.report("Reading the case", 0.1)
     load_review()
+    from app.panels.tracks.raster import warm_up
+
     case = Case(path)
     try:
         progress.report("Unpacking the evidence", 0.4)
-        _ = case.evidence
+        with ThreadPoolExecutor(1) as beside:
+            unpacking = beside.submit(lambda: case.evidence)
+            warm_up()  # now, or it would compete with the first frame
+            unpacking.result()
         progress.report("Laying out the calls", 0.8)
         return Opened(case, Rows(case.result).made_for(0))
     except BaseException:

@@ -67,6 +67,7 @@ class Workbench(QMainWindow):
         self.setStatusBar(CaseStatus(document, actions["save_as"]))
         self.notices = NoticeBar(document, actions)
         self.exports = Exports(document, menus["Export"], self, lambda: {"Whole view": self, **self.panels})
+        yield
         for name, panels in self._panels(actions, menus["Correct"]):
             yield
             group = self.groups[name] = PanelGroup(panels)

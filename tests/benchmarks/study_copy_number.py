@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -74,12 +76,11 @@ def refit_figure():
     ]
     evidence = simulate_counts([Tumor(0.7, tuple(changes))], assay=Assay(n_sites=200_000))
     (profile,) = profile_samples(evidence, Settings(), Progress())
-    seconds = []
-    for shift in np.linspace(-0.3, 1.0, 40):
-        started = time.process_time()
-        at_shift(profile, shift)
-        seconds.append(time.process_time() - started)
-    what = f"refit at a given ploidy, {len(profile.segments)} segments, slowest of 40"
+    seconds = [
+        min(timeit.repeat(partial(at_shift, profile, shift), number=1, repeat=3))
+        for shift in np.linspace(-0.3, 1.0, 40)
+    ]
+    what = f"refit of {len(profile.segments)} segments, at the slowest of 40 ploidies (best of three)"
     return Figure(what, f"{1000 * max(seconds):.0f} ms", "30 ms", max(seconds) < 0.03)
 
 

@@ -53,7 +53,9 @@ def edit_figures(path):
         size, started = path.stat().st_size, time.perf_counter()
         case.submit(Decide((ids[-1],), "rejected"))
         took, grown = time.perf_counter() - started, (path.stat().st_size - size) / 1e3
-        yield Figure("reject a call and find the clones again", f"{took:.1f} s, {grown:.0f} kB")
+        yield Figure(
+            "reject a call and find the clones again", f"{took:.1f} s, {grown:.0f} kB", "1 s", took <= 1
+        )
 
 
 def timed_export(path, name, output):

@@ -53,14 +53,14 @@ def run():
         need("mosdepth", "mosdepth")
         variants_of(Inputs(normal, tumors[:1]))  # loads the kernels
         command = ["mosdepth", "-n", "--by", "1000", Path(scratch) / "depth", tumors[1].path]
-        # The least of two, because a difference of times doubles their noise
+        # The least of three, because a difference of times doubles their noise
         rounds = [
             (
                 cpu_seconds(subprocess.check_call, command),
                 cpu_seconds(variants_of, Inputs(normal, tumors[:1]), ONE_THREAD),
                 cpu_seconds(variants_of, Inputs(normal, tumors), ONE_THREAD),
             )
-            for _ in range(2)
+            for _ in range(3)
         ]
     peer, one, two = np.min(rounds, axis=0)
     measured = f"{(two - one) / peer:.2f} x ({two - one:.1f} CPU-s; mosdepth {peer:.1f})"

@@ -1,5 +1,6 @@
 """Each sample's dots and the genes, laid out on the genome axis in the background."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,11 +38,11 @@ NO_GENES = GeneSpans([], {}, np.zeros(0), np.zeros(0))
 
 
 def sample_points(evidence: Evidence, profile: Profile, axis: GenomeAxis) -> SamplePoints:
-    from app.panels.tracks.raster import warm_up
     from core.coverage.points import allele_points, depth_points
 
-    warm_up()
-    depth, alleles = depth_points(evidence, profile), allele_points(evidence, profile)
+    with ThreadPoolExecutor(1) as beside:
+        making = beside.submit(allele_points, evidence, profile)
+        depth, alleles = depth_points(evidence, profile), making.result()
     sites = axis.middles(alleles.contig, alleles.position)
     return SamplePoints(
         profile,

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, Qt
 from app.panels.marks import UNCHANGED, Marks
 from app.selection import Selection
 from core.case import summarize
-from core.case.calls import call_row
+from core.case.calls import call_row, segment_rows
 from tests.core.case import patient
 
 MB = 1_000_000
@@ -35,6 +35,17 @@ def test_next_previous_unreview_undo_and_redo(reviewer):
     assert reviewer.column("Calls", "Status")[0] == "Rejected"
     reviewer.press("U")
     assert call_row(reviewer.on_disk().result, first).status == "unreviewed"
+
+
+def test_rows_that_are_kept_through_edits_equal_new_ones(reviewer):
+    document = reviewer.document
+    untouched = document.rows.segments(1)[0]
+    reviewer.press("A")
+    assert document.rows.segments(1)[0] is untouched
+    for key in ("A", "R", "Ctrl+Z", "U", "Ctrl+Z", "Ctrl+Shift+Z", "A"):
+        reviewer.press(key)
+        for sample in (0, 1):
+            assert document.rows.segments(sample) == segment_rows(document.result, sample)
 
 
 def test_a_note_is_typed_without_deciding_and_stays_with_its_call(reviewer):
