@@ -1,6 +1,7 @@
 """A Dask client: for the user's cluster, or for processes of our own that listen on loopback only."""
 
 import logging
+import multiprocessing
 from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
@@ -33,6 +34,7 @@ def connected(scheduler: str | None, processes: int) -> Iterator[Client]:
         with client:
             yield client
         return
+    _require_shared_memory()
     with (
         TemporaryDirectory(prefix="clonelens-", ignore_cleanup_errors=True) as scratch,
         dask.config.set({**_LOCAL, "temporary-directory": scratch}),
@@ -50,3 +52,13 @@ def connected(scheduler: str | None, processes: int) -> Iterator[Client]:
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+def _require_shared_memory() -> None:
+    """Some containers have none, and Dask then fails with an error that does not say so."""
+    try:
+        multiprocessing.get_context("spawn").Lock()
+    except OSError as error:
+        cause = f"worker processes need shared memory, and it cannot be used ({error.strerror})"
+        mend = "Make it writable, give --scheduler, or run `clonelens analyze` on each patient."
+        raise InputError("/dev/shm", cause, mend) from error

@@ -1,3 +1,4 @@
+import errno
 import os
 import subprocess
 import sys
@@ -155,3 +156,12 @@ def test_a_worker_killed_midway_loses_no_patient(pileup, alone, tmp_path):
         outcomes = running.result(timeout=300)
     assert [(each.patient, each.status) for each in outcomes] == [(name, "analysed") for name in "ABC"]
     assert exported(tmp_path / "out" / f"{(tmp_path / 'stuck.taken').read_text()}.clonelens") == alone
+
+
+def test_a_machine_without_shared_memory_is_told_so(pileup, tmp_path, monkeypatch, capsys):
+    def refused(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr("multiprocessing.synchronize.Lock", refused)
+    assert main(["batch", str(write_sheet(tmp_path, A=pileup)), "-o", str(tmp_path / "cases")]) == 2
+    assert "/dev/shm" in capsys.readouterr().err
