@@ -22,6 +22,9 @@ HAPLOTYPE_PRIOR = np.array(
 NEUTRAL_LOH_BOOST = 2.5  # one recombination changes both haplotypes
 SHARED_SUBCLONE = 0.2  # the weight of an event in the sample's main subclone, relative to a clonal one
 LONE_SUBCLONE = 0.1  # and of one at a cell fraction of its own
+# In some tumours most changes are subclonal. Each kind has a prior, then the weights of a clonal event, of
+# one in the main subclone and of a lone one.
+TUMOR_KINDS = ((0.9, 1.0, SHARED_SUBCLONE, LONE_SUBCLONE), (0.1, 0.5, 0.5, 1.0))
 DOUBLING_COST = 1.0  # a quarter to a third of tumours are doubled
 UNPROVEN_DOUBLING_COST = 3.0  # more for each of: no LOH, no later change, only a few chromosomes seen
 CAUTION = 10.0  # the odds that a call needs over the baseline, as the segment's edges were chosen to suit it
@@ -37,6 +40,7 @@ RIBBONS = ((0, -1), (1, 0), (1, -1), (-1, -1), (1, 1), (2, 0), (2, -1), (2, 1), 
 FIT_STEPS = 50  # a subclone's share of the tumour cells is a multiple of one over this
 CALL_STEPS = 100
 MOST_STATES = 128
+SAFE_FACTORS = 24  # likelihoods that can be multiplied with no underflow
 
 # Columns of what `call_segments` returns.
 MAJOR, MINOR, FRACTION, ERROR, MISFIT, PROBABILITY, FROM_BASELINE = range(7)
@@ -178,26 +182,25 @@ def _stretch(
 def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> float:
     """Each segment is clonal, or in one subclone that all share, or subclonal alone, or an outlier.
 
-    The shared subclone's size is integrated out, so it pays only when several segments agree on it.
-    A segment is read as unchanged or as changed, never both: else every flat chromosome would vote for a
-    purity so low that changes hide in it.
+    The kind of tumour and the shared subclone's size are integrated out, so that subclone pays only when
+    several segments agree on it. A segment is read as unchanged or as changed, never both: else every flat
+    chromosome would vote for a purity so low that changes hide in it.
     """
     states = np.empty((MOST_STATES, 2), np.int64)
-    subclonal, by_level = np.zeros(FIT_STEPS), np.zeros(FIT_STEPS)
+    subclonal, scores = np.zeros(FIT_STEPS), np.zeros((len(TUMOR_KINDS), FIT_STEPS))
+    product = np.ones_like(scores)  # of the latest segments' likelihoods, as logarithms are slow
     first = max(math.ceil(MIN_CELL_FRACTION / purity * FIT_STEPS), FIT_STEPS // 10)
     last = FIT_STEPS - FIT_STEPS // 10
-    score = 0.0
     for i in range(len(observed)):
         segment = row_of(observed, i)
-        unchanged = changed = 0.0
+        unchanged = clonal = mass = 0.0
         for s in range(_clonal_states(segment, purity, base, scale, states)):
             chi = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
             if chi < 50:
                 term = genotype_prior(segment, states[s, 0], states[s, 1], base) * math.exp(-chi / 2)
                 unchanged += term * (s == 0)
-                changed += term * (s > 0)
+                clonal += term * (s > 0)
         allowed = _allowed_change(segment, 5.0, purity, base, scale)
-        touched_low, touched_high, mass = FIT_STEPS, 0, 0.0
         for ribbon in RIBBONS:
             if not _applies(ribbon, segment):
                 continue
@@ -214,14 +217,22 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
                     term = prior * math.exp(-chi / 2)
                     subclonal[step] += term
                     mass += term
-                    touched_low, touched_high = min(touched_low, step), max(touched_high, step)
-        likelihood = segment[OUTLIER] + max(unchanged, changed + LONE_SUBCLONE * mass / FIT_STEPS)
-        score += math.log(likelihood)
-        for step in range(touched_low, touched_high + 1):
-            by_level[step] += math.log1p(SHARED_SUBCLONE * subclonal[step] / likelihood)
-            subclonal[step] = 0.0
-    top = by_level.max()
-    return float(score + top + math.log(np.exp(by_level - top).mean()))
+        for kind in range(len(TUMOR_KINDS)):
+            _, in_all, in_shared, alone = TUMOR_KINDS[kind]
+            changed = in_all * clonal + alone * mass / FIT_STEPS
+            for step in range(FIT_STEPS):
+                product[kind, step] *= segment[OUTLIER] + max(
+                    unchanged, changed + in_shared * subclonal[step]
+                )
+        subclonal[:] = 0.0
+        if i % SAFE_FACTORS == SAFE_FACTORS - 1:
+            scores += np.log(product)
+            product[:] = 1.0
+    for kind in range(len(TUMOR_KINDS)):
+        product[kind] *= TUMOR_KINDS[kind][0] / FIT_STEPS
+    scores += np.log(product)
+    top = scores.max()
+    return float(top + math.log(np.exp(scores - top).sum()))
 
 
 @kernel

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import logsumexp
 
 from core.fit import likelihood as lk
 from core.fit.calls import call, event_types
@@ -43,7 +44,7 @@ def plain_score(observed, purity, scale, base):
         )
         return prior * np.exp(-np.dot(z, z) / 2)
 
-    by_level = np.zeros(lk.FIT_STEPS)
+    scores = np.log([[kind[0]] * lk.FIT_STEPS for kind in lk.TUMOR_KINDS])
     for row in map(tuple, observed):
         genotypes = [(a, b) for a in range(10) for b in range(a + 1)]
         clonal = {(a, b): term(row, a, b, purity, lk.genotype_prior(row, a, b, base)) for a, b in genotypes}
@@ -53,9 +54,10 @@ def plain_score(observed, purity, scale, base):
             for a, b in lk.RIBBONS[:-1]:
                 prior = lk.genotype_prior(row, 1 + a, 1 + b, 1)
                 subclonal[step] += term(row, base + a, base + b, purity * step / lk.FIT_STEPS, prior)
-        alone = row[OUTLIER] + max(unchanged, sum(clonal.values()) + lk.LONE_SUBCLONE * subclonal.mean())
-        by_level += np.log(alone + lk.SHARED_SUBCLONE * subclonal)
-    return np.log(np.exp(by_level).mean())
+        for score, (_, in_all, in_shared, alone) in zip(scores, lk.TUMOR_KINDS, strict=True):
+            changed = in_all * sum(clonal.values()) + alone * subclonal.mean() + in_shared * subclonal
+            score += np.log(row[OUTLIER] + np.maximum(unchanged, changed))
+    return logsumexp(scores) - np.log(lk.FIT_STEPS)
 
 
 @given(st.floats(0.45, 0.95), st.floats(-0.3, 0.6), st.integers(1, 2))
@@ -63,6 +65,11 @@ def test_score_equals_the_plain_sum(purity, shift, base):
     observed = observe(exact_segments([(1, 1, 0.7), (1, 0, 0.7), (2, 1, 0.3), (2, 0, 0.3)], 0.7))
     ours = lk.fit_log_score(observed, purity, 2**-shift, base)
     assert ours == pytest.approx(plain_score(observed, purity, 2**-shift, base), abs=0.02)
+
+
+def test_many_segments_that_nothing_fits_do_not_underflow():
+    observed = observe(exact_segments([(2.5, 0, 0.9)] * 150, 0.9))
+    assert lk.fit_log_score(observed, 0.5, 1.0, 1) == pytest.approx(np.log(observed[:, OUTLIER]).sum())
 
 
 @given(st.integers(0, 6), st.integers(0, 3), st.floats(0.4, 0.95), st.booleans())
