@@ -145,7 +145,11 @@ def _cells(case: Listed) -> list[_Cell]:
     findings = [(each.name, finding) for each in samples for finding in each.qc]
     severity = max((2 if finding.level == "fail" else 1 for _, finding in findings), default=0)
     codes = dict.fromkeys(
-        finding.code.replace("_", " ").replace("tumor", "tumour") for _, finding in findings
+        "purity unknown"  # "no aberrations" would deny a lone amplification
+        if finding.code == "no_aberrations" and each.calls
+        else finding.code.replace("_", " ").replace("tumor", "tumour")
+        for each in samples
+        for finding in each.qc
     )
     return [
         _Cell(", ".join(each.name for each in samples), len(samples)),
