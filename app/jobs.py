@@ -5,7 +5,6 @@ job.succeeded.connect(self.show_measurements)  # signals arrive on the UI thread
 job.start()
 """
 
-import gc
 import sys
 import threading
 from collections.abc import Callable
@@ -13,12 +12,11 @@ from functools import cache, partial
 from typing import Any
 
 import shiboken6
-from PySide6.QtCore import SIGNAL, QCoreApplication, QEvent, QObject, Qt, QThread, QTimer, Signal
+from PySide6.QtCore import SIGNAL, QCoreApplication, QEvent, QObject, Qt, QThread, Signal
 
 from core.progress import Cancelled, Progress
 
 STACK_BYTES = 64 * 2**20  # compiling a kernel overflows macOS's default
-COLLECT_EVERY_MS = 200
 
 _running: set["Job"] = set()
 
@@ -51,7 +49,6 @@ class Job(QThread):
 
     def start(self, priority: QThread.Priority = QThread.Priority.InheritPriority) -> None:
         _running.add(self)
-        _collect_on_ui_thread()
         super().start(priority)
 
     def cancel(self) -> None:
@@ -106,24 +103,6 @@ def stop_all() -> None:
             job.wait()
             QCoreApplication.sendPostedEvents(job, QEvent.Type.MetaCall)
             _running.discard(job)
-
-
-def _collect_on_ui_thread() -> None:
-    """Python collects cycles on whichever thread is allocating, and a widget freed on a worker crashes Qt.
-
-    So while jobs run, a timer does the collecting. It leaves the oldest objects, which would take too long.
-    """
-
-    def collect() -> None:
-        if _running:
-            gc.collect(1)
-            QTimer.singleShot(COLLECT_EVERY_MS, collect)
-        else:
-            gc.enable()
-
-    if gc.isenabled():
-        gc.disable()
-        QTimer.singleShot(COLLECT_EVERY_MS, collect)
 
 
 def _this_thread_should_stop() -> bool:

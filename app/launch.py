@@ -33,11 +33,8 @@ def run(path: Path | None = None) -> int:
         window.activateWindow()
         if path:
             window.open(path)
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (signal.SIGINT, signal.SIGTERM):  # seen at the collector's next tick, at the latest
             signal.signal(number, lambda *_: QTimer.singleShot(0, application.quit))
-        heartbeat = QTimer(window, interval=250)  # Python sees a signal only when it next runs
-        heartbeat.timeout.connect(lambda: None)
-        heartbeat.start()
         status = application.exec()
         window.close()
         shiboken6.delete(window)

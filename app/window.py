@@ -10,6 +10,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from app import appearance, case_files, jobs, preferences
+from app.collector import Collector
 from app.command import Commands
 from app.commands import TABLE
 from app.document import Document
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        Collector(jobs.any_running, self)
         self._bench: Workbench | None = None
         self.worklist: Worklist | None = None
         self.scheme = preferences.text("scheme", "system")

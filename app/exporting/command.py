@@ -63,8 +63,10 @@ def export(
 @contextmanager
 def _without_collection() -> Iterator[None]:
     """Tens of thousands of rows hold no cycle, and looking for one takes a quarter of an export's time."""
+    was_on = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        gc.enable()
+        if was_on:
+            gc.enable()

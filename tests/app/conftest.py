@@ -1,0 +1,11 @@
+import pytest
+
+from app import jobs
+from app.collector import Collector
+
+
+@pytest.fixture(scope="session")
+def qapp(qapp):
+    """Widgets and jobs that are tested outside a main window need its collector too."""
+    Collector(jobs.any_running, qapp)
+    return qapp
