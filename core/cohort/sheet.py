@@ -21,8 +21,8 @@ from core.sources import input_files
 MAX_SHEET_ROWS = 100_000
 _MAX_FILE_NAME_BYTES = 200
 _COLUMNS = (
-    Column("patient", "text", ("patient id", "patient name", "case", "subject"), blank=True),
-    Column("sample", "text", ("sample id", "sample name"), required=False, blank=True),
+    Column("patient", "text", ("patient id", "patient name", "case", "subject"), blank=True, label=True),
+    Column("sample", "text", ("sample id", "sample name"), required=False, blank=True, label=True),
     Column("role", "text", blank=True),
     Column("file", "text", ("path", "file name", "file path", "bam"), blank=True),
     Column("normal_sample", "text", required=False, blank=True),

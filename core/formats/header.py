@@ -26,6 +26,7 @@ class Column:
     aliases: tuple[str, ...] = ()  # letter case, spaces and punctuation never matter
     required: bool = True  # whether the table must have the column
     blank: bool = False  # whether a cell may be empty or NA: it is then "", or NaN among floats
+    label: bool = False  # whether people name things here, so that #12 is a name and opens no comment
 
 
 @dataclass(frozen=True)

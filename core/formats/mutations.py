@@ -18,8 +18,8 @@ MAX_CELLS = 5_000_000  # mutations times samples
 MAX_COPIES = 10_000
 
 COLUMNS = (
-    Column("mutation_id", "text"),
-    Column("sample_id", "text"),
+    Column("mutation_id", "text", label=True),
+    Column("sample_id", "text", label=True),
     Column("ref_counts", "count", aliases=("ref_count",), blank=True),
     Column("alt_counts", "count", aliases=("alt_count", "var_counts"), blank=True),
     Column("major_cn", "count", blank=True),

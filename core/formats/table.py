@@ -9,6 +9,7 @@ knows more spellings and can name the line at fault.
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +36,7 @@ _WANTED = {
     "position": "a position counted from 1",
     "number": "a number with no thousands mark",
 }
+_FAILED_FORMULA = re.compile(r"#(N/A\b|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
 Part = tuple[Ints, list[NDArray[Any]]]  # line numbers, and the values of each column
 
 
@@ -177,7 +179,7 @@ class _Layout:
         values: list[list[Any]] = [[] for _ in self.places]
         names = self.header.names
         for number, cells in self._rows(first, decode(block)):
-            if not any(cells) or cells[0].startswith("#"):
+            if not any(cells) or self._opens_comment(cells[0]):
                 continue
             if not cells[-1].isdigit() and tuple(map(plain_name, cells)) == names:
                 continue  # files that were joined repeat their header
@@ -188,13 +190,18 @@ class _Layout:
         kinds = map(_dtype, self.places)
         return np.array(lines, np.int32), list(map(np.array, values, kinds))
 
+    def _opens_comment(self, text: str) -> bool:
+        if not text.startswith("#") or _FAILED_FORMULA.match(text):
+            return False
+        return not (text[1:2].isdigit() and any(each.label and at == 0 for each, at in self.places.items()))
+
     def _rows(self, first: int, text: str) -> Iterator[tuple[int, list[str]]]:
         delimiter, lines = self.header.delimiter, text.split("\n")
         if delimiter == " " or '"' not in text:
             yield from enumerate((split_cells(line, delimiter) for line in lines), first)
             return
         # Strictly, so that a quote left open is an error and does not swallow the rows below it.
-        kept = ("" if line.startswith("#") else line.rstrip(" ") + "\n" for line in lines)
+        kept = ("" if self._opens_comment(line) else line.rstrip(" ") + "\n" for line in lines)
         reader = csv.reader(kept, delimiter=delimiter, skipinitialspace=True, strict=True)
         number = first
         try:
@@ -220,6 +227,8 @@ class _Layout:
         if not cell and not column.blank:
             raise self._fault(number, f"{column.name} is empty", "Fill it in, or remove the row.")
         if column.kind == "text":
+            if cell.startswith("#") and (column.label or not column.blank) and _FAILED_FORMULA.match(cell):
+                raise self._fault(number, f"{column.name} is {cell[:40]!r}", "Mend that cell's formula.")
             return cell
         if column.kind == "number":
             value = parse_number(cell, decimal_comma=self.header.delimiter == ";")

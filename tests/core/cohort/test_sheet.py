@@ -45,6 +45,13 @@ def test_a_sheet_as_people_save_it(folder, kind):
     assert second.case == folder / "out" / "H12_345.clonelens"
 
 
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_patient_named_by_a_number_sign_is_no_comment(folder, quote):
+    rows = ["patient,role,file", f"#12,counts,{quote}raw data/c.csv{quote}", "# left out,counts,gone.csv"]
+    (folder / "sheet").write_text("\n".join(rows))
+    assert [each.name for each in read_sheet(folder / "sheet", folder / "out", Inputs())] == ["#12"]
+
+
 def test_every_fault_is_listed_by_its_row(folder):
     rows = {
         "A,,normal,n.bam": None,

@@ -115,6 +115,8 @@ def test_the_edges_of_chunks_do_not_matter(tmp_path_factory, size, way):
         (["chr1", 5, 3, "inf"], "share is 'inf'"),
         (["chr1", 5, 3, "1,234"], "share is '1,234'"),
         (["", 5, 3, 0.5], "chr is empty"),
+        (["#REF!", 5, 3, 0.5], "chr is '#REF!'"),
+        (["#N/A", 5, 3, '"0.5"'], "chr is '#N/A'"),
         (["chr1", 5, 3], "it has 3 cells"),
         (["chr1", 5, 3, 0.5, 7], "it has 5 cells"),
         (['"chr1', 5, 3, 0.5], "a quotation mark is not closed"),
