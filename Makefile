@@ -23,7 +23,9 @@ test: setup-dev
 validate: setup-dev
 	$(BIN)/python -m tests.validation $(STUDIES)
 
+# An installed CloneLens has its bytecode, even where Python is told to write none.
 bench: setup-dev
+	$(BIN)/python -m compileall -q app core
 	$(BIN)/python -m tests.benchmarks $(STUDIES)
 
 installer: setup
