@@ -40,7 +40,7 @@ def run():
     unfiltered, _ = strelka_differences(Settings(min_baseq=0))  # Strelka also counts bases that we drop
     for what, part, target in (
         ("SNV counts in the tumour", differences[~is_indel, 0], True),
-        ("SNV counts in the normal", differences[~is_indel, 1], False),
+        ("SNV counts in the normal", differences[~is_indel, 1], True),
         ("SNV counts in both, with --min-baseq 0", unfiltered[~is_indel], True),
         ("indel counts", differences[is_indel], False),
     ):
