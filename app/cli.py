@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from app.terminal.options import parse
 from app.terminal.streams import prepare_streams, tell
-from core.errors import InputError
-from core.progress import Cancelled
-from core.version import VERSION
+from core.base.errors import InputError
+from core.base.progress import Cancelled
+from core.base.version import VERSION
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
     try:
         options = parse(sys.argv[1:] if arguments is None else arguments)
-        from app.terminal.commands import COMMANDS
+        from app.terminal.subcommands import COMMANDS
 
         return COMMANDS[options.command](options)
     except InputError as error:

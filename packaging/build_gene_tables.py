@@ -22,7 +22,7 @@ OUT = Path(__file__).parents[1] / "resources" / "genes"
 EXOME = "./usr/share/doc/cnvkit/examples/data/interval-exome.target-267.bed"
 NONCODING = {"TERC", "PVT1", "MALAT1", "NEAT1", "H19", "MIR17HG", "DLEU2", "XIST"}  # those reports name
 NEIGHBORS, BAIT_OVERHANG, WIDEST_DOUBT = 2, 500, 10_000
-LONGEST_INTRON = 1_200_000  # targets of one name that lie further apart are copies of a gene
+MAX_INTRON = 1_200_000  # targets of one name that lie further apart are copies of a gene
 
 
 def ideogram_rows(package: tarfile.TarFile, table: str) -> list[list[str]]:
@@ -95,7 +95,7 @@ def placed_by_neighbors(current: list[Row], old: list[Row]) -> list[Row]:
 def largest_run(spans: list[tuple[int, int]]) -> tuple[int, int]:
     runs = [[spans[0]]]
     for before, span in pairwise(spans):
-        if span[0] - before[1] > LONGEST_INTRON:
+        if span[0] - before[1] > MAX_INTRON:
             runs.append([])
         runs[-1].append(span)
     run = max(runs, key=len)

@@ -11,7 +11,7 @@ from pathlib import Path
 import licenses
 from shrink import files_in, shrink
 
-from core.version import VERSION
+from core.base.version import VERSION
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent

@@ -1,6 +1,7 @@
 """Runs first in the bundled program, and stands in for large modules that are imported but never used.
 
-pyqtgraph imports OpenGL, and SciPy's optimisers import linear programming, sparse matrices and the FFT.
+pyqtgraph imports OpenGL. SciPy's optimisers import linear programming, sparse matrices and the FFT, and its
+statistics import integration and interpolation.
 """
 
 import sys
@@ -10,6 +11,8 @@ LEFT_OUT = (
     "PySide6.QtOpenGL",
     "PySide6.QtOpenGLWidgets",
     "scipy.fft._pocketfft.pypocketfft",
+    "scipy.integrate",
+    "scipy.interpolate",
     "scipy.optimize._highspy._core",
     "scipy.sparse._sparsetools",
 )
@@ -20,8 +23,7 @@ NOT_IMPORTED = (
     "matplotlib", "mypy", "numba.cuda", "numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "OpenGL", "PIL",
     "pip", "pkg_resources", "pydoc_data", "pygments", "pyqtgraph.examples", "pyqtgraph.opengl",
     "PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "pytest", "readline", "requests",
-    "scipy.integrate", "scipy.interpolate", "scipy.io", "scipy.signal", "scipy.stats", "setuptools",
-    "tests", "tkinter",
+    "scipy.io", "scipy.signal", "setuptools", "tests", "tkinter",
 )  # fmt: skip
 
 

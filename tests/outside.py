@@ -1,5 +1,6 @@
 """Outside programs, and the reads that they build, for the studies."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -7,10 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.public_data import SHARED
+from tests.made_reads.build import build
 from tests.scoreboard import CACHE
 
 INSTALLER = Path(__file__).parents[1] / "packaging" / "system-packages.sh"
+TWO_BIOPSIES = Path(__file__).parent / "made_reads" / "two_biopsies.json"
 
 
 def need(program, *packages):
@@ -20,15 +22,14 @@ def need(program, *packages):
         pytest.skip(f"{program} is not installed (Debian: {' '.join(packages)})")
 
 
-def two_biopsies():
-    """The folder of a normal and two biopsies made by ART and BWA, with truth.json. Built on first use."""
-    folder = CACHE / "two_biopsies"
+def made_reads(name, scenario):
+    """The folder of a scenario's reads, with truth.json. It is built on first use, and kept."""
+    folder = CACHE / name
     if not (folder / "truth.json").exists():
-        builder = SHARED / "tools" / "make_reads.py"
-        if not builder.exists():
-            pytest.skip("tools/make_reads.py is absent: set CLONELENS_SHARED to the folder that holds it")
         need("art_illumina", "art-nextgen-simulation-tools", "bwa", "samtools")
-        subprocess.run(
-            [sys.executable, builder, SHARED / "scenarios" / "two_biopsies.json", folder], check=True
-        )
+        build(scenario, folder)
     return folder
+
+
+def two_biopsies():
+    return made_reads("two_biopsies", json.loads(TWO_BIOPSIES.read_text()))

@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from app.dialogs.prompt import Prompt
-from app.document import Document
-from app.widgets import InferredNumber, choice
+from app.state.document import Document
+from app.style.widgets import InferredNumber, choice
+from core.base.errors import InputError
 from core.case import edits
-from core.case.calls import Call
+from core.case.call_rows import Call
 from core.case.wording import locus_text
-from core.errors import InputError
 from core.genome import ASSEMBLIES
 from core.genome.typed_locus import parse_locus
 

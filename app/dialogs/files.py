@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from app import preferences
+from app.base import preferences
 from core.case import SUFFIX
 
 CASES = f"CloneLens cases (*{SUFFIX});;All files (*)"

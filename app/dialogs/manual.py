@@ -1,29 +1,20 @@
-"""Help: the manual, the sheet of shortcuts, and what the program is. All of it works offline."""
+"""Help: the manual, and what the program is. Both work offline."""
 
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage, QTextCursor, QTextDocument, QTextFormat, QTextTable
-from PySide6.QtWidgets import QDialog, QGridLayout, QListWidget, QScrollArea, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
-from app import theme
-from app.appearance import RESOURCES
-from app.command import Menu, key_names
 from app.dialogs.messages import Message
-from app.widgets import STRETCH, column, label, row, surface
-from core.version import VERSION
+from app.style import theme
+from app.style.appearance import RESOURCES
+from app.style.widgets import column, row, surface
+from core.base.version import VERSION
 
 MANUAL = RESOURCES / "manual"
 FIRST_PAGES = ("review.md", "panels.md", "inputs.md", "outputs.md", "limits.md", "command-line.md")
 TEXT_WIDTH = 760
-MOUSE = {
-    "Zoom": "Scroll",
-    "Pan": "Drag",
-    "Pick several": "Ctrl-click",
-    "Mark a region": "Shift-drag",
-    "Move a breakpoint": "Drag its edge",
-    "Shift the ploidy": "Drag the maypole",
-}
 
 
 def _title(page: Path) -> str:
@@ -107,41 +98,6 @@ def show_manual(parent: QWidget) -> None:
     manual = parent.findChild(Manual) or Manual(parent)
     manual.show()
     manual.raise_()
-
-
-def show_shortcuts(parent: QWidget, table: tuple[Menu, ...]) -> None:
-    sections = {
-        menu.title.replace("&", ""): {
-            each.title.rstrip("…"): key_names(each)[0] for each in menu.commands() if each.keys
-        }
-        for menu in table
-    }
-    sections["File"]["Export the report"] = "Ctrl+E"
-    sections["Mouse"] = MOUSE
-    columns = [QGridLayout() for _ in range(3)]
-    for title, keys in sorted(sections.items(), key=lambda section: section[0] != "Review"):
-        grid = min(columns, key=QGridLayout.rowCount)
-        grid.setSpacing(3)
-        grid.setColumnMinimumWidth(0, 190)
-        grid.addWidget(label(title, "lead"), grid.rowCount(), 0, Qt.AlignmentFlag.AlignBottom)
-        grid.setRowMinimumHeight(grid.rowCount() - 1, 28)
-        for purpose, key in keys.items():
-            grid.addWidget(label(purpose), grid.rowCount(), 0)
-            grid.addWidget(label(key, "key"), grid.rowCount() - 1, 1, Qt.AlignmentFlag.AlignRight)
-    sheet = QDialog(parent)
-    sheet.setWindowTitle("Keyboard shortcuts")
-    sheet.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    body = surface(row(*(column(grid, STRETCH) for grid in columns), spacing=36, margins=(22, 4, 22, 18)))
-    scroll = QScrollArea()
-    scroll.setWidgetResizable(True)
-    scroll.setAccessibleName("Keyboard shortcuts")
-    scroll.setWidget(body)
-    sheet.setLayout(column(scroll, margins=1))
-    sheet.resize(
-        body.sizeHint().width() + 14,
-        min(body.sizeHint().height() + 4, sheet.screen().availableSize().height() - 60),
-    )
-    sheet.show()
 
 
 def show_about(parent: QWidget) -> None:

@@ -8,14 +8,14 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
-from platformdirs import user_log_path
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QWidget
 
-from app.icons import icon
-from app.widgets import STRETCH, button, column, label, row
-from core.errors import InputError
-from core.version import VERSION
+from app.style.icons import icon
+from app.style.widgets import STRETCH, button, column, label, row
+from core.base import system
+from core.base.errors import InputError
+from core.base.version import VERSION
 
 LOG_BYTES = 1_000_000
 
@@ -67,7 +67,7 @@ def tell_failure(parent: QWidget | None, headline: str, error: BaseException) ->
 
 
 def log_path() -> Path:
-    return user_log_path("clonelens") / "clonelens.log"
+    return system.log_folder() / "clonelens.log"
 
 
 class ErrorReporter(QObject):

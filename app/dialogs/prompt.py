@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
-from app.widgets import STRETCH, button, column, label, row
-from core.errors import InputError
+from app.style.widgets import STRETCH, button, column, label, row
+from core.base.errors import InputError
 
 
 class Prompt(QDialog):

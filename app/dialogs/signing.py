@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from app import preferences
+from app.base import preferences
 from app.dialogs.prompt import Prompt
-from app.document import Document
+from app.state.document import Document
+from core.base.errors import InputError
 from core.case.edits import Reopen, SignOff
 from core.case.wording import counted
-from core.errors import InputError
 
 
 def sign_off(parent: QWidget, document: Document) -> None:

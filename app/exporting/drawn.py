@@ -7,11 +7,11 @@ from PySide6.QtCore import QBuffer, QRect, QSize
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
-from app import theme
 from app.report.pdf import write_pdf
 from app.report.sheet import lay_out_sheet
+from app.style import theme
+from core.base.progress import Progress
 from core.export.reviewed import Reviewed
-from core.progress import Progress
 
 SHARPNESS = 2  # of a PNG: its pixels to one of the layout's
 MARGIN = 16

@@ -11,16 +11,16 @@ from PySide6.QtCore import QLocale, QObject, QPoint
 from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
-from app import theme
+from app.base.jobs import Job
 from app.dialogs import files
 from app.dialogs.messages import Message, tell_failure
-from app.document import Document
-from app.exporting.command import Drawing, export
-from app.jobs import Job
+from app.exporting.run import Drawing, export
+from app.state.document import Document
+from app.style import theme
+from core.base.progress import Progress
+from core.export.catalog import FORMATS, Format
 from core.export.destination import check_output, deliver
-from core.export.formats import FORMATS, Format
 from core.export.reviewed import Reviewed
-from core.progress import Progress
 
 Views = Callable[[], Mapping[str, QWidget]]
 _LETTER_COUNTRIES = ("US", "CA", "MX", "PH", "CL", "CO", "VE")

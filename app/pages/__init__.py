@@ -1,0 +1,1 @@
+"""What fills the window while no case is in view."""

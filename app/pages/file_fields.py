@@ -7,8 +7,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from app.dialogs import files
-from app.widgets import button, column, icon_button, row
-from core.settings import NamedFile
+from app.style.widgets import button, column, icon_button, row
+from core.model.settings import NamedFile
 
 BUTTON_WIDTH = 84
 

@@ -1,6 +1,5 @@
 """The New analysis form. It keeps what was entered through a failed check, a failed run and a cancel."""
 
-import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,16 +7,17 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QWidget
 
+from app.base.jobs import Job
+from app.base.loading import load_analysis
 from app.dialogs import files
-from app.icons import icon
-from app.jobs import Job
-from app.loading import load_analysis
 from app.pages.file_fields import FileField, FileList
 from app.pages.options_form import OptionsForm, form
-from app.widgets import STRETCH, button, column, label, row, set_role
-from core.errors import InputError
-from core.progress import Progress
-from core.settings import Inputs, Settings
+from app.style.icons import icon
+from app.style.widgets import STRETCH, button, column, label, row, set_role
+from core.base import system
+from core.base.errors import InputError
+from core.base.progress import Progress
+from core.model.settings import Inputs, Settings
 
 READS = "Reads or allelic counts (*.bam *.cram *.tsv *.tsv.gz);;All files (*)"
 PAUSE_BEFORE_CHECK_MS = 400
@@ -163,7 +163,7 @@ class NewAnalysisPage(QWidget):
         if self.destination.edit.text() == self._suggested:
             name = first.name.partition(".")[0] or "case"
             folder = first.absolute().parent
-            folder = folder if os.access(folder, os.W_OK) else Path.home()
+            folder = folder if system.may_write(folder) else Path.home()
             self._suggested = str(files.unused(folder / (name + files.SUFFIX)))
             self.destination.edit.setText(self._suggested)
 
@@ -172,7 +172,7 @@ class NewAnalysisPage(QWidget):
 
         def check(_: Progress) -> str:
             load_analysis()
-            from core.gather import check_inputs
+            from core.pipeline.gather import check_inputs
 
             try:
                 check_inputs(inputs, settings)

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.comparison import METHOD_NAMES
 from app.pages.file_fields import FileField, FileList
-from app.widgets import InferredNumber, choice, column, label
+from app.state.comparison import METHOD_NAMES
+from app.style.widgets import InferredNumber, choice, column, label
 from core.genome import ASSEMBLIES
-from core.settings import Settings
+from core.model.settings import Settings
 
 LABEL_WIDTH = 132
 INFERRED = "Inferred"

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
-from app.widgets import STRETCH, ElidedLabel, button, column, label, row
+from app.style.widgets import STRETCH, ElidedLabel, button, column, label, row
 
 STEPS = 1000
 SECONDS_BEFORE_A_GUESS = 3

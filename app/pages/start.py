@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QIcon, QShowEvent
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
-from app import preferences
-from app.appearance import ICON
-from app.icons import icon
-from app.widgets import STRETCH, ElidedLabel, clear, column, label, plain_tip, row
-from core.version import VERSION
+from app.base import preferences
+from app.style.appearance import ICON
+from app.style.icons import icon
+from app.style.widgets import STRETCH, ElidedLabel, clear, column, label, plain_tip, row
+from core.base.version import VERSION
 
 RECENT_SHOWN = 5
 _WAYS_IN = (

@@ -1,0 +1,1 @@
+"""The linked views of an open case."""

@@ -14,8 +14,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QApplication
 
-from app import theme
-from core.arrays import Floats
+from app.style import theme
+from core.base.arrays import Floats
 
 Align = Qt.AlignmentFlag
 LEFT, CENTER, RIGHT = (

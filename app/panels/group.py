@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QStackedWidget, QTabBar, QWhatsThis, QWidget
 
-from app.widgets import STRETCH, icon_button, plain_tip, row, surface
+from app.style.widgets import STRETCH, icon_button, plain_tip, row, surface
 
 HEADER_HEIGHT = 30
 

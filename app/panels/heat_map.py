@@ -7,10 +7,10 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from app import theme
 from app.panels.canvas import CENTER, RIGHT, Frame, pen, small_font, write
-from app.widgets import plain_tip
-from core.arrays import Floats
+from app.style import theme
+from app.style.widgets import plain_tip
+from core.base.arrays import Floats
 
 Ticks = Sequence[tuple[float, str]]
 LEFT_MARGIN, TOP_MARGIN, RIGHT_MARGIN, BOTTOM_MARGIN = 54, 8, 12, 32

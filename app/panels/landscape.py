@@ -4,14 +4,14 @@ import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 
-from app import theme
-from app.document import Document
 from app.panels.canvas import CENTER, Frame, pen, small_font
 from app.panels.heat_map import HeatMap, draw_axes, draw_key, say, shaded
 from app.panels.maypole.panel import fit_text, odds_text
-from core.arrays import Floats
+from app.state.document import Document
+from app.style import theme
+from core.base.arrays import Floats
 from core.case.edits import ChooseFit, PinFit
-from core.fit.model import Fit, Landscape
+from core.model.fit import Fit, Landscape
 
 PLOIDIES = np.linspace(1, 8, 281)
 HALF_SHADE = 12.0  # log score below the best: wide enough that a weak peak still shows

@@ -4,12 +4,12 @@ from PySide6.QtCore import QSize, QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QListView, QToolTip
 
-from app.document import Document
-from app.icons import icon
-from app.selection import Place
-from app.widgets import plain_tip, set_role
+from app.state.document import Document
+from app.state.selection import Place
+from app.style.icons import icon
+from app.style.widgets import plain_tip, set_role
+from core.base.errors import InputError
 from core.case.wording import locus_text
-from core.errors import InputError
 from core.genome import find_gene
 from core.genome.typed_locus import completions, parse_locus
 

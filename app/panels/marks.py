@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app import theme
-from app.document import Document
-from core.arrays import Bools, Floats, Ints
-from core.case.calls import Call
+from app.state.document import Document
+from app.style import theme
+from core.base.arrays import Bools, Floats, Ints
+from core.case.call_rows import Call
 from core.case.result import Result
 
 UNCHANGED, LOSS, GAIN, LOH = range(4)

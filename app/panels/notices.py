@@ -7,13 +7,13 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QWidget
 
 from app.dialogs.corrections import can_name_assembly
-from app.document import Document
-from app.icons import icon
 from app.panels.tables.history import local_time
-from app.widgets import button, clear, column, icon_button, label, row
+from app.state.document import Document
+from app.style.icons import icon
+from app.style.widgets import button, clear, column, icon_button, label, row
 from core.coverage.tumor_only import limits
 
-MOST_SHOWN = 2  # the others wait until one is dismissed
+MAX_SHOWN = 2  # the others wait until one is dismissed
 _SIGNS = {"info": ("info", "accent"), "warn": ("warning", "warn"), "fail": ("warning", "bad")}
 
 
@@ -67,7 +67,7 @@ class NoticeBar(QWidget):
             for each in notices_of(self._document)
             if (self._document.sample, each) not in self._dismissed
         ]
-        room = MOST_SHOWN + sum(notice.lasting for notice in notices)
+        room = MAX_SHOWN + sum(notice.lasting for notice in notices)
         shown, waiting = notices[:room], len(notices[room:])
         if (shown, waiting) != (self.shown, self._waiting):
             self.shown, self._waiting = shown, waiting

@@ -7,17 +7,17 @@ from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from app import theme
-from app.document import Document
-from app.jobs import Job
+from app.base.jobs import Job
 from app.panels.canvas import CENTER, Frame, pen, small_font, write
 from app.panels.heat_map import HeatMap, draw_axes, draw_key, say, shaded
-from app.widgets import ElidedLabel, column, plain_tip, row
-from core.progress import Progress
+from app.state.document import Document
+from app.style import theme
+from app.style.widgets import ElidedLabel, column, plain_tip, row
+from core.base.progress import Progress
 
 if TYPE_CHECKING:
     from core.fit.recall_table import RecallTable
-    from core.profile import Profile
+    from core.model.profile import Profile
 
 NUMBERED_CELL = 30, 15  # pixels from which a cell has room for its number
 

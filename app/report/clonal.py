@@ -13,10 +13,10 @@ from app.panels.clones.tree import paint_tree, tree_height
 from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, SMALL, Flow, Paint
 from app.report.table import Column, Row, add_table
-from app.theme import LIGHT
+from app.style.theme import LIGHT
 from core.case.wording import counted
 from core.export.reviewed import Reviewed
-from core.fit.model import Fit
+from core.model.fit import Fit
 
 MAYPOLE_HEIGHT, RIVER_HEIGHT = 205, 190
 LISTED_RIVALS = 5

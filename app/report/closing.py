@@ -6,10 +6,10 @@ from pathlib import Path
 from app.report.flow import SMALL, Flow
 from app.report.front import BOLD, time_text
 from app.report.table import Column, Row, add_table
+from core.base.version import VERSION
 from core.case.wording import counted
 from core.export.reviewed import Reviewed
 from core.fit.recall_table import recall_table
-from core.version import VERSION
 
 _METHODS = {
     "falcon": "Segments from falcon's mixed-binomial model of allele counts and depth",

@@ -10,19 +10,19 @@ from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, SMALL, Flow, Paint
 from app.report.front import BOLD, review_cell
 from app.report.table import Column, Row, add_table
-from app.selection import Place
-from core.case.calls import Call, doubling_row, queue_order
-from core.case.gene_list import listed_genes
+from app.state.selection import Place
+from core.case.call_rows import Call, doubling_row, queue_order
 from core.case.gene_view import counts_as_somatic, may_harm
+from core.case.listed_genes import listed_genes
 from core.case.variant_rows import SnvRow, SvRow
 from core.case.wording import counted, locus_text, percent, size_text
-from core.export.findings import Event, doubt_text
+from core.export.gene_findings import Event, doubt_text
 from core.export.iscn import iscn_order, iscn_text
 from core.export.reviewed import Reviewed
 
 LISTED_VARIANTS, PLAIN_SNVS = 100, 25  # besides those with a note; the other exports hold them all
 NAMED_SAMPLES = 4
-FOCAL_HEIGHT, LEAST_CONTEXT = 156, 50_000
+FOCAL_HEIGHT, MIN_CONTEXT = 156, 50_000
 _CLONE, _REVIEW = Column("Clone", 48), Column("Review", 68)
 
 
@@ -94,7 +94,7 @@ def _focal(flow: Flow, figures: SampleFigures, call: Call) -> Paint:
             line = flow.type.elided(text, style, rect.width())
             flow.type.write(painter, rect.left(), rect.top() + 4 + place * SMALL.line, line, style)
         span = figures.axis.around(
-            Place(call.contig, call.start, call.end), max(1.5 * call.size, LEAST_CONTEXT)
+            Place(call.contig, call.start, call.end), max(1.5 * call.size, MIN_CONTEXT)
         )
         figures.paint_tracks(
             painter, rect.adjusted(0, 36, 0, -4), ("coverage", "baf"), span, call.cancer_genes[:3]

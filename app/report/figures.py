@@ -10,16 +10,16 @@ from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from app import theme
 from app.panels.canvas import CENTER, LEFT, RIGHT, Frame, arrowhead, pen, round_step, write
 from app.panels.marks import INK, UNCHANGED, inks
 from app.panels.maypole.ribbons import draw_ribbons
 from app.panels.tracks.cloud import Cloud, Tints, rescaled
 from app.panels.tracks.points import SamplePoints, sample_points
-from app.selection import GenomeAxis, Span
-from app.theme import LIGHT
-from core.arrays import Floats
-from core.case.calls import baseline_log2
+from app.state.selection import GenomeAxis, Span
+from app.style import theme
+from app.style.theme import LIGHT
+from core.base.arrays import Floats
+from core.case.call_rows import baseline_log2
 from core.export.reviewed import Reviewed
 from core.genome import find_gene
 
@@ -29,7 +29,7 @@ LANES = {
     "ratios": ("Allelic", "ratios"),
 }
 GUTTER, AXIS, LANE_GAP = 70, 15, 5
-MOST_CLOSE_DOTS = 200  # of each colour
+MAX_CLOSE_DOTS = 200  # of each colour
 LEGEND = ("Unchanged", "Loss", "Gain", "Copy-neutral LOH or imbalance")
 
 
@@ -239,7 +239,7 @@ def _paint_dots(painter: QPainter, cloud: Cloud, frame: Frame, tints: Tints) -> 
     size = float(np.interp(len(x), (30, 300), (3.6, 2.0)))
     for each in np.unique(ink):
         rows = np.flatnonzero((ink == each) & np.isfinite(y))
-        if len(rows := rows[:: len(rows) // MOST_CLOSE_DOTS + 1]):
+        if len(rows := rows[:: len(rows) // MAX_CLOSE_DOTS + 1]):
             ends = np.column_stack([x[rows], x[rows] + 0.1]).round(1).ravel()
             path = arrayToQPath(ends, np.repeat(y[rows].astype(float).round(1), 2), "pairs")
             painter.strokePath(path, QPen(QColor(tints.colors[each]), size, c=Qt.PenCapStyle.RoundCap))

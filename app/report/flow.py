@@ -10,8 +10,8 @@ from typing import Any
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
-from app.appearance import load_font
-from app.theme import LIGHT
+from app.style.appearance import load_font
+from app.style.theme import LIGHT
 from core.export.fields import one_line
 
 Paint = Callable[[QPainter, QRectF], object]

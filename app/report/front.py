@@ -7,19 +7,19 @@ from functools import partial
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from app import theme
 from app.panels.evidence.sample import ORIGINS
 from app.panels.marks import effect_color
 from app.report.clonal import add_tree
 from app.report.figures import AXIS, SampleFigures, paint_legend
 from app.report.flow import CAPTION, SMALL, STRONG, TITLE, Flow, Style
 from app.report.table import HEADER, Cell, Column, Row, add_table
-from app.theme import LIGHT
-from core.case.calls import Call, doubling_row
+from app.style import theme
+from app.style.theme import LIGHT
+from core.case.call_rows import Call, doubling_row
 from core.case.wording import counted, gene_names, percent
 from core.coverage.tumor_only import limits
-from core.export.findings import Event, findings, review_text
-from core.export.formats import GENES
+from core.export.catalog import GENES
+from core.export.gene_findings import Event, gene_findings, review_text
 from core.export.reviewed import NO_SCORES, Reviewed
 
 BOLD = replace(SMALL, bold=True)
@@ -207,7 +207,7 @@ def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[
         Column("Review", 66),
     ]
     rows = []
-    for each in findings(reviewed):
+    for each in gene_findings(reviewed):
         text = each.text + each.remark if apart else each.sentence(names if len(reviewed.samples) > 1 else ())
         shares = (each.shares.get(sample, "–") or "present" for sample in apart)
         cells: Sequence[Cell] = (gene_names(each.genes), BOLD), text, *shares, review_cell(each.events)

@@ -10,11 +10,11 @@ from app.report import clonal, closing, events
 from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, Flow
 from app.report.front import add_front_page
-from app.theme import LIGHT
+from app.style.theme import LIGHT
+from core.base.progress import Progress
+from core.base.version import VERSION
 from core.export.fields import one_line
 from core.export.reviewed import Reviewed
-from core.progress import Progress
-from core.version import VERSION
 
 PAGE_SIZES = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
 RESEARCH_USE = "For research use only. Not a diagnostic device."

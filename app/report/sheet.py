@@ -9,8 +9,8 @@ from app.report import clonal
 from app.report.figures import LANES, SampleFigures
 from app.report.flow import STRONG, Flow, Paint
 from app.report.front import add_tracks
-from core.errors import InputError
-from core.export.formats import CLONES, COPY_NUMBER
+from core.base.errors import InputError
+from core.export.catalog import CLONES, COPY_NUMBER
 from core.export.reviewed import Reviewed
 
 WIDE, NARROW = 1100, 560
@@ -18,7 +18,7 @@ LANE_HEIGHT, MAYPOLE_HEIGHT, RIVER_HEIGHT = 95, 280, 260
 
 
 def lay_out_sheet(reviewed: Reviewed, panel: str) -> Flow:
-    """A single page, as long as it need be. `panel` is one of `app.exporting.command.PANELS`."""
+    """A single page, as long as it need be. `panel` is one of `app.exporting.run.PANELS`."""
     result = reviewed.result
     need = CLONES if panel in ("tree", "river") or (panel == "all" and not result.profiles) else COPY_NUMBER
     if not need.met(result):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from app.panels.canvas import pen
 from app.report.flow import SMALL, Flow, Paint, Style
-from app.theme import LIGHT
+from app.style.theme import LIGHT
 
 HEADER, REMARK = Style(10, LIGHT.muted, bold=True), replace(SMALL, color=LIGHT.muted)
 GAP, PADDING, INDENT = 10, 3, 9

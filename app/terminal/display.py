@@ -1,18 +1,13 @@
 """Opens the window, or says why it cannot be opened. Left to itself, Qt would abort."""
 
 import os
-import sys
 from pathlib import Path
 
 from app.terminal.streams import tell
+from core.base.system import has_display
 
 _INSTEAD = "`clonelens analyze` and `clonelens export` need none; over SSH, connect with `ssh -X`."
 _LIBRARIES = "Install Qt's system libraries: the manual's page on installing lists them."
-
-
-def has_display() -> bool:
-    named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    return named or sys.platform != "linux"
 
 
 def open_window(path: Path | None, status_without_display: int) -> int:
@@ -37,6 +32,6 @@ def open_window(path: Path | None, status_without_display: int) -> int:
     before = qInstallMessageHandler(listen)
     _application = QApplication.instance() or QApplication(["clonelens"])
     qInstallMessageHandler(before)
-    from app.launch import run
+    from app.shell.launch import run
 
     return run(path)

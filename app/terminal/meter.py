@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from app.terminal.streams import write
-from core.progress import Progress
+from core.base import system
+from core.base.progress import Progress
 
 _CELLS = 24
 _CLEAR = "\r\x1b[K"
@@ -41,7 +42,7 @@ def metered() -> Iterator[Progress]:
         progress.stop.set()
         raise KeyboardInterrupt
 
-    before = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    before = {number: signal.signal(number, interrupt) for number in system.STOP_SIGNALS}
     try:
         yield progress
     finally:

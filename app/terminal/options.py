@@ -7,8 +7,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
-from core.settings import Inputs, Method, NamedFile, Settings, Sex
-from core.version import VERSION
+from core.base.version import VERSION
+from core.model.settings import Inputs, Method, NamedFile, Settings, Sex
 
 _SUMMARIES = {
     "demo": "simulate a patient's BAMs, analyse them and open the result",
@@ -121,8 +121,8 @@ def _analyze(parser: _Parser) -> None:
 
 
 def _export(parser: _Parser) -> None:
-    from app.exporting.command import PANELS, PAPERS
-    from core.export.formats import FORMATS
+    from app.exporting.run import PANELS, PAPERS
+    from core.export.catalog import FORMATS
 
     parser.add_argument("case", type=Path, metavar="CASE")
     parser.add_argument("--format", required=True, type=str.lower, choices=list(FORMATS))

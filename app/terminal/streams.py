@@ -1,11 +1,12 @@
 """Writing to a terminal or a pipe, which may close, and whose reader should see users' text as text."""
 
 import io
-import os
 import re
 import sys
 from collections.abc import Sequence
 from typing import TextIO
+
+from core.base import system
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -34,8 +35,7 @@ def write(stream: TextIO | None, text: str) -> None:
         stream.write(text)
         stream.flush()
     except BrokenPipeError:
-        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-            os.dup2(nowhere.fileno(), stream.fileno())
+        system.discard_output(stream)
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:

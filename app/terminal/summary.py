@@ -5,7 +5,7 @@ from pathlib import Path
 
 from app.terminal.streams import say, say_table, tell
 from core.case import Case, summarize
-from core.case.calls import call_rows
+from core.case.call_rows import call_rows
 from core.case.summary import SampleSummary
 from core.case.wording import counted
 from core.coverage.tumor_only import limits

@@ -3,27 +3,27 @@
 import math
 from dataclasses import replace
 
+from core.base.errors import InputError
+from core.base.progress import Progress
 from core.case import edits
 from core.case.decide import decide, decided_items, moves_clones, set_note, status_of, typed_text
 from core.case.derive import with_clones, with_profiles, with_scores
 from core.case.edits import Edit, Refused
 from core.case.ids import id_of
-from core.case.resegment import required_segments, resegmented, with_handiwork
 from core.case.result import FitOrigin, GeneList, Result
-from core.case.review import REJECTED, Move, heirs, span_of
+from core.case.review import REJECTED, Move, span_of, successors
+from core.case.segment_edits import required_segments, resegmented, with_manual_edits
 from core.clones import revise
-from core.copy_number import profile_samples
-from core.errors import InputError
-from core.evidence import Evidence
+from core.copy_number.stage import profile_samples
 from core.fit import refit
-from core.fit.from_mutations import with_mutation_evidence
 from core.genome import Genome, recognize_positions
-from core.profile import Profile
-from core.progress import Progress
-from core.settings import Settings
+from core.model.evidence import Evidence
+from core.model.profile import Profile
+from core.model.settings import Settings
+from core.variants.mutation_evidence import with_mutation_evidence
 
-MOST_COPIES = 1000
-PLOIDY_RANGE = (0.5, 20.0)
+MAX_COPIES = 1000
+PINNED_PLOIDY_RANGE = (0.5, 20.0)  # judgement: wider than the search, as the reviewer may know better
 _QUICK = (
     edits.SetNote,
     edits.RenameClone,
@@ -68,7 +68,7 @@ def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | N
         case edits.Split() | edits.Merge() | edits.MoveBreakpoint() | edits.MarkRegion():
             profile, drawn = resegmented(evidence, result, edit)
             return _with_profile(
-                evidence, replace(result, review=replace(result.review, drawn=drawn)), profile
+                evidence, replace(result, review=replace(result.review, manual_segments=drawn)), profile
             )
         case edits.SetCopies():
             return _with_profile(evidence, result, _with_copies(result, edit))
@@ -122,8 +122,8 @@ def _refitted(result: Result, edit: edits.FitEdit) -> tuple[Profile, FitOrigin]:
         return refit.with_recall(refit.at_shift(profile, edit.shift)), "shifted"
     if edit.purity is not None and not 0 < edit.purity <= 1:
         raise Refused("Purity must be above 0 and at most 1.")
-    if edit.ploidy is not None and not PLOIDY_RANGE[0] <= edit.ploidy <= PLOIDY_RANGE[1]:
-        raise Refused(f"Ploidy must be between {PLOIDY_RANGE[0]:g} and {PLOIDY_RANGE[1]:g}.")
+    if edit.ploidy is not None and not PINNED_PLOIDY_RANGE[0] <= edit.ploidy <= PINNED_PLOIDY_RANGE[1]:
+        raise Refused(f"Ploidy must be between {PINNED_PLOIDY_RANGE[0]:g} and {PINNED_PLOIDY_RANGE[1]:g}.")
     free = edit.purity is None and edit.ploidy is None
     return refit.pinned(profile, edit.purity, edit.ploidy), "automatic" if free else "pinned"
 
@@ -138,8 +138,8 @@ def _with_copies(result: Result, edit: edits.SetCopies) -> Profile:
         )
         return refit.with_fit(replace(profile, manual=others), profile.fit)
     minor, major = sorted((edit.major, edit.minor))
-    if minor < 0 or major > MOST_COPIES:
-        raise Refused(f"Copies must be between 0 and {MOST_COPIES:,}.")
+    if minor < 0 or major > MAX_COPIES:
+        raise Refused(f"Copies must be between 0 and {MAX_COPIES:,}.")
     germline = profile.segments.germline_copies[item.row]
     if germline == 0 or (germline == 1 and minor):
         raise Refused(
@@ -156,14 +156,18 @@ def _reanalyzed(evidence: Evidence, result: Result, settings: Settings, progress
     profiles = []
     fresh = profile_samples(evidence, settings, progress or Progress())
     for old, new, origin in zip(result.profiles, fresh, result.fit_origins, strict=True):
-        new = with_handiwork(evidence, old, with_mutation_evidence(new, result.variants), result.review.drawn)
+        new = with_manual_edits(
+            evidence, old, with_mutation_evidence(new, result.variants), result.review.manual_segments
+        )
         if origin != "automatic" and old.fit.purity is not None:
             new = refit.pinned(new, old.fit.purity, old.fit.ploidy)
         profiles.append(new)
     drawn = [
-        span_of(profiles[s.sample], row) for s in result.review.drawn for row in heirs(s, profiles[s.sample])
+        span_of(profiles[s.sample], row)
+        for s in result.review.manual_segments
+        for row in successors(s, profiles[s.sample])
     ]
-    review = replace(result.review, drawn=tuple(drawn))
+    review = replace(result.review, manual_segments=tuple(drawn))
     return with_profiles(evidence, replace(result, settings=settings, review=review), tuple(profiles))
 
 

@@ -10,19 +10,20 @@ from pathlib import Path
 from threading import RLock
 from typing import Self
 
+from core.base.errors import InputError
+from core.base.progress import Progress
+from core.base.system import may_write, user_name
+from core.base.version import VERSION
+from core.base.whole_file import unwritable
 from core.case import database
 from core.case.codec import Blobs
 from core.case.database import Entry
 from core.case.decide import typed_text
 from core.case.edits import Edit, Refused, Reopen, SignOff
-from core.case.lock import Held, WriterLock, user_name
+from core.case.lock import Held, WriterLock
 from core.case.result import Result, Signature
 from core.case.summary import Summary, summarize
-from core.errors import InputError
-from core.evidence import Evidence
-from core.progress import Progress
-from core.version import VERSION
-from core.whole_file import unwritable
+from core.model.evidence import Evidence
 
 SUFFIX = ".clonelens"
 
@@ -52,6 +53,7 @@ class Case:
             self._undone: list[Entry] = []
             for entry in self._entries:
                 self._follow(entry)
+            self._verify_signature()
             if not self.read_only:
                 database.allow_writes(self._database)
                 self._held = held.pop_all()
@@ -166,8 +168,17 @@ class Case:
     def _signed(self, name: str, time: str) -> Result:
         if not name:
             raise Refused("A sign-off needs the reviewer's name.")
-        signature = Signature(name, time, self._blobs.put(self.result), summarize(self.result).pending)
-        return replace(self.result, signature=signature)
+        # The digest under which this result was stored, so that an upgrade of the file does not change it.
+        digest = self._done[-1].result
+        return replace(self.result, signature=Signature(name, time, digest, summarize(self.result).pending))
+
+    def _verify_signature(self) -> None:
+        """The signed digest must name what is shown, whichever format each was written in."""
+        if signature := self.result.signature:
+            blobs = Blobs(dict(self._blobs.packed), verify=True)
+            signed = blobs.get(signature.digest, Result)
+            if blobs.put(signed) != blobs.put(replace(self.result, signature=None)):
+                raise database.Damaged
 
     def _return_to(self, state: Entry, action: str, edit: Entry) -> Result:
         with database.refusing(self.path):
@@ -257,7 +268,7 @@ def _claimed(path: Path, force: bool) -> Iterator[None]:
 
 def _take_lock(path: Path, held: ExitStack) -> str | None:
     """Returns the reason if the case is not to be had for writing."""
-    if not os.access(path, os.W_OK):
+    if not may_write(path):
         return "You may not write to its file."
     try:
         held.callback(WriterLock(path).release)

@@ -4,7 +4,8 @@ An array is a blob of little-endian bytes; a record is JSON that names its array
 their digests. What two results share is thus stored once, and the top digest covers everything below it.
 
 Decoding follows the type annotations down from the class that is asked for. So a file can name no code to
-run, a class may move between modules, and a field added later takes its default in an old file.
+run, and a class may move between modules. The top blob states its format, and one of an older format is
+migrated as it is read. Its blobs are never rewritten, so a digest that was signed stays true.
 """
 
 import dataclasses
@@ -21,6 +22,8 @@ from typing import Any, TypeVar
 import deflate
 import numpy as np
 
+from core.case.migrations import FORMAT, migrate
+
 Record = TypeVar("Record")
 INLINE_BYTES = 400  # a longer part becomes a blob, so that the next result can refer to it
 RECORDS_PER_CHUNK = 32  # a long tuple of records mostly grows at its end
@@ -29,6 +32,10 @@ PLAIN = (str, int, float, bool, type(None))
 
 class UnknownContent(Exception):
     """A record has a field or a kind that this version does not know."""
+
+
+class WrongDigest(ValueError):
+    """A blob's bytes are not those that its digest names."""
 
 
 @cache
@@ -53,7 +60,9 @@ def _as_json(value: Any) -> bytes:
 class Blobs:
     """A case's compressed blobs by digest. Not safe for two threads at once."""
 
-    def __init__(self, packed: dict[str, tuple[int, bytes]] | None = None) -> None:
+    def __init__(self, packed: dict[str, tuple[int, bytes]] | None = None, verify: bool = False) -> None:
+        """With `verify`, each blob that is read is held against its digest."""
+        self._verify = verify
         self.packed = {} if packed is None else packed  # digest: the size when inflated, and the zlib stream
         # Records are immutable, so one that was seen before is not walked again. This keeps an accept cheap.
         self._encoded: dict[int, tuple[weakref.ref[Any], Any]] = {}
@@ -61,11 +70,34 @@ class Blobs:
 
     def put(self, record: object) -> str:
         """Store a record, and return its digest."""
-        encoded = self._encode(record)
-        return str(encoded["@"]) if "@" in encoded else self._add(_as_json(encoded))
+        return self._add(_as_json({"@format": FORMAT, "value": self._encode(record)}))
 
     def get(self, digest: str, kind: type[Record]) -> Record:
-        return typing.cast(Record, self._decode({"@": digest}, kind))
+        written_as, value = self.top(digest)
+        if written_as > FORMAT:
+            raise UnknownContent(f"records of format {written_as}")
+        if written_as < FORMAT:
+            migrate(value := self.expanded(value), written_as)
+        return typing.cast(Record, self._decode(value, kind))
+
+    def top(self, digest: str) -> tuple[int, Any]:
+        """The format of what `put` stored, and its JSON. Format 1 did not state its number."""
+        stored = json.loads(self._inflated(digest))
+        return (stored["@format"], stored["value"]) if "@format" in stored else (1, stored)
+
+    def expanded(self, value: Any) -> Any:
+        """JSON with every blob and array that it refers to in its place."""
+        if isinstance(value, list):
+            return [item if type(item) is str else self.expanded(item) for item in value]
+        if not isinstance(value, dict):
+            return value
+        if "@" in value:
+            return self.expanded(json.loads(self._inflated(value["@"])))
+        if "@array" in value:
+            return self._decode_array(value)
+        if "@chunks" in value:
+            return [item for chunk in value["@chunks"] for item in self.expanded(chunk)]
+        return {key: self.expanded(item) for key, item in value.items()}
 
     def _add(self, data: bytes | memoryview) -> str:
         digest = hashlib.sha256(data).hexdigest()
@@ -75,7 +107,10 @@ class Blobs:
 
     def _inflated(self, digest: str) -> bytearray:
         size, stream = self.packed[digest]
-        return deflate.zlib_decompress(stream, size) if size else bytearray()
+        data = deflate.zlib_decompress(stream, size) if size else bytearray()
+        if self._verify and hashlib.sha256(data).hexdigest() != digest:
+            raise WrongDigest(digest)
+        return data
 
     def _remember(self, value: object, encoded: Any) -> None:
         key, table = id(value), self._encoded
@@ -130,9 +165,7 @@ class Blobs:
         if "@" in value:
             return self._decode_blob(value, hint)
         if "@array" in value:
-            # A view of a bytearray is writable. Numba would compile every kernel again for a read-only array.
-            array = np.frombuffer(self._inflated(value["@array"]), np.dtype(value["type"]))
-            return array.reshape(value["shape"])
+            return self._decode_array(value)
         if "@chunks" in value:
             return tuple(item for chunk in value["@chunks"] for item in self._decode(chunk, hint))
         if "@path" in value:
@@ -141,6 +174,12 @@ class Blobs:
             keys, items = _arguments(hint, dict)
             return {self._decode(key, keys): self._decode(item, items) for key, item in value["@dict"]}
         return self._decode_record(value, hint)
+
+    def _decode_array(self, stored: dict[str, Any]) -> np.ndarray:
+        # A view of a bytearray is writable. Numba would compile every kernel again for a read-only array.
+        return np.frombuffer(self._inflated(stored["@array"]), np.dtype(stored["type"])).reshape(
+            stored["shape"]
+        )
 
     def _decode_items(self, items: list[Any], hints: tuple[Any, ...]) -> Iterator[Any]:
         repeated = hints[-1] is Ellipsis
@@ -160,7 +199,7 @@ class Blobs:
     def _decode_record(self, fields: dict[str, Any], hint: Any) -> Any:
         name = fields["@record"]
         kinds = [kind for kind in _alternatives(hint) if dataclasses.is_dataclass(kind)]
-        if len(kinds) > 1:  # only a union needs the name, so any other class may be renamed
+        if len(kinds) > 1:  # only a union needs the name
             kinds = [kind for kind in kinds if typing.cast(type, kind).__name__ == name]
         if not kinds:
             raise UnknownContent(name)

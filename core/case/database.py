@@ -11,15 +11,14 @@ from pathlib import Path
 
 import deflate
 
+from core.base.errors import InputError
+from core.base.whole_file import unwritable, whole_file
 from core.case.codec import Blobs, UnknownContent
-from core.errors import InputError
-from core.whole_file import unwritable, whole_file
+from core.case.migrations import FORMAT
 
-FORMAT = 1
 APPLICATION_ID = int.from_bytes(b"ClLs")
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
 CREATE TABLE blobs (digest TEXT PRIMARY KEY, size INTEGER NOT NULL, data BLOB NOT NULL, crc INTEGER NOT NULL);
 CREATE TABLE history (
     number INTEGER PRIMARY KEY, time TEXT NOT NULL, user TEXT NOT NULL, version TEXT NOT NULL,
@@ -160,10 +159,12 @@ def read_last(database: sqlite3.Connection) -> tuple[Entry, Blobs]:
 def append(
     database: sqlite3.Connection, entries: Iterable[Entry], blobs: Blobs, digests: Iterable[str]
 ) -> None:
-    """Add entries and the blobs that they need, in one transaction."""
+    """Add entries and the blobs that they need, in one transaction, which also upgrades an older file."""
     new = ((digest, *blobs.packed[digest]) for digest in digests)
     rows = ((*fields, _entry_crc(fields)) for fields in map(astuple, entries))
     with database:
+        database.execute("BEGIN IMMEDIATE")  # Python would begin it only after the pragma
+        database.execute(f"PRAGMA user_version = {FORMAT}")
         database.executemany("INSERT INTO blobs VALUES (?, ?, ?, ?)", ((*b, _blob_crc(*b)) for b in new))
         database.executemany("INSERT INTO history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from core.arrays import Ints
-from core.case.calls import call_at, segment_rows
+from core.base.arrays import Ints
+from core.case.call_rows import call_at, segment_rows
 from core.case.edits import Decide, Refused, SetNote
 from core.case.ids import items_of
 from core.case.result import Result
@@ -22,9 +22,9 @@ from core.case.review import (
     with_statuses,
     withdrawn,
 )
-from core.clones.lineage import Item
+from core.model.lineage import Item
 
-LONGEST_TEXT = 10_000  # characters of a note, a reason or a name; a spreadsheet's cell holds 32,767
+MAX_TEXT = 10_000  # characters of a note, a reason or a name; a spreadsheet's cell holds 32,767
 
 
 def required_items(result: Result, ids: Iterable[str]) -> list[Item]:
@@ -37,8 +37,8 @@ def required_items(result: Result, ids: Iterable[str]) -> list[Item]:
 
 
 def typed_text(text: str) -> str:
-    if len(text) > LONGEST_TEXT:
-        raise Refused(f"That text has {len(text):,} characters, and the limit is {LONGEST_TEXT:,}.")
+    if len(text) > MAX_TEXT:
+        raise Refused(f"That text has {len(text):,} characters, and the limit is {MAX_TEXT:,}.")
     return text.encode(errors="replace").decode().strip()
 
 

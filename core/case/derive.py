@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from core.case.ids import items_of
-from core.case.result import FitOrigin, Fractions, GeneList, Result
-from core.case.review import REJECTED, Review, heirs, with_statuses
+from core.case.result import CellFractions, FitOrigin, GeneList, Result
+from core.case.review import REJECTED, Review, successors, with_statuses
 from core.clones.infer import infer_lineage
-from core.clones.lineage import Guidance, Item
-from core.evidence import Evidence
-from core.export.scores import genome_scores
+from core.fit.genome_scores import genome_scores
 from core.genome.cancer_genes import cancer_genes
-from core.profile import Profile
-from core.settings import Settings
-from core.variants.fractions import mark_inherited, snv_fractions
-from core.variants.links import junction_links, sv_fractions
-from core.variants.variants import Variants
+from core.model.evidence import Evidence
+from core.model.lineage import Guidance, Item
+from core.model.profile import Profile
+from core.model.settings import Settings
+from core.model.variants import Variants
+from core.variants.snv_fractions import mark_inherited, snv_fractions
+from core.variants.sv_links import junction_links, sv_fractions
 
 
 def first_result(
@@ -66,9 +66,9 @@ def _measured(variants: Variants, profiles: tuple[Profile, ...]) -> dict[str, An
     return {
         "variants": variants,
         # Every refit stores these anew, and half the bytes are precise enough.
-        "snv_fractions": Fractions(snvs.cell_fraction.astype(np.float32), snvs.error.astype(np.float32)),
-        "sv_fractions": Fractions(*sv_fractions(variants.svs, profiles)),
-        "links": np.array(links, np.int32).reshape(-1, 3),
+        "snv_fractions": CellFractions(snvs.cell_fraction.astype(np.float32), snvs.error.astype(np.float32)),
+        "sv_fractions": CellFractions(*sv_fractions(variants.svs, profiles)),
+        "sv_links": np.array(links, np.int32).reshape(-1, 3),
     }
 
 
@@ -91,7 +91,9 @@ def _moved(result: Result) -> dict[Item, str]:
     for move in result.review.moves:
         items = [item for item in items_of(result, move.ids) if item]
         for span in move.spans:
-            items += [Item("call", row, span.sample) for row in heirs(span, result.profiles[span.sample])]
+            items += [
+                Item("call", row, span.sample) for row in successors(span, result.profiles[span.sample])
+            ]
         for item in items:
             moved.pop(item, None)  # the latest move must also come last
             moved[item] = move.clone

@@ -7,8 +7,8 @@ An event is named by its row's `id` (see `core.case.ids`), a sample and a contig
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from core.fit.model import Fit
-from core.settings import Method, Sex
+from core.model.fit import Fit
+from core.model.settings import Method, Sex
 
 Choice = Literal["accepted", "rejected", "unreviewed"]
 

@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.case.calls import Call, segment_rows
-from core.case.gene_list import bears_on, listed_genes
+from core.case.call_rows import Call, segment_rows
+from core.case.listed_genes import bears_on, listed_genes
 from core.case.result import Result
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.case.wording import EFFECT_NAMES
 from core.genome import band_range, contig_index, find_gene
-from core.variants.svs import PRESENT_SCORE
+from core.model.svs import PRESENT_SCORE
 
 _BY_WEIGHT = ("deletion", "amplification", "loss", "loh", "gain", "imbalance", "unchanged")
 _HARMLESS = ("synonymous", "intron", "intergenic", "upstream", "downstream", "UTR", "non_coding")
-PRESENT_READS = 3  # fewer variant reads than this may be error
+PRESENT_READS = 3  # judgement: fewer variant reads than this may be error
 
 
 @dataclass(frozen=True)
 class GeneState:
     """A gene in one biopsy."""
 
-    call: Call | None  # the weightiest segment over it; None where none reaches it, or all were rejected
+    call: Call | None  # the most severe segment over it; None where none reaches it, or all were rejected
     partial: bool  # that segment holds only part of the gene
     snvs: tuple[SnvRow, ...]  # those seen in this biopsy
     svs: tuple[SvRow, ...]
@@ -88,7 +88,7 @@ def may_harm(snv: SnvRow) -> bool:
 
 
 def gene_rows(result: Result) -> list[GeneRow]:
-    """The listed genes on the case's chromosomes, weightiest first; none where the assembly has no genes."""
+    """The listed genes on the case's chromosomes, most severe first; none where the assembly has no genes."""
     genome, roles = result.genome, listed_genes(result)
     segments = [segment_rows(result, profile.sample) for profile in result.profiles]
     snvs, svs = _variants_by_gene(result, set(roles))
@@ -101,7 +101,7 @@ def gene_rows(result: Result) -> list[GeneRow]:
             continue
         states = []
         for sample in range(len(result.samples)):
-            call = _weightiest(result, segments, sample, (contig, gene.start, gene.end))
+            call = _most_severe(result, segments, sample, (contig, gene.start, gene.end))
             states.append(
                 GeneState(
                     call,
@@ -124,7 +124,7 @@ def counts_as_somatic(snv: SnvRow) -> bool:
     return snv.status == "accepted" or not (snv.status == "rejected" or snv.flags or snv.germline)
 
 
-def _weightiest(
+def _most_severe(
     result: Result, segments: list[list[Call]], sample: int, span: tuple[int, int, int]
 ) -> Call | None:
     if not segments:

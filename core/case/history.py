@@ -3,14 +3,14 @@
 from collections import Counter
 
 from core.case import edits
-from core.case.calls import call_at
+from core.case.call_rows import call_at
 from core.case.decide import decided_items, required_items
 from core.case.ids import exported_id, id_of
-from core.case.resegment import wanted_spans
 from core.case.result import Result
+from core.case.segment_edits import wanted_spans
 from core.case.variant_rows import snv_row, sv_row
 from core.case.wording import counted, locus_text
-from core.clones.lineage import Item
+from core.model.lineage import Item
 
 NAMED_TARGETS = 1000  # an edit of more events is counted; the file's own record of it names them all
 _KINDS = {"call": "call", "doubling": "doubling", "snv": "SNV", "sv": "SV"}

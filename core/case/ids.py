@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable
 
 from core.case.result import Result
-from core.clones.lineage import Item
+from core.model.lineage import Item
 
 _VARIANT = re.compile("snv:|sv:")
 

@@ -5,24 +5,15 @@ that ends. The file that a crash leaves behind means nothing. The case itself is
 on NFS and SMB that would collide with SQLite's own locks.
 """
 
-import fcntl
-import getpass
 import os
-import platform
 from contextlib import suppress
 from pathlib import Path
+
+from core.base import system
 
 
 class Held(Exception):
     """Another opener has the lock. The message says who, as far as is known."""
-
-
-def user_name() -> str:
-    try:
-        name = getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return f"user {os.getuid()}"
-    return name.encode(errors="replace").decode()
 
 
 class WriterLock:
@@ -35,28 +26,26 @@ class WriterLock:
             self._file.close()
         with suppress(OSError):  # the name is a courtesy, and the file may be another user's
             self._file.truncate(0)
-            self._file.write(f"{user_name()} on {platform.node()}".encode(errors="replace"))
+            self._file.write(f"{system.user_name()} on {system.host_name()}".encode(errors="replace"))
 
     def _acquire(self) -> bool:
         """False if the last holder removed the file between our opening and our locking it."""
         try:
-            descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
-            self._file = os.fdopen(descriptor, "r+b", buffering=0)
+            self._file = system.open_lock_file(self._path)
         except PermissionError:
             if not self._path.exists():
                 raise
             self._file = self._path.open("rb", buffering=0)
         try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
+            if system.try_lock(self._file):
+                return os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
         except FileNotFoundError:
             return False
-        except BlockingIOError:
-            with self._file:
-                raise Held(self._holder()) from None
         except OSError:
             self._file.close()
             raise
+        with self._file:
+            raise Held(self._holder())
 
     def _holder(self) -> str:
         with suppress(OSError):  # SMB's locks also forbid reading

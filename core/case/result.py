@@ -3,20 +3,20 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from core.arrays import Floats, Ints
+from core.base.arrays import Floats, Ints
 from core.case.review import Review
-from core.clones.lineage import Lineage
-from core.export.scores import Scores
+from core.fit.genome_scores import GenomeScores
 from core.genome.genome import Genome
-from core.profile import Profile
-from core.settings import Settings, Sex
-from core.variants.variants import Variants
+from core.model.lineage import Lineage
+from core.model.profile import Profile
+from core.model.settings import Settings, Sex
+from core.model.variants import Variants
 
 FitOrigin = Literal["automatic", "chosen", "shifted", "pinned", "anchored"]
 
 
 @dataclass(frozen=True)
-class Fractions:
+class CellFractions:
     """Shares of all cells under today's fit. Each array is (samples, variants); NaN is not estimable."""
 
     cell_fraction: Floats
@@ -45,12 +45,12 @@ class Result:
     profiles: tuple[Profile, ...]  # one for each sample; none in a case of mutations alone
     fit_origins: tuple[FitOrigin, ...]  # for each profile
     variants: Variants
-    snv_fractions: Fractions
-    sv_fractions: Fractions
-    links: Ints  # (links, 3) an SV, a sample, and the segment at whose edge the junction lies
+    snv_fractions: CellFractions
+    sv_fractions: CellFractions
+    sv_links: Ints  # (links, 3) an SV, a sample, and the segment at whose edge the junction lies
     lineage: Lineage
     review: Review
-    scores: tuple[Scores, ...] = ()  # for each profile, without the rejected calls
+    scores: tuple[GenomeScores, ...] = ()  # for each profile, without the rejected calls
     shipped_genes: GeneList | None = None  # as at the analysis, so that a later list changes no report
     gene_list: GeneList | None = None  # a lab's own; None for the list that ships
     signature: Signature | None = None  # a signed case takes no edit until it is reopened

@@ -10,13 +10,13 @@ from typing import Literal, Protocol, TypeVar
 
 import numpy as np
 
-from core.arrays import Ints
-from core.profile import Profile
+from core.base.arrays import Ints
+from core.model.cell_fractions import SAME_DECISION
+from core.model.profile import Profile
 
 Status = Literal["unreviewed", "accepted", "rejected", "changed"]
 STATUSES: tuple[Status, ...] = ("unreviewed", "accepted", "rejected", "changed")
 UNREVIEWED, ACCEPTED, REJECTED, CHANGED = range(4)  # as stored
-SAME_FRACTION = 0.05  # a call whose share of cells moves further is no longer what was decided
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class Review:
     call_notes: tuple[CallNote, ...] = ()
     notes: tuple[Note, ...] = ()
     moves: tuple[Move, ...] = ()  # oldest first
-    drawn: tuple[Span, ...] = ()  # the segments whose edges were set by hand
+    manual_segments: tuple[Span, ...] = ()  # those whose edges were set by hand
 
 
 class _Placed(Protocol):
@@ -103,7 +103,7 @@ Remark = TypeVar("Remark", CallDecision, CallNote)
 
 
 def same_fraction(then: float | None, now: float | None) -> bool:
-    return then is now if then is None or now is None else abs(then - now) <= SAME_FRACTION
+    return then is now if then is None or now is None else not SAME_DECISION.exceeded(then, now)
 
 
 def span_of(profile: Profile, row: int) -> Span:
@@ -121,7 +121,7 @@ def claim_of(profile: Profile, row: int) -> Claim:
     )
 
 
-def heirs(span: Span, profile: Profile) -> list[int]:
+def successors(span: Span, profile: Profile) -> list[int]:
     """The segments that now stand for a span: those that hold half of it, or that it holds half of.
 
     So both parts of a split inherit, and so does a merger, but not the neighbour of a moved breakpoint.
@@ -146,7 +146,7 @@ def by_segment(remarks: Sequence[Placed], profile: Profile) -> dict[int, list[Pl
     for remark in remarks:
         span = remark.span
         if span.sample == profile.sample:
-            for row in exact.get((span.contig, span.start, span.end)) or heirs(span, profile):
+            for row in exact.get((span.contig, span.start, span.end)) or successors(span, profile):
                 found.setdefault(row, []).append(remark)
     return found
 

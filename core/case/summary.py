@@ -6,7 +6,7 @@ import numpy as np
 
 from core.case.result import Result, Signature
 from core.case.review import ACCEPTED, REJECTED, UNREVIEWED
-from core.qc import Finding
+from core.model.qc import QcFinding
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class SampleSummary:
     purity: float | None = None
     ploidy: float | None = None
     doubled: bool = False
-    qc: tuple[Finding, ...] = ()
+    qc: tuple[QcFinding, ...] = ()
     calls: int = 0  # in the queue, the doubling included
     reviewed: int = 0  # of those, accepted or rejected
 

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.case import wording
-from core.case.calls import clone_fields, finite
+from core.case.call_rows import clone_fields, finite
 from core.case.ids import id_of
 from core.case.result import Result
 from core.case.review import STATUSES, Status
-from core.clones.lineage import GERMLINE, Item
-from core.variants.snvs import NOT_ANNOTATED, Flag
-from core.variants.svs import GENOTYPES, NO_GENOTYPE, SvSupport
+from core.model.lineage import GERMLINE, Item
+from core.model.snvs import NOT_ANNOTATED, Flag
+from core.model.svs import GENOTYPES, NO_GENOTYPE, SvSupport
 
 SV_NAMES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "TRA": "Translocation"}
 
@@ -203,7 +203,7 @@ def _snv_reads(result: Result, sample: int, rows: Ints) -> Iterator[SnvReads]:
 
 
 def sv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SvRow]:
-    svs, fractions, links = result.variants.svs, result.sv_fractions, result.links
+    svs, fractions, links = result.variants.svs, result.sv_fractions, result.sv_links
     notes = {note.id: note.text for note in result.review.notes}
     for row in range(len(svs)) if rows is None else rows:
         item = Item("sv", row)
@@ -234,7 +234,7 @@ def sv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SvRow
 
 def junctions_of(result: Result, call: Item) -> list[SvRow]:
     """The SVs that lie at a segment's edges."""
-    links = result.links
+    links = result.sv_links
     found = links[(links[:, 1] == call.sample) & (links[:, 2] == call.row), 0]
     return list(sv_rows(result, found.tolist())) if call.kind == "call" else []
 

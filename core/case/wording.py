@@ -17,8 +17,8 @@ EFFECT_NAMES: dict[Effect, str] = {
     "doubling": "Genome doubling",
 }
 AMPLIFIED, AMPLIFIED_IF_DOUBLED = 5, 9  # copies from which a gain is an amplification, as in COSMIC
-MOST_OF_ARM = 0.85  # data never reach an arm's very ends, least of all an exome's
-SLIVER_OF_ARM = 0.1
+WHOLE_ARM = 0.85  # judgement: data never reach an arm's very ends, least of all an exome's
+SLIVER_OF_ARM = 0.1  # judgement: a change that reaches less far into an arm is not named after it
 NAMED_GENES = 3
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 
@@ -50,9 +50,9 @@ def region_name(genome: Genome, contig: int, start: int, end: int) -> str:
             max(0, min(end, high) - max(start, low)) / max(high - low, 1)
             for low, high in ((1, middle[0]), (middle[1], length))
         )
-        if long >= MOST_OF_ARM and (short >= MOST_OF_ARM or (genome.assembly or "").startswith("GRCm")):
+        if long >= WHOLE_ARM and (short >= WHOLE_ARM or (genome.assembly or "").startswith("GRCm")):
             return f"chromosome {key}"
-        if max(short, long) >= MOST_OF_ARM and min(short, long) <= SLIVER_OF_ARM:
+        if max(short, long) >= WHOLE_ARM and min(short, long) <= SLIVER_OF_ARM:
             return key + ("p" if short > long else "q")
     return band_range(genome, contig, start, end) or locus_text(genome, contig, start, end)
 

@@ -5,22 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.clones.copy_events import CopyEvent, copy_events
-from core.clones.haplotypes import JointLean
-from core.clones.lineage import GERMLINE, NO_CLONE, NO_EVENT, SNV, SV, Events, Item
+from core.clones.haplotypes import ImbalanceProduct
 from core.clones.observations import Observations, from_estimates, joined
 from core.clones.snv_orders import ORDERS, snv_observations
-from core.profile import Profile
-from core.variants.links import junction_links, sv_fractions
-from core.variants.snvs import ANCHOR_SCORE, Flag
-from core.variants.svs import PRESENT_SCORE
-from core.variants.variants import Variants
+from core.genome.coordinates import linear_position
+from core.model.lineage import GERMLINE, NO_CLONE, NO_EVENT, SNV, SV, Events, Item
+from core.model.profile import Profile
+from core.model.snvs import ANCHOR_SCORE, Flag
+from core.model.svs import PRESENT_SCORE
+from core.model.variants import Variants
+from core.variants.sv_links import junction_links, sv_fractions
 
 ANCHOR_ERROR = 0.2  # superFreq 1.7.2, averaged over the samples
-READ_SPREAD = 0.35  # one read's standard deviation at a middling VAF; the SNV's own would favour low ones
-SV_ERROR, SV_RELATIVE_ERROR = 0.02, 0.15  # how well junction reads are recovered depends on the aligner
-PURE = 0.9  # above it, an SNV in every tumour cell looks inherited
+# Judgement: one read's standard deviation at a middling VAF; the SNV's own would favour low ones.
+READ_SD = 0.35
+# Judgement: how well junction reads are recovered depends on the aligner.
+SV_ERROR, SV_RELATIVE_ERROR = 0.02, 0.15
+MAX_PURITY_FOR_GERMLINE = 0.9  # judgement: above it, an SNV in every tumour cell looks inherited
 
 
 @dataclass(frozen=True)
@@ -37,11 +40,11 @@ class Candidates:
 
 
 def gather_events(
-    profiles: Sequence[Profile], variants: Variants, rejected: frozenset[Item], lean: JointLean
+    profiles: Sequence[Profile], variants: Variants, rejected: frozenset[Item], product: ImbalanceProduct
 ) -> Candidates:
     """Events come in the order: copy number, SVs that bound no call, SNVs."""
     snvs, svs, samples = variants.snvs, variants.svs, len(variants.snvs.alt_count)
-    changes = copy_events(profiles, rejected, lean)
+    changes = copy_events(profiles, rejected, product)
     of_call = tuple(np.full(len(profile.segments), NO_EVENT, np.int32) for profile in profiles)
     of_doubling = np.full(samples, NO_EVENT, np.int32)
     for event, change in enumerate(changes):
@@ -61,7 +64,7 @@ def gather_events(
     of_snv = np.full(len(snvs), NO_EVENT, np.int32)
     of_snv[snv_rows] = len(changes) + len(sv_rows) + np.arange(len(snv_rows))
 
-    pure = all((profile.fit.purity or 0) > PURE for profile in profiles)
+    pure = all((profile.fit.purity or 0) > MAX_PURITY_FOR_GERMLINE for profile in profiles)
     germline = snvs.normal_counts is None and len(snvs) > 0 and not pure
     parts = (
         _copy_part(profiles, changes, samples),
@@ -88,9 +91,7 @@ def gather_events(
         of_sv=of_sv,
     )
     place = np.full(len(kind), -1, np.int64)
-    place[kind == SNV] = np.where(snvs.contig < 0, -1, snvs.contig.astype(np.int64) << 32 | snvs.position)[
-        snv_rows
-    ]
+    place[kind == SNV] = np.where(snvs.contig < 0, -1, linear_position(snvs.contig, snvs.position))[snv_rows]
     return Candidates(events, observations, usable, clustered, place, _capacity(variants), germline)
 
 
@@ -139,7 +140,7 @@ def _snv_part(profiles: Sequence[Profile], variants: Variants, germline: bool) -
     observations = snv_observations(snvs, profiles, germline)
     usable = (snvs.flags == 0) & observations.value.any(axis=1)
     depth = np.where(observations.weight > 0, observations.weight, np.nan)
-    deep = _precise(READ_SPREAD * observations.copies / np.sqrt(depth)) | (snvs.contig < 0)
+    deep = _precise(READ_SD * observations.copies / np.sqrt(depth)) | (snvs.contig < 0)
     # Were only the high scores clustered, each clone would be known by its luckiest SNVs and look too large.
     clustered = usable & ~snvs.is_indel
     anchor = clustered & deep & (snvs.somatic_score > ANCHOR_SCORE)

@@ -7,18 +7,19 @@ clusters. Here each step is linear in the events, and the scatter within cluster
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from core.arrays import Floats, Ints
+from core.base.arrays import Floats, Ints
 from core.clones.merges import Merge, alike, merged, promising
 from core.clones.mixture import EVERY_ORDER, STRAY_SHARE, Clusters, Mixture, Scatter, Start
 from core.clones.observations import Observations
 
-SEARCHED_EVENTS, SEARCHED_CELLS = 4000, 100_000  # past either, a sample of the SNVs finds the clusters
-SEEDED_EVENTS = 1500  # Ward's method is quadratic
-MOST_SEEDS = 60
-RIVAL_MERGES = 3  # tried before the evidence is taken to have stopped growing
-HOPELESS = 12.0  # a fall in log evidence from which further merges do not recover
-SETTLING_ROUNDS = 10
-LEAST_SIZE = 0.5
+# Judgement, for speed: past either, a sample of the SNVs finds the clusters.
+SEARCHED_EVENTS, SEARCHED_CELLS = 4000, 100_000
+SEEDED_EVENTS = 1500  # judgement, for speed: Ward's method is quadratic
+MAX_SEEDS = 60  # judgement: far more clusters than a patient's samples can show
+RIVAL_MERGES = 3  # judgement: tried before the evidence is taken to have stopped growing
+MAX_EVIDENCE_DROP = 12.0  # judgement: a fall in log evidence from which further merges do not recover
+ROUNDS_AFTER_MERGE = 10  # judgement: the centres have stopped moving by then
+MIN_CLUSTER_SIZE = 0.5  # judgement: a cluster expected to hold under half an event is empty
 
 
 def find_clusters(anchors: Observations, capacity: Floats, germline: bool) -> Clusters:
@@ -27,7 +28,10 @@ def find_clusters(anchors: Observations, capacity: Floats, germline: bool) -> Cl
     searched = anchors[_sample(anchors, limit)]
     mixture = Mixture(searched, capacity, germline, (STRAY_SHARE, 0))
     best = current = _distinct(mixture, mixture.fit(_seeds(mixture), rounds=5, tolerance=0.5))
-    while len(current.centers) > mixture.fixed + 1 and current.log_evidence > best.log_evidence - HOPELESS:
+    while (
+        len(current.centers) > mixture.fixed + 1
+        and current.log_evidence > best.log_evidence - MAX_EVIDENCE_DROP
+    ):
         current = _distinct(mixture, _with_fewer(mixture, current))
         best = max(best, current, key=lambda clusters: clusters.log_evidence)
     mixture = Mixture(anchors, capacity, germline, (STRAY_SHARE, 0))
@@ -51,7 +55,7 @@ def _seeds(mixture: Mixture) -> Start:
     centers, sizes = [np.ones(samples)] * mixture.fixed, [1.0] * mixture.fixed
     for counted in (True, False):
         points = _filled(fraction[events.counted == counted])
-        wanted = min(6 + 6 * samples, MOST_SEEDS)
+        wanted = min(6 + 6 * samples, MAX_SEEDS)
         group = np.arange(len(points))
         if len(points) > wanted:
             scaled = np.sqrt(points + 0.005) if counted else points  # which evens out the noise of counts
@@ -76,9 +80,9 @@ def _filled(points: Floats) -> Floats:
     return filled
 
 
-def _tidy(mixture: Mixture, clusters: Clusters) -> Clusters:
+def _without_empty(mixture: Mixture, clusters: Clusters) -> Clusters:
     """Drop the clusters that their events have left."""
-    keep = clusters.sizes >= min(LEAST_SIZE, clusters.sizes.max())
+    keep = clusters.sizes >= min(MIN_CLUSTER_SIZE, clusters.sizes.max())
     keep[: mixture.fixed] = True
     if keep.all():
         return clusters
@@ -89,8 +93,8 @@ def _tidy(mixture: Mixture, clusters: Clusters) -> Clusters:
 
 def _distinct(mixture: Mixture, clusters: Clusters) -> Clusters:
     """Merge the clusters that differ by no more than systematic errors do, whatever the evidence."""
-    while merges := alike(mixture, clusters := _tidy(mixture, clusters)):
-        clusters = mixture.fit(merged(clusters, merges), rounds=SETTLING_ROUNDS, tolerance=0.5)
+    while merges := alike(mixture, clusters := _without_empty(mixture, clusters)):
+        clusters = mixture.fit(merged(clusters, merges), rounds=ROUNDS_AFTER_MERGE, tolerance=0.5)
     return clusters
 
 
@@ -111,4 +115,4 @@ def _with_fewer(mixture: Mixture, clusters: Clusters) -> Clusters:
         if tried[-1].log_evidence > clusters.log_evidence:
             return tried[-1]
     least_harmful = max(tried, key=lambda fewer: fewer.log_evidence)
-    return mixture.fit(least_harmful, rounds=SETTLING_ROUNDS, tolerance=0.1)
+    return mixture.fit(least_harmful, rounds=ROUNDS_AFTER_MERGE, tolerance=0.1)

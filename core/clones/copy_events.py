@@ -5,20 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
-from core.clones.haplotypes import JointLean
-from core.clones.lineage import COPY_NUMBER, DOUBLING, Item
+from core.base.arrays import Floats
+from core.clones.haplotypes import ImbalanceProduct
 from core.clones.partners import ABSENT, MASKED, UNSEEN, Change, partner
 from core.fit.recall import RELIABLE_RECALL
-from core.profile import Profile
+from core.model.cell_fractions import SAME_EVENT
+from core.model.lineage import COPY_NUMBER, DOUBLING, Item
+from core.model.profile import Profile
 
-SHARED_ERROR, SHARED_RELATIVE_ERROR = 0.008, 0.02  # from the fit's shift, which no number of sites reduces
-MISSED_ERRORS = 2.0  # a segmenter overlooks an event of a few errors, so an absence is that much less sure
-LEAST_ABSENT_ERROR, MASKED_ABSENT_ERROR = 0.015, 0.05
-SAME_FRACTION = 3.0  # errors
-LONGER_PARTNER = 5.0  # a change this many times longer in another biopsy may or may not contain ours
-INTERRUPTION = 0.2  # unchanged DNA between two pieces of one event, as a share of the shorter
-NESTED_EVENTS = 6  # between two pieces of one event, at most
+# Judgement: from the fit's shift, which no number of sites reduces.
+SHARED_ERROR, SHARED_RELATIVE_ERROR = 0.008, 0.02
+# Judgement: a segmenter overlooks an event of a few errors, so an absence is that much less sure.
+MISSED_ERRORS = 2.0
+# Judgement: the smallest error of an absence, and of one behind a change the other way.
+MIN_ABSENT_ERROR, MASKED_ABSENT_ERROR = 0.015, 0.05
+# Judgement: a change this many times longer in another biopsy may or may not contain ours.
+LONGER_PARTNER = 5.0
+MAX_INTERRUPTION = 0.2  # judgement: unchanged DNA between two pieces of one event, as a share of the shorter
+MAX_NESTED_EVENTS = 6  # judgement: between two pieces of one event
 
 
 @dataclass
@@ -40,7 +44,9 @@ class _Piece:
     partners: list[set[int]]
 
 
-def copy_events(profiles: Sequence[Profile], rejected: frozenset[Item], lean: JointLean) -> list[CopyEvent]:
+def copy_events(
+    profiles: Sequence[Profile], rejected: frozenset[Item], product: ImbalanceProduct
+) -> list[CopyEvent]:
     """The doubling, then the other events in genome order. Each call that is not rejected is in one."""
     pieces: dict[int, dict[tuple[int, ...], _Piece]] = {}
     for sample, profile in enumerate(profiles):
@@ -48,7 +54,7 @@ def copy_events(profiles: Sequence[Profile], rejected: frozenset[Item], lean: Jo
         for row in np.flatnonzero(~profile.calls.at_baseline & (profile.calls.type > 0)).tolist():
             if (call := Item("call", row, sample)) in rejected:
                 continue
-            found = [row if p is profile else partner(profile, row, p, lean) for p in profiles]
+            found = [row if p is profile else partner(profile, row, p, product) for p in profiles]
             # A rejected call says nothing: to count it as an absence would found a clone on a rejection.
             shown = tuple(UNSEEN if Item("call", at, s) in rejected else at for s, at in enumerate(found))
             start, end = int(segments.start[row]), int(segments.end[row])
@@ -60,7 +66,7 @@ def copy_events(profiles: Sequence[Profile], rejected: frozenset[Item], lean: Jo
     events = _doubling(profiles, rejected)
     for _, on_contig in sorted(pieces.items()):
         whole = _joined(profiles, _adopted(profiles, list(on_contig.values())))
-        events += [_event(profiles, piece, lean) for piece in whole]
+        events += [_event(profiles, piece, product) for piece in whole]
     return events
 
 
@@ -85,7 +91,9 @@ def _joined(profiles: Sequence[Profile], pieces: list[_Piece]) -> list[_Piece]:
     """Join the pieces that a centromere, a nested event or a needless breakpoint cut apart."""
     whole: list[_Piece] = []
     for piece in sorted(pieces, key=lambda piece: (piece.start, -piece.end)):
-        earlier = next((one for one in whole[::-1][:NESTED_EVENTS] if _continues(profiles, one, piece)), None)
+        earlier = next(
+            (one for one in whole[::-1][:MAX_NESTED_EVENTS] if _continues(profiles, one, piece)), None
+        )
         if earlier is None:
             whole.append(piece)
             continue
@@ -103,7 +111,7 @@ def _continues(profiles: Sequence[Profile], first: _Piece, second: _Piece) -> bo
     segments = profile.segments
     between = np.minimum(segments.end, second.start - 1) - np.maximum(segments.start, first.end + 1) + 1
     unchanged = (segments.contig == segments.contig[one.row]) & profile.calls.at_baseline & (between > 0)
-    if between[unchanged].sum() > INTERRUPTION * min(first.end - first.start, second.end - second.start):
+    if between[unchanged].sum() > MAX_INTERRUPTION * min(first.end - first.start, second.end - second.start):
         return False
     together = False
     for profile, mine, theirs in zip(profiles, first.partners, second.partners, strict=True):
@@ -113,7 +121,7 @@ def _continues(profiles: Sequence[Profile], first: _Piece, second: _Piece) -> bo
             return False
         if max(mine) >= 0:
             (a, a_error), (b, b_error) = _pooled(profile, mine), _pooled(profile, theirs)
-            if abs(a - b) > SAME_FRACTION * np.hypot(_widened(a, a_error), _widened(b, b_error)):
+            if SAME_EVENT.exceeded(a, b, np.hypot(_widened(a, a_error), _widened(b, b_error))):
                 return False
             together = True
     return together
@@ -130,7 +138,7 @@ def _pooled(profile: Profile, partners: set[int]) -> tuple[float, float]:
     return float(np.average(fraction[known], weights=weight[known])), float(weight[known].sum() ** -0.5)
 
 
-def _event(profiles: Sequence[Profile], piece: _Piece, lean: JointLean) -> CopyEvent:
+def _event(profiles: Sequence[Profile], piece: _Piece, product: ImbalanceProduct) -> CopyEvent:
     fraction, error = np.full(len(profiles), np.nan), np.full(len(profiles), np.nan)
     called = {call.sample for call in piece.calls}
     for sample, (profile, partners) in enumerate(zip(profiles, piece.partners, strict=True)):
@@ -142,21 +150,21 @@ def _event(profiles: Sequence[Profile], piece: _Piece, lean: JointLean) -> CopyE
     for sample, (profile, partners) in enumerate(zip(profiles, piece.partners, strict=True)):
         if seen and max(partners) in (ABSENT, MASKED):
             as_here = min(error[other] * _noise(profile) / _noise(profiles[other]) for other in seen)
-            least = LEAST_ABSENT_ERROR if ABSENT in partners else MASKED_ABSENT_ERROR
-            trace = _trace(profiles, piece, profile, lean) if ABSENT in partners else 0.0
+            least = MIN_ABSENT_ERROR if ABSENT in partners else MASKED_ABSENT_ERROR
+            trace = _trace(profiles, piece, profile, product) if ABSENT in partners else 0.0
             fraction[sample], error[sample] = 0, max(MISSED_ERRORS * as_here, least, trace)
     error = np.array([_widened(*pair) for pair in zip(fraction, error, strict=True)])
     return CopyEvent(COPY_NUMBER, fraction, error, bool(seen) and _reliable(profiles, piece), piece.calls)
 
 
-def _trace(profiles: Sequence[Profile], piece: _Piece, other: Profile, lean: JointLean) -> float:
+def _trace(profiles: Sequence[Profile], piece: _Piece, other: Profile, product: ImbalanceProduct) -> float:
     """About how many cells of a biopsy with no call still show the change, as its sites' phases tell."""
     _, row, sample = max(piece.calls, key=lambda call: profiles[call.sample].segments.n_hets[call.row])
     profile = profiles[sample]
     own = 0.5 - profile.segments.maf[row]
     if Change.of(profile, row).is_balanced or not own > 0:
         return 0.0
-    joint = lean(profile, other, int(profile.segments.contig[row]), piece.start, piece.end)
+    joint = product(profile, other, int(profile.segments.contig[row]), piece.start, piece.end)
     return float(np.nan_to_num(np.clip(joint / own**2, 0, 1) * profile.calls.cell_fraction[row]))
 
 

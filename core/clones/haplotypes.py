@@ -1,20 +1,21 @@
-"""Whether two biopsies lean to the same haplotype over a stretch (superFreq 1.6.3)."""
+"""Whether two biopsies favour the same haplotype over a stretch (superFreq 1.6.3)."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from core.coverage.hets import looks_heterozygous
-from core.evidence import Evidence
-from core.profile import Profile
+from core.genome.coordinates import rows_of
+from core.model.evidence import Evidence
+from core.model.profile import Profile
 
-DECISIVE = 3.0  # errors
-FEWEST_SITES, ENOUGH_SITES = 10, 4000
+DECISIVE_ERRORS = 3.0  # superFreq 1.1: errors from which two values differ
+MIN_SITES, MAX_SITES = 10, 4000  # judgement: fewer give no error, and more do not change the sign
 
-JointLean = Callable[[Profile, Profile, int, int, int], float]  # `joint_lean` on one Evidence
+ImbalanceProduct = Callable[[Profile, Profile, int, int, int], float]  # `imbalance_product` on one Evidence
 
 
-def joint_lean(
+def imbalance_product(
     evidence: Evidence, first: Profile, second: Profile, contig: int, start: int, end: int
 ) -> float:
     """The product of the two samples' departures from an allele fraction of one half.
@@ -23,19 +24,19 @@ def joint_lean(
     phases the other, so it shows an imbalance that is too faint to be called alone.
     """
     sites = evidence.sites
-    low, high = np.searchsorted(sites.contig, np.array([contig, contig + 1], sites.contig.dtype))
-    low, high = low + np.searchsorted(sites.position[low:high], [start, end + 1])
+    on_contig = rows_of(sites.contig, contig)
+    low, high = on_contig.start + np.searchsorted(sites.position[on_contig], [start, end + 1])
     inside, declared = slice(low, high), sites.declared_het
     hets = looks_heterozygous(sites.normal[inside]) if declared is None else declared[inside]
     rows = low + np.flatnonzero(hets)
-    counts = sites.tumors[np.ix_([first.sample, second.sample], rows[:: 1 + len(rows) // ENOUGH_SITES])]
+    counts = sites.tumors[np.ix_([first.sample, second.sample], rows[:: 1 + len(rows) // MAX_SITES])]
     depth = counts.sum(axis=2)
     weight = depth.min(axis=0)
-    if np.count_nonzero(weight) < FEWEST_SITES:
+    if np.count_nonzero(weight) < MIN_SITES:
         return 0.0
     balance = np.array([[first.noise.reference_fraction], [second.noise.reference_fraction]])
     product = np.prod(counts[:, :, 0] / np.maximum(depth, 1) - balance, axis=0)
     product -= min(first.noise.bias_variance, second.noise.bias_variance)  # which every sample shares
     mean = np.average(product, weights=weight)
     error = np.linalg.norm(weight * (product - mean)) / weight.sum()
-    return float(mean) if abs(mean) > DECISIVE * error else 0.0
+    return float(mean) if abs(mean) > DECISIVE_ERRORS * error else 0.0

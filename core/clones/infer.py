@@ -6,23 +6,24 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.clones.candidates import Candidates, gather_events
 from core.clones.clustering import find_clusters
-from core.clones.dodgy import prune, warning_signs
-from core.clones.haplotypes import joint_lean
-from core.clones.identity import identified
-from core.clones.lineage import GERMLINE, NO_CLONE, NO_EVENT, REMOVED, Guidance, Lineage, RemovedCluster
+from core.clones.conflicts import prune, warning_signs
+from core.clones.haplotypes import imbalance_product
 from core.clones.mixture import Mixture, Scatter
+from core.clones.naming import identified
 from core.clones.revise import with_tree_like
 from core.clones.trees import largest_first
-from core.evidence import Evidence
-from core.profile import Profile
-from core.variants.variants import Variants
+from core.model.evidence import Evidence
+from core.model.lineage import GERMLINE, NO_CLONE, NO_EVENT, REMOVED, Guidance, Lineage, RemovedCluster
+from core.model.profile import Profile
+from core.model.variants import Variants
 
-ANCHOR_SHARE = 0.02  # among many weak SNVs, a few score well by chance
-LEAST_FRACTION = 0.003  # a cluster below this in every sample is sequencing error
-UNLINKED = (2e-4, 0.01)  # the prior chance that an event belongs to no clone: for an SNV, for the rest
+ANCHOR_SHARE = 0.02  # judgement: among many weak SNVs, a few score well by chance
+MIN_FRACTION = 0.003  # judgement: a cluster below this in every sample is sequencing error
+# Judgement: the prior chance that an event belongs to no clone: for an SNV, for the rest.
+UNLINKED = (2e-4, 0.01)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def infer_lineage(
 ) -> Lineage:
     """`previous`, the lineage before an edit, lends its clones' ids and names and a tree chosen by hand."""
     guidance = guidance or Guidance()
-    candidates = gather_events(profiles, variants, guidance.rejected, partial(joint_lean, evidence))
+    candidates = gather_events(profiles, variants, guidance.rejected, partial(imbalance_product, evidence))
     moves = {candidates.events.of(item): clone for item, clone in guidance.moved.items()}
     moves.pop(NO_EVENT, None)
     while True:
@@ -65,8 +66,8 @@ def _lineage(candidates: Candidates, moves: dict[int, str], previous: Lineage | 
     anchor = events.anchor & ~manual
     found = _found(candidates, candidates.clustered & ~manual, anchor)
     signs = [_signs(candidates, found, cluster) for cluster in range(len(found.sizes))]
-    dodginess = np.array([sum(score for score, _ in terms) for terms in signs])
-    kept, dropped, trees = prune(found.fraction, found.error, candidates.capacity, dodginess)
+    artifact_score = np.array([sum(score for score, _ in terms) for terms in signs])
+    kept, dropped, trees = prune(found.fraction, found.error, candidates.capacity, artifact_score)
 
     clone, order = _link(candidates, found, kept)
     for index, cluster in enumerate(kept):
@@ -107,7 +108,7 @@ def _found(candidates: Candidates, clustered: Bools, anchor: Bools) -> _Founded:
         nearest[~candidates.observations.counted[clustered] & belongs], minlength=len(anchors)
     )
     supported = (precise > 0) | (anchors > ANCHOR_SHARE * clusters.sizes)
-    supported &= clusters.centers.max(axis=1) > LEAST_FRACTION * candidates.capacity.max()
+    supported &= clusters.centers.max(axis=1) > MIN_FRACTION * candidates.capacity.max()
     supported[: int(candidates.germline)] = False
     fraction = np.where(clusters.error < 1, clusters.centers, np.nan)
     rows = np.flatnonzero(supported & np.isfinite(fraction).any(axis=1))

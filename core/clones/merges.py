@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from core.arrays import Floats, Ints
+from core.base.arrays import Floats, Ints
 from core.clones.mixture import Clusters, Mixture, Start
 
-# Mapping bias alone moves groups of sites by a tenth of their allele fraction. Clusters this close in every
-# sample are two clones only if single events can tell them apart.
+# Judgement: mapping bias alone moves groups of sites by a tenth of their allele fraction. Clusters this close
+# in every sample are two clones only if single events can tell them apart.
 ALIKE_SHARE, ALIKE_MARGIN = 0.15, 0.003
-TOLD_APART = 3.0  # standard deviations of one event
-ZERO_ERROR = 0.005  # the error at a fraction of zero says little about how far from zero it could be
+MIN_SEPARATION = 3.0  # judgement: standard deviations of one event, at which two clusters barely overlap
+# Judgement: the error at a fraction of zero says little about how far from zero it could be.
+ZERO_ERROR = 0.005
 
 
 class Merge(NamedTuple):
@@ -41,7 +42,7 @@ def alike(mixture: Mixture, clusters: Clusters) -> list[Merge]:
     near = np.all(np.abs(one - other) <= ALIKE_SHARE * np.maximum(one, other) + ALIKE_MARGIN, axis=1)
     scatter = variance * np.maximum(clusters.sizes, 1)[:, None]
     separation = np.sqrt(np.sum(2 * (one - other) ** 2 / (scatter[first] + scatter[second]), axis=1))
-    pairs = np.flatnonzero(near & (separation < TOLD_APART))
+    pairs = np.flatnonzero(near & (separation < MIN_SEPARATION))
     if not len(pairs):
         return []
     pair = pairs[separation[pairs].argmin()]

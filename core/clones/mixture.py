@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from core.arrays import Floats, Ints
-from core.clones.likelihood import sweep
+from core.base.arrays import Floats, Ints
+from core.clones.expectation import expectation_step
 from core.clones.observations import Observations
 
-STRAY_SHARE = 0.002  # of SNVs that follow no clone, through misalignment or wrong copies
-DISPERSION_RANGE = (1e-5, 0.03)  # correlation between the reads of one site
-USUAL_DISPERSION = 0.003  # the mean of its exponential prior
-MOST_BIAS, USUAL_BIAS = 0.04, 0.004  # variance of the logit that a site keeps in every sample; likewise
-EVERY_ORDER = 0xFF
-ABSENT_PRIOR = 0.3  # the chance that a clone is absent from a sample
+STRAY_SHARE = 0.002  # judgement: of SNVs that follow no clone, through misalignment or wrong copies
+DISPERSION_RANGE = (1e-5, 0.03)  # judgement: correlation between the reads of one site
+USUAL_DISPERSION = 0.003  # judgement: the mean of its exponential prior
+# Judgement: the variance of the logit that a site keeps in every sample, and the mean of its prior.
+MAX_BIAS, USUAL_BIAS = 0.04, 0.004
+EVERY_ORDER = 0xFF  # by definition: a bit for each
+ABSENT_PRIOR = 0.3  # judgement: the chance that a clone is absent from a sample
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Scatter:
         """Drawn towards nil where few SNVs share a cluster."""
         dispersion = moments[0] / (moments[1] + USUAL_DISPERSION**-2)
         bias = moments[2] / (moments[3] + USUAL_BIAS**-2)
-        return cls(float(np.clip(dispersion, *DISPERSION_RANGE)), float(np.clip(bias, 0, MOST_BIAS)))
+        return cls(float(np.clip(dispersion, *DISPERSION_RANGE)), float(np.clip(bias, 0, MAX_BIAS)))
 
     @property
     def log_prior(self) -> float:
@@ -87,12 +88,12 @@ class Mixture:
             shares = (sizes + 1e-3) / (sizes + 1e-3).sum()
             freedom = 1 - 1 / np.maximum(sizes, 1)
             freedom[: self.fixed] = 1
-            likelihood, membership, order, score, information, moments = sweep(
+            likelihood, membership, order, score, information, moments = expectation_step(
                 events.counted,
                 events.value,
                 events.weight,
                 events.copies,
-                events.needs,
+                events.cna_fraction,
                 events.ceiling,
                 events.extra,
                 events.log_prior,

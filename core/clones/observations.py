@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Observations:
     value: Floats  # variant reads, or the estimated cell fraction
     weight: Floats  # depth, or 1 / error²; 0 where the sample says nothing
     copies: Floats  # of the place, averaged over all cells
-    needs: Floats  # share of cells with the local change: the least that an SNV before it can have
+    cna_fraction: Floats  # share of cells with the local change: the least that an SNV before it can have
     ceiling: Floats  # the most that an SNV in the first order, on a single copy, can have
     extra: Floats  # (events, orders, samples); 0 in the first order
     log_prior: Floats  # (events, orders); -inf for an order that does not apply
@@ -41,8 +41,8 @@ class Observations:
             too_many = np.any(mutant > self.ceiling, axis=1)
             order = np.where(too_many, np.argmax(self.extra.sum(axis=2), axis=1), 0)
         extra = self.extra[np.arange(len(self)), order]
-        slope = np.maximum(1 + extra / self.needs, 1e-9)
-        fraction = np.where(mutant >= self.needs + extra, mutant - extra, mutant / slope)
+        slope = np.maximum(1 + extra / self.cna_fraction, 1e-9)
+        fraction = np.where(mutant >= self.cna_fraction + extra, mutant - extra, mutant / slope)
         smoothed = (self.value + 0.5) / (depth + 1)
         error = self.copies * np.sqrt(np.abs(smoothed * (1 - smoothed)) / depth) / np.maximum(slope, 1)
         counted = self.counted[:, None]
@@ -61,7 +61,7 @@ def from_estimates(fraction: Floats, error: Floats, orders: int = 1) -> Observat
         value=np.where(known, fraction, 0).astype(float, order="C"),
         weight=np.where(known, np.maximum(error, 1e-4) ** -2.0, 0).astype(float, order="C"),
         copies=np.ones(fraction.shape),
-        needs=np.ones(fraction.shape),
+        cna_fraction=np.ones(fraction.shape),
         ceiling=np.full(fraction.shape, np.inf),
         extra=np.zeros((events, orders, samples)),
         log_prior=log_prior,

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.clones.haplotypes import JointLean
-from core.fit.model import UNKNOWN
-from core.profile import Profile
+from core.clones.haplotypes import ImbalanceProduct
+from core.model.fit import UNKNOWN
+from core.model.profile import Profile
 
 ABSENT, MASKED, UNSEEN = -1, -2, -3  # no change there; a change the other way; no telling
-COVERED = 0.5  # the share of a call over which another biopsy must agree
+COVERED = 0.5  # judgement: the share of a call over which another biopsy must agree
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Change:
         return self.minor < base, self.total - self.minor > base
 
 
-def partner(profile: Profile, row: int, other: Profile, lean: JointLean) -> int:
+def partner(profile: Profile, row: int, other: Profile, product: ImbalanceProduct) -> int:
     """The other sample's segment with this call's change, or else ABSENT, MASKED or UNSEEN."""
     own, segments = profile.segments, other.segments
     contig, start, end = int(own.contig[row]), int(own.start[row]), int(own.end[row])
@@ -61,7 +61,7 @@ def partner(profile: Profile, row: int, other: Profile, lean: JointLean) -> int:
     if overlap[same].sum() >= needed:
         best = int(rows[same][overlap[same].argmax()])
         shared = max(start, int(segments.start[best])), min(end, int(segments.end[best]))
-        if not change.is_balanced and lean(profile, other, contig, *shared) < 0:
+        if not change.is_balanced and product(profile, other, contig, *shared) < 0:
             return MASKED
         return best
     if overlap[unchanged].sum() >= needed:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.clones.lineage import Lineage
 from core.clones.trees import obey_sum_rule
+from core.model.lineage import Lineage
 
 
 def with_tree(lineage: Lineage, tree: int, by_hand: bool = True) -> Lineage:

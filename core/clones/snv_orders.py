@@ -7,17 +7,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.arrays import Bools, Floats
+from core.base.arrays import Bools, Floats
 from core.clones.observations import Observations
-from core.profile import Profile
+from core.model.profile import Profile
+from core.model.snvs import Snvs
 from core.variants.local_copies import copies_at
-from core.variants.snvs import Snvs
 
-# On one copy; before the change, on the major or the minor haplotype; between two gains; and before
-# changes that took opposite haplotypes in different biopsies, either way round.
+# Judgement, favouring the simple. On one copy; before the change, on the major or the minor haplotype;
+# between two gains; and before changes that took opposite haplotypes in different biopsies, either way round.
 ORDER_PRIORS = np.array([1, 0.5, 0.5, 0.2, 0.15, 0.15])
-CEILING_SHARE, CEILING_MARGIN = 1.3, 0.02  # how far above a limit is still within errors
-LEAST_COPIES = 0.05
+CEILING_SHARE, CEILING_MARGIN = 1.3, 0.02  # judgement: how far above a limit is still within errors
+MIN_COPIES = 0.05  # judgement: even a deleted place keeps about this many copies' worth of stray reads
 ORDERS = len(ORDER_PRIORS)
 
 
@@ -30,7 +30,7 @@ def snv_observations(snvs: Snvs, profiles: Sequence[Profile], germline: bool) ->
     doubling = np.array([copies.doubling for copies in local])
     variant = np.where(snvs.observed, snvs.alt_count, 0).T.astype(float, order="C")
     depth = np.where(snvs.observed, snvs.alt_count + snvs.ref_count, 0).T.astype(float, order="C")
-    mean = np.maximum(mean, LEAST_COPIES)
+    mean = np.maximum(mean, MIN_COPIES)
 
     def extra(held: Floats) -> Floats:
         return share * (held - 1) + (purity - share) * (doubling - 1)
@@ -47,8 +47,10 @@ def snv_observations(snvs: Snvs, profiles: Sequence[Profile], germline: bool) ->
     # On one copy, an SNV cannot be older than a change to both haplotypes. Nor should a second copy be
     # mistaken for more cells than the tumour has.
     both_changed = (on_major != 0) & (on_minor != 0)
-    needs = np.maximum(np.where(doubling > 1, purity, share), 1e-3)
-    most = np.where(both_changed, np.maximum(needs, purity - share), np.where(on_major > 0, purity, np.inf))
+    cna_fraction = np.maximum(np.where(doubling > 1, purity, share), 1e-3)
+    most = np.where(
+        both_changed, np.maximum(cna_fraction, purity - share), np.where(on_major > 0, purity, np.inf)
+    )
     repeated = np.zeros(orders.shape[:2], bool)
     for order in range(1, ORDERS):
         alike = np.all(orders[:, :order] == orders[:, order, None], axis=2)
@@ -60,7 +62,7 @@ def snv_observations(snvs: Snvs, profiles: Sequence[Profile], germline: bool) ->
         value=variant,
         weight=depth,
         copies=mean,
-        needs=needs,
+        cna_fraction=cna_fraction,
         ceiling=CEILING_SHARE * most + CEILING_MARGIN,
         extra=orders,
         log_prior=np.where(repeated, -np.inf, np.log(ORDER_PRIORS)),

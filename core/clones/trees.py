@@ -6,19 +6,21 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.special import ndtr, ndtri
 
-from core.arrays import Floats, Ints
-from core.clones.lineage import ROOT, Trees
+from core.base.arrays import Floats, Ints
+from core.model.lineage import ROOT, Trees
 
-LISTED_TREES = 100
+LISTED_TREES = 100  # judgement: more than a reviewer will leaf through
 WITHIN_ERRORS = 3.0  # superFreq 1.1; raised where there are so many sums that one would pass it by chance
-FALSE_CONFLICTS = 0.01
-# However many events a clone has, they share the errors of mapping and of the copy-number fit.
+FALSE_CONFLICTS = 0.01  # judgement: the chance that noise alone breaks some sum of the true tree
+# Judgement: however many events a clone has, they share the errors of mapping and of the copy-number fit.
 SHARED_ERROR, SHARED_RELATIVE_ERROR = 0.002, 0.015
-UNMEASURED_ERROR = 0.5
-SECOND_ORIGIN = np.log(0.05)  # few tumours are two unrelated growths
-SWEEP_ODDS, SWEEP_ERROR = 3.0, 0.03  # children often fill their parent exactly, seldom so by chance
-PER_GENERATION = 0.1  # superFreq 1.7.2: of two equal trees, the more linear comes first
-BEAM_CELLS, BEAM_RANGE = 1_000_000, (200, 4000)  # partial trees kept: fewer where each is large
+UNMEASURED_ERROR = 0.5  # judgement: so wide that a sample which measures nothing forbids nothing
+SECOND_ORIGIN = np.log(0.05)  # judgement: few tumours are two unrelated growths
+# Judgement: children often fill their parent exactly, seldom so by chance.
+SWEEP_ODDS, SWEEP_ERROR = 3.0, 0.03
+PER_GENERATION = 0.1  # judgement, after superFreq 1.7.2: of two equal trees, the more linear comes first
+# Judgement, for speed: partial trees kept, fewer where each is large.
+BEAM_CELLS, BEAM_RANGE = 1_000_000, (200, 4000)
 
 
 @dataclass(frozen=True)
@@ -72,26 +74,28 @@ def search(
     limit = max(WITHIN_ERRORS, -ndtri(FALSE_CONFLICTS / max(fraction.size, 1)))
     width = BEAM_RANGE[0] if forbidden else int(np.clip(BEAM_CELLS / max(fraction.size, 1), *BEAM_RANGE))
 
-    room, spread = size[None].copy(), variance[None].copy()  # (trees, nodes, samples)
+    room, room_variance = size[None].copy(), variance[None].copy()  # (trees, nodes, samples)
     generation = np.zeros((1, clones + 1))
     parents, log_score, exhaustive = np.zeros((1, 0), np.int32), np.zeros(1), True
     for node in range(1, clones + 1):
-        left, doubt = room[:, :node] - size[node], spread[:, :node] + variance[node]
-        fits = np.all(left > -limit * np.sqrt(doubt), axis=2)
+        left, left_variance = room[:, :node] - size[node], room_variance[:, :node] + variance[node]
+        fits = np.all(left > -limit * np.sqrt(left_variance), axis=2)
         if forbidden and forbidden[0] == node - 1:
             fits[:, forbidden[1] + 1] = False
         tree, parent = np.nonzero(fits)
         if not len(tree):
             break
-        left, doubt = left[tree, parent], doubt[tree, parent]
+        left, left_variance = left[tree, parent], left_variance[tree, parent]
         score = log_score[tree] + PER_GENERATION * generation[tree, parent]
-        score += _log_fit(left, doubt, parent) - _log_fit(room[tree, parent], spread[tree, parent], parent)
+        score += _log_fit(left, left_variance, parent) - _log_fit(
+            room[tree, parent], room_variance[tree, parent], parent
+        )
         score += SECOND_ORIGIN * ((parent == 0) & (node > 1))
         exhaustive &= len(tree) <= width
         best = np.argsort(-score, kind="stable")[:width]
         tree, parent, log_score, rows = tree[best], parent[best], score[best], np.arange(len(best))
-        room, spread, generation = room[tree], spread[tree], generation[tree]
-        room[rows, parent], spread[rows, parent] = left[best], doubt[best]
+        room, room_variance, generation = room[tree], room_variance[tree], generation[tree]
+        room[rows, parent], room_variance[rows, parent] = left[best], left_variance[best]
         generation[:, node] = generation[rows, parent] + 1
         parents = np.column_stack([parents[tree], parent - 1]).astype(np.int32)
     return Search(parents, log_score, exhaustive)

@@ -4,10 +4,10 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from core.base.errors import InputError
+from core.base.progress import Progress
 from core.case import SUFFIX, Summary, read_summary
-from core.errors import InputError
 from core.genome.names import display_rank
-from core.progress import Progress
 
 
 @dataclass(frozen=True)

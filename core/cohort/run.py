@@ -8,14 +8,14 @@ from typing import Any
 from dask.system import CPU_COUNT
 from distributed import KilledWorker
 
-from core.cohort.cluster import connected
-from core.cohort.patient import Outcome, analyze_patient, kept
+from core.base.progress import Progress
+from core.base.version import VERSION
+from core.base.whole_file import make_folder
+from core.cohort.dask_client import connected
 from core.cohort.sheet import Patient
-from core.input_checks import check_settings
-from core.progress import Progress
-from core.settings import Settings
-from core.version import VERSION
-from core.whole_file import make_folder
+from core.cohort.task import Outcome, analyze_patient, kept
+from core.model.settings import Settings
+from core.pipeline.input_checks import check_settings
 
 _LOOK_SECONDS = 0.1
 _AGAIN = "Run the same command again to do what is missing."

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from core.base.errors import InputError
 from core.case import SUFFIX
-from core.errors import InputError
-from core.formats.header import plain_name
+from core.formats.sample_names import NORMAL
 from core.formats.table import Column, read_table
+from core.formats.table_header import plain_name
 from core.formats.text import check_file
-from core.sample_names import NORMAL
-from core.settings import Inputs, NamedFile
-from core.sources import input_files
+from core.model.settings import Inputs, NamedFile
+from core.model.sources import input_files
 
 MAX_SHEET_ROWS = 100_000
 _MAX_FILE_NAME_BYTES = 200

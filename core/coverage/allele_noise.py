@@ -6,23 +6,24 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from core.arrays import Floats, Ints
-from core.coverage.noise import Noise
+from core.base.arrays import Floats, Ints
+from core.model.noise import Noise
 
-WINDOW = 100  # neighbouring sites that are taken to share one copy number
-MAX_DISPERSION = 0.035**2  # scatter beyond this, and beyond the normal's, is taken as true imbalance
-MIN_TUMOR_IN_NORMAL = 0.025  # a smaller estimate is within what shared biases give
+WINDOW = 100  # judgement: neighbouring sites that are taken to share one copy number
+# Judgement: scatter beyond this, and beyond the normal's, is taken as true imbalance.
+MAX_DISPERSION = 0.035**2
+MIN_TUMOR_IN_NORMAL = 0.025  # judgement: a smaller estimate is within what shared biases give
 
 
 @dataclass(frozen=True)
-class Fractions:
+class AlleleFractions:
     """One sample's reads at heterozygous sites."""
 
     depth: Floats
     fraction: Floats  # of the first allele; one half without reads
 
     @classmethod
-    def of(cls, counts: Ints | Floats) -> "Fractions":
+    def of(cls, counts: Ints | Floats) -> "AlleleFractions":
         depth = (counts[:, 0] + counts[:, 1]).astype(float)
         return cls(depth, np.divide(counts[:, 0], depth, out=np.full(len(depth), 0.5), where=depth > 0))
 
@@ -44,7 +45,7 @@ def with_allele_noise(noise: Noise, tumor_counts: Ints, normal_counts: Ints, ref
     usable = (tumor_counts.sum(axis=1) > 1) & ((normal_counts.sum(axis=1) > 1) | (not paired))
     if usable.sum() < 30:
         return noise
-    tumor, normal = Fractions.of(tumor_counts[usable]), Fractions.of(normal_counts[usable])
+    tumor, normal = AlleleFractions.of(tumor_counts[usable]), AlleleFractions.of(normal_counts[usable])
     center = float(np.mean((normal if paired else tumor).fraction)) if reference_first else 0.5
     noise = replace(noise, reference_fraction=center)
     cap = MAX_DISPERSION
@@ -53,14 +54,14 @@ def with_allele_noise(noise: Noise, tumor_counts: Ints, normal_counts: Ints, ref
         cap = max(cap, 2 * normal_excess)
         noise = replace(noise, bias_variance=_shared_variance(tumor, normal, center, normal_excess))
         noise = replace(noise, tumor_in_normal=_tumor_in_normal(tumor, normal, noise))
-    expected, doubt = expected_fraction(noise, normal)
-    excess = _least_excess(tumor.fraction - expected, tumor.variance + doubt)
+    expected, expected_variance = expected_fraction(noise, normal)
+    excess = _least_excess(tumor.fraction - expected, tumor.variance + expected_variance)
     if excess > 2 * cap:  # no balanced stretch to measure it on
         excess = normal_excess if paired else 0.0
     return replace(noise, allele_dispersion=float(np.clip(excess, 0.0, cap)))
 
 
-def expected_fraction(noise: Noise, normal: Fractions) -> tuple[Floats, Floats]:
+def expected_fraction(noise: Noise, normal: AlleleFractions) -> tuple[Floats, Floats]:
     """The fraction that each site would show in a balanced tumour, and the variance of that guess.
 
     The normal's own fraction is shrunk towards the sample's mean, as far as sites are unbiased. Where a run
@@ -90,7 +91,9 @@ def _least_excess(deviation: Floats, variance: Floats) -> float:
     return level
 
 
-def _shared_variance(tumor: Fractions, normal: Fractions, center: float, normal_excess: float) -> float:
+def _shared_variance(
+    tumor: AlleleFractions, normal: AlleleFractions, center: float, normal_excess: float
+) -> float:
     """How much of the normal's scatter returns in the tumour.
 
     A regression on the normal, since choosing sites by the normal's fraction does not bias its slope.
@@ -104,19 +107,19 @@ def _shared_variance(tumor: Fractions, normal: Fractions, center: float, normal_
     return max(slope * (counting + normal_excess), slope * counting / (1 - slope))
 
 
-def _tumor_in_normal(tumor: Fractions, normal: Fractions, noise: Noise) -> float:
+def _tumor_in_normal(tumor: AlleleFractions, normal: AlleleFractions, noise: Noise) -> float:
     """Where the tumour plainly favours one haplotype, tumour cells in the normal favour the same one."""
     center = noise.reference_fraction
-    lean, scatter = tumor.fraction - center, tumor.variance + noise.bias_variance
+    imbalance, scatter = tumor.fraction - center, tumor.variance + noise.bias_variance
     # Only where the haplotypes lie well apart: else a site's own bias decides its side in both samples.
-    plain = uniform_filter1d(lean**2 - scatter, 25, mode="reflect") > max(
+    imbalanced = uniform_filter1d(imbalance**2 - scatter, 25, mode="reflect") > max(
         0.12**2, 5 * float(np.median(scatter))
     )
-    if plain.sum() < 50:
+    if imbalanced.sum() < 50:
         return 0.0
-    side = np.sign(lean[plain])
-    in_normal = side * (normal.fraction[plain] - center) * normal.depth[plain]
-    in_tumor = side * lean[plain] * tumor.depth[plain] / noise.depth_scale
+    side = np.sign(imbalance[imbalanced])
+    in_normal = side * (normal.fraction[imbalanced] - center) * normal.depth[imbalanced]
+    in_tumor = side * imbalance[imbalanced] * tumor.depth[imbalanced] / noise.depth_scale
     ones = np.ones(len(side))
     shares = window_means(in_normal, ones, 25) / window_means(in_tumor, ones, 25)
     share = float(np.median(shares))

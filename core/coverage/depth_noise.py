@@ -4,18 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import median_filter
 from scipy.optimize import brentq
 
-from core.arrays import Floats, Ints
-from core.coverage.noise import Noise
-from core.evidence import Bins
+from core.base.arrays import Floats, Ints
+from core.coverage.gc import gc_factor, ratio_trend
+from core.model.evidence import Bins
+from core.model.noise import Noise
 
-READ_REACH = 250  # bases within which two rows of a table count some of the same fragments
-MEDIAN_ERROR = 2.33  # relative error of the median of n squared normals, times the root of n
-WAVE_SIGNIFICANCE = 3.5  # errors; a few faint true changes must not pass for waves
-MEDIAN_CHI_SQUARE = 0.4549
-MOST_BINS = 300_000  # more would not sharpen a variance
+READ_REACH = 250  # judgement: bases within which two rows of a table count some of the same fragments
+# By definition: the relative error of the median of n squared normals, times the root of n.
+MEDIAN_ERROR = 2.33
+WAVE_SIGNIFICANCE = 3.5  # judgement: errors; a few faint true changes must not pass for waves
+MEDIAN_CHI_SQUARE = 0.4549  # by definition, for one degree of freedom
+MAX_BINS = 300_000  # judgement: more would not sharpen a variance
 
 
 def log_ratio(tumor: Floats, normal: Floats) -> tuple[Floats, Floats]:
@@ -28,7 +29,7 @@ def excess_variance(difference: Floats, variance: Floats) -> float:
 
     The median ignores the few pairs that straddle a true change.
     """
-    step = max(1, len(difference) // MOST_BINS)
+    step = max(1, len(difference) // MAX_BINS)
     squares, variance = difference[::step] ** 2, variance[::step]
 
     def surplus(excess: float) -> float:
@@ -45,7 +46,7 @@ def with_depth_level(noise: Noise, bins: Bins, sample: int, rows: Ints) -> Noise
         return noise
     tumor, normal = bins.tumors[sample, rows].astype(float), bins.normal[rows].astype(float)
     if bins.gc is not None:
-        knots, effect = _gc_trend(bins.gc[rows], log_ratio(tumor, normal)[0])
+        knots, effect = ratio_trend(bins.gc[rows], log_ratio(tumor, normal)[0])
         noise = replace(noise, gc_knots=knots, gc_effect=effect)
         tumor = tumor / gc_factor(noise, bins.gc[rows])
     edges = np.arange(0, len(rows), max(1, min(50, len(rows) // 20)))
@@ -61,30 +62,6 @@ def dispersion(tumor: Floats, normal: Floats, bins: Bins, rows: Ints, positioned
         apart = pairs & (bins.end[rows][1:] - bins.start[rows][:-1] >= READ_REACH)
         pairs = apart if apart.sum() >= 100 else pairs
     return excess_variance(np.diff(ratio)[pairs], (variance[1:] + variance[:-1])[pairs])
-
-
-def gc_factor(noise: Noise, gc: Floats) -> Floats:
-    """The depth ratio that GC content alone would give each bin."""
-    if not noise.gc_knots:
-        return np.ones(len(gc))
-    return np.asarray(np.exp(np.nan_to_num(np.interp(gc, noise.gc_knots, noise.gc_effect))))
-
-
-def _gc_trend(gc: Floats, ratio: Floats) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Median ratio by GC content, taken about the local level so that copy number does not leak in."""
-    known = np.isfinite(gc)
-    gc, ratio = gc[known], ratio[known]
-    n_groups = min(20, len(gc) // 500)
-    if n_groups < 3:
-        return (), ()
-    groups = np.array_split(np.argsort(gc, kind="stable"), n_groups)
-    knots = np.array([np.median(gc[group]) for group in groups])
-    effect = np.zeros(n_groups)
-    for _ in range(4):  # the local level holds some of the trend, and gives it up round by round
-        corrected = ratio - np.interp(gc, knots, effect)
-        residual = corrected - median_filter(corrected, size=201, mode="reflect")
-        effect += [np.median(residual[group]) for group in groups]
-    return tuple(knots.tolist()), tuple((effect - np.median(effect)).tolist())
 
 
 def with_waves(noise: Noise, stretches: Sequence[Floats], min_pairs: int) -> Noise:

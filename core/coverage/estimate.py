@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Bools
+from core.base.arrays import Bools
 from core.coverage.allele_noise import with_allele_noise
 from core.coverage.depth_noise import dispersion, with_depth_level
 from core.coverage.hets import autosomal
 from core.coverage.loci import corrected_depth, usable_bins
-from core.coverage.noise import Noise
-from core.evidence import Evidence
+from core.model.evidence import Evidence
+from core.model.noise import Noise
 
-MOST_SITES = 400_000  # more would not sharpen the allelic terms
-RUN = 1000
+MAX_SITES = 400_000  # judgement: more would not sharpen the allelic terms
+SITES_A_RUN = 1000  # judgement: sites are thinned in runs of ten windows, so that neighbours stay neighbours
 
-# What is assumed where there are too few loci to measure anything.
+# Judgement: what is assumed where there are too few loci to measure anything.
 UNMEASURED = Noise(
     depth_scale=1.0,
     depth_dispersion=0.0,
@@ -36,8 +36,8 @@ def estimate_noise(evidence: Evidence, sample: int, hets: Bools) -> Noise:
     rows = np.flatnonzero(usable_bins(bins.tumors[sample], bins.normal) & trusted[bins.contig])
     noise = with_depth_level(UNMEASURED, bins, sample, rows)
     chosen = np.flatnonzero(hets & trusted[sites.contig])
-    if len(chosen) > MOST_SITES:  # runs of neighbours, from all over the genome
-        chosen = chosen[np.arange(len(chosen)) // RUN % (1 + len(chosen) // MOST_SITES) == 0]
+    if len(chosen) > MAX_SITES:  # runs of neighbours, from all over the genome
+        chosen = chosen[np.arange(len(chosen)) // SITES_A_RUN % (1 + len(chosen) // MAX_SITES) == 0]
     noise = with_allele_noise(
         noise, sites.tumors[sample, chosen], sites.normal[chosen], sites.reference_first
     )

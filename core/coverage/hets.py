@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from core.arrays import Bools, Ints
-from core.evidence import Evidence
+from core.base.arrays import Bools, Ints
 from core.genome.genome import Genome
 from core.genome.landmarks import pseudoautosomal
-from core.settings import Sex
+from core.model.evidence import Evidence
+from core.model.settings import Sex
 
-MIN_MINOR_FRACTION = 0.2  # below it, mismapped reads are likelier than a second allele
-MIN_MINOR_READS = 2
-SITE_BIAS = 0.05  # a true site's allele fraction strays about this far, whatever its depth
-MAX_SKEW = 4.0  # standard deviations from one half
+MIN_MINOR_FRACTION = 0.2  # judgement: below it, mismapped reads are likelier than a second allele
+MIN_MINOR_READS = 2  # judgement: one read may be a misread base
+SITE_BIAS = 0.05  # judgement: a true site's allele fraction strays about this far, whatever its depth
+MAX_SKEW = 4.0  # judgement: standard deviations from one half, which loses hardly any true site
 
 
 def looks_heterozygous(counts: Ints) -> Bools:

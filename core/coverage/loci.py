@@ -10,17 +10,20 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import median_filter
 
-from core.arrays import Bools, Floats, Ints
-from core.coverage.allele_noise import Fractions, expected_fraction
-from core.coverage.depth_noise import READ_REACH, gc_factor, log_ratio
+from core.base.arrays import Bools, Floats, Ints
+from core.coverage.allele_noise import AlleleFractions, expected_fraction
+from core.coverage.depth_noise import READ_REACH, log_ratio
+from core.coverage.gc import gc_factor
 from core.coverage.hets import autosomal, germline_copies
-from core.coverage.noise import Noise
-from core.evidence import Evidence
-from core.settings import Sex
+from core.genome.coordinates import rows_of
+from core.model.evidence import Evidence
+from core.model.noise import Noise
+from core.model.settings import Sex
 
-MIN_NORMAL_DEPTH = 5  # fewer reads mark a place that is barely captured or mapped
-OUTLIER_LIMIT = 3.0  # standard deviations that a bin may stand from the median of five
-NORMAL_PER_TUMOR = 16.0  # the rescaled normal is this much deeper, as the tumour carries both errors
+MIN_NORMAL_DEPTH = 5  # judgement: fewer reads mark a place that is barely captured or mapped
+OUTLIER_LIMIT = 3.0  # judgement: standard deviations that a bin may stand from the median of five
+# Judgement: the rescaled normal is this much deeper, as the tumour carries both errors.
+NORMAL_PER_TUMOR = 16.0
 
 
 @dataclass(frozen=True)
@@ -49,18 +52,13 @@ def usable_bins(tumor: Floats, normal: Floats) -> Bools:
     return np.asarray(np.isfinite(tumor) & (normal >= MIN_NORMAL_DEPTH))
 
 
-def rows_of(contigs: Ints, contig: int) -> slice:
-    """The rows of one contig in a sorted column."""
-    return slice(*np.searchsorted(contigs, np.array([contig, contig + 1], contigs.dtype)))
-
-
 def corrected_depth(evidence: Evidence, sample: int, noise: Noise, rows: slice) -> tuple[Floats, Floats]:
     """The bins' tumour depth less its GC trend, and the normal's less the tumour cells in it."""
     bins = evidence.bins
     tumor, normal = bins.tumors[sample, rows].astype(float), bins.normal[rows].astype(float)
     if bins.gc is not None:
         tumor /= gc_factor(noise, bins.gc[rows])
-    return tumor, _purified(normal, np.nan_to_num(tumor), noise)
+    return tumor, _without_tumor(normal, np.nan_to_num(tumor), noise)
 
 
 def contig_loci(
@@ -114,7 +112,7 @@ def contig_loci(
     return pieces
 
 
-def _purified(normal: Floats, tumor: Floats, noise: Noise) -> Floats:
+def _without_tumor(normal: Floats, tumor: Floats, noise: Noise) -> Floats:
     share = noise.tumor_in_normal
     if not share:
         return normal
@@ -134,18 +132,20 @@ def _effective_depth(tumor: Floats, normal: Floats, noise: Noise) -> Floats:
     information = (tumor + normal) * level / (1 + level) ** 2
     counting = log_ratio(normal * np.exp(local), normal)[1]
     reach = OUTLIER_LIMIT * np.sqrt(counting + noise.depth_dispersion)
-    tamed = np.clip(ratio, local - reach, local + reach)
-    tumor = np.where(tamed == ratio, tumor, np.maximum(np.exp(tamed) * (normal + 0.5) - 0.5, 0))
+    clipped = np.clip(ratio, local - reach, local + reach)
+    tumor = np.where(clipped == ratio, tumor, np.maximum(np.exp(clipped) * (normal + 0.5) - 0.5, 0))
     depth[usable] = np.column_stack([tumor, normal]) / (1 + information * noise.depth_dispersion)[:, None]
     return depth
 
 
 def effective_alleles(tumor_counts: Ints, normal_counts: Ints, noise: Noise) -> Floats:
     """(sites, 4) counts for falcon's mixture, all at one depth ratio: the bins speak for depth."""
-    tumor = Fractions.of(tumor_counts)
-    normal = Fractions.of(_purified(normal_counts.astype(float), tumor_counts.astype(float), noise))
-    expected, doubt = expected_fraction(noise, normal)
-    shrink = 1 + 4 * np.maximum(tumor.depth - 1, 0) * (doubt + noise.allele_dispersion)
+    tumor = AlleleFractions.of(tumor_counts)
+    normal = AlleleFractions.of(
+        _without_tumor(normal_counts.astype(float), tumor_counts.astype(float), noise)
+    )
+    expected, expected_variance = expected_fraction(noise, normal)
+    shrink = 1 + 4 * np.maximum(tumor.depth - 1, 0) * (expected_variance + noise.allele_dispersion)
     reads = tumor.depth / shrink * (1 + 1 / NORMAL_PER_TUMOR)
     shares = [
         tumor.fraction,

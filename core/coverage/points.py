@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.coverage.allele_noise import Fractions
+from core.base.arrays import Floats, Ints
+from core.coverage.allele_noise import AlleleFractions
 from core.coverage.hets import heterozygous, outside_pars
 from core.coverage.loci import corrected_depth, usable_bins
-from core.evidence import Evidence
-from core.profile import Profile
+from core.model.evidence import Evidence
+from core.model.profile import Profile
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,10 @@ def allele_points(evidence: Evidence, profile: Profile) -> AllelePoints:
         shown &= ~outside_pars(evidence.genome, "X", sites.contig, sites.position)
     site = np.flatnonzero(shown)
     contig, position = sites.contig[site], sites.position[site]
-    tumor, normal = Fractions.of(sites.tumors[profile.sample, site]), Fractions.of(sites.normal[site])
+    tumor, normal = (
+        AlleleFractions.of(sites.tumors[profile.sample, site]),
+        AlleleFractions.of(sites.normal[site]),
+    )
     counted = normal.depth > 0
     total = np.where(
         counted,
@@ -60,7 +63,7 @@ def allele_points(evidence: Evidence, profile: Profile) -> AllelePoints:
     # Without a reference the commoner allele comes first, which would tilt the cloud: turn every other site.
     turned = (position % 2 == 1) & (not sites.reference_first)
 
-    def b_share(reads: Fractions) -> Floats:
+    def b_share(reads: AlleleFractions) -> Floats:
         return np.where(turned, reads.fraction, 1 - reads.fraction).astype(np.float32)
 
     return AllelePoints(

@@ -7,21 +7,24 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import median_filter
 from scipy.special import bdtrc
 
-from core.arrays import Bools, Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
+from core.base.statistics import robust_sd
 from core.coverage.hets import MIN_MINOR_FRACTION, SITE_BIAS, autosomal, infer_sex, outside_pars
-from core.evidence import Evidence, Sites
-from core.settings import Sex
+from core.model.evidence import Evidence, Sites
+from core.model.read_errors import UNMATCHED_MISCALL_RATE
+from core.model.settings import Sex
 
-COMMON = 0.01  # superFreq's bar: the population frequency from which a variant is taken as inherited
-MIN_FRACTION = 0.05  # superFreq's too: under it, noise outnumbers true sites
-MIN_LISTED_FRACTION = 0.02  # for a site that the user's VCF vouches for
-MIN_DEPTH = 8
-ERROR_RATE, ERROR_CHANCE = 0.002, 0.01  # a second allele must be more than misread bases
-NEIGHBORS = 15  # sites on each side that show the local allele fraction
-MAX_SHORTFALL = 3.5  # standard deviations by which a site may be more skewed than they are
-FEWEST_SKEWED = 3
-SHORT_CHANGE = 10_000  # bases; most repeats and inherited deletions are shorter
-REFERENCE_DEPTH = 20.0  # times the tumour's: an even reference has no counting error of its own
+# superFreq 1.5.1: the population frequency from which a variant is taken as inherited.
+COMMON_FREQUENCY = 0.01
+MIN_FRACTION = 0.05  # superFreq 1.5.1: under it, noise outnumbers true sites
+MIN_LISTED_FRACTION = 0.02  # judgement: lower for a site that the user's VCF vouches for
+MIN_DEPTH = 8  # judgement: with fewer reads a true site often shows one allele
+MAX_ERROR_P = 0.01  # judgement: a second allele must be more than misread bases
+NEIGHBORS = 15  # judgement: sites on each side that show the local allele fraction
+MAX_SHORTFALL = 3.5  # judgement: standard deviations by which a site may be more skewed than they are
+MIN_SKEWED = 3  # judgement: one or two skewed sites on a chromosome are likelier mutations than a loss
+SHORT_CHANGE = 10_000  # judgement: bases; most repeats and inherited deletions are shorter
+REFERENCE_DEPTH = 20.0  # judgement: times the tumour's: an even reference has no counting error of its own
 
 
 def tumor_hets(sites: Sites, frequency: Floats | None = None, listed: Bools | None = None) -> Bools:
@@ -34,12 +37,14 @@ def tumor_hets(sites: Sites, frequency: Floats | None = None, listed: Bools | No
     fraction = minor / np.maximum(depth, 1)
     two_alleles = (depth >= MIN_DEPTH) & (minor >= 2)
     two_alleles &= fraction >= (MIN_FRACTION if listed is None else MIN_LISTED_FRACTION)
-    two_alleles[two_alleles] = bdtrc(minor[two_alleles] - 1, depth[two_alleles], ERROR_RATE) < ERROR_CHANCE
+    two_alleles[two_alleles] = (
+        bdtrc(minor[two_alleles] - 1, depth[two_alleles], UNMATCHED_MISCALL_RATE) < MAX_ERROR_P
+    )
     hets = two_alleles.any(axis=0)
     if listed is not None:
         hets &= listed
     if frequency is not None:
-        hets &= ~((frequency < COMMON) | (frequency > 1 - COMMON))
+        hets &= ~((frequency < COMMON_FREQUENCY) | (frequency > 1 - COMMON_FREQUENCY))
     candidates = hets.copy()
     for own_depth, own_fraction in zip(depth, fraction, strict=True):
         rows = np.flatnonzero(candidates & (own_depth >= MIN_DEPTH))
@@ -49,7 +54,7 @@ def tumor_hets(sites: Sites, frequency: Floats | None = None, listed: Bools | No
             elif listed is None:
                 # Too few for a local level, as in a gene panel: a skewed site needs others like it.
                 skewed = own_fraction[here] < MIN_MINOR_FRACTION
-                hets[here] &= ~skewed | (skewed.sum() >= max(FEWEST_SKEWED, len(here) / 3))
+                hets[here] &= ~skewed | (skewed.sum() >= max(MIN_SKEWED, len(here) / 3))
     return np.asarray(hets)
 
 
@@ -81,9 +86,7 @@ def _short_changes(tumors: Floats, length: Floats) -> Bools:
     for counts in tumors:
         expected = median_filter(counts / length, window, mode="mirror") * length
         deviation = np.abs(np.sqrt(counts) - np.sqrt(expected))
-        shared &= deviation > 2.5 * max(
-            1.4826 * float(np.median(deviation)), 0.5
-        )  # a count's root varies by 0.5
+        shared &= deviation > 2.5 * max(robust_sd(deviation), 0.5)  # a count's root varies by 0.5
     return shared
 
 

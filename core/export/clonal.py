@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from core.arrays import Ints
+from core.base.arrays import Ints
 from core.case.gene_view import counts_as_somatic
-from core.clones.lineage import ROOT
 from core.export.fields import distinct, inert, rounded, tab_separated
 from core.export.reviewed import Reviewed
+from core.model.lineage import ROOT
 
 PYCLONE_COLUMNS = (
     "mutation_id",
@@ -56,7 +56,7 @@ def _copies(reviewed: Reviewed, sample: int) -> Ints:
         else:
             minor = min(total // 2, base) if call.clonal_minor is None else call.clonal_minor
             states.append((total - minor, minor, germline))
-    base = 1 + profile.fit.doubled
+    base = profile.fit.baseline
     return np.array([*states, (base, base, 2)])[profile.segments.at(snvs.contig, snvs.position)]
 
 

@@ -1,15 +1,15 @@
 """Where an export may go, and how it gets there."""
 
-import os
 import stat
 import sys
 from pathlib import Path
 
+from core.base import system
+from core.base.errors import InputError
+from core.base.whole_file import unwritable, whole_file
 from core.case import SUFFIX, Case
 from core.case.database import APPLICATION_ID
-from core.errors import InputError
-from core.sources import is_same_file
-from core.whole_file import unwritable, whole_file
+from core.model.sources import is_same_file
 
 _INDEXES = (".bai", ".csi", ".crai", ".tbi", ".fai", ".gzi")
 
@@ -26,7 +26,7 @@ def check_output(case: Case, output: Path) -> None:
 
 def deliver(content: bytes, output: Path | None) -> None:
     """To a file, whole or not at all; or to standard output, whose reader may stop when it likes."""
-    if output is not None and not _is_stream(output):
+    if output is not None and not system.is_stream(output):
         with whole_file(output) as part:
             part.write_bytes(content)
         return
@@ -39,15 +39,10 @@ def deliver(content: bytes, output: Path | None) -> None:
             with output.open("ab") as stream:
                 stream.write(content)
     except OSError as error:
-        if output is None:  # or Python would try the flush again as it exits, and complain
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if output is None:
+            system.discard_output(sys.stdout)
         if not isinstance(error, BrokenPipeError):
             raise unwritable(output or Path("standard output"), error) from error
-
-
-def _is_stream(path: Path) -> bool:
-    """A device or a pipe is written to, never replaced; and so is whatever /dev/stdout leads to."""
-    return path.exists() and (not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/")))
 
 
 def _objection(case: Case, output: Path) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from core.case.calls import Call
+from core.case.call_rows import Call
 
 
 def iscn_order(calls: Iterable[Call]) -> list[Call]:

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from core.base.errors import InputError
 from core.case import Case, Entry, Result
-from core.case.calls import Call, segment_rows
+from core.case.call_rows import Call, segment_rows
 from core.case.summary import SampleSummary, summarize
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
-from core.errors import InputError
-from core.export.scores import Scores
+from core.fit.genome_scores import GenomeScores
 
-NO_SCORES = Scores(None, None, (), None)
+NO_SCORES = GenomeScores(None, None, (), None)
 
 
 @dataclass(frozen=True)
@@ -62,5 +62,5 @@ class Reviewed:
         calls = [call for call in self.kept_segments() if call.type != "normal" or call.effect != "unchanged"]
         return sorted(calls, key=lambda call: (call.contig, call.start, call.sample))
 
-    def scores(self, sample: int) -> Scores:
+    def scores(self, sample: int) -> GenomeScores:
         return self.result.scores[sample] if self.result.scores else NO_SCORES

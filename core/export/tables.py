@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from core.case.calls import doubling_row, finite
+from core.case.call_rows import doubling_row, finite
 from core.case.gene_view import gene_rows
 from core.case.summary import summarize
 from core.export.fields import Cell, rounded, tab_separated
 from core.export.reviewed import Reviewed
 from core.export.whole_result import NORMAL
-from core.variants.snvs import flag_names
+from core.model.snvs import flag_names
 
 Row = tuple[Cell, ...]
 

@@ -1,6 +1,6 @@
 """SEG and BED, for genome browsers."""
 
-from core.case.calls import Call, baseline_log2
+from core.case.call_rows import Call, baseline_log2
 from core.export.fields import distinct, escaped, rounded, tab_separated
 from core.export.reviewed import Reviewed
 

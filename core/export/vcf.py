@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from core.case.calls import Call
+from core.base.version import VERSION
+from core.case.call_rows import Call
 from core.case.variant_rows import SnvRow, SvReads, SvRow
 from core.export.fields import distinct, escaped
 from core.export.reviewed import Reviewed
-from core.variants.snvs import REASONS, flag_names
-from core.variants.svs import EITHER, LEFT
-from core.version import VERSION
+from core.model.snvs import REASONS, flag_names
+from core.model.svs import EITHER, LEFT
 
 _INFO = (
     ("END", "1", "Integer", "Last base of the event"),

@@ -4,12 +4,12 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from core.case.calls import Call, doubling_row, finite
+from core.case.call_rows import Call, doubling_row, finite
 from core.case.summary import summarize
 from core.case.variant_rows import SnvRow, SvRow
-from core.evidence import Evidence
 from core.export.reviewed import Reviewed
-from core.variants.snvs import flag_names
+from core.model.evidence import Evidence
+from core.model.snvs import flag_names
 
 JSON_FORMAT = 1
 NORMAL = "normal"

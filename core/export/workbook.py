@@ -4,12 +4,12 @@ import io
 import re
 from typing import Any
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.export import tables
 from core.export.fields import Cell
 from core.export.reviewed import Reviewed
 
-MOST_ROWS, LONGEST_CELL = 1_048_575, 32_767  # Excel's limits
+MAX_ROWS, MAX_CELL = 1_048_575, 32_767  # Excel's limits
 SHEETS = {
     "Samples": tables.sample_table,
     "Segments": tables.segment_table,
@@ -27,7 +27,7 @@ def write_workbook(reviewed: Reviewed) -> bytes:
     from openpyxl import Workbook  # slow to load, and no other format needs it
 
     filled = {title: make(reviewed) for title, make in SHEETS.items()}
-    if any(len(table.rows) > MOST_ROWS for table in filled.values()):
+    if any(len(table.rows) > MAX_ROWS for table in filled.values()):
         raise InputError(
             reviewed.case.path, "has more rows than a sheet holds", "Export one sample at a time."
         )
@@ -48,7 +48,7 @@ def _fill(sheet: Any, table: tables.Table) -> None:
     def cell(value: Cell, font: Font | None) -> Any:
         guarded = isinstance(value, str) and _CONVERTIBLE.search(value)
         if isinstance(value, str):
-            value = _NOT_XML.sub(" ", value)[:LONGEST_CELL] or None
+            value = _NOT_XML.sub(" ", value)[:MAX_CELL] or None
         if not guarded and not font:
             return value
         made = WriteOnlyCell(sheet, value)

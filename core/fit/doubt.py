@@ -1,19 +1,19 @@
-"""Which calls get a "?" or a "??"."""
+"""Which calls get a "?" or a "??", and why."""
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
-from core.fit import likelihood as lk
-from core.fit.observed import BLUR, ROOT, ROOT_ERROR, SPREAD, SPREAD_ERROR, measured
-from core.segment.segments import Segments
+from core.base.arrays import Bools, Floats, Ints, Records
+from core.fit.observed import enough_evidence, imbalance_of, measured
+from core.model.fit import Doubt, Fit
+from core.model.segments import Segments
 
-DOUBTFUL_MISFIT = 4.0  # superFreq's marks: "?" from here, "??" from twice this
-SURE_GENOTYPE = 0.8  # a genotype less probable than this is doubtful
-AMPLIFIED = 7  # copies from which one more or less is not a different finding
-SURE_CHANGE = 5.0  # errors from the baseline
-SURE_STEP = 10.0  # errors between a short segment and its neighbours: local artefacts have long tails
-SHORT_SHARE = 0.002  # of the genome: 6 Mb of a human's
-SHORT_HETS = 200
+DOUBTFUL_MISFIT = 4.0  # errors; superFreq's program marks "?" from here, and "??" from twice this
+SURE_GENOTYPE = 0.8  # judgement: a genotype less probable than this is doubtful
+HIGH_COPIES = 7  # judgement: from here, one copy more or less is not a different finding
+SURE_CHANGE = 5.0  # judgement: errors from the baseline, which noise does not reach in a genome's segments
+SURE_STEP = 10.0  # judgement: errors between a short segment and its neighbours, as artefacts have long tails
+# Judgement: a repeat or a badly captured gene has less of the genome (6 Mb of a human's), and fewer sites.
+SHORT_SHARE, SHORT_HETS = 0.002, 200
 
 
 def is_short(segments: Segments) -> Bools:
@@ -23,44 +23,50 @@ def is_short(segments: Segments) -> Bools:
     return np.asarray((few_bases | few_bins) & (segments.n_hets < SHORT_HETS))
 
 
-def doubt_marks(
+def doubts(
     segments: Segments,
-    observed: Floats,
-    table: Floats,
+    observed: Records,
+    fit: Fit,
+    best: Records,
     fraction: Floats,
     error: Floats,
-    purity: float,
     at_baseline: Bools,
     by_hand: Bools,
-) -> Ints:
-    """Indices into DOUBT_MARKS. `table` is in the columns of `likelihood.call_segments`."""
-    misfit = np.nan_to_num(table[:, lk.MISFIT]) / DOUBTFUL_MISFIT
-    vagueness = np.where(at_baseline, 0, 2 * error / fraction)
-    marks = np.minimum(np.maximum(misfit, vagueness), 2).astype(np.int64)
-
-    totals = table[:, lk.MAJOR] + table[:, lk.MINOR], table[:, lk.RIVAL_MAJOR] + table[:, lk.RIVAL_MINOR]
-    contested = (table[:, lk.PROBABILITY] < SURE_GENOTYPE) & (np.minimum(*totals) < AMPLIFIED)
-    faint = table[:, lk.FROM_BASELINE] < SURE_CHANGE
+) -> tuple[Ints, Ints]:
+    """Each segment's index into DOUBT_MARKS, and its bits of Doubt. `best` has a row of CALL for each."""
+    fitted_change = ~at_baseline & ~by_hand
+    totals = best["major"] + best["minor"], best["rival_major"] + best["rival_minor"]
+    contested = (best["probability"] < SURE_GENOTYPE) & (np.minimum(*totals) < HIGH_COPIES)
+    faint = best["baseline_distance"] < SURE_CHANGE
 
     # Reads of a repeat's other copies dilute a change, which then looks like a subclone of its own.
-    short, subclonal = is_short(segments), ~at_baseline & (fraction < purity)
-    witnesses = subclonal & ~short & ~faint
-    gap = np.abs(fraction[:, None] - fraction[witnesses])
-    alone = subclonal & ~(gap <= 2 * np.hypot(error[:, None], error[witnesses])).any(axis=1)
-    artefact = short & (alone | (_step(segments, observed) < SURE_STEP))
-    return np.maximum(marks, ~at_baseline & ~by_hand & (contested | faint | artefact))
+    short, subclonal = is_short(segments), ~at_baseline & (fraction < (fit.purity or 1.0))
+    sure = subclonal & ~short & ~faint
+    gap = np.abs(fraction[:, None] - fraction[sure])
+    alone = subclonal & ~(gap <= 2 * np.hypot(error[:, None], error[sure])).any(axis=1)
+    like_artifact = short & (alone | (_step(segments, observed) < SURE_STEP))
+
+    # From 1 a reason gives "?", and from 2 "??".
+    severity = {
+        Doubt.NO_PURITY: ~at_baseline * (fit.purity is None) * (1 if enough_evidence(segments) else 2),
+        Doubt.POOR_FIT: np.nan_to_num(best["misfit"]) / DOUBTFUL_MISFIT,
+        Doubt.VAGUE_FRACTION: np.where(at_baseline, 0, 2 * error / fraction),
+        Doubt.RIVAL_GENOTYPE: fitted_change & contested,
+        Doubt.FAINT: fitted_change & faint,
+        Doubt.SHORT: fitted_change & like_artifact,
+    }
+    marks = np.minimum(list(severity.values()), 2).astype(np.int64)
+    return marks.max(axis=0), np.array(list(severity), np.int32) @ (marks > 0)
 
 
-def _step(segments: Segments, observed: Floats) -> Floats:
+def _step(segments: Segments, observed: Records) -> Floats:
     """How many errors each segment stands from the more similar of its neighbours."""
-    rows = measured(segments)
-    one, other = observed[:-1], observed[1:]
-    chi = (one[:, ROOT] - other[:, ROOT]) ** 2 / (one[:, ROOT_ERROR] ** 2 + other[:, ROOT_ERROR] ** 2)
-    sited = (one[:, SPREAD_ERROR] > 0) & (other[:, SPREAD_ERROR] > 0)
-    imbalance = np.sqrt(np.maximum(observed[:, SPREAD] ** 2 - observed[:, BLUR], 0))
-    chi[sited] += np.diff(imbalance)[sited] ** 2 / (
-        one[sited, SPREAD_ERROR] ** 2 + other[sited, SPREAD_ERROR] ** 2
-    )
+    rows, depth_error = measured(segments), observed["sqrt_ratio_error"]
+    chi = np.diff(observed["sqrt_ratio"]) ** 2 / (depth_error[:-1] ** 2 + depth_error[1:] ** 2)
+    imbalance = imbalance_of(observed["rms_imbalance"], observed["site_variance"])
+    left, right = observed["rms_imbalance_error"][:-1], observed["rms_imbalance_error"][1:]
+    has_hets = (left > 0) & (right > 0)
+    chi[has_hets] += np.diff(imbalance)[has_hets] ** 2 / (left[has_hets] ** 2 + right[has_hets] ** 2)
     chi[np.diff(segments.contig[rows]) != 0] = np.inf
     step = np.full(len(segments), np.inf)
     if len(observed):

@@ -1,61 +1,86 @@
 """How well each genotype and cell fraction explains a segment, and so how well a fit explains them all.
 
-A segment is a row of `observed` (see core.fit.observed). With `base` copies of each haplotype in a tumour of
+A segment is a row of `core.fit.observed.OBSERVED`. With `base` copies of each haplotype in a tumour of
 purity p, a haplotype that has k copies in a share c of all cells averages 1 + p (base - 1) + c (k - base).
+`scale` is 2 ** -shift, which turns those copies into the depth ratio that was measured.
 """
 
 import math
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.fit.observed import BLUR, COPIES, OUTLIER, ROOT, ROOT_ERROR, SHARE, SPREAD, SPREAD_ERROR, VIABILITY
-from core.kernel import kernel
+from core.base.arrays import Bools, Floats, Ints, Records
+from core.base.kernel import kernel
+from core.model.read_errors import LOST_ALLELE_FRACTION
 
-# A row of `observed` as a tuple, which a kernel hands on at no cost.
-Row = tuple[float, ...]
-
-# How often a haplotype has 0, 1, 2... copies, without and with a doubling. Higher numbers fall off slowly.
+# Tuned on other seeds of the `exomes` study: how often a haplotype has 0, 1, 2... copies, without and with a
+# doubling. Higher numbers fall off slowly.
 HAPLOTYPE_PRIOR = np.array(
     [[0.100, 0.740, 0.110, 0.022, 0.008, 0.004, 0.003], [0.055, 0.075, 0.740, 0.050, 0.060, 0.004, 0.012]]
 )
-NEUTRAL_LOH_BOOST = 2.5  # one recombination changes both haplotypes
-SHARED_SUBCLONE = 0.2  # the weight of an event in the sample's main subclone, relative to a clonal one
-LONE_SUBCLONE = 0.1  # and of one at a cell fraction of its own
-# In some tumours most changes are subclonal. Each kind has a prior, then the weights of a clonal event, of
-# one in the main subclone and of a lone one.
+NEUTRAL_LOH_BOOST = 2.5  # judgement: one recombination changes both haplotypes
+# Judgement: the weight, beside a clonal event's, of one in the sample's main subclone, and of one at a cell
+# fraction of its own.
+SHARED_SUBCLONE, LONE_SUBCLONE = 0.2, 0.1
+# For the `subclones` study: in one tumour of ten most changes are subclonal. Each kind has a prior, then the
+# weights of a clonal event, of one in the main subclone and of a lone one.
 TUMOR_KINDS = ((0.9, 1.0, SHARED_SUBCLONE, LONE_SUBCLONE), (0.1, 0.5, 0.5, 1.0))
-DOUBLING_COST = 1.0  # a quarter to a third of tumours are doubled
-UNPROVEN_DOUBLING_COST = 3.0  # more for each of: no LOH, no later change, only a few chromosomes seen
-CAUTION = 10.0  # the odds that a call needs over the baseline, as the segment's edges were chosen to suit it
-PLAIN_CHANGE = 100.0  # the chi-square by which a change beats the baseline for good, however badly it fits
-USUAL_PURITY = 0.2  # samples are chosen to be richer than this, so the prior falls off below it
-MOST_BY_GAINS = 3.4  # the highest ploidy that is reached with no doubling
-MAF_LIMIT = 0.003  # misread bases keep a lost allele from vanishing
-MIN_CELL_FRACTION = 0.04
+# Tuned on other seeds of the `exomes` study: the log odds against a doubling, and more for each of no LOH, no
+# later change, and only a few chromosomes seen.
+DOUBLING_COST, UNPROVEN_DOUBLING_COST = 1.0, 3.0
+MIN_PARTIAL_DOUBLED_PLOIDY = 2.7  # judgement: on a few chromosomes, one long LOH would pass for a doubling
+MAX_UNDOUBLED_PLOIDY = 3.4  # judgement: gains one by one seldom go further
+# Judgement: the odds that a call needs over the baseline, as the segment's edges were chosen to suit it.
+BASELINE_ODDS = 10.0
+DECISIVE_CHI_SQUARE = 100.0  # judgement: by ten errors a change beats the baseline, however badly it fits
+USUAL_PURITY = 0.2  # judgement: samples are chosen to be richer than this, so the prior falls off below it
+MIN_CELL_FRACTION = 0.04  # judgement: one copy in fewer cells moves the depth by under 2%, as waves do
 
-# The changes to the two haplotypes that a subclone may carry: the maypole's ribbons.
+# superFreq's maypole: the changes to the two haplotypes that a subclone may carry, each of which is a ribbon.
 # The last is for a segment of one copy, which has only the ribbons that leave the second alone.
 RIBBONS = ((0, -1), (1, 0), (1, -1), (-1, -1), (1, 1), (2, 0), (2, -1), (2, 1), (-1, 0))
-FIT_STEPS = 50  # a subclone's share of the tumour cells is a multiple of one over this
-CALL_STEPS = 100
-MOST_STATES = 128
-SAFE_FACTORS = 24  # likelihoods that can be multiplied with no underflow
+# Judgement, for speed: a subclone's share of the tumour cells is a multiple of one over these.
+FIT_STEPS, CALL_STEPS = 50, 100
+MAX_GENOTYPES = 128  # no effect on results: room for the clonal genotypes near one segment
+SAFE_FACTORS = 24  # no effect on results: likelihoods that can be multiplied with no underflow
 
-# Columns of what `call_segments` returns.
-MAJOR, MINOR, FRACTION, ERROR, MISFIT, PROBABILITY, FROM_BASELINE = range(7)
-RIVAL_MAJOR, RIVAL_MINOR, RIVAL_FRACTION, RIVAL_PROBABILITY = range(7, 11)
+CALL = np.dtype(
+    [
+        ("major", int),
+        ("minor", int),
+        ("cell_fraction", float),
+        ("cell_fraction_error", float),
+        ("misfit", float),  # errors from the genotype's nearest point
+        ("probability", float),
+        ("baseline_distance", float),  # errors from no change at all
+        ("rival_major", int),
+        ("rival_minor", int),
+        ("rival_cell_fraction", float),
+        ("rival_probability", float),
+    ]
+)
+# One explanation of a segment: a genotype in every tumour cell, or one along a ribbon.
+_HYPOTHESIS = np.dtype(
+    [
+        ("major", int),
+        ("minor", int),
+        ("chi_square", float),  # at the cell fraction that suits it best
+        ("weight", float),  # the sum over cell fractions c of w(c), which is prior times likelihood
+        ("clonal_weight", float),  # w(purity)
+        ("first_moment", float),  # the sum of c w(c)
+        ("second_moment", float),  # and of c^2 w(c)
+    ]
+)
 
 
 @kernel
-def row_of(observed: Floats, i: int) -> Row:
-    o = observed[i]
-    return o[0], o[1], o[2], o[3], o[4], o[5], o[6], o[7], o[8]
+def _applies(ribbon: tuple[int, int], segment: Records) -> bool:
+    return ribbon[1] == 0 if segment.germline_copies == 1 else ribbon[0] >= ribbon[1]
 
 
 @kernel
-def _applies(ribbon: tuple[int, int], segment: Row) -> bool:
-    return ribbon[1] == 0 if segment[COPIES] == 1 else ribbon[0] >= ribbon[1]
+def _baseline_minor(segment: Records, base: int) -> int:
+    return base if segment.germline_copies == 2 else 0
 
 
 @kernel
@@ -67,72 +92,76 @@ def _haplotype_prior(copies: int, base: int) -> float:
 
 
 @kernel
-def genotype_prior(segment: Row, major: int, minor: int, base: int) -> float:
-    if segment[COPIES] == 1:
+def genotype_prior(segment: Records, major: int, minor: int, base: int) -> float:
+    if segment.germline_copies == 1:
         return _haplotype_prior(major, base) * HAPLOTYPE_PRIOR[0, 1]
     prior = _haplotype_prior(major, base) * _haplotype_prior(minor, base)
     if major == 0:
-        return prior * segment[VIABILITY]
+        return prior * segment.deletion_prior
     if major == minor:
         return prior
     return 2 * prior * (NEUTRAL_LOH_BOOST if major + minor == 2 * base else 1.0)
 
 
 @kernel
-def chi_square(segment: Row, major_ratio: float, minor_ratio: float, scale: float) -> float:
-    """The segment's distance from these haplotype ratios. `scale` is 2 ** -shift."""
+def chi_square(segment: Records, major_ratio: float, minor_ratio: float, scale: float) -> float:
+    """The segment's distance from these haplotype ratios."""
     total = max(major_ratio + minor_ratio, 0.0)
-    z = (segment[ROOT] - math.sqrt(total / segment[COPIES] * scale)) / segment[ROOT_ERROR]
-    if segment[SPREAD_ERROR] == 0 or total < 0.02:
+    z = (segment.sqrt_ratio - math.sqrt(total / segment.germline_copies * scale)) / segment.sqrt_ratio_error
+    if segment.rms_imbalance_error == 0 or total < 0.02:
         return float(z * z)
-    imbalance = 0.5 - max(minor_ratio / total, MAF_LIMIT)
-    z_allelic = (segment[SPREAD] - math.sqrt(imbalance**2 + segment[BLUR])) / segment[SPREAD_ERROR]
+    imbalance = 0.5 - max(minor_ratio / total, LOST_ALLELE_FRACTION)
+    z_allelic = (
+        segment.rms_imbalance - math.sqrt(imbalance**2 + segment.site_variance)
+    ) / segment.rms_imbalance_error
     return float(z * z + z_allelic * z_allelic)
 
 
 @kernel
-def state_chi_square(
-    segment: Row, major: int, minor: int, fraction: float, purity: float, base: int, scale: float
+def genotype_chi_square(
+    segment: Records, major: int, minor: int, fraction: float, purity: float, base: int, scale: float
 ) -> float:
     background = 1 + purity * (base - 1)
-    minor_ratio = background + fraction * (minor - base) if segment[COPIES] == 2 else 0.0
+    minor_ratio = background + fraction * (minor - base) if segment.germline_copies == 2 else 0.0
     return chi_square(segment, background + fraction * (major - base), minor_ratio, scale)
 
 
 @kernel
-def _mean_copies(segment: Row, root: float, purity: float, scale: float) -> float:
-    """Total copies in the average tumour cell, were the root of the depth ratio this."""
-    return float(segment[COPIES] * (max(root, 0.0) ** 2 / scale - 1 + purity) / purity)
+def _mean_copies(segment: Records, sqrt_ratio: float, purity: float, scale: float) -> float:
+    """Total copies in the average tumour cell, were the square root of the depth ratio this."""
+    return float(segment.germline_copies * (max(sqrt_ratio, 0.0) ** 2 / scale - 1 + purity) / purity)
 
 
 @kernel
-def _imbalance(segment: Row) -> float:
-    return math.sqrt(max(segment[SPREAD] ** 2 - segment[BLUR], 0.0))
+def _imbalance(segment: Records) -> float:
+    return math.sqrt(max(segment.rms_imbalance**2 - segment.site_variance, 0.0))
 
 
 @kernel
-def _clonal_states(segment: Row, purity: float, base: int, scale: float, states: Ints) -> int:
-    """Fill `states` with the baseline, then the genotypes near the segment. Returns how many."""
-    diploid = segment[COPIES] == 2
-    states[0, 0], states[0, 1] = base, base if diploid else 0
-    middle = _mean_copies(segment, segment[ROOT], purity, scale)
-    reach = min(_mean_copies(segment, segment[ROOT] + 3 * segment[ROOT_ERROR], purity, scale) - middle, 5.0)
+def _clonal_genotypes(segment: Records, purity: float, base: int, scale: float, genotypes: Ints) -> int:
+    """Fill `genotypes` with the baseline, then the genotypes near the segment. Returns how many."""
+    diploid = segment.germline_copies == 2
+    genotypes[0, 0], genotypes[0, 1] = base, _baseline_minor(segment, base)
+    middle = _mean_copies(segment, segment.sqrt_ratio, purity, scale)
+    reach = min(
+        _mean_copies(segment, segment.sqrt_ratio + 3 * segment.sqrt_ratio_error, purity, scale) - middle, 5.0
+    )
     count = 1
     for total in range(max(math.floor(middle - reach), 0), max(math.ceil(middle + reach), 0) + 1):
         most = total // 2 if diploid else 0
         low = 0
         if most > 4:  # an amplification: only the splits near the allele fraction
             seen = ((0.5 - _imbalance(segment)) * (total * purity + 2 - 2 * purity) - 1 + purity) / purity
-            low = min(max(int(seen) - 2, 0), most - 4) if segment[SPREAD_ERROR] > 0 else 0
+            low = min(max(int(seen) - 2, 0), most - 4) if segment.rms_imbalance_error > 0 else 0
         for minor in range(low, min(low + 4, most) + 1):
-            if total - minor != states[0, 0] or minor != states[0, 1]:
-                states[count, 0], states[count, 1] = total - minor, minor
+            if total - minor != genotypes[0, 0] or minor != genotypes[0, 1]:
+                genotypes[count, 0], genotypes[count, 1] = total - minor, minor
                 count += 1
     return count
 
 
 @kernel
-def doubling_cost(observed: Floats, purity: float, scale: float, whole_genome: bool) -> float:
+def doubling_cost(observed: Records, purity: float, scale: float, whole_genome: bool) -> float:
     """0 unless the major haplotype has two copies or more over half of the autosomes.
 
     Nearly every doubled tumour lost a haplotype somewhere first, and gained or lost a single copy later.
@@ -141,16 +170,15 @@ def doubling_cost(observed: Floats, purity: float, scale: float, whole_genome: b
     """
     whole = doubled = ploidy = lost = odd = 0.0
     for i in range(len(observed)):
-        segment = row_of(observed, i)
-        total = _mean_copies(segment, segment[ROOT], purity, scale)
+        segment = observed[i]
+        total = _mean_copies(segment, segment.sqrt_ratio, purity, scale)
         major = total / 2 + _imbalance(segment) * (total + 2 * (1 - purity) / purity)
-        whole += segment[SHARE]
-        doubled += segment[SHARE] * (major >= 1.5)
-        lost += segment[SHARE] * (total - major < 0.5)
-        odd += segment[SHARE] * (round(major) % 2 == 1 or round(total - major) % 2 == 1)
-        ploidy += segment[SHARE] * total
-    # On a few chromosomes, one long copy-neutral LOH would pass for a doubling.
-    if doubled <= whole / 2 or (not whole_genome and ploidy < 2.7 * whole):
+        whole += segment.genome_share
+        doubled += segment.genome_share * (major >= 1.5)
+        lost += segment.genome_share * (total - major < 0.5)
+        odd += segment.genome_share * (round(major) % 2 == 1 or round(total - major) % 2 == 1)
+        ploidy += segment.genome_share * total
+    if doubled <= whole / 2 or (not whole_genome and ploidy < MIN_PARTIAL_DOUBLED_PLOIDY * whole):
         return 0.0
     unproven = (lost < 0.01 * whole) + (odd < 0.01 * whole) + (not whole_genome)
     return DOUBLING_COST + UNPROVEN_DOUBLING_COST * unproven
@@ -158,16 +186,16 @@ def doubling_cost(observed: Floats, purity: float, scale: float, whole_genome: b
 
 @kernel
 def _allowed_change(
-    segment: Row, errors: float, purity: float, base: int, scale: float
+    segment: Records, errors: float, purity: float, base: int, scale: float
 ) -> tuple[float, float]:
     """The fewest and most copies that the average tumour cell can have gained, by the depth alone."""
-    unchanged, reach = segment[COPIES] * base, errors * segment[ROOT_ERROR]
-    fewest = _mean_copies(segment, segment[ROOT] - reach, purity, scale)
-    return fewest - unchanged, _mean_copies(segment, segment[ROOT] + reach, purity, scale) - unchanged
+    unchanged, reach = segment.germline_copies * base, errors * segment.sqrt_ratio_error
+    fewest = _mean_copies(segment, segment.sqrt_ratio - reach, purity, scale)
+    return fewest - unchanged, _mean_copies(segment, segment.sqrt_ratio + reach, purity, scale) - unchanged
 
 
 @kernel
-def _stretch(
+def _allowed_steps(
     ribbon: tuple[int, int], allowed: tuple[float, float], first: int, last: int, steps: int
 ) -> tuple[int, int]:
     """The first and last step of a ribbon that the depth allows. The rest need not be weighed."""
@@ -179,38 +207,38 @@ def _stretch(
 
 
 @kernel
-def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> float:
+def fit_log_score(observed: Records, purity: float, scale: float, base: int) -> float:
     """Each segment is clonal, or in one subclone that all share, or subclonal alone, or an outlier.
 
     The kind of tumour and the shared subclone's size are integrated out, so that subclone pays only when
     several segments agree on it. A segment is read as unchanged or as changed, never both: else every flat
     chromosome would vote for a purity so low that changes hide in it.
     """
-    states = np.empty((MOST_STATES, 2), np.int64)
+    genotypes = np.empty((MAX_GENOTYPES, 2), np.int64)
     subclonal, scores = np.zeros(FIT_STEPS), np.zeros((len(TUMOR_KINDS), FIT_STEPS))
     product = np.ones_like(scores)  # of the latest segments' likelihoods, as logarithms are slow
     first = max(math.ceil(MIN_CELL_FRACTION / purity * FIT_STEPS), FIT_STEPS // 10)
     last = FIT_STEPS - FIT_STEPS // 10
     for i in range(len(observed)):
-        segment = row_of(observed, i)
+        segment = observed[i]
         unchanged = clonal = mass = 0.0
-        for s in range(_clonal_states(segment, purity, base, scale, states)):
-            chi = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
+        for s in range(_clonal_genotypes(segment, purity, base, scale, genotypes)):
+            chi = genotype_chi_square(segment, genotypes[s, 0], genotypes[s, 1], purity, purity, base, scale)
             if chi < 50:
-                term = genotype_prior(segment, states[s, 0], states[s, 1], base) * math.exp(-chi / 2)
+                term = genotype_prior(segment, genotypes[s, 0], genotypes[s, 1], base) * math.exp(-chi / 2)
                 unchanged += term * (s == 0)
                 clonal += term * (s > 0)
         allowed = _allowed_change(segment, 5.0, purity, base, scale)
         for ribbon in RIBBONS:
             if not _applies(ribbon, segment):
                 continue
-            low, high = _stretch(ribbon, allowed, first, last, FIT_STEPS)
+            low, high = _allowed_steps(ribbon, allowed, first, last, FIT_STEPS)
             if low > high:
                 continue
             prior = genotype_prior(segment, 1 + ribbon[0], 1 + ribbon[1], 1)
             for step in range(low, high + 1):
                 fraction = purity * step / FIT_STEPS
-                chi = state_chi_square(
+                chi = genotype_chi_square(
                     segment, base + ribbon[0], base + ribbon[1], fraction, purity, base, scale
                 )
                 if chi < 30:
@@ -218,11 +246,11 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
                     subclonal[step] += term
                     mass += term
         for kind in range(len(TUMOR_KINDS)):
-            _, in_all, in_shared, alone = TUMOR_KINDS[kind]
-            changed = in_all * clonal + alone * mass / FIT_STEPS
+            _, clonal_weight, shared_weight, lone_weight = TUMOR_KINDS[kind]
+            changed = clonal_weight * clonal + lone_weight * mass / FIT_STEPS
             for step in range(FIT_STEPS):
-                product[kind, step] *= segment[OUTLIER] + max(
-                    unchanged, changed + in_shared * subclonal[step]
+                product[kind, step] *= segment.outlier_likelihood + max(
+                    unchanged, changed + shared_weight * subclonal[step]
                 )
         subclonal[:] = 0.0
         if i % SAFE_FACTORS == SAFE_FACTORS - 1:
@@ -237,120 +265,172 @@ def fit_log_score(observed: Floats, purity: float, scale: float, base: int) -> f
 
 @kernel
 def score_fits(
-    observed: Floats, weightiest: Floats, purity: Floats, shift: Floats, ploidy: Floats, whole_genome: bool
-) -> Floats:
-    """(fits, 2): the log score of each pair of purity and shift, and 1 where it is a doubled genome."""
-    out = np.empty((len(purity), 2))
+    observed: Records, scored: Records, purity: Floats, shift: Floats, ploidy: Floats, whole_genome: bool
+) -> tuple[Floats, Bools]:
+    """The log score of each pair of purity and shift on the `scored` rows, and whether it is a doubling."""
+    log_score, doubled = np.empty(len(purity)), np.empty(len(purity), np.bool_)
     for i in range(len(purity)):
         scale = 2.0 ** -shift[i]
         cost = doubling_cost(observed, purity[i], scale, whole_genome)
         # Gains one by one can meet the convention for a doubling too, so that history is weighed as well.
-        plausible = cost == 0 or ploidy[i] < MOST_BY_GAINS
-        score = fit_log_score(weightiest, purity[i], scale, 1) if plausible else -math.inf
+        plausible = cost == 0 or ploidy[i] < MAX_UNDOUBLED_PLOIDY
+        score = fit_log_score(scored, purity[i], scale, 1) if plausible else -math.inf
         if cost > 0:
-            score = max(score, fit_log_score(weightiest, purity[i], scale, 2) - cost)
-        out[i, 0], out[i, 1] = score + 2 * min(math.log(purity[i] / USUAL_PURITY), 0.0), cost > 0
-    return out
+            score = max(score, fit_log_score(scored, purity[i], scale, 2) - cost)
+        log_score[i], doubled[i] = score + 2 * min(math.log(purity[i] / USUAL_PURITY), 0.0), cost > 0
+    return log_score, doubled
 
 
 @kernel
 def call_segments(
-    observed: Floats, purity: float, base: int, scale: float, level_prior: Floats
-) -> tuple[Floats, Floats]:
-    """The likeliest genotype of each segment, and the runner-up.
+    observed: Records, purity: float, base: int, scale: float, fraction_prior: Floats
+) -> tuple[Records, Floats]:
+    """The likeliest genotype of each segment and the runner-up, as rows of CALL.
 
-    `level_prior` is (segments, CALL_STEPS): the weight of each subclonal share, relative to a clonal event.
-    Returns (segments, 11) in the columns above, and each segment's posterior over the subclonal shares.
+    A genotype g in a share c of all cells has the weight
+
+        w(g, c) = prior(g) prior(c) exp(-chi_square(g, c) / 2v)
+
+    where v is 1, or more for a segment that nothing fits. The call is the g with the largest sum over c.
+    `fraction_prior` is prior(c) for each subclonal step, (segments, CALL_STEPS), beside a clonal event's 1.
+    Also returns each segment's posterior over those steps.
     """
-    calls, levels = np.zeros((len(observed), 11)), np.zeros((len(observed), CALL_STEPS))
-    states = np.empty((MOST_STATES, 2), np.int64)
-    first = max(math.ceil(MIN_CELL_FRACTION / purity * CALL_STEPS), 2)
-    fractions = purity * np.arange(CALL_STEPS) / CALL_STEPS
-    ribbon_chi = np.empty((len(RIBBONS), CALL_STEPS))
+    calls, posterior = np.zeros(len(observed), CALL), np.zeros((len(observed), CALL_STEPS))
     for i in range(len(observed)):
-        segment = row_of(observed, i)
-        n_clonal = _clonal_states(segment, purity, base, scale, states)
-        ribbons = [ribbon for ribbon in RIBBONS if _applies(ribbon, segment)]
-        n = n_clonal + len(ribbons)
-        clonal_chi, nearest = np.empty(n_clonal), np.full(len(ribbons), np.inf)
-        for s in range(n_clonal):
-            clonal_chi[s] = state_chi_square(segment, states[s, 0], states[s, 1], purity, purity, base, scale)
-        allowed = _allowed_change(segment, math.sqrt(clonal_chi.min()) + 6, purity, base, scale)
-        for r in range(len(ribbons)):
-            low, high = _stretch(ribbons[r], allowed, first, CALL_STEPS - 1, CALL_STEPS)
-            major, minor = states[0, 0] + ribbons[r][0], states[0, 1] + ribbons[r][1]
-            states[n_clonal + r, 0], states[n_clonal + r, 1] = major, minor
-            for step in range(low, high + 1):
-                chi = state_chi_square(segment, major, minor, fractions[step], purity, base, scale)
-                ribbon_chi[r, step], nearest[r] = chi, min(nearest[r], chi)
-        least = min(clonal_chi.min(), nearest.min())
-        twice = 2 * max(1.0, least / 4)  # a segment that nothing fits has larger errors than it claims
-        caution = CAUTION if clonal_chi[0] - least < PLAIN_CHANGE else 0.0
+        segment = observed[i]
+        clonal = _clonal_hypotheses(segment, purity, base, scale)
+        best_clonal = clonal.chi_square.min()
+        subclonal, steps, chi = _ribbon_hypotheses(segment, best_clonal, purity, base, scale)
 
-        # Per hypothesis: its mass, the clonal part of it, two moments of the fraction, and its misfit.
-        table = np.zeros((n, 5))
-        for s in range(n_clonal):
-            mass = genotype_prior(segment, states[s, 0], states[s, 1], base)
-            mass *= math.exp((least - clonal_chi[s]) / twice) * (caution if s == 0 else 1.0)
-            table[s] = mass, mass, mass * purity, mass * purity**2, clonal_chi[s]
-        for r in range(len(ribbons)):
-            prior = genotype_prior(segment, 1 + ribbons[r][0], 1 + ribbons[r][1], 1)
-            row = table[n_clonal + r]
-            row[4] = nearest[r]
-            low, high = _stretch(ribbons[r], allowed, first, CALL_STEPS - 1, CALL_STEPS)
-            for step in range(low, high + 1):
-                if ribbon_chi[r, step] - least < 15 * twice:
-                    mass = prior * level_prior[i, step] * math.exp((least - ribbon_chi[r, step]) / twice)
-                    levels[i, step] += mass
-                    row[0] += mass
-                    row[2] += mass * fractions[step]
-                    row[3] += mass * fractions[step] ** 2
-        whole = table[:, 0].sum()
-        levels[i] /= whole
-        _pool_alike(table, states, segment[SPREAD_ERROR] > 0)
-        order = np.argsort(-table[:, 0], kind="mergesort")
-        best, rival = order[0], order[1]
-        fraction, error = _fraction(table[best], purity)
-        calls[i, :7] = (
-            float(states[best, 0]),
-            float(states[best, 1]),
-            fraction,
-            error,
-            math.sqrt(table[best, 4]),
-            table[best, 0] / whole,
-            math.sqrt(clonal_chi[0]),
-        )
-        if table[rival, 0] == 0:  # every other is vanishingly unlikely: name the nearest
-            table[best, 4] = np.inf
-            rival = np.argmin(table[:, 4])
-        rival_fraction = _fraction(table[rival], purity)[0]
-        calls[i, 7:] = (
-            float(states[rival, 0]),
-            float(states[rival, 1]),
-            rival_fraction,
-            table[rival, 0] / whole,
-        )
-    return calls, levels
+        least = min(best_clonal, subclonal.chi_square.min())
+        variance = max(1.0, least / 4)  # a segment that nothing fits has larger errors than it claims
+        _weigh_clonal(clonal, segment, purity, base, least, variance)
+        for r in range(len(subclonal)):
+            along = (subclonal[r], steps[r], chi[r])
+            _weigh_ribbon(*along, segment, purity, base, least, variance, fraction_prior[i], posterior[i])
+
+        hypotheses: Records = np.concatenate((clonal, subclonal))
+        total = hypotheses.weight.sum()
+        posterior[i] /= total
+        _pool_alike(hypotheses, segment.rms_imbalance_error > 0)
+        _choose(calls[i], hypotheses, total, purity)
+        calls[i].baseline_distance = math.sqrt(clonal[0].chi_square)
+    return calls, posterior
 
 
 @kernel
-def _pool_alike(table: Floats, states: Ints, has_hets: bool) -> None:
+def _clonal_hypotheses(segment: Records, purity: float, base: int, scale: float) -> Records:
+    """The baseline, then the genotypes near the segment, each with its chi-square in every tumour cell."""
+    genotypes = np.empty((MAX_GENOTYPES, 2), np.int64)
+    clonal = np.zeros(_clonal_genotypes(segment, purity, base, scale, genotypes), _HYPOTHESIS)
+    for g in range(len(clonal)):
+        major, minor = genotypes[g, 0], genotypes[g, 1]
+        clonal[g].major, clonal[g].minor = major, minor
+        clonal[g].chi_square = genotype_chi_square(segment, major, minor, purity, purity, base, scale)
+    return clonal
+
+
+@kernel
+def _ribbon_hypotheses(
+    segment: Records, best_clonal: float, purity: float, base: int, scale: float
+) -> tuple[Records, Ints, Floats]:
+    """Each ribbon's genotype, its first and last step worth weighing, and its chi-square at those steps."""
+    ribbons = [ribbon for ribbon in RIBBONS if _applies(ribbon, segment)]
+    subclonal, steps = np.zeros(len(ribbons), _HYPOTHESIS), np.empty((len(ribbons), 2), np.int64)
+    chi = np.empty((len(ribbons), CALL_STEPS))
+    first = max(math.ceil(MIN_CELL_FRACTION / purity * CALL_STEPS), 2)
+    allowed = _allowed_change(segment, math.sqrt(best_clonal) + 6, purity, base, scale)
+    for r, ribbon in enumerate(ribbons):
+        major, minor = base + ribbon[0], _baseline_minor(segment, base) + ribbon[1]
+        low, high = _allowed_steps(ribbon, allowed, first, CALL_STEPS - 1, CALL_STEPS)
+        least = math.inf
+        for step in range(low, high + 1):
+            fraction = purity * step / CALL_STEPS
+            chi[r, step] = genotype_chi_square(segment, major, minor, fraction, purity, base, scale)
+            least = min(least, chi[r, step])
+        subclonal[r].major, subclonal[r].minor, subclonal[r].chi_square = major, minor, least
+        steps[r, 0], steps[r, 1] = low, high
+    return subclonal, steps, chi
+
+
+@kernel
+def _weigh_clonal(
+    clonal: Records, segment: Records, purity: float, base: int, least: float, variance: float
+) -> None:
+    """Likelihoods are relative to the `least` chi-square's. The baseline comes first, and is favoured."""
+    baseline_odds = BASELINE_ODDS if clonal[0].chi_square - least < DECISIVE_CHI_SQUARE else 0.0
+    for g in range(len(clonal)):
+        hypothesis = clonal[g]
+        weight = genotype_prior(segment, hypothesis.major, hypothesis.minor, base)
+        weight *= math.exp((least - hypothesis.chi_square) / (2 * variance)) * (1.0 if g else baseline_odds)
+        hypothesis.weight, hypothesis.clonal_weight = weight, weight
+        hypothesis.first_moment, hypothesis.second_moment = weight * purity, weight * purity**2
+
+
+@kernel
+def _weigh_ribbon(
+    hypothesis: Records,
+    steps: Ints,
+    chi: Floats,
+    segment: Records,
+    purity: float,
+    base: int,
+    least: float,
+    variance: float,
+    fraction_prior: Floats,
+    by_step: Floats,
+) -> None:
+    """Sum w(c) along one ribbon, and add it to `by_step`. A change has one prior, doubled or not."""
+    major, minor = 1 + hypothesis.major - base, 1 + hypothesis.minor - _baseline_minor(segment, base)
+    prior = genotype_prior(segment, major, minor, 1)
+    for step in range(steps[0], steps[1] + 1):
+        if chi[step] - least < 30 * variance:  # else the weight is under a millionth of the best
+            weight = prior * fraction_prior[step] * math.exp((least - chi[step]) / (2 * variance))
+            fraction = purity * step / CALL_STEPS
+            by_step[step] += weight
+            hypothesis.weight += weight
+            hypothesis.first_moment += weight * fraction
+            hypothesis.second_moment += weight * fraction**2
+
+
+@kernel
+def _pool_alike(hypotheses: Records, has_hets: bool) -> None:
     """Add up the hypotheses that give the same call: one genotype or, without sites, one total."""
-    for s in range(len(table)):
-        for other in range(s):
-            same_total = states[s, 0] + states[s, 1] == states[other, 0] + states[other, 1]
-            if same_total and (states[s, 0] == states[other, 0] or not has_hets):
-                table[other, :4] += table[s, :4]
-                table[other, 4] = min(table[other, 4], table[s, 4])
-                table[s, :4], table[s, 4] = 0.0, np.inf
+    for h in range(len(hypotheses)):
+        later = hypotheses[h]
+        for earlier in hypotheses[:h]:
+            same_total = later.major + later.minor == earlier.major + earlier.minor
+            if same_total and (later.major == earlier.major or not has_hets):
+                earlier.weight += later.weight
+                earlier.clonal_weight += later.clonal_weight
+                earlier.first_moment += later.first_moment
+                earlier.second_moment += later.second_moment
+                earlier.chi_square = min(earlier.chi_square, later.chi_square)
+                later.weight, later.chi_square = 0.0, math.inf
                 break
 
 
 @kernel
-def _fraction(row: Floats, purity: float) -> tuple[float, float]:
+def _choose(call: Records, hypotheses: Records, total: float, purity: float) -> None:
+    """Write the heaviest hypothesis into `call`, and the next as its rival."""
+    order = np.argsort(-hypotheses.weight, kind="mergesort")
+    best, rival = hypotheses[order[0]], hypotheses[order[1]]
+    call.major, call.minor = best.major, best.minor
+    call.cell_fraction, call.cell_fraction_error = _cell_fraction(best, purity)
+    call.misfit, call.probability = math.sqrt(best.chi_square), best.weight / total
+    if rival.weight == 0:  # every other is vanishingly unlikely: name the nearest
+        best.chi_square = math.inf
+        rival = hypotheses[np.argmin(hypotheses.chi_square)]
+    call.rival_major, call.rival_minor = rival.major, rival.minor
+    call.rival_cell_fraction, call.rival_probability = _cell_fraction(rival, purity)[0], rival.weight / total
+
+
+@kernel
+def _cell_fraction(hypothesis: Records, purity: float) -> tuple[float, float]:
     """An event that is more likely clonal than not is in every tumour cell. The error allows for the rest."""
-    mass, clonal, first, second = row[0], row[1], row[2], row[3]
-    if mass == 0:
+    weight, clonal = hypothesis.weight, hypothesis.clonal_weight
+    first, second = hypothesis.first_moment, hypothesis.second_moment
+    if weight == 0:
         return purity, 0.0
-    fraction = purity if clonal >= mass / 2 else (first - clonal * purity) / (mass - clonal)
-    return fraction, math.sqrt(max((second - 2 * fraction * first) / mass + fraction**2, 0.0))
+    fraction = purity if clonal >= weight / 2 else (first - clonal * purity) / (weight - clonal)
+    return fraction, math.sqrt(max((second - 2 * fraction * first) / weight + fraction**2, 0.0))

@@ -1,25 +1,36 @@
 """Segments as the fit sees them: two measurements each, on scales where their errors are near to normal.
 
-Depth is the root of the ratio, which stays well behaved at zero. Allelic imbalance d = 0.5 - maf cannot be
-told from the sites' own scatter s when it is small, so it enters as the spread sqrt(d^2 + s^2 / 2), whose
+Depth is the square root of the ratio, which stays well behaved at zero. Allelic imbalance d = 0.5 - maf
+cannot be told from the sites' own scatter s when it is small, so it enters as sqrt(d^2 + s^2 / 2), whose
 error is the same at balance as far from it.
 """
 
 import numpy as np
 
-from core.arrays import Bools, Floats
-from core.segment.segments import Segments
+from core.base.arrays import Bools, Floats, Records
+from core.model.segments import Segments
 
-ROOT, ROOT_ERROR, SPREAD, SPREAD_ERROR, BLUR, COPIES, SHARE, OUTLIER, VIABILITY = range(9)
+OBSERVED = np.dtype(
+    [
+        ("sqrt_ratio", float),  # of tumour to normal depth, before the fit's shift
+        ("sqrt_ratio_error", float),
+        ("rms_imbalance", float),  # sqrt(d^2 + s^2 / 2); 0 without heterozygous sites
+        ("rms_imbalance_error", float),  # 0 without heterozygous sites
+        ("site_variance", float),  # s^2 / 2
+        ("germline_copies", float),
+        ("genome_share", float),  # of the autosomes' measured length
+        ("outlier_likelihood", float),  # of its measurements, if no genotype is behind them
+        ("deletion_prior", float),  # how far its length counts against the loss of both copies
+    ]
+)
 
-MIN_BINS = 100  # with fewer bins, and fewer sites than this, nothing is fitted
-MIN_HETS = 40
-STRAY_DEPTH = 0.01  # mismapped reads give even a deleted place about this ratio
-OUTLIER_SHARE = 0.02  # of long segments that no ribbon explains: two events in one place, or an artefact
-# No cell survives the loss of both copies of much: the prior falls by e for each such length or share.
-LETHAL_LENGTH = 15e6
-LETHAL_SHARE = 0.025
-SHORT_SEGMENT = 30  # bins; a segment this short is twice as often an outlier
+# Judgement: with fewer bins and fewer sites than these, the noise itself is unknown and nothing is fitted.
+MIN_BINS, MIN_HETS = 100, 40
+STRAY_DEPTH = 0.01  # judgement: mismapped reads give even a deleted place about this ratio
+OUTLIER_SEGMENTS = 0.02  # judgement: the share of long segments that hold two events, or an artefact
+OUTLIER_BINS = 30  # judgement: a segment of this many bins is twice as often an outlier
+# Judgement: no cell survives the loss of both copies of much. The prior falls by e for each length or share.
+LETHAL_LENGTH, LETHAL_SHARE = 15e6, 0.025
 
 
 def enough_evidence(segments: Segments) -> bool:
@@ -31,28 +42,41 @@ def measured(segments: Segments) -> Bools:
     return np.asarray((segments.germline_copies > 0) & ((segments.n_bins > 0) | (segments.n_hets > 0)))
 
 
-def observe(segments: Segments) -> Floats:
-    """(measured segments, 9) in the columns above."""
+def observe(segments: Segments) -> Records:
+    """A row of OBSERVED for each measured segment."""
     rows = measured(segments)
     has_depth, has_hets = segments.n_bins[rows] > 0, segments.n_hets[rows] > 0
     ratio = np.where(has_depth, 2 ** segments.log2_ratio[rows], 1.0)
     relative_error = np.where(has_depth, segments.log2_error[rows] * np.log(2), 2.0)
-    observed = np.zeros((rows.sum(), 9))
-    observed[:, ROOT] = np.sqrt(ratio)
-    observed[:, ROOT_ERROR] = np.sqrt(ratio * relative_error**2 + STRAY_DEPTH**2 / (ratio + STRAY_DEPTH)) / 2
-    observed[:, BLUR] = np.where(has_hets, segments.site_noise[rows] ** 2 / 2, 0.0)
-    observed[:, SPREAD] = np.where(
-        has_hets, np.sqrt((0.5 - segments.maf[rows]) ** 2 + observed[:, BLUR]), 0.0
-    )
-    observed[:, SPREAD_ERROR] = np.where(has_hets, segments.maf_error[rows], 0.0)
-    observed[:, COPIES] = segments.germline_copies[rows]
+    sqrt_ratio = np.sqrt(ratio)
+    sqrt_ratio_error = np.sqrt(ratio * relative_error**2 + STRAY_DEPTH**2 / (ratio + STRAY_DEPTH)) / 2
+    site_variance = np.where(has_hets, segments.site_noise[rows] ** 2 / 2, 0.0)
+    imbalance = np.where(has_hets, rms_imbalance(segments.maf[rows], site_variance), 0.0)
+    imbalance_error = np.where(has_hets, segments.maf_error[rows], 0.0)
+
     territory = segments.length[rows] * segments.autosomal[rows]
     territory = territory if territory.any() else segments.length[rows]
-    observed[:, SHARE] = territory / max(territory.sum(), 1)
+    genome_share = territory / max(territory.sum(), 1)
+    lethality = np.maximum(segments.length[rows] / LETHAL_LENGTH, genome_share / LETHAL_SHARE)
+
     # An outlier may lie anywhere on the maypole, of which the segment's errors cover this much.
-    covered = np.minimum(5 * observed[:, ROOT_ERROR] / np.maximum(observed[:, ROOT], 0.5), 1.0)
-    covered *= np.where(has_hets, np.minimum(5 * observed[:, SPREAD_ERROR], 1.0), 1.0)
-    observed[:, OUTLIER] = covered * OUTLIER_SHARE * (1 + SHORT_SEGMENT / (segments.n_bins[rows] + 2))
-    lethality = np.maximum(segments.length[rows] / LETHAL_LENGTH, observed[:, SHARE] / LETHAL_SHARE)
-    observed[:, VIABILITY] = np.exp(-lethality)
+    covered = np.minimum(5 * sqrt_ratio_error / np.maximum(sqrt_ratio, 0.5), 1.0)
+    covered *= np.where(has_hets, np.minimum(5 * imbalance_error, 1.0), 1.0)
+    outlier = covered * OUTLIER_SEGMENTS * (1 + OUTLIER_BINS / (segments.n_bins[rows] + 2))
+
+    observed = np.zeros(rows.sum(), OBSERVED)
+    observed["sqrt_ratio"], observed["sqrt_ratio_error"] = sqrt_ratio, sqrt_ratio_error
+    observed["rms_imbalance"], observed["rms_imbalance_error"] = imbalance, imbalance_error
+    observed["site_variance"], observed["germline_copies"] = site_variance, segments.germline_copies[rows]
+    observed["genome_share"], observed["outlier_likelihood"] = genome_share, outlier
+    observed["deletion_prior"] = np.exp(-lethality)
     return observed
+
+
+def rms_imbalance(maf: Floats, site_variance: Floats) -> Floats:
+    return np.asarray(np.sqrt((0.5 - maf) ** 2 + site_variance))
+
+
+def imbalance_of(rms: Floats, site_variance: Floats) -> Floats:
+    """0.5 - maf: the inverse of `rms_imbalance`."""
+    return np.asarray(np.sqrt(np.maximum(rms**2 - site_variance, 0)))

@@ -4,25 +4,25 @@ An event's two measurements, depth ratio and allelic imbalance, are drawn again 
 this sample's depth and noise give a segment of its size. Each draw goes through the caller.
 """
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.fit.calls import call
-from core.fit.doubt import AMPLIFIED, SURE_CHANGE
-from core.fit.likelihood import MAF_LIMIT
-from core.fit.model import UNKNOWN, Calls, Fit
-from core.fit.observed import BLUR, ROOT_ERROR, SPREAD_ERROR, measured, observe
-from core.segment.segments import Segments
+from core.fit.doubt import HIGH_COPIES, SURE_CHANGE
+from core.fit.observed import imbalance_of, measured, observe, rms_imbalance
+from core.model.fit import UNKNOWN, Calls, Fit
+from core.model.read_errors import LOST_ALLELE_FRACTION
+from core.model.segments import Segments
 
-RELIABLE_RECALL = 0.9  # the paper's bar: a call under it is marked, and founds no clone
-FRACTION_TOLERANCE = 0.1  # one step of the paper's prevalences; for a faint event, half its cell fraction
-AMPLIFIED_TOLERANCE = 0.25  # an amplification comes back if its copies are within this share
-DRAWS_A_SAMPLE = 6000  # shared among its calls, which keeps an edit quick
-FEWEST_DRAWS, MOST_DRAWS = 20, 100
-SEED = 2014
+RELIABLE_RECALL = 0.9  # OncoSNP-SEQ2's bar: a call under it is marked, and founds no clone
+FRACTION_TOLERANCE = 0.1  # one step of OncoSNP-SEQ2's prevalences; for a faint event, half its cell fraction
+AMPLIFIED_TOLERANCE = 0.25  # judgement: an amplification comes back if its copies are within this share
+DRAWS_A_SAMPLE = 6000  # judgement, for speed: shared among a sample's calls, which keeps an edit quick
+MIN_DRAWS, MAX_DRAWS = 20, 100  # judgement: for one call, which gives its rate in steps of 5% to 1%
+SEED = 2014  # judgement: any would do, if it never changes
 
 
 def recall_rates(segments: Segments, fit: Fit, calls: Calls) -> Floats:
@@ -31,31 +31,29 @@ def recall_rates(segments: Segments, fit: Fit, calls: Calls) -> Floats:
     rows = np.flatnonzero(np.isfinite(calls.cell_fraction) & measured(segments))
     if len(rows):
         minor = np.where(calls.minor[rows] == UNKNOWN, calls.total[rows] // 2, calls.minor[rows])
-        events = Events(
-            taken(segments, rows), fit, calls.total[rows] - minor, minor, calls.cell_fraction[rows]
+        events = SimulatedEvents(
+            segments.take(rows), fit, calls.total[rows] - minor, minor, calls.cell_fraction[rows]
         )
-        rates[rows] = events.rates(int(np.clip(DRAWS_A_SAMPLE // len(rows), FEWEST_DRAWS, MOST_DRAWS)))[1]
+        rates[rows] = events.rates(int(np.clip(DRAWS_A_SAMPLE // len(rows), MIN_DRAWS, MAX_DRAWS)))[1]
     return rates
 
 
-def taken(segments: Segments, rows: Ints) -> Segments:
-    return Segments(**{field.name: getattr(segments, field.name)[rows] for field in fields(segments)})
-
-
-class Events:
+class SimulatedEvents:
     """Events with a known truth, each on a segment that lends it its size and its errors."""
 
     def __init__(self, segments: Segments, fit: Fit, major: Ints, minor: Ints, fraction: Floats) -> None:
         self.fit, self.major, self.minor, self.fraction = fit, major, minor, fraction
-        base, diploid = 1 + fit.doubled, segments.germline_copies == 2
+        base, diploid = fit.baseline, segments.germline_copies == 2
         background = 1 + (fit.purity or 1.0) * (base - 1)
-        lesser = np.where(diploid, background + fraction * (minor - base), 0.0)
-        total = np.maximum(background + fraction * (major - base) + lesser, 1e-4)
-        self.root = np.sqrt(total / segments.germline_copies * 2**-fit.shift)
-        self.segments = replace(segments, log2_ratio=2 * np.log2(self.root))
+        minor_ratio = np.where(diploid, background + fraction * (minor - base), 0.0)
+        total = np.maximum(background + fraction * (major - base) + minor_ratio, 1e-4)
+        self.sqrt_ratio = np.sqrt(total / segments.germline_copies * 2**-fit.shift)
+        self.segments = replace(segments, log2_ratio=2 * np.log2(self.sqrt_ratio))
         self.errors = observe(self.segments)
-        self.spread = np.sqrt((0.5 - np.maximum(lesser / total, MAF_LIMIT)) ** 2 + self.errors[:, BLUR])
-        self.baseline_root = np.sqrt(background * 2**-fit.shift)
+        self.imbalance = rms_imbalance(
+            np.maximum(minor_ratio / total, LOST_ALLELE_FRACTION), self.errors["site_variance"]
+        )
+        self.baseline_sqrt_ratio = np.sqrt(background * 2**-fit.shift)
         self.at_baseline = (major == base) & (minor == base * diploid)
 
     def rates(self, n_draws: int) -> tuple[Floats, Floats]:
@@ -63,8 +61,8 @@ class Events:
 
         All are drawn together, since the caller lets events that share a cell fraction support one another.
         """
-        found, recalled = np.zeros(len(self.root)), np.zeros(len(self.root))
-        points, turn = _normal_pairs(n_draws), np.arange(len(self.root)) * 7
+        found, recalled = np.zeros(len(self.sqrt_ratio)), np.zeros(len(self.sqrt_ratio))
+        points, turn = _normal_pairs(n_draws), np.arange(len(self.sqrt_ratio)) * 7
         for draw in range(n_draws):
             drawn, stands_out = self._drawn(points[(draw + turn) % n_draws])
             found += stands_out
@@ -72,23 +70,30 @@ class Events:
         return found / n_draws, recalled / n_draws
 
     def _drawn(self, deviates: Floats) -> tuple[Segments, Bools]:
-        root_error, spread_error, blur = self.errors[:, [ROOT_ERROR, SPREAD_ERROR, BLUR]].T
-        root = np.maximum(self.root + root_error * deviates[:, 0], 0.01)
-        spread = np.maximum(self.spread + spread_error * deviates[:, 1], np.sqrt(blur))
-        maf = np.maximum(0.5 - np.sqrt(np.maximum(spread**2 - blur, 0)), 0)
-        lean = np.divide(
-            spread - np.sqrt(blur), spread_error, out=np.zeros(len(root)), where=spread_error > 0
+        sqrt_ratio_error, imbalance_error = (
+            self.errors["sqrt_ratio_error"],
+            self.errors["rms_imbalance_error"],
         )
-        departure = np.hypot((root - self.baseline_root) / root_error, lean)
+        site_variance = self.errors["site_variance"]
+        sqrt_ratio = np.maximum(self.sqrt_ratio + sqrt_ratio_error * deviates[:, 0], 0.01)
+        imbalance = np.maximum(self.imbalance + imbalance_error * deviates[:, 1], np.sqrt(site_variance))
+        maf = np.maximum(0.5 - imbalance_of(imbalance, site_variance), 0)
+        from_balance = np.divide(
+            imbalance - np.sqrt(site_variance),
+            imbalance_error,
+            out=np.zeros(len(sqrt_ratio)),
+            where=imbalance_error > 0,
+        )
+        departure = np.hypot((sqrt_ratio - self.baseline_sqrt_ratio) / sqrt_ratio_error, from_balance)
         drawn = replace(
-            self.segments, log2_ratio=2 * np.log2(root), maf=np.where(spread_error > 0, maf, np.nan)
+            self.segments, log2_ratio=2 * np.log2(sqrt_ratio), maf=np.where(imbalance_error > 0, maf, np.nan)
         )
         return drawn, self.at_baseline | (departure >= SURE_CHANGE)
 
     def _same(self, calls: Calls) -> Bools:
         total = self.major + self.minor
         genotype = (calls.total == total) & ((calls.minor == self.minor) | (calls.minor == UNKNOWN))
-        genotype |= (np.minimum(total, calls.total) >= AMPLIFIED) & (
+        genotype |= (np.minimum(total, calls.total) >= HIGH_COPIES) & (
             np.abs(calls.total - total) <= AMPLIFIED_TOLERANCE * total
         )
         tolerance = np.minimum(FRACTION_TOLERANCE, self.fraction / 2)

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammainc
 
-from core.arrays import Bools, Floats, Ints
-from core.coverage.noise import MAF_FLOOR
-from core.fit.recall import RELIABLE_RECALL, Events
-from core.profile import Profile
-from core.segment.segments import Segments
+from core.base.arrays import Bools, Floats, Ints
+from core.fit.recall import RELIABLE_RECALL, SimulatedEvents
+from core.model.noise import MAF_FLOOR
+from core.model.profile import Profile
+from core.model.segments import Segments
 
-# Each kind's change to the major and the minor haplotype.
+# Judgement: the commonest events, each with its change to the major and the minor haplotype.
 KINDS = {"Loss of one copy": (0, -1), "Gain of one copy": (1, 0), "Copy-neutral LOH": (1, -1)}
 DOUBLED_EXCHANGE = "One copy gained, one lost"  # on 2+2 the last kind leaves 3+1, which is no LOH
+# Judgement: from an exon's neighbourhood to an arm, in half decades.
 SIZES = np.array([1e4, 3e4, 1e5, 3e5, 1e6, 3e6, 1e7, 3e7, 1e8], np.int64)
-SHARES = np.arange(1, 11) / 10  # of the tumour cells
-DRAWS = 40
-FEWEST_BINS = 3  # one or two that stand apart are tamed as outliers
+SHARES = np.arange(1, 11) / 10  # OncoSNP-SEQ2's prevalences: shares of the tumour cells
+DRAWS = 40  # judgement, for speed: each rate comes in steps of 2.5%
+MIN_BINS = 3  # by definition of the noise model, which clips one or two bins that stand apart
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def recall_table(profile: Profile) -> RecallTable | None:
     rows = segments.autosomal & (segments.n_bins > 0)
     if not rows.any():
         return None
-    fractions, base = SHARES * (fit.purity or 1.0), 1 + fit.doubled
+    fractions, base = SHARES * (fit.purity or 1.0), fit.baseline
     kind, size, fraction = (
         axis.ravel() for axis in np.meshgrid(range(len(KINDS)), SIZES, fractions, indexing="ij")
     )
@@ -81,7 +82,8 @@ def recall_table(profile: Profile) -> RecallTable | None:
     blocks, has_loci = _blocks(profile, size)
     shape = len(KINDS), len(SIZES), len(fractions)
     found, recall = (
-        (r * has_loci).reshape(shape) for r in Events(blocks, fit, major, minor, fraction).rates(DRAWS)
+        (r * has_loci).reshape(shape)
+        for r in SimulatedEvents(blocks, fit, major, minor, fraction).rates(DRAWS)
     )
     kinds = (*list(KINDS)[:-1], DOUBLED_EXCHANGE) if fit.doubled else tuple(KINDS)
     return RecallTable(kinds, SIZES, fractions, found, recall)
@@ -91,7 +93,7 @@ def _blocks(profile: Profile, size: Ints) -> tuple[Segments, Floats]:
     """Segments of these sizes with the sample's errors, and the chance that each holds enough loci."""
     segments, noise = profile.segments, profile.noise
     rows = segments.autosomal & (segments.n_bins > 0)
-    sited = rows & (segments.n_hets > 0)
+    with_hets = rows & (segments.n_hets > 0)
     territory = segments.length[rows].sum()
     expected_bins = size * segments.n_bins[rows].sum() / territory
     n_bins = np.maximum(expected_bins, 1.0)
@@ -101,7 +103,9 @@ def _blocks(profile: Profile, size: Ints) -> tuple[Segments, Floats]:
     counting = np.maximum((segments.log2_error[rows] * np.log(2)) ** 2 - systematic, 0)
     per_bin = np.average(counting * segments.n_bins[rows], weights=segments.n_bins[rows])
     site_noise = (
-        np.average(segments.site_noise[sited], weights=segments.n_hets[sited]) if sited.any() else 1.0
+        np.average(segments.site_noise[with_hets], weights=segments.n_hets[with_hets])
+        if with_hets.any()
+        else 1.0
     )
     blocks = Segments(
         contig=np.zeros(len(size), np.int32),
@@ -118,4 +122,4 @@ def _blocks(profile: Profile, size: Ints) -> tuple[Segments, Floats]:
         site_noise=np.full(len(size), site_noise),
         rank=np.ones(len(size), np.int64),
     )
-    return blocks, gammainc(FEWEST_BINS, expected_bins)  # Poisson's upper tail
+    return blocks, gammainc(MIN_BINS, expected_bins)  # Poisson's upper tail

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from core.fit.calls import call
-from core.fit.choose import rival_fits
-from core.fit.model import Fit, ManualCopies
+from core.fit.checks import fit_findings
 from core.fit.recall import recall_rates
-from core.fit.search import Problem, relative
-from core.profile import Profile
-from core.qc import FIT_CODES, ranked
-from core.quality.fit import fit_findings
+from core.fit.rivals import rival_fits
+from core.fit.search import FitSearch, relative
+from core.model.fit import Fit, ManualCopies
+from core.model.profile import Profile
+from core.model.qc import FIT_CODES, ranked
 
 
 def with_fit(profile: Profile, fit: Fit) -> Profile:
@@ -41,10 +41,10 @@ def at_shift(profile: Profile, shift: float) -> Profile:
 
     Its recall rates are NaN until `with_recall`.
     """
-    problem = Problem.of(profile.segments)
+    search = FitSearch.of(profile.segments)
     shift = float(np.clip(shift, *shift_range(profile)))
-    fit = problem.along(lambda purities: np.full(len(purities), shift))
-    return _called(profile, _beside_automatic(problem, profile, fit))
+    fit = search.along(lambda purities: np.full(len(purities), shift))
+    return _called(profile, _beside_automatic(search, profile, fit))
 
 
 def pinned(profile: Profile, purity: float | None, ploidy: float | None) -> Profile:
@@ -54,9 +54,9 @@ def pinned(profile: Profile, purity: float | None, ploidy: float | None) -> Prof
     fit = rival_fits(profile.segments, profile.landscape, purity, ploidy)[0]
     if fit.purity is None:
         return with_fit(profile, fit)
-    problem = Problem.of(profile.segments)
-    log_score = problem.best_of(np.array(fit.purity), np.array(fit.shift)).score
-    return with_fit(profile, _beside_automatic(problem, profile, replace(fit, score=log_score)))
+    search = FitSearch.of(profile.segments)
+    log_score = search.best_of(np.array(fit.purity), np.array(fit.shift)).score
+    return with_fit(profile, _beside_automatic(search, profile, replace(fit, score=log_score)))
 
 
 def anchored(profile: Profile, segment: int) -> Profile:
@@ -75,8 +75,8 @@ def with_copies(profile: Profile, segment: int, major: int, minor: int) -> Profi
     return with_fit(replace(profile, manual=(*others, ManualCopies(*place, major, minor))), profile.fit)
 
 
-def _beside_automatic(problem: Problem, profile: Profile, fit: Fit) -> Fit:
+def _beside_automatic(search: FitSearch, profile: Profile, fit: Fit) -> Fit:
     automatic = profile.rivals[0]
     if automatic.purity is None:
         return replace(fit, score=1.0)
-    return relative(fit, problem.best_of(np.array(automatic.purity), np.array(automatic.shift)).score)
+    return relative(fit, search.best_of(np.array(automatic.purity), np.array(automatic.shift)).score)

@@ -10,7 +10,7 @@ from core.formats.text import Watch, read_lines
 
 DELIMITERS = ("\t", ",", ";", "|", " ")  # a space stands for any run of white space
 BLANKS = ("", ".", "NA", "N/A", "NaN", "nan", "NULL", "null", "None", "#N/A", "-")
-LARGEST_WHOLE = 10**11  # past the end of any chromosome
+MAX_WHOLE = 10**11  # past the end of any chromosome
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -49,7 +49,7 @@ def parse_whole(cell: str) -> int | None:
             return None  # 10.000 is ten in one country and ten thousand in the next
         cell = cell.replace(grouped[1], "")
     value = parse_number(cell, decimal_comma=True)
-    return int(value) if value is not None and value.is_integer() and abs(value) <= LARGEST_WHOLE else None
+    return int(value) if value is not None and value.is_integer() and abs(value) <= MAX_WHOLE else None
 
 
 def parse_number(cell: str, decimal_comma: bool = False) -> float | None:

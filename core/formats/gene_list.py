@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.cells import read_rows
-from core.formats.header import Column, find_header, locate
 from core.formats.table import read_table
+from core.formats.table_header import Column, find_header, locate
 from core.genome.cancer_genes import Role, cancer_genes
 from core.genome.gene_table import current_symbol, genes_by_symbol
 

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Floats
-from core.errors import InputError
+from core.base.arrays import Floats
+from core.base.errors import InputError
 from core.formats.table import MAX_ROWS
 from core.formats.text import Watch
 from core.formats.vcf import VcfRecord, read_vcf, read_vcf_header
 from core.genome import Genome, contig_index
 from core.genome.names import check_same_lengths
-from core.reads.places import KnownSites
+from core.model.places import KnownSites
 
 _BASES = frozenset("ACGT")
 _POPULATION_KEYS = ("gnomAD_AF", "gnomADg_AF", "gnomADe_AF", "POP_AF", "CAF", "TOPMED")
-FEWEST_FOR_A_POPULATION = 50  # in a VCF of fewer samples, AF describes those samples
+MIN_POPULATION = 50  # judgement: in a VCF of fewer samples, AF describes those samples
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def check_germline(path: Path, genome: Genome | None = None) -> None:
 def read_germline(path: Path, genome: Genome, watch: Watch | None = None) -> Germline:
     """Single-base variants that did not fail a filter. Of several alternate alleles, the commonest."""
     samples = len(read_vcf_header(path).samples)
-    keys = (*_POPULATION_KEYS, *(() if 0 < samples < FEWEST_FOR_A_POPULATION else ("AF",)))
+    keys = (*_POPULATION_KEYS, *(() if 0 < samples < MIN_POPULATION else ("AF",)))
     pattern = re.compile(rf"(?:^|;)({'|'.join(keys)})=([^;]+)")
     indices: dict[str, int | None] = {}
     contigs, positions, frequencies, letters = array("i"), array("q"), array("f"), bytearray()

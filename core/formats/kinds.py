@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Literal
 
-from core.errors import InputError
-from core.formats.counts.tables import table_layout
-from core.formats.header import find_header
-from core.formats.regions import is_regions
+from core.base.errors import InputError
+from core.formats.count_layouts import table_layout
+from core.formats.panel_file import is_panel
+from core.formats.table_header import find_header
+from core.formats.targets import is_regions
 from core.formats.text import read_lines
 from core.formats.vcf import is_vcf
-from core.panel.file import is_panel
 from core.reads.alignments import is_alignment
 
 Kind = Literal["alignments", "allelic counts", "counts", "vcf", "mutations", "reference", "targets", "panel"]

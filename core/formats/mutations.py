@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Floats, Ints
-from core.errors import InputError
+from core.base.arrays import Floats, Ints
+from core.base.errors import InputError
 from core.formats.table import Column, Table, read_table
-from core.variants.snvs import GivenCopies, Snvs, snvs_from_table
+from core.model.snvs import GivenCopies, Snvs, snvs_from_table
 
 MAX_SAMPLES = 100
 MAX_CELLS = 5_000_000  # mutations times samples

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.errors import InputError
-from core.formats.header import find_header, locate
+from core.base.arrays import Floats, Ints
+from core.base.errors import InputError
 from core.formats.table import Column, Table, read_table
+from core.formats.table_header import find_header, locate
 from core.genome import Genome, contig_indices
 
 MAX_SEGMENTS = 100_000  # of one sample

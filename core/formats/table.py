@@ -18,10 +18,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Ints
-from core.errors import InputError
-from core.formats.cells import BLANKS, LARGEST_WHOLE, parse_number, parse_whole, split_cells
-from core.formats.header import Column, Header, header_with, locate, plain_name
+from core.base.arrays import Ints
+from core.base.errors import InputError
+from core.formats.cells import BLANKS, MAX_WHOLE, parse_number, parse_whole, split_cells
+from core.formats.table_header import Column, Header, header_with, locate, plain_name
 from core.formats.text import Watch, decode, is_garbled, read_blocks
 
 __all__ = ["Column", "Table", "read_table"]
@@ -29,8 +29,8 @@ __all__ = ["Column", "Table", "read_table"]
 MAX_ROWS = 50_000_000
 MAX_CELLS = 400_000_000  # in the columns that are used
 
-_LARGEST = {"count": 10**9, "position": LARGEST_WHOLE}
-_SMALLEST = {"count": 0, "position": 1}
+_MAX_VALUE = {"count": 10**9, "position": MAX_WHOLE}
+_MIN_VALUE = {"count": 0, "position": 1}
 _WANTED = {
     "count": "a whole number from 0 to 1,000,000,000",
     "position": "a position counted from 1",
@@ -170,7 +170,7 @@ class _Layout:
         given = values[~np.isnan(values)] if column.blank else values
         sound = np.isfinite(given)
         if column.kind != "number":
-            sound &= (given >= _SMALLEST[column.kind]) & (given <= _LARGEST[column.kind])
+            sound &= (given >= _MIN_VALUE[column.kind]) & (given <= _MAX_VALUE[column.kind])
             sound &= given == np.floor(given)
         return values.astype(_dtype(column)) if sound.all() else None
 
@@ -234,7 +234,7 @@ class _Layout:
             value = parse_number(cell, decimal_comma=self.header.delimiter == ";")
         else:
             value = parse_whole(cell)
-            if value is not None and not _SMALLEST[column.kind] <= value <= _LARGEST[column.kind]:
+            if value is not None and not _MIN_VALUE[column.kind] <= value <= _MAX_VALUE[column.kind]:
                 value = None
         if value is None:
             what = "negative" if cell[0] == "-" and parse_number(cell) else "not valid"

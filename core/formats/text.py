@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, cast
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.workbook import sheet_chunks
 
 MAX_LINE_BYTES = 8 * 2**20

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.cells import parse_whole, split_cells
 from core.formats.text import Watch, is_garbled, read_lines
 
-_MOST_META_LINES = 1_000_000
-_MOST_META_BYTES = 2**27
+_MAX_META_LINES = 1_000_000
+_MAX_META_BYTES = 2**27
 _CONTIG = re.compile(r"##contig=<(?=(?:.*,)?\s*ID=([^,>]+))(?=(?:.*,)?\s*length=([0-9]{1,11})\b)")
 _COLUMNS = re.compile(r"""["\s]*#?\s*CHROM["\s,;]+POS\b""", re.IGNORECASE)
 _RECORD_LAYOUT = "A VCF line has CHROM, POS, ID, REF and ALT, then QUAL, FILTER and INFO."
@@ -68,7 +68,7 @@ def is_vcf(path: Path) -> bool:
             return [cell.upper() for cell in _cells(line)[3:5]] == ["REF", "ALT"]
         if line.lstrip('" ').lower().startswith("##fileformat=vcf"):
             declared = True
-        elif number > _MOST_META_LINES or (number > 20 and not _is_comment(line)):
+        elif number > _MAX_META_LINES or (number > 20 and not _is_comment(line)):
             break
     return declared
 
@@ -87,8 +87,8 @@ def read_vcf_header(path: Path) -> VcfHeader:
             break
         meta.append(_legible(split_cells(line, "\t")[0] if line.startswith('"') else line.strip()))
         size += len(line)
-        if len(meta) > _MOST_META_LINES or size > _MOST_META_BYTES:
-            cause = f"its header is past the limit of {_MOST_META_LINES:,} lines or 128 MB"
+        if len(meta) > _MAX_META_LINES or size > _MAX_META_BYTES:
+            cause = f"its header is past the limit of {_MAX_META_LINES:,} lines or 128 MB"
             raise InputError(path, cause, "Check that this is the right file.")
     lengths = {found[1].strip(): int(found[2]) for found in map(_CONTIG.match, meta) if found}
     return VcfHeader(tuple(line for line in meta if line.startswith("##")), samples, lengths)

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 MAX_WORKBOOK_BYTES = 2**28  # unzipped
 _MAX_SHEET_ROWS = 2**20  # Excel's own limit

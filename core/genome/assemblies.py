@@ -5,7 +5,7 @@ from functools import cache
 from os import PathLike
 from statistics import median
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.genome.genome import Contig, Genome
 from core.genome.names import (
     HUMAN_KEYS,
@@ -42,7 +42,7 @@ _MOUSE_LENGTHS = {
         61420004, 169476592, 91455967,
     ),
 }  # fmt: skip
-_REACH = 0.97  # an exome's last site lies this far along the typical chromosome, or further
+_REACH = 0.97  # judgement: an exome's last site lies this far along the typical chromosome, or further
 
 
 def assembly_named(spelling: str) -> str:

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from core.arrays import Ints
+from core.base.arrays import Ints
 from core.genome.genome import Genome
 
 _ANNOTATED = ("GRCh37", "GRCh38")

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from core.arrays import Bools, Ints
+from core.base.arrays import Bools, Ints
 from core.genome.assemblies import BIOUTILS_NAMES
 from core.genome.cytobands import bands
 from core.genome.gene_table import genes

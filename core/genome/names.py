@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.genome.genome import Genome
 
 HUMAN_KEYS = (*map(str, range(1, 23)), "X", "Y")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.genome.cancer_genes import cancer_genes
 from core.genome.cytobands import bands
 from core.genome.gene_table import current_symbol, find_gene, genes_by_symbol

@@ -1,1 +1,1 @@
-"""The checks behind the findings of core.qc."""
+"""The checks behind the findings of `core.model.qc`."""

@@ -4,28 +4,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.arrays import Bools, Ints
-from core.coverage.allele_noise import Fractions, window_means
+from core.base.arrays import Bools, Ints
+from core.coverage.allele_noise import AlleleFractions, window_means
 from core.coverage.hets import autosomal, looks_heterozygous, outside_pars
-from core.evidence import Evidence
-from core.qc import Finding
-from core.settings import Sex
+from core.model.evidence import Evidence
+from core.model.qc import QcFinding
+from core.model.settings import Sex
 
-MIN_DEPTH = 10  # reads in each sample for a genotype to be compared
-MIN_SITES = 50
-STRANGER_RATE = 0.1  # neighbours that disagree: about 0.4 for two people, under 0.02 for one
-SWAP_SHARE = 0.03  # of the genome where only the normal is out of balance
-FOREIGN_RATE = 0.15  # homozygous sites with a trace of the other allele: about 0.5 when contaminated
+MIN_DEPTH = 10  # judgement: reads in each sample for a genotype to be compared
+MIN_SITES = 50  # judgement: fewer give no rate worth acting on
+MAX_DISCORDANCE = 0.1  # judgement: neighbours that disagree: about 0.4 for two people, under 0.02 for one
+SWAP_SHARE = 0.03  # judgement: of the genome where only the normal is out of balance
+# Judgement: homozygous sites with a trace of the other allele: about 0.5 when contaminated.
+MAX_FOREIGN_RATE = 0.15
 
 
-def identity_findings(evidence: Evidence, sample: int) -> Iterator[Finding]:
+def identity_findings(evidence: Evidence, sample: int) -> Iterator[QcFinding]:
     sites = evidence.sites
     tumor, normal = sites.tumors[sample], sites.normal
     rows = autosomal(evidence.genome)[sites.contig]
     rows &= (tumor[:, 0] + tumor[:, 1] >= MIN_DEPTH) & (normal[:, 0] + normal[:, 1] >= MIN_DEPTH)
     tumor, normal = tumor[rows], normal[rows]
-    if (rate := _stranger_rate(tumor, normal)) > STRANGER_RATE:
-        yield Finding(
+    if (rate := _discordance(tumor, normal)) > MAX_DISCORDANCE:
+        yield QcFinding(
             "different_individuals",
             "fail",
             "The tumour and the normal seem to come from two people: their genotypes differ at about "
@@ -34,7 +35,7 @@ def identity_findings(evidence: Evidence, sample: int) -> Iterator[Finding]:
         )
         return
     if (share := _swapped_share(tumor, normal)) > SWAP_SHARE:
-        yield Finding(
+        yield QcFinding(
             "possible_swap",
             "fail",
             f"The normal has lost or gained alleles over about {share:.0%} of the genome where the tumour "
@@ -42,7 +43,7 @@ def identity_findings(evidence: Evidence, sample: int) -> Iterator[Finding]:
         )
         return
     if share := _foreign_share(tumor, normal, sites.reference_first):
-        yield Finding(
+        yield QcFinding(
             "contamination",
             "fail" if share > 0.1 else "warn",
             f"About {share:.0%} of the tumour's reads seem to come from another person: it shows alleles "
@@ -53,16 +54,16 @@ def identity_findings(evidence: Evidence, sample: int) -> Iterator[Finding]:
 
 def sex_findings(
     evidence: Evidence, sample: int, hets: Bools, inferred: Sex | None, stated: Sex | None
-) -> Iterator[Finding]:
+) -> Iterator[QcFinding]:
     if stated and inferred and stated != inferred:
-        yield Finding(
+        yield QcFinding(
             "sex_mismatch",
             "warn",
             f"The sex was given as {stated}, but the X chromosome looks {inferred}. X and Y are called as "
             f"{stated}. Check the sample's identity, or let the sex be inferred.",
         )
     elif evidence.matched and (seen := _tumor_contradicts(evidence, sample, hets, inferred)):
-        yield Finding(
+        yield QcFinding(
             "sex_mismatch",
             "fail",
             f"The normal looks {inferred}, but the tumour has {seen}. Check that both come from one patient.",
@@ -73,13 +74,13 @@ def _minor_fraction(counts: Ints) -> np.ndarray:
     return np.asarray(np.minimum(counts[:, 0], counts[:, 1]) / np.maximum(counts[:, 0] + counts[:, 1], 1))
 
 
-def _stranger_rate(tumor: Ints, normal: Ints) -> float:
+def _discordance(tumor: Ints, normal: Ints) -> float:
     """A lost haplotype makes a whole run of sites homozygous; another person, every other site."""
     minor = _minor_fraction(tumor[looks_heterozygous(normal)])
     balanced = minor[(minor < 0.03) | (minor > 0.2)] > 0.2
     if balanced.size < MIN_SITES:
         return 0.0
-    return float(np.mean(~balanced)) if np.mean(balanced[1:] != balanced[:-1]) > STRANGER_RATE else 0.0
+    return float(np.mean(~balanced)) if np.mean(balanced[1:] != balanced[:-1]) > MAX_DISCORDANCE else 0.0
 
 
 def _swapped_share(tumor: Ints, normal: Ints) -> float:
@@ -90,13 +91,13 @@ def _swapped_share(tumor: Ints, normal: Ints) -> float:
     # Somatic mutations are heterozygous in the tumour alone too, but are a minority in any run: use medians.
     n_windows = either.sum() // 25
 
-    def lean(counts: Ints) -> np.ndarray:
-        fractions = Fractions.of(counts[either][: 25 * n_windows])
+    def imbalance(counts: Ints) -> np.ndarray:
+        fractions = AlleleFractions.of(counts[either][: 25 * n_windows])
         excess = (fractions.fraction - 0.5) ** 2 - 0.45 * fractions.variance
         noise = window_means(fractions.variance, np.ones(len(excess)), 25)
         return np.array([np.median(excess.reshape(-1, 25), axis=1), noise])
 
-    (of_normal, normal_noise), (of_tumor, tumor_noise) = lean(normal), lean(tumor)
+    (of_normal, normal_noise), (of_tumor, tumor_noise) = imbalance(normal), imbalance(tumor)
     margin = 0.06**2 + 1.5 * np.maximum(normal_noise, tumor_noise)
     only_normal = float(np.mean(of_normal > np.maximum(of_tumor, 0) * 2 + margin))
     only_tumor = float(np.mean(of_tumor > np.maximum(of_normal, 0) * 2 + margin))
@@ -115,7 +116,7 @@ def _foreign_share(tumor: Ints, normal: Ints, reference_first: bool) -> float:
     if alternate.sum() >= MIN_SITES:
         # No somatic mutation restores the reference, so these sites tell contamination from a high burden.
         foreign &= alternate
-        suspect = foreign.sum() > FOREIGN_RATE * alternate.sum()
+        suspect = foreign.sum() > MAX_FOREIGN_RATE * alternate.sum()
     else:
         # A stranger brings nearly as many new alleles as the patient has sites; few tumours have that many.
         suspect = n_hets >= MIN_SITES and foreign.sum() > max(0.3 * n_hets, MIN_SITES)

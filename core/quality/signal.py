@@ -4,21 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.coverage.noise import Noise
 from core.fit.observed import MIN_HETS, enough_evidence
-from core.qc import Finding
-from core.segment.segments import Segments
+from core.model.noise import Noise
+from core.model.qc import QcFinding
+from core.model.segments import Segments
 
-FEW_HETS_PER_CHROMOSOME = 20
-NOISY_BINS = 0.25  # standard deviation of a bin's natural-log ratio, beyond counting
-NOISY_WAVES = 0.07  # and of the mean of WAVE_BINS bins: a one-copy change in 14% of cells
-WAVE_BINS = 16
+FEW_HETS_PER_CHROMOSOME = 20  # judgement: with fewer, most segments have no site to split their copies
+NOISY_BINS = 0.25  # judgement: standard deviation of a bin's natural-log ratio, beyond counting
+NOISY_WAVES = 0.07  # judgement: and of the mean of WAVE_BINS bins: a one-copy change in 14% of cells
+WAVE_BINS = 16  # judgement: about a gene's worth of an exome
 
 
-def signal_findings(segments: Segments, noise: Noise) -> Iterator[Finding]:
+def signal_findings(segments: Segments, noise: Noise) -> Iterator[QcFinding]:
     n_hets, n_bins = int(segments.n_hets.sum()), int(segments.n_bins.sum())
     if not enough_evidence(segments):
-        yield Finding(
+        yield QcFinding(
             "few_hets",
             "fail",
             f"Only {n_hets:,} heterozygous sites and {n_bins:,} depth bins could be used, too few for a "
@@ -26,7 +26,7 @@ def signal_findings(segments: Segments, noise: Noise) -> Iterator[Finding]:
             "a wider panel.",
         )
     elif n_hets < max(MIN_HETS, FEW_HETS_PER_CHROMOSOME * len(np.unique(segments.contig))):
-        yield Finding(
+        yield QcFinding(
             "few_hets",
             "warn",
             f"Only {n_hets:,} heterozygous sites were found, as in an inbred strain or a small panel. Total "
@@ -36,7 +36,7 @@ def signal_findings(segments: Segments, noise: Noise) -> Iterator[Finding]:
     scatter = np.sqrt(noise.depth_dispersion)
     waves = float(np.sqrt(noise.systematic_variance(np.array(WAVE_BINS))))
     if scatter > NOISY_BINS or waves > NOISY_WAVES:
-        yield Finding(
+        yield QcFinding(
             "noisy_coverage",
             "warn",
             f"The depth ratio strays by {scatter:.0%} from bin to bin and by {waves:.0%} in waves, beyond "
@@ -45,12 +45,12 @@ def signal_findings(segments: Segments, noise: Noise) -> Iterator[Finding]:
             "of normals may help.",
         )
     if noise.tumor_in_normal:
-        yield tumor_in_normal(noise.tumor_in_normal, "it leans to the same alleles")
+        yield tumor_in_normal_finding(noise.tumor_in_normal, "it leans to the same alleles")
 
 
-def tumor_in_normal(share: float, seen: str) -> Finding:
+def tumor_in_normal_finding(share: float, seen: str) -> QcFinding:
     message = (
         f"About {share:.0%} of the normal looks like this tumour sample: {seen}. The calls allow for that, "
         "but some mutations may be missed. Use another normal if there is one."
     )
-    return Finding("tumor_in_normal", "warn", message)
+    return QcFinding("tumor_in_normal", "warn", message)

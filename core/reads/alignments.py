@@ -9,14 +9,14 @@ from pathlib import Path
 
 import pysam
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.progress import Progress
 from core.genome.names import contig_key, is_accessory
-from core.progress import Progress
 from core.reads.bgzf import damaged
 from core.reads.cram import undecodable
 from core.reads.header import kind_of, read_header
 from core.reads.index import ForeignIndex, Index, beside, read_index
-from core.reads.indexing import build_index, cached_index, unsorted
+from core.reads.index_builder import build_index, cached_index, unsorted
 from core.reads.reference import check_reference, for_decoding
 
 _TRIED_READS = 2000  # of a file without an index, to see whether they are in order

@@ -6,21 +6,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
-import deflate._deflate
 import numpy as np
 
-from core.arrays import Ints
-from core.errors import InputError
-from core.kernel import kernel
+from core.base import system
+from core.base.arrays import Ints
+from core.base.errors import InputError
+from core.base.kernel import kernel
 
 MAX_BLOCK = 1 << 16  # bytes, packed or inflated
-_MOST_READ = 1 << 19
+_MAX_READ = 1 << 19
 COPY_AGAIN = "Copy the file again from its source, or make it again."
 
 # In a kernel, `int` leaves a byte a byte, and mixing it with signed numbers can make floats
-wide = cast(Callable[[Any], int], np.int64)
+as_int64 = cast(Callable[[Any], int], np.int64)
 
-_libdeflate = ctypes.CDLL(deflate._deflate.__file__)
+_libdeflate = system.libdeflate()
 _new_inflater = ctypes.CFUNCTYPE(ctypes.c_size_t)(("libdeflate_alloc_decompressor", _libdeflate))
 _free_inflater = ctypes.CFUNCTYPE(None, ctypes.c_size_t)(("libdeflate_free_decompressor", _libdeflate))
 _gunzip = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_size_t] * 6)(("libdeflate_gzip_decompress", _libdeflate))
@@ -47,14 +47,14 @@ def _inflate(gunzip: Callable[..., int], inflater: int, packed: Ints, out: Ints)
     while at + 18 <= len(packed):
         if packed[at + 3] & 4 == 0 or packed[at + 12] != 66 or packed[at + 13] != 67:  # the BC field
             return at, made, False
-        size = 1 + wide(packed[at + 16]) + (wide(packed[at + 17]) << 8)
+        size = 1 + as_int64(packed[at + 16]) + (as_int64(packed[at + 17]) << 8)
         if size < 26:
             return at, made, False
         if at + size > len(packed):
             break
         inflated = 0
         for i in range(4):
-            inflated |= wide(packed[at + size - 4 + i]) << 8 * i
+            inflated |= as_int64(packed[at + size - 4 + i]) << 8 * i
         if inflated > MAX_BLOCK:
             return at, made, False
         if made + inflated > len(out):
@@ -76,7 +76,7 @@ class Blocks:
         with readable(path):
             self._file = path.open("rb", buffering=0)
         self._inflater = _new_inflater()
-        self._buffer = np.empty(_MOST_READ, np.uint8)
+        self._buffer = np.empty(_MAX_READ, np.uint8)
         self._packed = self._buffer[:0]  # read, and not yet inflated
 
     def read_into(self, out: Ints) -> int:

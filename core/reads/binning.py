@@ -6,22 +6,23 @@ from typing import Literal
 
 import numpy as np
 
-from core.arrays import Ints
+from core.base.arrays import Ints
+from core.genome.coordinates import linear_position
 from core.genome.genome import Genome
-from core.reads.places import Spans
+from core.model.places import Spans
 from core.reads.regions import Counted
 
 Design = Literal["genome", "exome", "panel"]
 
-TILE_BITS = 7  # bins begin and end on a grid of 128 bases
-FRAGMENTS_A_BIN = 200  # in the normal: a ratio's counting error is then about a tenth
-FEWEST_FRAGMENTS = 10  # in the normal; a bin with fewer is a gap, a repeat or a failed probe
+TILE_BITS = 7  # judgement: bins begin and end on a grid of 128 bases
+FRAGMENTS_A_BIN = 200  # judgement: in the normal: a ratio's counting error is then about a tenth
+MIN_FRAGMENTS = 10  # judgement: in the normal; a bin with fewer is a gap, a repeat or a failed probe
 _BLOCK_BITS = 20 - TILE_BITS  # a megabase of tiles
-_ENRICHED = 5  # a capture puts 30 times the mean depth on its targets, and more
-_ABOVE_OFF_TARGET = 5  # fragments in a tile, or about 10x; no capture has that between its targets
-_CAPTURED_SHARE = 0.05  # of a well-covered tile's fragments
-_TARGET_PADDING = 100  # bases; fragments reach this far past a probe
-_NARROWEST_PIECE = 8  # tiles; within a target, finer bins would measure the library's insert size
+_ENRICHED = 5  # judgement: a capture puts 30 times the mean depth on its targets, and more
+_ABOVE_OFF_TARGET = 5  # judgement: fragments in a tile, or about 10x; no capture has that between its targets
+_CAPTURED_SHARE = 0.05  # judgement: of a well-covered tile's fragments; a weak probe still has this much
+_FRAGMENT_REACH = 100  # judgement: bases; fragments reach this far past a probe
+_MIN_PIECE_TILES = 8  # judgement: tiles; within a target, finer bins would measure the library's insert size
 
 
 @dataclass(frozen=True)
@@ -42,19 +43,21 @@ class _Depths:
     enrichment: float  # of a well-covered tile over the mean
 
 
-def survey(regions: Sequence[Counted], genome: Genome, matched: bool, targets: Spans | None) -> Coverage:
+def recognize_design(
+    regions: Sequence[Counted], genome: Genome, matched: bool, targets: Spans | None
+) -> Coverage:
     """Judges by the normal, or by all the tumours together where there is none."""
     deepest: dict[tuple[int, int], int] = {}  # each megabase's most fragments in a tile
     for region in regions:
         blocks, firsts = np.unique(region.tiles >> _BLOCK_BITS, return_index=True)
-        most = np.maximum.reduceat(_guide(region.fragments, matched), firsts)
+        most = np.maximum.reduceat(_guiding_counts(region.fragments, matched), firsts)
         for block, count in zip(blocks.tolist(), most.tolist(), strict=True):
             deepest[region.contig, block] = max(count, deepest.get((region.contig, block), 0))
     # Only megabases that have a read count, so that a file of one chromosome is a genome too
     reached = sum(
         min(_n_tiles(genome, contig) - (block << _BLOCK_BITS), 1 << _BLOCK_BITS) for contig, block in deepest
     )
-    depths = _depths((_guide(region.fragments, matched) for region in regions), reached)
+    depths = _depths((_guiding_counts(region.fragments, matched) for region in regions), reached)
     files = range(len(regions[0].tally))
     own = [_depths((region.fragments[i] for region in regions), reached).enrichment for i in files]
     mixed = min(own) < _ENRICHED / 2 and max(own) > 2 * _ENRICHED
@@ -67,17 +70,17 @@ def survey(regions: Sequence[Counted], genome: Genome, matched: bool, targets: S
     if targets is None:
         n_blocks = sum(most >= max(captured_from, well_covered / 4) for most in deepest.values())
     else:
-        n_blocks = len(np.unique(targets.contig.astype(np.int64) << 32 | targets.start >> 20))
+        n_blocks = len(np.unique(linear_position(targets.contig, targets.start >> 20)))
     all_blocks = sum((contig.length >> 20) + 1 for contig in genome.contigs)
     design: Design = "exome" if 2 * n_blocks >= all_blocks else "panel"
-    return Coverage(design, captured_from, max(FRAGMENTS_A_BIN // well_covered, _NARROWEST_PIECE), mixed)
+    return Coverage(design, captured_from, max(FRAGMENTS_A_BIN // well_covered, _MIN_PIECE_TILES), mixed)
 
 
 def padded_targets(targets: Spans, contig: int) -> tuple[Ints, Ints]:
     """A contig's targets as runs of tiles, half-open."""
     rows = targets.contig == contig
-    first = np.maximum(targets.start[rows] - 1 - _TARGET_PADDING, 0) >> TILE_BITS
-    return _merged(first, ((targets.end[rows] - 1 + _TARGET_PADDING) >> TILE_BITS) + 1)
+    first = np.maximum(targets.start[rows] - 1 - _FRAGMENT_REACH, 0) >> TILE_BITS
+    return _merged(first, ((targets.end[rows] - 1 + _FRAGMENT_REACH) >> TILE_BITS) + 1)
 
 
 def contig_bins(
@@ -92,14 +95,14 @@ def contig_bins(
     elif coverage.design == "genome":
         first, stop = np.array([0]), np.array([_n_tiles(genome, contig)])
     else:
-        captured = tiles[_guide(fragments, matched) >= coverage.captured_from].astype(np.int64)
+        captured = tiles[_guiding_counts(fragments, matched) >= coverage.captured_from].astype(np.int64)
         # With a tile on either side, so that the edges are not chosen by the normal's luck
         first, stop = _merged(np.maximum(captured - 1, 0), captured + 2)
     stop = np.minimum(stop, _n_tiles(genome, contig))
     first, stop = _cut(first[first < stop], stop[first < stop], coverage.bin_tiles)
     counts = sums_between(tiles, fragments, first, stop)
     # Never by a tumour's count where a normal can judge: a bin that a tumour has lost is evidence
-    kept = counts[0] >= FEWEST_FRAGMENTS if matched else counts.any(axis=0) | (targets is not None)
+    kept = counts[0] >= MIN_FRAGMENTS if matched else counts.any(axis=0) | (targets is not None)
     end = np.minimum(stop << TILE_BITS, genome.contigs[contig].length)
     return (first[kept] << TILE_BITS) + 1, end[kept], counts[:, kept]
 
@@ -129,7 +132,7 @@ def _depths(counts: Iterable[Ints], n_tiles: int) -> _Depths:
     return _Depths(mean, well_covered, off_target, 1 if is_covered else (well_covered - 1) / mean)
 
 
-def _guide(fragments: Ints, matched: bool) -> Ints:
+def _guiding_counts(fragments: Ints, matched: bool) -> Ints:
     return fragments[: 1 if matched else None].sum(axis=0, dtype=np.int64)
 
 

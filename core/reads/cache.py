@@ -1,12 +1,11 @@
 """Where the indexes that we build are kept. Never beside the inputs, whose folder may be read-only."""
 
 import hashlib
-import os
 import tempfile
 from functools import cache
 from pathlib import Path
 
-from platformdirs import user_cache_path
+from core.base import system
 
 
 def cache_stem(path: Path, *details: str) -> Path:
@@ -17,15 +16,15 @@ def cache_stem(path: Path, *details: str) -> Path:
 
 
 def _folder() -> Path:
-    folder = user_cache_path("clonelens") / "indexes"
+    folder = system.cache_folder() / "indexes"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
-        return Path(_passing_folder().name)
-    return folder if os.access(folder, os.W_OK) else Path(_passing_folder().name)
+        return Path(_temporary_folder().name)
+    return folder if system.may_write(folder) else Path(_temporary_folder().name)
 
 
 @cache
-def _passing_folder() -> tempfile.TemporaryDirectory[str]:
+def _temporary_folder() -> tempfile.TemporaryDirectory[str]:
     """For a user with no home to write in. It goes when the program ends."""
     return tempfile.TemporaryDirectory(prefix="clonelens-")

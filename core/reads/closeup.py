@@ -1,71 +1,22 @@
-"""The reads around one place, ready to be drawn. Positions are 1-based and inclusive."""
+"""Loads one file's reads around one place, and compares them with the reference."""
 
 import heapq
 import zlib
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pysam
 
-from core.arrays import Ints
-from core.progress import Progress
-from core.settings import Settings
+from core.base.arrays import Ints
+from core.base.progress import Progress
+from core.model.read_views import Closeup, Read, Spot
+from core.model.settings import Settings
 
-MOST_READS = 3000  # kept of each sample
-SHORTEST_CLIP = 5  # bases; a shorter one is a read's ragged end, not a break
-ALWAYS_SHOWN = 4  # supporting reads: two in a normal are a finding, which thinning must not hide
+MAX_READS = 3000  # judgement: kept of each sample, which is more than the view has rows for
+MIN_CLIP = 5  # judgement: bases; a shorter one is a read's ragged end, not a break
 _NEAR_BREAK = 10  # bases
-_APART = 2  # bases between the reads of a row
 _LETTERS = np.frombuffer(b"ACGT", np.uint8)
-
-
-@dataclass(frozen=True)
-class Spot:
-    """What to look at: a small variant at `position`, or else the break just after it."""
-
-    contig: int
-    position: int
-    reach: int  # bases loaded on each side
-    title: str = ""
-    ref: str = ""  # as in a VCF
-    alt: str = ""
-    exact: bool = True  # False for a break that no junction pins down
-    partner: int | None = None  # the position of a junction's other end
-
-    @property
-    def low(self) -> int:
-        return max(self.position - self.reach, 1)
-
-    @property
-    def high(self) -> int:
-        return self.position + self.reach
-
-
-@dataclass(frozen=True)
-class Read:
-    name: str
-    start: int  # of the aligned part
-    end: int
-    left: int  # with the clipped bases
-    right: int
-    gaps: tuple[tuple[int, int], ...]  # the first and last position of each deletion
-    insertions: tuple[int, ...]  # the position before each
-    positions: Ints  # of its good bases inside the spot; after `against`, of the mismatches alone
-    letters: Ints  # ASCII
-    reverse: bool
-    mapq: int
-    poorly_mapped: bool
-    odd_mate: str  # what is discordant about the pair, in words; "" if nothing
-    supports: bool  # whether it shows what the spot is about
-
-
-@dataclass(frozen=True)
-class Closeup:
-    reads: tuple[Read, ...]  # in an order blind to what they show, so that any first few are a fair sample
-    n_reads: int  # before thinning
-    depth: Ints  # of all reads, from the spot's `low` to its `high`
 
 
 def load_closeup(
@@ -87,7 +38,7 @@ def load_closeup(
                     steps[stop] -= 1
                 yield read
 
-    kept = heapq.nsmallest(MOST_READS, counted(), key=lambda read: zlib.crc32(str(read.query_name).encode()))
+    kept = heapq.nsmallest(MAX_READS, counted(), key=lambda read: zlib.crc32(str(read.query_name).encode()))
     longest = _longest_ordinary(kept)
     reads = tuple(_described(read, spot, longest, settings) for read in kept)
     return Closeup(reads, n_reads, np.cumsum(steps)[:-1])
@@ -114,39 +65,6 @@ def against(closeup: Closeup, letters: Ints, spot: Spot) -> Closeup:
         differs = (read.letters != expected) & (expected != ord("N"))
         reads.append(replace(read, positions=read.positions[differs], letters=read.letters[differs]))
     return replace(closeup, reads=tuple(reads))
-
-
-def stacked(reads: Sequence[Read], most_rows: int) -> list[list[Read]]:
-    """Rows of reads that do not touch, the supporting ones on top; thinned from the end until they fit."""
-    spared = set([i for i, read in enumerate(reads) if read.supports][:ALWAYS_SHOWN])
-    reads = [reads[i] for i in sorted(range(len(reads)), key=lambda i: i not in spared)]
-    edges = np.array([(read.left, read.right + _APART, read.supports) for read in reads]).reshape(-1, 3)
-
-    def n_rows(count: int) -> int:
-        """Intervals need as many rows as overlap at the worst place."""
-        total = 0
-        for supports in (0, 1):
-            lefts, rights = np.sort(edges[:count][edges[:count, 2] == supports, :2], axis=0).T
-            total += np.max(np.arange(1, len(lefts) + 1) - np.searchsorted(rights, lefts), initial=0)
-        return total
-
-    kept = reads[: bisect_right(range(1, len(reads) + 1), max(most_rows, 1), key=n_rows)]
-    return [row for top in (True, False) for row in _rows([read for read in kept if read.supports == top])]
-
-
-def _rows(reads: list[Read]) -> list[list[Read]]:
-    rows: list[list[Read]] = []
-    taken: list[tuple[int, int]] = []  # heaps: how far each row is taken, and the rows that are free again
-    free: list[int] = []
-    for read in sorted(reads, key=lambda read: read.left):
-        while taken and taken[0][0] < read.left:
-            heapq.heappush(free, heapq.heappop(taken)[1])
-        if not free:
-            free.append(len(rows))
-            rows.append([])
-        rows[free[0]].append(read)
-        heapq.heappush(taken, (read.right + _APART, heapq.heappop(free)))
-    return rows
 
 
 def _longest_ordinary(reads: list[pysam.AlignedSegment]) -> float:
@@ -200,9 +118,7 @@ def _described(read: pysam.AlignedSegment, spot: Spot, longest: float, settings:
     odd_mate = _odd_mate(read, longest)
 
     if not spot.alt:
-        cuts = [
-            cut for cut, clip in zip((start - 1, position - 1), clips, strict=True) if clip >= SHORTEST_CLIP
-        ]
+        cuts = [cut for cut, clip in zip((start - 1, position - 1), clips, strict=True) if clip >= MIN_CLIP]
         slack = _NEAR_BREAK if spot.exact else spot.reach
         at_partner = spot.partner is None or abs(read.next_reference_start - spot.partner) <= longest
         supports = bool(odd_mate and at_partner) or any(abs(cut - spot.position) <= slack for cut in cuts)

@@ -8,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Ints
-from core.errors import InputError
-from core.kernel import kernel
+from core.base import system
+from core.base.arrays import Ints
+from core.base.errors import InputError
+from core.base.kernel import kernel
 from core.reads import htslib
-from core.reads.bgzf import COPY_AGAIN, wide
+from core.reads.bgzf import COPY_AGAIN, as_int64
 
 # htslib's bam1_t as 32-bit words. The layout has been part of its binary interface since version 1.10
 _POSITION, _CONTIG, _MAPQ, _FLAG, _N_CIGAR, _N_BASES, _MATE_CONTIG, _MATE_POSITION = 0, 2, 3, 4, 5, 6, 7, 8
 _TEMPLATE, _DATA, _WORDS = 10, 14, 17
 
-_copy = ctypes.CFUNCTYPE(*[ctypes.c_size_t] * 4)(("memcpy", ctypes.CDLL(None)))
+_copy = ctypes.CFUNCTYPE(*[ctypes.c_size_t] * 4)(("memcpy", system.c_runtime()))
 _CG_ARRAY = int.from_bytes(b"CGBI", "little")
 _DECODED, _NOT_DECODED, _END = 0, 1, -1  # the last is htslib's own, and it fails with anything lower
 
@@ -54,13 +55,13 @@ def _transcribe(
     out: Ints,
 ) -> tuple[int, int, int]:
     """Write records while they fit. Returns the bytes made, the new state, and the size of what is held."""
-    at, base = 0, wide(out.ctypes.data)
+    at, base = 0, as_int64(out.ctypes.data)
     while True:
         if state == _NOT_DECODED:
             state = min(decode(0, query, read.ctypes.data, file), _DECODED)
         if state != _DECODED:
             return at, state, 0
-        padded_name, n_cigar, n_bases = read[_FLAG] >> 16 & 0xFFFF, wide(read[_N_CIGAR]), read[_N_BASES]
+        padded_name, n_cigar, n_bases = read[_FLAG] >> 16 & 0xFFFF, as_int64(read[_N_CIGAR]), read[_N_BASES]
         name = padded_name - (read[_MAPQ] >> 24 & 255)
         letters = (n_bases + 1) // 2 + n_bases
         in_tag = n_cigar > 0xFFFF  # BAM's own way with a CIGAR that its field cannot count
@@ -68,15 +69,15 @@ def _transcribe(
         if at + size > len(out):
             return at, _DECODED, size
         _put(out, at, size - 4)
-        _put(out, at + 4, wide(read[_CONTIG]))
-        _put(out, at + 8, wide(read[_POSITION]))
+        _put(out, at + 4, as_int64(read[_CONTIG]))
+        _put(out, at + 8, as_int64(read[_POSITION]))
         _put(out, at + 12, name | (read[_MAPQ] >> 16 & 255) << 8)
         _put(out, at + 16, (1 if in_tag else n_cigar) | (read[_FLAG] & 0xFFFF) << 16)
-        _put(out, at + 20, wide(n_bases))
-        _put(out, at + 24, wide(read[_MATE_CONTIG]))
-        _put(out, at + 28, wide(read[_MATE_POSITION]))
-        _put(out, at + 32, wide(read[_TEMPLATE]))
-        data = (read[_DATA] & 0xFFFFFFFF) | wide(read[_DATA + 1]) << 32
+        _put(out, at + 20, as_int64(n_bases))
+        _put(out, at + 24, as_int64(read[_MATE_CONTIG]))
+        _put(out, at + 28, as_int64(read[_MATE_POSITION]))
+        _put(out, at + 32, as_int64(read[_TEMPLATE]))
+        data = (read[_DATA] & 0xFFFFFFFF) | as_int64(read[_DATA + 1]) << 32
         copy(base + at + 36, data, name)
         to, cigar = at + 36 + name, data + padded_name
         if in_tag:

@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.reads import htslib
 from core.reads.bgzf import COPY_AGAIN, damaged, readable
 

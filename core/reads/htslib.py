@@ -10,7 +10,9 @@ from typing import Any
 import pysam
 import pysam.libchtslib
 
-os.environ["REF_PATH"] = os.devnull + "/%s"
+from core.base import system
+
+os.environ["REF_PATH"] = system.NULL_DEVICE + "/%s"
 pysam.set_verbosity(0)  # failures are told once, by us
 pysam.set_encoding_error_handler("replace")  # headers are typed in any code page
 

@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from core.arrays import Ints
+from core.base.arrays import Ints
 from core.reads.bgzf import MAX_BLOCK, Blocks
 
 MAX_INDEX = 512 << 20  # bytes, inflated; that of a whole human genome takes 10 MB

@@ -11,17 +11,17 @@ from itertools import product
 import numpy as np
 import pysam
 
-from core.arrays import Ints
-from core.reads.junctions_libraries import Libraries, Library
+from core.base.arrays import Ints
+from core.model.svs import LEFT, RIGHT, Breakpoint
+from core.reads.libraries import Libraries, Library
 from core.reads.pileup import UNUSABLE
-from core.variants.svs import LEFT, RIGHT, Breakpoint
 
-OVERHANG = 15  # bases that a fragment needs on both sides of a break to speak for either allele
-BIN_BASES = 100
+OVERHANG = 15  # judgement: bases that a fragment needs on both sides of a break to speak for either allele
+BIN_BASES = 100  # BreakDown's default window
 SIDES = tuple(product((LEFT, RIGHT), (LEFT, RIGHT)))
-_SEARCH = 50  # bases around a stated breakpoint in which clips may agree on the true one
-_IN_REPEAT = 0.5  # a breakpoint's share of usable reads, relative to the other's
-_CLIP_SCATTER = 3
+_SEARCH = 50  # judgement: bases around a stated breakpoint in which clips may agree on the true one
+_IN_REPEAT = 0.5  # judgement: a breakpoint with under this share of the other's usable reads lies in a repeat
+_CLIP_SCATTER = 3  # judgement: bases of homology by which the clips of one junction differ
 _CLIPS = (pysam.CSOFT_CLIP, pysam.CHARD_CLIP)
 
 

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 import pysam
 
-from core.arrays import Ints
-from core.progress import Progress
+from core.base.arrays import Ints
+from core.base.progress import Progress
+from core.model.settings import Settings
 from core.reads.pileup_haplotypes import ALT, FLANK, OTHER, REF, haplotype_votes
-from core.settings import Settings
 
 UNUSABLE = 0xF04  # unmapped, secondary, failed, duplicate or supplementary
 QUALITIES = 64  # higher ones are counted as the last
 NO_QUALITY = QUALITIES - 1  # a read stored without qualities is trusted
-READ_END = 5  # bases from an alignment's edge
+READ_END = 5  # judgement: bases from an alignment's edge, within which an aligner prefers a mismatch to a gap
 _JOIN_WITHIN = 4000  # a seek decodes about twice this many bases before it finds a read
 
 Allele = tuple[int, str, str]  # position, ref and alt, as in a VCF
@@ -26,7 +26,7 @@ _Vote = tuple[pysam.AlignedSegment, int, int, int]  # the read, its allele, base
 
 
 @dataclass(frozen=True)
-class Pile:
+class Pileup:
     """The second axis is ref, alt. All but `fragments` count reads, whatever their quality."""
 
     fragments: Ints  # (variants, 2)
@@ -36,16 +36,16 @@ class Pile:
     at_read_end: Ints  # (variants, 2)
 
 
-def empty_pile(variants: int) -> Pile:
+def empty_pileup(variants: int) -> Pileup:
     shapes = ((2,), (2, QUALITIES), (2, QUALITIES), (2, 2), (2,))
-    return Pile(*(np.zeros((variants, *shape), np.int32) for shape in shapes))
+    return Pileup(*(np.zeros((variants, *shape), np.int32) for shape in shapes))
 
 
 def pile_up(
     reads: pysam.AlignmentFile, contig: str, alleles: Sequence[Allele], settings: Settings, progress: Progress
-) -> Pile:
+) -> Pileup:
     """`alleles` is sorted by position."""
-    pile = empty_pile(len(alleles))
+    pileup = empty_pileup(len(alleles))
     for row, covering in _covering_reads(reads, contig, alleles):
         progress.check()
         position, ref, alt = alleles[row]
@@ -53,8 +53,8 @@ def pile_up(
             votes = _base_votes(covering, position - 1, ref, alt)
         else:
             votes = haplotype_votes(covering, position - 1, ref, alt)
-        _tally(pile, row, votes, settings)
-    return pile
+        _tally(pileup, row, votes, settings)
+    return pileup
 
 
 def _covering_reads(
@@ -111,7 +111,7 @@ def _offset_in_read(read: pysam.AlignedSegment, position: int) -> int | None:
     return None
 
 
-def _tally(pile: Pile, row: int, votes: Iterator[_Vote], settings: Settings) -> None:
+def _tally(pileup: Pileup, row: int, votes: Iterator[_Vote], settings: Settings) -> None:
     fragments: dict[object, int] = {}
     seen = []
     for read, allele, quality, offset in votes:
@@ -126,8 +126,8 @@ def _tally(pile: Pile, row: int, votes: Iterator[_Vote], settings: Settings) -> 
         return
     alleles, qualities, mappings, strands, at_end = np.minimum(seen, QUALITIES - 1).T
     chosen = list(fragments.values())
-    pile.fragments[row] = chosen.count(REF), chosen.count(ALT)
-    np.add.at(pile.base_quality[row], (alleles, qualities), 1)
-    np.add.at(pile.mapping_quality[row], (alleles, mappings), 1)
-    np.add.at(pile.strand[row], (alleles, strands), 1)
-    np.add.at(pile.at_read_end[row], alleles, at_end)
+    pileup.fragments[row] = chosen.count(REF), chosen.count(ALT)
+    np.add.at(pileup.base_quality[row], (alleles, qualities), 1)
+    np.add.at(pileup.mapping_quality[row], (alleles, mappings), 1)
+    np.add.at(pileup.strand[row], (alleles, strands), 1)
+    np.add.at(pileup.at_read_end[row], alleles, at_end)

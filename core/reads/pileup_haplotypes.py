@@ -9,12 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 import pysam
 
-from core.arrays import Ints
+from core.base.arrays import Ints
 
 REF, ALT, OTHER = 0, 1, 2
-FLANK = 20  # bases compared on either side, beyond the repeat
-_LONGEST_REPEAT = 80
-_MOST_MISMATCHES = 0.1  # of the bases compared
+FLANK = 20  # judgement: bases compared on either side, beyond the repeat
+_MAX_REPEAT = 80  # judgement: a short read cannot span a longer one with both flanks
+_MAX_MISMATCHES = 0.1  # judgement: of the bases compared; a read with more shows neither haplotype
 _LETTERS = np.frombuffer(b"NACGT", np.uint8)  # N first, so that it stands where no read is aligned
 _LANE = np.zeros(256, np.int64)
 _LANE[_LETTERS] = range(5)
@@ -29,7 +29,7 @@ def haplotype_votes(
     `position` is 0-based. A read must reach from the base before the variant to the first base at which the
     haplotypes differ. That stretch is as long in both, so neither allele is favoured.
     """
-    low, high = position - FLANK, position + len(ref) + _LONGEST_REPEAT + FLANK
+    low, high = position - FLANK, position + len(ref) + _MAX_REPEAT + FLANK
     placed = [(read, _letters(read.query_sequence), _aligned(read)) for read in reads if read.query_sequence]
     consensus = _consensus(placed, low, high)
     haplotypes = [
@@ -60,7 +60,7 @@ def haplotype_votes(
             continue
         qualities = read.query_qualities
         quality = 255 if qualities is None else qualities[shift + deciding]
-        yield read, OTHER if mismatches > _MOST_MISMATCHES * compared else allele, quality, shift + deciding
+        yield read, OTHER if mismatches > _MAX_MISMATCHES * compared else allele, quality, shift + deciding
 
 
 def _letters(text: str) -> Ints:

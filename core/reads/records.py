@@ -11,16 +11,17 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.extending import intrinsic
 
-from core.arrays import Ints
-from core.kernel import kernel
-from core.reads.bgzf import wide
+from core.base.arrays import Ints
+from core.base.kernel import kernel
+from core.reads.bgzf import as_int64
 
 MAX_RECORD = 64 << 20  # bytes; a read of four million bases takes about a tenth of this
-NEAR = 1000  # mates that span at most this many bases are one fragment, counted at its middle
+# Judgement: mates that span at most this many bases are one fragment, counted at its middle.
+MAX_FRAGMENT = 1000
 STRIP_BITS = 6  # the pile is marked as used in strips of 64 positions, so that empty ones cost nothing
 
 # What `walk` returns
-HUNGRY, PAST_WINDOW, PAST_CONTIG, MALFORMED, OVERSIZED, UNSORTED = range(6)
+NEEDS_BYTES, PAST_WINDOW, PAST_CONTIG, MALFORMED, OVERSIZED, UNSORTED = range(6)
 # The slots of its `cursor`
 AT, FILLED, N_LIVE, LAST_POSITION = range(4)
 # The slots of its `tally`
@@ -29,7 +30,7 @@ USABLE, UNMAPPED, NOT_PRIMARY, FAILED, DUPLICATE, LOW_MAPQ = range(6)
 # Offsets from the start of a record, its size field included
 _CONTIG, _POSITION, _NAME_SIZE, _MAPQ, _N_CIGAR, _FLAG, _N_BASES = 4, 8, 12, 13, 16, 18, 20
 _MATE_CONTIG, _MATE_POSITION, _TEMPLATE, _NAME = 24, 28, 32, 36
-SMALLEST_RECORD = _NAME + 1
+MIN_RECORD = _NAME + 1
 
 # Sets of CIGAR operations, one bit for each of MIDNSHP=X
 _ALIGNED, _ON_READ, _ON_REFERENCE = 0b110000001, 0b110010011, 0b110001101
@@ -100,7 +101,7 @@ def _add_run(
 
 @kernel
 def _uint16(data: Ints, at: int) -> int:
-    return wide(data[_u(at)]) | wide(data[_u(at + 1)]) << 8
+    return as_int64(data[_u(at)]) | as_int64(data[_u(at + 1)]) << 8
 
 
 @kernel
@@ -138,7 +139,7 @@ def _cigar_in_tag(data: Ints, at: int, end: int) -> tuple[int, int]:
 @kernel
 def _cigar(data: Ints, record: int) -> tuple[int, int]:
     """Where a record's operations start, and how many there are."""
-    at = record + _NAME + wide(data[_u(record + _NAME_SIZE)])
+    at = record + _NAME + as_int64(data[_u(record + _NAME_SIZE)])
     count, n_bases = _uint16(data, record + _N_CIGAR), _int32(data, record + _N_BASES)
     if count > 0 and _int32(data, at) == (n_bases << 4 | 4):  # wholly clipped: a stand-in for a long CIGAR
         tags = at + 4 * count + (n_bases + 1) // 2 + n_bases
@@ -169,7 +170,7 @@ def _add_bases(data: Ints, record: int, low: int, high: int, min_baseq: int, pil
     n_bases = _int32(data, record + _N_BASES)
     if n_bases == 0:
         return
-    bases = record + _NAME + wide(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
+    bases = record + _NAME + as_int64(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
     qualities = bases + (n_bases + 1) // 2
     at, count = _cigar(data, record)
     position, read = _int32(data, record + _POSITION), 0
@@ -206,7 +207,7 @@ def _are_mates(data: Ints, first: int, second: int) -> bool:
     ):
         return False
     differences = 0
-    for i in range(_NAME, _NAME + wide(data[first + _NAME_SIZE])):
+    for i in range(_NAME, _NAME + as_int64(data[first + _NAME_SIZE])):
         differences += data[_u(first + i)] != data[_u(second + i)]
     return differences == 0
 
@@ -214,15 +215,15 @@ def _are_mates(data: Ints, first: int, second: int) -> bool:
 @kernel
 def _name_hash(data: Ints, record: int) -> int:
     """Of the name's last characters, where the names of one run differ."""
-    size = wide(data[_u(record + _NAME_SIZE)])
+    size = as_int64(data[_u(record + _NAME_SIZE)])
     value = 0
     for i in range(max(size - 17, 0), size):
-        value = value * 31 + wide(data[_u(record + _NAME + i)])
+        value = value * 31 + as_int64(data[_u(record + _NAME + i)])
     return (value ^ value >> 17) & 0x7FFFFFFF
 
 
 @kernel
-def _verdict(flag: int, mapq: int, min_mapq: int) -> int:
+def _filter_outcome(flag: int, mapq: int, min_mapq: int) -> int:
     if flag & 0x4:
         return UNMAPPED
     if flag & 0x900:
@@ -238,15 +239,15 @@ def _verdict(flag: int, mapq: int, min_mapq: int) -> int:
 def _fault(data: Ints, record: int, filled: int) -> int:
     """Why the record cannot be read yet, or at all; -1 if it can."""
     if record + 4 > filled:
-        return HUNGRY
+        return NEEDS_BYTES
     size = _int32(data, record)
     if size > MAX_RECORD:
         return OVERSIZED
-    if size + 4 < SMALLEST_RECORD:
+    if size + 4 < MIN_RECORD:
         return MALFORMED
     if record + 4 + size > filled:
-        return HUNGRY
-    name_size, n_bases = wide(data[_u(record + _NAME_SIZE)]), _int32(data, record + _N_BASES)
+        return NEEDS_BYTES
+    name_size, n_bases = as_int64(data[_u(record + _NAME_SIZE)]), _int32(data, record + _N_BASES)
     needed = _NAME + name_size + 4 * _uint16(data, record + _N_CIGAR) + (n_bases + 1) // 2 + n_bases
     return MALFORMED if name_size == 0 or n_bases < 0 or needed > size + 4 else -1
 
@@ -306,9 +307,9 @@ def walk(
                 break
             last = position
             at += 4 + _int32(data, record)
-            verdict = _verdict(flag, wide(data[_u(record + _MAPQ)]), min_mapq)
-            tally[verdict] += position >= low
-            if verdict != USABLE:
+            outcome = _filter_outcome(flag, as_int64(data[_u(record + _MAPQ)]), min_mapq)
+            tally[outcome] += position >= low
+            if outcome != USABLE:
                 continue
         span = _span(data, record)
         if span < 0:
@@ -320,7 +321,7 @@ def walk(
         has_mate = flag & 0x9 == 0x1
         mate_is_here = has_mate and _int32(data, record + _MATE_CONTIG) == contig
         template = _int32(data, record + _TEMPLATE)
-        if mate_is_here and 0 < abs(template) <= NEAR:
+        if mate_is_here and 0 < abs(template) <= MAX_FRAGMENT:
             middle = position + template // 2 if template > 0 else -1
         else:
             middle = -1 if has_mate and flag & 0x80 else position + span // 2
@@ -342,9 +343,9 @@ def walk(
         if not mate_is_here or mate_position >= end:
             continue
         chain = (_name_hash(data, record) + position + mate_position) & (n_chains - 1)
-        ahead, mate = -1, wide(chains[chain]) if mate_position <= position else -1
+        ahead, mate = -1, as_int64(chains[chain]) if mate_position <= position else -1
         while mate >= 0 and not _are_mates(data, live[mate], record):
-            ahead, mate = mate, wide(behind[mate])
+            ahead, mate = mate, as_int64(behind[mate])
         if mate < 0:
             if mate_position >= position:
                 behind[this], chains[chain] = chains[chain], this
@@ -359,7 +360,7 @@ def walk(
             _add_bases(data, record, first, stop, min_baseq, overlap)
             _take_back_second_votes(overlap, stop - first, pile, first - low)
 
-    horizon = last if status == HUNGRY else high
+    horizon = last if status == NEEDS_BYTES else high
     n_kept = 0
     for i in range(n_live):
         if reaches[i] > horizon:

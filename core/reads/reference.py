@@ -13,14 +13,16 @@ from pathlib import Path
 import numpy as np
 import pysam
 
-from core.arrays import Floats, Ints
-from core.errors import InputError
+from core.base import system
+from core.base.arrays import Floats, Ints
+from core.base.errors import InputError
+from core.base.progress import Progress
+from core.genome.coordinates import linear_position
 from core.genome.genome import Genome
 from core.genome.names import contig_key, is_accessory, numbered_sex_keys
-from core.progress import Progress
+from core.model.places import Spans
 from core.reads import htslib
 from core.reads.cache import cache_stem
-from core.reads.places import Spans
 
 _RIGHT_ONE = "Give the FASTA file that the reads were aligned to."
 _PIECE = 4 << 20  # bases fetched at a time
@@ -31,6 +33,11 @@ def open_reference(path: Path) -> pysam.FastaFile:
         return pysam.FastaFile(str(_indexed(path).absolute()))
     except (OSError, ValueError) as error:
         raise InputError(path, "its index cannot be read", "Make it again with `samtools faidx`.") from error
+
+
+def reference_lengths(path: Path) -> dict[str, int]:
+    with open_reference(path) as fasta:
+        return dict(zip(fasta.references, fasta.lengths, strict=True))
 
 
 def check_reference(path: Path, names: Sequence[str], lengths: Sequence[int]) -> None:
@@ -107,7 +114,7 @@ def _pieces(
 ) -> Iterator[tuple[slice, Ints, int]]:
     """Runs of spans, each with the letters under it and a spare one, and the position of the first."""
     spellings = spellings_in(fasta, [contig.name for contig in genome.contigs])
-    piece = spans.contig.astype(np.int64) << 32 | spans.start // _PIECE
+    piece = linear_position(spans.contig, spans.start // _PIECE)
     edges = np.flatnonzero(np.diff(piece, prepend=-1, append=-1))
     for low, high in pairwise(edges.tolist()):
         progress.report("Reading the reference", low / len(piece))
@@ -193,7 +200,7 @@ def _check_fasta(path: Path) -> bool:
 
 def _draft(path: Path, folder: Path) -> Path:
     link = Path(tempfile.mkdtemp(dir=folder.parent)) / "reference"
-    link.symlink_to(path.resolve())
+    system.link_to(link, path.resolve())
     return link
 
 

@@ -1,6 +1,5 @@
 """Cuts the genome into regions, and counts each in all the files in step."""
 
-import os
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -10,18 +9,20 @@ from threading import Event
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.base import system
+from core.base.arrays import Floats, Ints
+from core.base.progress import Progress
+from core.genome.coordinates import rows_of
 from core.genome.genome import Genome
 from core.genome.names import contig_indices
-from core.progress import Progress
+from core.model.places import KnownSites
+from core.model.settings import Settings
 from core.reads import records, sites
 from core.reads.alignments import Alignments
-from core.reads.places import KnownSites
 from core.reads.stream import Stream
-from core.settings import Settings
 
 WINDOW = 1 << 15  # positions piled at a time; a power of two
-_MOST_WINDOWS, _FEWEST_WINDOWS = 1024, 16  # in a region
+_MAX_WINDOWS, _MIN_WINDOWS = 1024, 16  # in a region
 MAX_FILES = 200  # open at once, over all threads; macOS allows a process 256
 LETTERS = np.frombuffer(b"ACGT", np.uint8)
 
@@ -52,11 +53,11 @@ class Counted:
 
 def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counted]:
     """Every region that may have reads, in the genome's order."""
-    threads = max(min(plan.settings.threads or _cores(), MAX_FILES // len(plan.files)), 1)
+    threads = max(min(plan.settings.threads or system.usable_cores(), MAX_FILES // len(plan.files)), 1)
     own = [own_contigs(file, plan.genome) for file in plan.files]
     contigs = sorted(set().union(*own))
     lengths = [plan.genome.contigs[contig].length for contig in contigs]
-    step = WINDOW * int(np.clip(sum(lengths) // (WINDOW * 8 * threads), _FEWEST_WINDOWS, _MOST_WINDOWS))
+    step = WINDOW * int(np.clip(sum(lengths) // (WINDOW * 8 * threads), _MIN_WINDOWS, _MAX_WINDOWS))
     regions = [
         (contig, low, min(low + step, length))
         for contig, length in zip(contigs, lengths, strict=True)
@@ -81,10 +82,6 @@ def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counte
         inner.stop.set()
         # A thread that is compiling cannot be interrupted; it is left to end by itself
         pool.shutdown(wait=not wait([each for each in pending if not each.cancel()], timeout=1).not_done)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def own_contigs(file: Alignments, genome: Genome) -> dict[int, int]:
@@ -143,7 +140,7 @@ def _known_sites(germline: KnownSites | None, contig: int, low: int, high: int) 
     """Rows of a position and two lanes."""
     if germline is None:
         return np.empty((0, 3), np.int32)
-    first, last = np.searchsorted(germline.contig, np.array([contig, contig + 1], germline.contig.dtype))
-    rows = slice(*first + np.searchsorted(germline.position[first:last], [low + 1, high + 1]))
+    on_contig = rows_of(germline.contig, contig)
+    rows = slice(*on_contig.start + np.searchsorted(germline.position[on_contig], [low + 1, high + 1]))
     lanes = np.searchsorted(LETTERS, germline.alleles[rows])
     return np.column_stack([germline.position[rows] - 1, lanes]).astype(np.int32)

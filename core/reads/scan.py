@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Bools, Ints
-from core.errors import InputError
-from core.evidence import Bins, Sites
+from core.base.arrays import Bools, Ints
+from core.base.errors import InputError
+from core.base.progress import Progress
 from core.genome.genome import Genome
 from core.genome.landmarks import masked
-from core.progress import Progress
-from core.reads import binning, remarks
+from core.model.evidence import Bins, Sites
+from core.model.places import KnownSites, Spans
+from core.model.settings import Settings
+from core.reads import binning, scan_notes
 from core.reads.alignments import Alignments, check_same_assembly, indexed
-from core.reads.places import KnownSites, Spans
 from core.reads.reference import gc_shares, letters_at
 from core.reads.regions import LETTERS, MAX_FILES, Counted, Plan, count_regions
-from core.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,8 @@ def scan(
         regions = list(count_regions(plan, "Reading the alignments", reading))
     else:
         regions, counts = _count_in(bins, plan, reading)
-    notes = remarks.on_filters(files, regions, settings)
-    coverage = binning.survey(regions, genome, matched, targets)
+    notes = scan_notes.on_filters(files, regions, settings)
+    coverage = binning.recognize_design(regions, genome, matched, targets)
     if bins is None:
         bins, counts = _own_bins(regions, plan, coverage, targets, progress)
     sites = _sites(regions, plan, targets)
@@ -70,9 +70,9 @@ def scan(
         tumors=counts[int(matched) :].astype(np.float32),
         gc=gc_shares(reference, genome, bins, progress.part(0.97, 1)) if reference else None,
     )
-    missing, why_missing = remarks.unsequenced(plan, depth)
+    missing, why_missing = scan_notes.unsequenced(plan, depth)
     depth.tumors[missing] = np.nan
-    notes += (remarks.MIXED_DESIGNS,) * coverage.mixed + why_missing + remarks.on_bases(plan, sites)
+    notes += (scan_notes.MIXED_DESIGNS,) * coverage.mixed + why_missing + scan_notes.on_bases(plan, sites)
     return Scan(sites, depth, coverage.design, notes)
 
 
@@ -85,7 +85,7 @@ def count_fragments(
     for i, file in enumerate(files):  # one at a time, so that a panel may be of any size
         ready, part = _ready([file], progress.part(i / len(files), (i + 1) / len(files)))
         regions, counts[i] = _count_in(bins, Plan(ready, genome, settings, 0, with_sites=False), part)
-        remarks.on_filters(ready, regions, settings)
+        scan_notes.on_filters(ready, regions, settings)
     return counts
 
 

@@ -1,50 +1,23 @@
-"""Finds a case's files of reads again, and loads what they show at an event's places."""
+"""Loads what a case's files of reads show at an event's places."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Ints
-from core.evidence import Source
+from core.base.arrays import Ints
+from core.base.progress import Progress
 from core.genome.genome import Genome
 from core.genome.names import contig_indices
-from core.progress import Progress
+from core.model.evidence import Source
+from core.model.read_views import Closeup, Scene, Spot
+from core.model.settings import Settings
+from core.model.sources import Moved
 from core.reads.alignments import check_alignments, indexed, open_alignments
 from core.reads.bgzf import damaged
-from core.reads.closeup import Closeup, Spot, against, consensus, load_closeup
+from core.reads.closeup import against, consensus, load_closeup
 from core.reads.header import kind_of
 from core.reads.reference import open_reference, spellings_in
-from core.settings import Settings
-from core.sources import is_same_file
-
-
-class Moved(Exception):
-    """The file is not where it was, or something else now is."""
-
-    def __init__(self, source: Source) -> None:
-        super().__init__(source.path)
-        self.source = source
-        self.replaced = Path(source.path).is_file()
-
-
-@dataclass(frozen=True)
-class Scene:
-    spot: Spot
-    closeups: tuple[Closeup, ...]  # one for each file
-    letters: Ints  # what the reads were compared with, from the spot's `low`; 0 where unknown
-    from_reference: bool  # else the letters are the reads' own consensus
-
-
-def find(source: Source, chosen: Mapping[str, Path], folders: Sequence[Path]) -> Path:
-    """The file itself: where it was, where the user said it is (by digest), or by its name in a folder."""
-    old = Path(source.path)
-    near = [*folders, *(path.parent for path in chosen.values())]
-    for path in [old, chosen.get(source.digest), *(folder / old.name for folder in near)]:
-        if path and is_same_file(source, path):
-            return path
-    raise Moved(source)
 
 
 def load_scenes(

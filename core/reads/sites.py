@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from core.arrays import Ints
-from core.kernel import kernel
+from core.base.arrays import Ints
+from core.base.kernel import kernel
+from core.model.read_errors import MISCALL_RATE
 
-# Lenient, because a skewed site is the evidence for a swap; which are heterozygous is decided later
+# Judgement: lenient, because a skewed site is the evidence for a swap. Which sites are heterozygous is
+# decided later.
 MIN_MINOR_READS = 2
-MIN_MINOR_PERCENT = 10
-# A second allele in a tumour alone
-MIN_NORMAL_DEPTH = 3
-MIN_NOMINEE_READS = 3
-MIN_NOMINEE_PERCENT = 2
-ERROR_RATE = 5e-4  # of reading one particular wrong letter, among bases of quality 20 and up
-ERROR_CHANCE = 1e-5
+MIN_MINOR_PERCENT = 10  # judgement: likewise
+MIN_NORMAL_DEPTH = 3  # judgement: fewer reads cannot show that the normal lacks a tumour's allele
+MIN_SOMATIC_READS = 3  # judgement: two reads with one error are common in a genome
+MIN_SOMATIC_PERCENT = 2  # judgement: under it, deep data show errors that repeat
+MAX_ERROR_P = 1e-5  # judgement: lenient, as each candidate is then recounted
 
 _KNOWN = 1 << 30  # above any count of reads; marks a position as the known site of that number
 
@@ -21,12 +21,12 @@ _KNOWN = 1 << 30  # above any count of reads; marks a position as the known site
 @kernel
 def stands_out(reads: int, depth: int) -> bool:
     """Whether so many reads of one allele are too many for sequencing error at this depth."""
-    if reads < MIN_NOMINEE_READS or 100 * reads < MIN_NOMINEE_PERCENT * depth:
+    if reads < MIN_SOMATIC_READS or 100 * reads < MIN_SOMATIC_PERCENT * depth:
         return False
     chance = 1.0  # C(depth, reads) e^reads, which bounds the binomial's tail
     for i in range(min(reads, 12)):  # beyond 12 reads the share alone settles it
-        chance *= ERROR_RATE * (depth - i) / (i + 1)
-    return reads > 12 or chance < ERROR_CHANCE
+        chance *= MISCALL_RATE * (depth - i) / (i + 1)
+    return reads > 12 or chance < MAX_ERROR_P
 
 
 @kernel
@@ -69,7 +69,7 @@ def _alleles(piles: Ints, at: int, matched: bool, discover: bool) -> tuple[int, 
 
 
 @kernel
-def _dissent(piles: Ints, start: int, total: Ints, dissent: Ints) -> None:
+def _count_other_alleles(piles: Ints, start: int, total: Ints, others: Ints) -> None:
     """For each position of a strip, all samples' reads that are not of the commonest letter.
 
     The loops have no branch, so they become vector instructions; few positions need a closer look.
@@ -79,10 +79,10 @@ def _dissent(piles: Ints, start: int, total: Ints, dissent: Ints) -> None:
     for sample in range(len(piles)):
         for lane in range(len(total)):
             total[lane] += piles[sample, np.uint64(4 * start + lane)]
-    for i in range(len(dissent)):
+    for i in range(len(others)):
         a, c = total[np.uint64(4 * i)], total[np.uint64(4 * i + 1)]
         g, t = total[np.uint64(4 * i + 2)], total[np.uint64(4 * i + 3)]
-        dissent[i] = a + c + g + t - max(max(a, c), max(g, t))
+        others[i] = a + c + g + t - max(max(a, c), max(g, t))
 
 
 @kernel
@@ -96,23 +96,23 @@ def pick(
     Without `discover`, a place where the normal shows two alleles is kept only if it is known.
     """
     n_rows = next_known = 0
-    total, dissent = np.empty(4 << strip_bits, np.int32), np.empty(1 << strip_bits, np.int32)
+    total, others = np.empty(4 << strip_bits, np.int32), np.empty(1 << strip_bits, np.int32)
     for strip in range(len(used)):
         if not used[strip]:
             continue
         used[strip] = 0
         start = strip << strip_bits
-        _dissent(piles, start, total, dissent)
-        while next_known < len(known) and known[next_known, 0] < low + start + len(dissent):
+        _count_other_alleles(piles, start, total, others)
+        while next_known < len(known) and known[next_known, 0] < low + start + len(others):
             if known[next_known, 0] >= low + start:
-                dissent[known[next_known, 0] - low - start] = _KNOWN + next_known
+                others[known[next_known, 0] - low - start] = _KNOWN + next_known
             next_known += 1
-        for i in range(len(dissent)):
-            if dissent[i] < MIN_MINOR_READS:
+        for i in range(len(others)):
+            if others[i] < MIN_MINOR_READS:
                 continue
             at = 4 * (start + i)
-            if dissent[i] >= _KNOWN:
-                first, second = int(known[dissent[i] - _KNOWN, 1]), int(known[dissent[i] - _KNOWN, 2])
+            if others[i] >= _KNOWN:
+                first, second = int(known[others[i] - _KNOWN, 1]), int(known[others[i] - _KNOWN, 2])
             else:
                 first, second = _alleles(piles, at, matched, discover)
             if second < 0 or total[4 * i + first] + total[4 * i + second] == 0:

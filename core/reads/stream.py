@@ -4,21 +4,21 @@ import struct
 
 import numpy as np
 
-from core.arrays import Ints
-from core.errors import InputError
-from core.progress import Progress
+from core.base.arrays import Ints
+from core.base.errors import InputError
+from core.base.progress import Progress
+from core.model.settings import Settings
 from core.reads import records
 from core.reads.alignments import Alignments
 from core.reads.bgzf import COPY_AGAIN, MAX_BLOCK, Blocks, damaged
 from core.reads.cram import CramRecords
-from core.reads.indexing import unsorted
+from core.reads.index_builder import unsorted
 from core.reads.records import AT, FILLED, LAST_POSITION, N_LIVE
-from core.settings import Settings
 
 BATCH = 1 << 19  # bytes inflated at a time: they are still in the processor's cache when they are walked
 NOWHERE = 1 << 62
 # Stands after the last record, so that the end of the file is the end of a contig like any other
-_UNPLACED = np.frombuffer(struct.pack("<iiiB24x", records.SMALLEST_RECORD - 4, -1, -1, 1), np.uint8)
+_UNPLACED = np.frombuffer(struct.pack("<iiiB24x", records.MIN_RECORD - 4, -1, -1, 1), np.uint8)
 
 
 class Stream:
@@ -35,7 +35,9 @@ class Stream:
         self._cursor = np.zeros(4, np.int64)
         self._cursor[LAST_POSITION] = -1
         self._batch = MAX_BLOCK  # grows, so that a region with few reads inflates little beyond them
-        early = max(low - records.NEAR, 0)  # a read before the region may have its fragment's middle in it
+        early = max(
+            low - records.MAX_FRAGMENT, 0
+        )  # a read before the region may have its fragment's middle in it
         self._source: Blocks | CramRecords
         if file.kind == "CRAM":
             self._source = CramRecords(file.path, file.index.path, file.reference, contig, early, high)
@@ -54,7 +56,7 @@ class Stream:
                 self._data, cursor, self._live, self._contig, low, high, new_window,
                 self._min_mapq, self._min_baseq, self.tally, tile_bits, *into,
             )  # fmt: skip
-            if status != records.HUNGRY:
+            if status != records.NEEDS_BYTES:
                 break
             progress.check()
             self._refill()
@@ -79,7 +81,7 @@ class Stream:
         self._batch = min(2 * self._batch, BATCH)
         if filled + room > len(self._data):
             self._data = _grown(self._data[:filled], 2 * (filled + room))
-            self._live = _grown(self._live[: cursor[N_LIVE]], len(self._data) // records.SMALLEST_RECORD + 1)
+            self._live = _grown(self._live[: cursor[N_LIVE]], len(self._data) // records.MIN_RECORD + 1)
         made = self._source.read_into(self._data[filled : filled + room])
         if not made:
             if cursor[AT] < filled or self._skip:

@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.coverage.loci import NORMAL_PER_TUMOR, Loci
-from core.coverage.noise import MAF_FLOOR, Noise
-from core.segment.mixture import OUTLIER_SHARE, fit_ratios
+from core.model.noise import MAF_FLOOR, Noise
+from core.model.segments import Segments
+from core.segment.binomial_mixture import OUTLIER_SITES, fit_ratios
+from core.segment.locus_scores import BINS, HET_READS, HETS, NORMAL, TUMOR
 from core.segment.prune import curve_peak
-from core.segment.scores import BINS, HET_READS, HETS, NORMAL, TUMOR
-from core.segment.segments import Segments
 
-POLISH_ROUNDS = 5  # the grid's peak is close already
+EM_ROUNDS = 5  # judgement: the grid's peak is close already
 
 
 def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | None = None) -> Segments:
@@ -26,7 +26,7 @@ def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | 
     maf = np.full(len(totals), np.nan)
     for k, (low, high) in enumerate(pairwise(loci.first_het[edges])):
         if n_hets[k]:
-            maf[k] = _polished(loci.counts[low:high], loci.weight[low:high], curve_peak(totals[k])[0])
+            maf[k] = _em_maf(loci.counts[low:high], loci.weight[low:high], curve_peak(totals[k])[0])
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.where(n_bins > 0, np.maximum(tumor, 0.25) / normal / noise.depth_scale, np.nan)
         variance = 1 / np.maximum(tumor, 0.25) + 1 / normal + noise.systematic_variance(n_bins)
@@ -58,9 +58,9 @@ def joined(parts: Sequence[Segments]) -> Segments:
     return Segments(**columns)
 
 
-def _polished(counts: Floats, weight: Floats, maf: float) -> float:
+def _em_maf(counts: Floats, weight: Floats, maf: float) -> float:
     start = max(maf, 1e-3)
     minor, major, _ = fit_ratios(
-        counts, weight, 1 / NORMAL_PER_TUMOR, 2 * start, 2 - 2 * start, OUTLIER_SHARE, POLISH_ROUNDS
+        counts, weight, 1 / NORMAL_PER_TUMOR, 2 * start, 2 - 2 * start, OUTLIER_SITES, EM_ROUNDS
     )
     return min(minor, major) / (minor + major)

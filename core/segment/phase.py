@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.base.arrays import Floats, Ints
 from core.coverage.loci import NORMAL_PER_TUMOR, effective_alleles
-from core.evidence import Evidence
-from core.profile import Profile
-from core.segment.mixture import OUTLIER_SHARE, fit_ratios
+from core.model.evidence import Evidence
+from core.model.profile import Profile
+from core.segment.binomial_mixture import OUTLIER_SITES, fit_ratios
 
 
 def site_phases(evidence: Evidence, profile: Profile, sites: Ints) -> Floats:
@@ -25,5 +25,5 @@ def site_phases(evidence: Evidence, profile: Profile, sites: Ints) -> Floats:
         maf, here = max(profile.calls.maf[segment[low]], 1e-3), slice(low, high)
         if segment[low] >= 0 and maf < 0.5:
             weight, ratio = np.ones(high - low), 1 / NORMAL_PER_TUMOR
-            phase[here] = fit_ratios(counts[here], weight, ratio, 2 * maf, 2 - 2 * maf, OUTLIER_SHARE, 1)[2]
+            phase[here] = fit_ratios(counts[here], weight, ratio, 2 * maf, 2 - 2 * maf, OUTLIER_SITES, 1)[2]
     return phase

@@ -9,17 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.coverage.noise import DEPTH_FLOOR, MAF_FLOOR
-from core.kernel import kernel
-from core.segment.mixture import MAF_GRID
-from core.segment.scores import BINS, CURVE, HET_READS, HETS, NORMAL, TUMOR
+from core.base.arrays import Floats, Ints
+from core.base.kernel import kernel
+from core.model.noise import DEPTH_FLOOR, MAF_FLOOR
+from core.segment.binomial_mixture import MAF_GRID
+from core.segment.locus_scores import BINS, CURVE, HET_READS, HETS, NORMAL, TUMOR
 
-STEP_FLOOR = 0.004  # neighbours share most of DEPTH_FLOOR, so their difference is surer than either
-DEPTH_RANGE = 1.0  # the width of the prior on a segment's natural-log ratio
-MAF_RANGE = 0.5
-SHARED_COST = 3.5  # all that an edge of another biopsy's event costs: only its cell fraction is new
-SAME_STATE = 7.0  # chi-square within which a segment is taken to be in a known state
+# Judgement: neighbours share most of DEPTH_FLOOR, so their difference is surer than either.
+STEP_FLOOR = 0.004
+DEPTH_RANGE = 1.0  # judgement: the width of the prior on a segment's natural-log ratio
+MAF_RANGE = 0.5  # by definition: the width of the prior on its minor allele fraction
+# Judgement: all that an edge of another biopsy's event costs: only its cell fraction is new.
+SHARED_COST = 3.5
+SAME_STATE = 7.0  # judgement: chi-square within which a segment is taken to be in a known state
 
 
 class Criterion(NamedTuple):
@@ -71,7 +73,7 @@ def _depth(total: Floats, criterion: Criterion) -> tuple[float, float, float]:
 
 
 @kernel
-def _spread(maf: float, site_variance: float) -> float:
+def _rms_imbalance(maf: float, site_variance: float) -> float:
     """Imbalance on a scale where its error is the same at balance as far from it."""
     return math.sqrt((0.5 - maf) ** 2 + site_variance / 2)
 
@@ -86,7 +88,7 @@ def _known_state(total: Floats, criterion: Criterion) -> int:
     for s in range(len(criterion.states)):
         misfit = (ratio - math.log(criterion.states[s, 0])) ** 2 / (counting + systematic + DEPTH_FLOOR**2)
         if total[HET_READS] > 0:
-            gap = _spread(maf, site_variance) - _spread(criterion.states[s, 1], site_variance)
+            gap = _rms_imbalance(maf, site_variance) - _rms_imbalance(criterion.states[s, 1], site_variance)
             misfit += gap**2 / (0.25 / total[HET_READS] + MAF_FLOOR**2)
         if misfit < least:
             best, least = s, misfit
@@ -115,7 +117,7 @@ def contrast(left: Floats, right: Floats, criterion: Criterion) -> tuple[float, 
     if left[HET_READS] > 1e-6 and right[HET_READS] > 1e-6:
         (maf1, peak1), (maf2, peak2) = curve_peak(left), curve_peak(right)
         site_variance = 0.25 * both[HETS] / both[HET_READS]
-        gap = _spread(maf1, site_variance) - _spread(maf2, site_variance)
+        gap = _rms_imbalance(maf1, site_variance) - _rms_imbalance(maf2, site_variance)
         gain += _discounted(peak1 + peak2 - curve_peak(both)[1], gap, 2 * MAF_FLOOR**2)
         variance = 0.25 / left[HET_READS] + 0.25 / right[HET_READS] + 2 * MAF_FLOOR**2
         cost += 0.5 * math.log1p(MAF_RANGE**2 / (2 * math.pi * variance))

@@ -1,18 +1,17 @@
 """Writes simulated reads as an indexed BAM. The reference is a hash of the place, so it needs no file."""
 
-import os
 import struct
 from pathlib import Path
 
 import deflate
 import numpy as np
 
-from core.arrays import Ints
+from core.base.arrays import Ints
+from core.base.kernel import kernel
+from core.base.progress import Progress
 from core.genome.genome import Genome
-from core.kernel import kernel
-from core.progress import Progress
-from core.reads import htslib
-from core.reads.bgzf import wide
+from core.reads.bgzf import as_int64
+from core.reads.index_builder import write_bai
 
 READ_LENGTH = 100
 # Places are a contig's number above a 0-based position of 32 bits. A positive `clip` is at the read's end,
@@ -25,7 +24,7 @@ READ = np.dtype(
 # `cells` has a bit for each kind of cell that carries the variant. Bases are 0 to 3 for A, C, G and T
 VARIANT = np.dtype([(name, np.int64) for name in ("place", "ref", "alt", "haplotype", "cells")])
 
-_NAME_DIGITS, _BLOCK, _BATCH, _LARGEST_RECORD = 8, 0xFF00, 20_000, 256
+_NAME_DIGITS, _BLOCK, _BATCH, _MAX_RECORD = 8, 0xFF00, 20_000, 256
 _BLOCK_HEAD = bytes.fromhex("1f8b08040000000000ff060042430200")
 
 
@@ -47,7 +46,7 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
     """BAM records, with one base in 200 of low quality and one in 2,000 wrong."""
     at, bases = 0, np.empty(READ_LENGTH, np.uint8)
     for read in reads:
-        place, clip = read["place"], wide(read["clip"])
+        place, clip = read["place"], as_int64(read["clip"])
         skipped, aligned = max(-clip, 0), READ_LENGTH - abs(clip)
         for i in range(READ_LENGTH):
             bases[i] = base_at((place - skipped if 0 <= i - skipped < aligned else read["clipped_from"]) + i)
@@ -67,8 +66,8 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
         at = _put(out, at, _NAME_DIGITS + 1 | 60 << 8 | index_bin << 16)
         at = _put(out, _put(out, at, 1 + (clip != 0) | read["flag"] << 16), READ_LENGTH)
         at = _put(out, _put(out, at, read["mate"] >> 32), read["mate"] & 0xFFFFFFFF)
-        at = _put(out, at, wide(read["template"]))
-        number = wide(read["fragment"])
+        at = _put(out, at, as_int64(read["template"]))
+        number = as_int64(read["fragment"])
         for i in range(_NAME_DIGITS):
             out[at + _NAME_DIGITS - 1 - i] = 48 + number % 10
             number //= 10
@@ -121,7 +120,7 @@ def write_bam(
     progress: Progress,
 ) -> None:
     group = np.frombuffer(f"RGZ{sample}\0".encode(), np.uint8)
-    out = np.empty(_BATCH * (_LARGEST_RECORD + len(group)), np.uint8)
+    out = np.empty(_BATCH * (_MAX_RECORD + len(group)), np.uint8)
     places = variants["place"].copy()
     with path.open("wb") as file:
         file.write(bgzf_blocks(_header(sample, genome)))
@@ -130,8 +129,7 @@ def write_bam(
             size = _encode(reads[at : at + _BATCH], variants, places, group, seed << 32 | at, out)
             file.write(bgzf_blocks(out[:size].data))
         file.write(bgzf_blocks(b""))
-    if htslib.sam_index_build3(os.fsencode(path.absolute()), None, 0, 0):
-        raise OSError(f"the index of {path} could not be written")
+    write_bai(path)
 
 
 def _header(sample: str, genome: Genome) -> bytes:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.base.arrays import Floats, Ints
 from core.genome.landmarks import masked
 from core.simulate.bam import base_at
 from core.simulate.patient import Mutation, Patient

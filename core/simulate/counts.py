@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.base.arrays import Floats, Ints
 from core.coverage.hets import germline_copies
-from core.evidence import Bins, Evidence, Sites
 from core.genome import centromere, masked, whole_genome
 from core.genome.genome import Genome
-from core.settings import Sex
+from core.model.evidence import Bins, Evidence, Sites
+from core.model.settings import Sex
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from core.base.progress import Progress
 from core.genome.assemblies import whole_genome
-from core.progress import Progress
-from core.settings import Inputs
+from core.model.settings import Inputs
 from core.simulate.files import write_patient
 from core.simulate.patient import CopyChange, Junction, Mutation, Patient
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from core.progress import Progress
-from core.settings import Inputs, NamedFile
+from core.base.progress import Progress
+from core.model.settings import Inputs, NamedFile
 from core.simulate.bam import base_at, write_bam
 from core.simulate.capture import Capture, lay_out
 from core.simulate.fragments import draw_reads, variant_table

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.base.arrays import Floats, Ints
 from core.simulate.bam import READ, READ_LENGTH, VARIANT, base_at
 from core.simulate.capture import TARGET_WIDTH, Capture
 from core.simulate.patient import Junction, Patient

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Ints
+from core.base.arrays import Ints
 from core.genome.genome import Genome
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from core.progress import Progress
-from core.settings import Inputs
+from core.base.progress import Progress
+from core.model.settings import Inputs
 from core.simulate.demo import DEMO
 from core.simulate.files import write_patient
 

@@ -10,17 +10,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp, xlogy
 
-from core.arrays import Floats
-from core.variants.svs import NO_GENOTYPE, PRESENT_SCORE
+from core.base.arrays import Floats
+from core.model.svs import NO_GENOTYPE, PRESENT_SCORE
 
-STRAY_PAIRS, STRAY_SHARE = 0.05, 0.003  # junction pairs where there is no SV: so many, plus this share of a
-STRAY_DEPTH = 0.03  # normal pairs left inside a homozygous deletion, as a share of W
-POPULATION_FREQUENCY = 0.1  # of a candidate SV, for the normal's Hardy-Weinberg prior
-DISAGREEMENT = 4.0  # errors between depth and junction from which the depth is set aside
-TRUSTED_PAIRS = 50  # the weight, in pairs, of the belief that the aligner shows every junction pair
-FEWEST_EXPECTED = 6  # pairs at p = 1; with fewer, seeing none does not rule out one copy
-MOST_SCORE = 9999.0
-_GRID = np.geomspace(0.01, 1, 120)
+# Judgement: junction pairs where there is no SV: so many, plus this share of a.
+STRAY_PAIRS, STRAY_SHARE = 0.05, 0.003
+STRAY_DEPTH = 0.03  # judgement: normal pairs left inside a homozygous deletion, as a share of W
+POPULATION_FREQUENCY = 0.1  # judgement: of a candidate SV, for the normal's Hardy-Weinberg prior
+MAX_DISAGREEMENT = 4.0  # judgement: errors between depth and junction from which the depth is set aside
+PRIOR_PAIRS = 50  # judgement: the weight, in pairs, of the belief that the aligner shows every junction pair
+MIN_EXPECTED = 6  # judgement: pairs at p = 1; with fewer, seeing none does not rule out one copy
+MAX_SCORE = 9999.0  # judgement: a cap that keeps exports finite
+# Judgement: a tumour's SV is integrated over these shares of the local depth.
+_VAF_GRID = np.geomspace(0.01, 1, 120)
 
 
 @dataclass(frozen=True)
@@ -69,14 +71,14 @@ def estimate(seen: Observation, tumor: bool) -> Estimate | None:
     genotypes = _log_likelihood(seen, seen.level * np.array([0, 0.5, 1]))
     if tumor:
         # Scored at three genotypes alone, a subclonal SV would be rejected. Its size is log-uniform.
-        present = logsumexp(_log_likelihood(seen, _GRID * max(seen.level, vaf))) - np.log(len(_GRID))
+        present = logsumexp(_log_likelihood(seen, _VAF_GRID * max(seen.level, vaf))) - np.log(len(_VAF_GRID))
     else:
         q = POPULATION_FREQUENCY
         genotypes += np.log([(1 - q) ** 2, 2 * q * (1 - q), q**2])
         present = logsumexp(genotypes[1:])
-    score = min(float(np.logaddexp(0, present - genotypes[0])) * 10 / np.log(10), MOST_SCORE)
+    score = min(float(np.logaddexp(0, present - genotypes[0])) * 10 / np.log(10), MAX_SCORE)
     genotype = 1 + genotypes[1:].argmax() if score >= PRESENT_SCORE else genotypes.argmax()
-    if score < PRESENT_SCORE and seen.expected + abs(seen.direction) * seen.expected_normal < FEWEST_EXPECTED:
+    if score < PRESENT_SCORE and seen.expected + abs(seen.direction) * seen.expected_normal < MIN_EXPECTED:
         return Estimate(vaf, float(error), score, NO_GENOTYPE)
     return Estimate(vaf, float(error), score, int(genotype))
 
@@ -114,7 +116,7 @@ def calibrated(observations: Sequence[Observation]) -> list[Observation]:
                     * np.array([seen.expected_discordant, seen.expected_clipped])
                     / shares
                 )
-        shares = ((counts + TRUSTED_PAIRS) / (means + TRUSTED_PAIRS)).clip(0.02, 1)
+        shares = ((counts + PRIOR_PAIRS) / (means + PRIOR_PAIRS)).clip(0.02, 1)
     return [_scaled(seen, *shares) for seen in observations]
 
 
@@ -141,7 +143,7 @@ def _at_known_depth(seen: Observation) -> Observation:
         by_junction = seen.pairs / seen.expected
         variance = max(by_junction, by_depth, 1 / seen.expected) / seen.expected
         variance += max(seen.normal, 1) / seen.expected_normal**2
-        if (by_depth - by_junction) ** 2 <= DISAGREEMENT**2 * variance:
+        if (by_depth - by_junction) ** 2 <= MAX_DISAGREEMENT**2 * variance:
             return seen
     return replace(seen, normal=0.0, expected_normal=0.0, direction=0)
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.fit.model import UNKNOWN
-from core.profile import Profile
-from core.segment.segments import Segments
-from core.variants.snvs import GivenCopies, Snvs
+from core.base.arrays import Floats, Ints
+from core.model.fit import UNKNOWN
+from core.model.profile import Profile
+from core.model.segments import Segments
+from core.model.snvs import GivenCopies, Snvs
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,18 @@ from itertools import groupby
 
 import numpy as np
 
-from core.arrays import Bools, Floats, Ints
-from core.coverage.rows import rows_among
-from core.evidence import Evidence
-from core.formats.snvs import SnvCandidate
-from core.progress import Progress
-from core.reads.pileup import Pile, empty_pile, pile_up
-from core.sample_names import NORMAL
-from core.settings import Settings
-from core.variants.quality import read_flags
-from core.variants.sample_reads import SampleReads
+from core.base.arrays import Bools, Floats, Ints
+from core.base.progress import Progress
+from core.formats.sample_names import NORMAL
+from core.formats.snv_vcf import SnvCandidate
+from core.genome.coordinates import rows_among
+from core.model.evidence import Evidence
+from core.model.settings import Settings
+from core.reads.pileup import Pileup, empty_pileup, pile_up
+from core.reads.sample_reads import SampleReads
+from core.variants.filters import read_flags
 
-_AT_A_TIME = 500  # variants; their quality histograms are dropped once judged
+_AT_A_TIME = 500  # no effect on results: variants whose quality histograms are held at once
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def recount(
     for (chrom, _), group in groupby(range(size), lambda row: (candidates[row].chrom, row // _AT_A_TIME)):
         rows = list(group)
         alleles = [(candidates[row].position, candidates[row].ref, candidates[row].alt) for row in rows]
-        pooled = empty_pile(len(rows))
+        pooled = empty_pileup(len(rows))
         for index, reads in enumerate(files):
             progress.report(
                 "Counting reads at point mutations", (rows[0] + len(rows) * index / len(files)) / size
@@ -55,10 +55,10 @@ def recount(
             if (contig := reads.name_of(chrom)) is None:
                 continue
             with reads.reading() as file:
-                pile = pile_up(file, contig, alleles, settings, progress)
-            counts[index, rows] = pile.fragments
-            for part in fields(Pile) if index < len(tumors) else ():
-                getattr(pooled, part.name)[:] += getattr(pile, part.name)
+                pileup = pile_up(file, contig, alleles, settings, progress)
+            counts[index, rows] = pileup.fragments
+            for part in fields(Pileup) if index < len(tumors) else ():
+                getattr(pooled, part.name)[:] += getattr(pileup, part.name)
         flags[rows], p_values[:, rows] = read_flags(pooled)
     of_panel = counts[len(tumors) : len(tumors) + len(panel)]
     observed = np.ones((len(tumors), size), bool)

@@ -8,19 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Bools, Ints
-from core.evidence import Evidence
-from core.formats.svs import read_svs, with_unique_ids
+from core.base.arrays import Bools, Ints
+from core.base.progress import Progress
+from core.formats.sv_files import read_svs, with_unique_ids
 from core.genome import Genome, contig_index, contig_indices
-from core.progress import Progress
-from core.reads.junctions import SIDES, Pairs
-from core.variants.breakdown import Observation, calibrated, estimate
-from core.variants.gene_names import gene_at
-from core.variants.listed import absent_note
-from core.variants.sample_reads import SampleReads
-from core.variants.sv_sample import sv_sample
-from core.variants.sv_types import junction
-from core.variants.svs import (
+from core.model.evidence import Evidence
+from core.model.sv_types import junction
+from core.model.svs import (
     EITHER,
     LEFT,
     PRESENT_SCORE,
@@ -31,8 +25,14 @@ from core.variants.svs import (
     SvSupport,
     no_support,
 )
+from core.reads.junctions import SIDES, Pairs
+from core.reads.sample_reads import SampleReads
+from core.variants.breakdown import Observation, calibrated, estimate
+from core.variants.gene_names import gene_at
+from core.variants.sv_sample import sv_sample
+from core.variants.vcf_candidates import absent_note
 
-FEWEST_PAIRS = 3  # to believe in a junction that the file does not state
+MIN_PAIRS = 3  # judgement: to believe in a junction that the file does not state
 _MEASURING = "Counting reads at structural variants"
 
 Junctions = tuple[tuple[int, int], ...]
@@ -102,8 +102,8 @@ def _candidates(
         return end if index is None else replace(end, chrom=genome.contigs[index].name)
 
     def is_absent(end: Breakpoint) -> bool:
-        names = [(reads.file, reads.name_of(end.chrom)) for reads in tumors]
-        return not any(name and end.cut <= file.get_reference_length(name) for file, name in names)
+        lengths = (reads.length_of(end.chrom) for reads in tumors)
+        return not any(length is not None and end.cut <= length for length in lengths)
 
     found, notes = [], []
     for path in paths:
@@ -141,10 +141,10 @@ def _oriented(sv: SvCandidate, counted: Sequence[Pairs]) -> tuple[SvCandidate, J
     if sv.type == "INV" and EITHER in sides:
         both = (LEFT, LEFT), (RIGHT, RIGHT)
         sides = max(both, key=lambda sides: support[sides])
-        if support[sides] < FEWEST_PAIRS or _is_reciprocal(sides, support):
+        if support[sides] < MIN_PAIRS or _is_reciprocal(sides, support):
             return sv, both
-    elif EITHER in sides or (not sv.sides_certain and support[best] >= FEWEST_PAIRS + 2 * support[sides]):
-        if support[best] < FEWEST_PAIRS:
+    elif EITHER in sides or (not sv.sides_certain and support[best] >= MIN_PAIRS + 2 * support[sides]):
+        if support[best] < MIN_PAIRS:
             return sv, (best,)
         sides = best
     if sides != (first.side, second.side):
@@ -157,7 +157,7 @@ def _oriented(sv: SvCandidate, counted: Sequence[Pairs]) -> tuple[SvCandidate, J
 def _is_reciprocal(sides: tuple[int, int], support: dict[tuple[int, int], int]) -> bool:
     """Whether the two other ends are joined as well, in as many cells."""
     one, other = support[sides], support[-sides[0], -sides[1]]
-    return min(one, other) >= FEWEST_PAIRS and (one - other) ** 2 <= 9 * (one + other)
+    return min(one, other) >= MIN_PAIRS and (one - other) ** 2 <= 9 * (one + other)
 
 
 def _record(support: SvSupport, index: int, seen: dict[int, Observation]) -> None:

@@ -7,14 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Bools, Floats
-from core.evidence import Bins, Evidence
+from core.base.arrays import Floats
+from core.base.statistics import robust_sd
+from core.coverage.gc import depth_trend
+from core.coverage.hets import autosomal
+from core.genome.coordinates import rows_of
+from core.model.evidence import Bins, Evidence
 
-FEWEST_BINS = 50
-LEAST_COVERED = 0.5  # of the genome; a BAM with less is a slice
-GC_GROUPS = 20
-FLANK_BINS = 30
-SYSTEMATIC_ERROR = 0.005  # of the depth over any stretch, however long
+MIN_BINS = 50  # judgement: fewer give no steady median depth
+MIN_COVERED = 0.5  # judgement: of the genome; a BAM with less is a slice
+FLANK_BINS = 30  # judgement: enough to tell one copy from two on each side of an event
+SYSTEMATIC_ERROR = 0.005  # judgement: of the depth over any stretch, however long
 
 
 @dataclass(frozen=True)
@@ -29,11 +32,9 @@ class Depth:
 
     def rows(self, contig: int, start: int, end: int) -> slice:
         """The bins that lie wholly inside a span."""
-        first, stop = np.searchsorted(
-            self.bins.contig, np.array([contig, contig + 1], self.bins.contig.dtype)
-        )
-        low = first + np.searchsorted(self.bins.start[first:stop], start)
-        return slice(low, max(low, first + np.searchsorted(self.bins.end[first:stop], end, "right")))
+        on_contig = rows_of(self.bins.contig, contig)
+        low = on_contig.start + np.searchsorted(self.bins.start[on_contig], start)
+        return slice(low, max(low, on_contig.start + np.searchsorted(self.bins.end[on_contig], end, "right")))
 
     def density(self, contig: int, start: int, end: int) -> float | None:
         """Fragments expected for each base around a span; None where no bin is near."""
@@ -80,11 +81,11 @@ def is_whole_genome(evidence: Evidence, observed: Floats) -> bool:
     bins = evidence.bins
     covered = observed > 0
     bases = (bins.end - bins.start + 1)[covered].sum()
-    enough = bases >= LEAST_COVERED * sum(contig.length for contig in evidence.genome.contigs)
+    enough = bases >= MIN_COVERED * sum(contig.length for contig in evidence.genome.contigs)
     return bool(
         evidence.design == "genome"
         and not evidence.panel_size
-        and np.count_nonzero(covered) >= FEWEST_BINS
+        and np.count_nonzero(covered) >= MIN_BINS
         and enough
     )
 
@@ -106,19 +107,17 @@ def depth_by_normal(evidence: Evidence, observed: Floats, normal: Depth) -> Dept
 
 def _depth(evidence: Evidence, counts: Floats, guide: Floats, counting: float) -> Depth:
     bins, observed, expected = evidence.bins, np.nan_to_num(counts).astype(float), guide.clip(0.5)
-    autosomal = np.array([contig.key not in ("X", "Y") for contig in evidence.genome.contigs])[bins.contig]
-    usable = autosomal if np.count_nonzero(autosomal) >= FEWEST_BINS else np.ones(len(observed), bool)
+    on_autosomes = autosomal(evidence.genome)[bins.contig]
+    usable = on_autosomes if np.count_nonzero(on_autosomes) >= MIN_BINS else np.ones(len(observed), bool)
     if bins.gc is not None:
-        expected = expected * _gc_effect(bins.gc, observed / expected, usable)
+        expected = expected * depth_trend(bins.gc, observed / expected, usable)
     ratio, _ = _stretches(observed[usable], expected[usable], int(np.clip(usable.sum() // 100, 1, 64)))
     expected = expected * max(np.median(ratio), 1e-9)
     dispersion = []
     for scale in range(max(int(usable.sum()) // 100, 1).bit_length()):
         ratio, size = _stretches(observed[usable], expected[usable], 2**scale)
         # From steps between neighbours, which the sample's own gains and losses barely touch
-        dispersion.append(
-            max((1.4826 * np.median(np.abs(np.diff(ratio)))) ** 2 / 2 - counting / np.median(size), 0)
-        )
+        dispersion.append(max(robust_sd(np.diff(ratio)) ** 2 / 2 - counting / np.median(size), 0))
     return Depth(bins, observed, expected, counting, np.array(dispersion))
 
 
@@ -126,12 +125,3 @@ def _stretches(observed: Floats, expected: Floats, bins: int) -> tuple[Floats, F
     edges = np.arange(0, len(observed), bins)
     size = np.add.reduceat(expected, edges)
     return np.add.reduceat(observed, edges) / size, size
-
-
-def _gc_effect(gc: Floats, ratio: Floats, usable: Bools) -> Floats:
-    rows = np.flatnonzero(usable & np.isfinite(gc) & (ratio > 0))
-    if len(rows) < GC_GROUPS * FEWEST_BINS:
-        return np.ones(len(gc))
-    groups = np.array_split(rows[np.argsort(gc[rows], kind="stable")], GC_GROUPS)
-    contents, levels = np.array([(np.median(gc[group]), np.median(ratio[group])) for group in groups]).T
-    return np.asarray(np.interp(np.where(np.isfinite(gc), gc, np.median(contents)), contents, levels))

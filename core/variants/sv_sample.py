@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats
-from core.evidence import Evidence
+from core.base.arrays import Floats
 from core.genome import contig_index
+from core.model.evidence import Evidence
+from core.model.svs import SvCandidate
 from core.reads.junctions import OVERHANG, Pairs, count_pairs, count_starts
-from core.reads.junctions_libraries import Libraries, sample_libraries
+from core.reads.libraries import Libraries, sample_libraries
+from core.reads.sample_reads import SampleReads
 from core.variants.breakdown import Observation
-from core.variants.sample_reads import SampleReads
 from core.variants.sv_depth import Depth, depth_by_gc, depth_by_normal, is_whole_genome
-from core.variants.svs import SvCandidate
 
-LONGEST_READ_THROUGH = 10_000  # bases; the scan's bins serve for a longer deletion or duplication
-_SPOTS = 20
+# Judgement, for speed: bases; the scan's bins serve for a longer deletion or duplication.
+MAX_READ_THROUGH = 10_000
+_SAMPLED_PLACES = 20  # judgement: enough to meet every library of a file
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class SvSample:
                 local, normal=normal_pairs, expected_normal=spans.normal * len(spanning)
             ), normal_pairs
         density = float(np.mean([each for each in densities if each])) * max(pairs.usable)
-        is_long = second.cut - first.cut > LONGEST_READ_THROUGH or sv.type == "TRA"
+        is_long = second.cut - first.cut > MAX_READ_THROUGH or sv.type == "TRA"
         depth = self.by_normal if self.by_normal and is_long and not germline else self.by_gc
         seen = replace(
             seen,
@@ -141,18 +142,20 @@ def sv_sample(
     """`observed` is the sample's fragments in the scan's bins. None for a sample with no usable reads."""
     bins, names = evidence.bins, [contig.name for contig in evidence.genome.contigs]
     covered = np.flatnonzero(observed > 0)
-    rows = covered[:: len(covered) // _SPOTS + 1]
+    rows = covered[:: len(covered) // _SAMPLED_PLACES + 1]
     places = [
         (names[contig], int(start)) for contig, start in zip(bins.contig[rows], bins.start[rows], strict=True)
     ]
     whole = is_whole_genome(evidence, observed)
     if not whole:
         places += [
-            (end.chrom, end.cut - 1000) for sv in svs[:: len(svs) // (2 * _SPOTS) + 1] for end in sv.ends
+            (end.chrom, end.cut - 1000)
+            for sv in svs[:: len(svs) // (2 * _SAMPLED_PLACES) + 1]
+            for end in sv.ends
         ]
     with reads.reading() as file:
-        spots = [(name, start) for chrom, start in places if (name := reads.name_of(chrom))]
-        libraries = sample_libraries(file, spots, min_mapq)
+        starts = [(name, start) for chrom, start in places if (name := reads.name_of(chrom))]
+        libraries = sample_libraries(file, starts, min_mapq)
     if libraries is None:
         return None
     by_gc = depth_by_gc(evidence, observed) if whole else None

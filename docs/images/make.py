@@ -11,8 +11,8 @@ from PySide6.QtCore import QEventLoop
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
-from app import jobs
-from app.window import MainWindow
+from app.base import jobs
+from app.shell.window import MainWindow
 
 HERE = Path(__file__).parent
 SIZE = 1440, 860
@@ -33,17 +33,17 @@ def save(widget: QWidget, name: str) -> None:
 
 
 def draw(window: MainWindow) -> None:
-    bench, actions = window.bench, window.commands.actions
+    workbench, actions = window.workbench, window.commands.actions
     for name in ("accept", "accept", "whole"):
         actions[name].trigger()
     settle(window)
     save(window, "window")
-    save(bench.docks["Fit"], "maypole")
+    save(workbench.docks["Fit"], "maypole")
     actions["scheme_dark"].trigger()
     window.resize(1240, 740)
-    bench.reset_layout()
+    workbench.reset_layout()
     settle(window)
-    bench.toolbar.locus.go("PTEN")
+    workbench.toolbar.locus.go("PTEN")
     actions["chromosome"].trigger()
     settle(window)
     save(window, "call")

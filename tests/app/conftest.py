@@ -1,7 +1,7 @@
 import pytest
 
-from app import jobs
-from app.collector import Collector
+from app.base import jobs
+from app.shell.collector import Collector
 
 
 @pytest.fixture(scope="session")

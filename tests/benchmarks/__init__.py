@@ -1,1 +1,1 @@
-"""Speed and memory: `make bench`."""
+"""Speed and memory: `make workbench`."""

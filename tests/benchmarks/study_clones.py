@@ -7,10 +7,10 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from core.clones.lineage import Guidance, Item
-from core.variants.snvs import GivenCopies
+from core.model.lineage import Guidance, Item
+from core.model.snvs import GivenCopies
 from tests.core.clones.tables import adjusted_rand, counted, diploid, lineage_of
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, Remark, at_most
 
 FRACTIONS = np.array(
     [[0.8, 0.7, 0.6], [0.5, 0.1, 0], [0.2, 0, 0], [0.1, 0.5, 0.5], [0, 0.3, 0], [0, 0, 0.35]]
@@ -51,9 +51,12 @@ def run():
         for count in (200, 5000):
             again = pool.submit(timed, count).result()[1]
             yield Figure(
-                f"clones after an edit, {count:,} SNVs in 3 samples, CPU", f"{again:.2f} s", "1 s", again <= 1
+                f"clones after an edit, {count:,} SNVs in 3 samples",
+                again,
+                "{:.2f} CPU-s",
+                at_most(1, goal=1),
             )
         seconds, _, gigabytes, found = pool.submit(timed, 50_000).result()
-    yield Figure("50,000 SNVs in 3 samples, CPU", f"{seconds:.1f} s", "20 s", seconds <= 20)
-    yield Figure("their peak memory", f"{gigabytes:.2f} GB", "2 GB", gigabytes <= 2)
-    yield Figure("their clones", found)
+    yield Figure("50,000 SNVs in 3 samples", seconds, "{:.1f} CPU-s", at_most(20, goal=20))
+    yield Figure("their peak memory", gigabytes, "{:.2f} GB", at_most(2, goal=2))
+    yield Remark("their clones", found)

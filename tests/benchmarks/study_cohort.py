@@ -7,9 +7,9 @@ import time
 from pathlib import Path
 
 from tests.count_tables import write_pileup
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_most
 
-PATIENTS, TARGET = 20, 0.65
+PATIENTS = 20
 PROGRAM = Path(sys.executable).with_name("clonelens")
 
 
@@ -32,6 +32,6 @@ def run():
             seconds("analyze", "--counts", each, "-o", each.with_suffix(".clonelens")) for each in tables
         )
         together = seconds("batch", sheet, "-o", folder / "cases")
-    measured = f"{together / in_turn:.2f} ({together:.0f} s against {in_turn:.0f} s)"
+    times = f"{together:.0f} s against {in_turn:.0f} s"
     what = f"{PATIENTS} exome tables on two cores, as a share of `analyze` on each in turn"
-    yield Figure(what, measured, f"at most {TARGET}", together <= TARGET * in_turn)
+    yield Figure(what, together / in_turn, "{:.2f}", at_most(0.65, goal=0.65), times)

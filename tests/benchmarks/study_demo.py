@@ -4,12 +4,12 @@ import tempfile
 import time
 from pathlib import Path
 
+from core.base.progress import Progress
+from core.model.settings import Settings
 from core.pipeline import analyze
-from core.progress import Progress
-from core.settings import Settings
 from core.simulate.demo import write_demo
 from core.simulate.tiny import write_tiny
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_most
 
 
 def run():
@@ -21,4 +21,4 @@ def run():
             write_demo(folder / "demo", Progress()), Settings(), folder / "demo.clonelens", Progress(), False
         )
         seconds = time.process_time() - began
-    yield Figure("simulation and analysis, CPU", f"{seconds:.1f} s", "60 s", seconds < 60)
+    yield Figure("simulation and analysis", seconds, "{:.1f} CPU-s", at_most(60, goal=60))

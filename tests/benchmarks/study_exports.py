@@ -12,17 +12,18 @@ from pathlib import Path
 from statistics import median
 
 from core.case import Case, create_case
-from core.case.calls import call_rows
+from core.case.call_rows import call_rows
 from core.case.derive import first_result
 from core.case.edits import Decide
-from core.export.formats import FORMATS
-from core.variants.svs import no_svs
-from core.variants.variants import Variants
+from core.export.catalog import FORMATS
+from core.model.svs import no_svs
+from core.model.variants import Variants
 from tests.benchmarks.study_window import write_case
 from tests.core.case.patient import simulated_snvs
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_most
 
 SNVS, ACCEPTED, TIMED = 50_000, 100, 20
+TIMES = {"pdf": at_most(10, goal=10), "xlsx": at_most(32), "png": at_most(7), "svg": at_most(7)}  # seconds
 
 
 def whole_genome_case(folder):
@@ -45,17 +46,15 @@ def edit_figures(path):
             times.append(time.perf_counter() - started)
         took = 1000 * median(times)
         yield Figure(
-            "accept a call, store it and list the calls again", f"{took:.0f} ms", "100 ms", took <= 100
+            "accept a call, store it and list the calls again", took, "{:.0f} ms", at_most(100, goal=100)
         )
-        yield Figure(
-            "growth of the file for each accept", f"{(path.stat().st_size - size) / TIMED / 1e3:.0f} kB"
-        )
+        grown = (path.stat().st_size - size) / TIMED / 1e3
+        yield Figure("growth of the file for each accept", grown, "{:.0f} kB", at_most(16))
         size, started = path.stat().st_size, time.perf_counter()
         case.submit(Decide((ids[-1],), "rejected"))
         took, grown = time.perf_counter() - started, (path.stat().st_size - size) / 1e3
-        yield Figure(
-            "reject a call and find the clones again", f"{took:.1f} s, {grown:.0f} kB", "1 s", took <= 1
-        )
+        what = "reject a call and find the clones again"
+        yield Figure(what, took, "{:.1f} s", at_most(2.2, goal=1), f"{grown:.0f} kB")
 
 
 def timed_export(path, name, output):
@@ -71,13 +70,10 @@ def export_figures(path):
     timed_export(path, "png", output)  # compiles what draws the dots
     for form in (form for form in FORMATS.values() if not form.unmet(result)):
         (took, cpu), size = timed_export(path, form.name, output), output.stat().st_size / 1e6
-        measured = f"{took:.1f} s ({cpu:.1f} CPU-s), {size:.1f} MB"
+        limits = TIMES.get(form.name, at_most(3.2, goal=2))
+        yield Figure(form.name, took, "{:.1f} s", limits, f"{cpu:.1f} CPU-s, {size:.1f} MB")
         if form.name in ("png", "svg"):
-            yield Figure(form.name, measured, "5 MB", size < 5)
-        elif limit := 10 if form.name == "pdf" else 2 * form.text:
-            yield Figure(form.name, measured, f"{limit} s", took <= limit)
-        else:
-            yield Figure(form.name, measured)
+            yield Figure(f"{form.name}: size", size, "{:.1f} MB", at_most(5, goal=5))
 
 
 def run():

@@ -7,16 +7,17 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from core.copy_number import prepared, profile_samples
+from core.base.progress import Progress
+from core.base.workers import Workers
+from core.copy_number import methods
+from core.copy_number.stage import prepared, profile_samples
+from core.coverage.gene_regions import gene_starts
 from core.coverage.hets import heterozygous
-from core.coverage.rows import gene_starts
 from core.fit.refit import with_recall
-from core.progress import Progress
-from core.segment import superfreq
-from core.settings import Settings
+from core.model.settings import Settings
+from core.segment.superfreq import segmenter
 from core.simulate.counts import Assay, Change, Tumor, random_tumor, simulate_counts
-from core.workers import Workers
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_most
 
 
 def cpu_seconds(work):
@@ -41,18 +42,18 @@ def run():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         n_snps, seconds, gigabytes = pool.submit(whole_hmm).result()
     what = f"the HMM with its landscape and ranks, {n_snps:,} SNPs"
-    yield Figure(
-        what, f"{seconds:.1f} CPU-s, {gigabytes:.2f} GB", "60 s, 2 GB", seconds <= 60 and gigabytes <= 2
-    )
+    yield Figure(what, seconds, "{:.1f} CPU-s", at_most(60, goal=60))
+    yield Figure("its peak memory", gigabytes, "{:.2f} GB", at_most(2, goal=2))
 
     evidence = simulate_counts([random_tumor(3, 0.7)], 3, assay=Assay(n_sites=150_000))
     sample = prepared(evidence, 0, heterozygous(evidence), "female", Workers())
-    superfreq.segment(evidence, 0, sample, Workers())  # compiles
-    superfreq.snp_terms.cache_clear()
-    seconds = cpu_seconds(lambda: superfreq.segment(evidence, 0, sample, Workers()))[0]
+    methods.segment("superfreq", evidence, 0, sample, Workers())  # compiles
+    segmenter.snp_terms.cache_clear()
+    seconds = cpu_seconds(lambda: methods.segment("superfreq", evidence, 0, sample, Workers()))[0]
     n_genes = len(gene_starts(evidence.genome, evidence.bins.contig, evidence.bins.start))
     what = f"superFreq's segmenter with its post-processing, {n_genes:,} genes and gaps"
-    yield Figure(what, f"{seconds:.1f} CPU-s", "5 s for 20,000", seconds <= 5 and n_genes >= 20_000)
+    assert n_genes >= 20_000
+    yield Figure(what, seconds, "{:.1f} CPU-s", at_most(5, goal=5))
 
     states = [(1, 0), (2, 1), (2, 0), (3, 1)]
     changes = [
@@ -64,4 +65,4 @@ def run():
     profiles = profile_samples(evidence, Settings(), Progress())
     seconds = cpu_seconds(lambda: [with_recall(profile) for profile in profiles])[0]
     what = f"recall rates for two biopsies of about {len(profiles[0].segments)} segments"
-    yield Figure(what, f"{seconds:.2f} CPU-s", "1 s", seconds <= 1)
+    yield Figure(what, seconds, "{:.2f} CPU-s", at_most(1, goal=1))

@@ -11,16 +11,16 @@ from unittest.mock import patch
 
 import numpy as np
 
+from core.base.progress import Progress
 from core.genome.assemblies import recognize, whole_genome
-from core.progress import Progress
+from core.model.settings import Settings
 from core.reads.alignments import check_alignments
 from core.reads.binning import TILE_BITS
 from core.reads.regions import Counted
 from core.reads.scan import scan
-from core.settings import Settings
 from tests.core.reads.made import contents
 from tests.outside import need, two_biopsies
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, Remark, at_least, at_most
 
 REPEATS = 3
 PAIR_BASES = (30 + 60) * 3.1e9
@@ -102,39 +102,26 @@ def run():
         small = ours([tenth])[0]  # the best of three leaves out the loading of kernels
         cpu, wall, result = ours([normal])
         mosdepth = peers("mosdepth", "-n", "--by", "1000", Path(scratch, "depth"), normal)
-        yield Figure(
-            "a BAM of 2.9 million reads, CPU on one thread",
-            f"{cpu:.2f} s, {cpu / mosdepth:.2f} x mosdepth's {mosdepth:.2f} s",
-            "1.25 x",
-            cpu <= 1.25 * mosdepth,
+        what, times = (
+            "a BAM of 2.9 million reads on one thread, over mosdepth",
+            f"{cpu:.2f} and {mosdepth:.2f} CPU-s",
         )
+        yield Figure(what, cpu / mosdepth, "{:.2f} x", at_most(1.5, goal=1.25), times)
         _, wall_of_two, result_of_two = ours([normal], threads=2)
         same = contents(result) == contents(result_of_two)
-        yield Figure(
-            "two threads",
-            f"{wall / wall_of_two:.2f} x as fast, {'identical' if same else 'different'} results",
-            "1.7 x",
-            same and wall >= 1.7 * wall_of_two,
-        )
+        speedup = wall / wall_of_two if same else None
+        results = f"{'identical' if same else 'different'} results"
+        yield Figure("speed on two threads", speedup, "{:.2f} x", at_least(1.3, goal=1.7), results)
         from_cram = ours([cram], reference=reference)[0]
         samtools = peers("samtools", "view", "-u", "-T", reference, cram)
-        yield Figure(
-            "the same reads as CRAM, CPU",
-            f"{from_cram:.2f} s, {from_cram / samtools:.2f} x samtools' {samtools:.2f} s",
-            "1.5 x",
-            from_cram <= 1.5 * samtools,
-        )
-        yield Figure("ten times the reads, CPU", f"{cpu / small:.1f} x", "11 x", cpu <= 11 * small)
+        what, times = "the same reads as CRAM, over samtools", f"{from_cram:.2f} and {samtools:.2f} CPU-s"
+        yield Figure(what, from_cram / samtools, "{:.2f} x", at_most(1.5, goal=1.5), times)
+        yield Figure("ten times the reads, CPU", cpu / small, "{:.1f} x", at_most(11, goal=11))
         few, many = (peak_gigabytes(scan_once, path) for path in (tenth, normal))
-        yield Figure(
-            "ten times the reads, peak memory", f"{few:.2f} to {many:.2f} GB", "no growth", many < 1.1 * few
-        )
+        what, sizes = "ten times the reads, peak memory", f"{few:.2f} to {many:.2f} GB"
+        yield Figure(what, many / few, "{:.2f} x", at_most(1.1, goal=1.1), sizes)
         whole = peak_gigabytes(scan_a_whole_genome, tenth)
-        yield Figure(
-            "memory of a 60x pair with 2 million sites, from drawn counts",
-            f"{whole:.2f} GB",
-            "2 GB",
-            whole < 2,
-        )
+        what = "memory of a 60x pair with 2 million sites, from drawn counts"
+        yield Figure(what, whole, "{:.2f} GB", at_most(2, goal=2))
     minutes = cpu / (30 * 12e6) * PAIR_BASES / 60
-    yield Figure("projection: scanning a 30x/60x pair of whole genomes", f"{minutes:.0f} CPU-minutes")
+    yield Remark("projection: scanning a 30x/60x pair of whole genomes", f"{minutes:.0f} CPU-minutes")

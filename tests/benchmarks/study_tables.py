@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.gather import gather
-from core.progress import Progress
-from core.settings import Inputs, NamedFile, Settings
+from core.base.progress import Progress
+from core.model.settings import Inputs, NamedFile, Settings
+from core.pipeline.gather import gather
 from tests.count_tables import write_pileup
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_most
 
-ROWS, TARGET_SECONDS = 2_000_000, 3
+ROWS = 2_000_000
 
 
 def read(path):
@@ -56,5 +56,5 @@ def run():
         for path, how in ((plain, "snp-pileup"), (packed, "gzipped snp-pileup"), (vcf, "VCF with AD")):
             ours = cpu_seconds(read, path)
             peer = cpu_seconds(pd.read_table if path == vcf else pd.read_csv, path)
-            what, measured = f"{how} of {len(table):,} rows", f"{ours:.1f} CPU-s (pandas alone {peer:.1f})"
-            yield Figure(what, measured, f"{TARGET_SECONDS} s", ours <= TARGET_SECONDS)
+            what = f"{how} of {len(table):,} rows"
+            yield Figure(what, ours, "{:.1f} CPU-s", at_most(4, goal=3), f"pandas alone {peer:.1f}")

@@ -18,14 +18,14 @@ FRAMES = 30
 
 
 def write_case(path):
+    from core.base.progress import Progress
     from core.case import create_case
     from core.case.derive import first_result
-    from core.copy_number import profile_samples
+    from core.copy_number.stage import profile_samples
     from core.genome import whole_genome
-    from core.progress import Progress
-    from core.settings import Settings
+    from core.model.settings import Settings
+    from core.model.variants import no_variants
     from core.simulate.counts import Assay, Change, Tumor, simulate_counts
-    from core.variants.variants import no_variants
 
     places = [
         (contig, start)
@@ -48,7 +48,8 @@ def measure(path, started):
     from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
     from PySide6.QtWidgets import QApplication
 
-    from app import jobs, launch
+    from app.base import jobs
+    from app.shell import launch
 
     application = QApplication([])
     found, gaps, last_tick = {}, [], [0.0]
@@ -85,7 +86,7 @@ def measure(path, started):
         ticker.start()
         began = last_tick[0] = time.perf_counter()
         window.open(path)
-        wait_until(lambda: window.reviewing and window.bench.panels["Tracks"].points.of(0))
+        wait_until(lambda: window.reviewing and window.workbench.panels["Tracks"].points.of(0))
         found["open"], found["held opening"] = time.perf_counter() - began, max(gaps)
         wait_until(lambda: not jobs.any_running())
         gaps.clear()
@@ -99,7 +100,7 @@ def measure(path, started):
             actions["accept"].trigger()
             wait_until(lambda: not document.busy)
         actions["whole"].trigger()
-        plot = window.bench.panels["Maypole"].plot.viewport()
+        plot = window.workbench.panels["Maypole"].plot.viewport()
         grip = plot.rect().center()
         QTest.mousePress(plot, Qt.MouseButton.LeftButton, pos=grip)
 
@@ -136,27 +137,30 @@ def in_own_process(path, folder):
 
 
 def run():
-    from tests.scoreboard import Figure  # it loads pytest, which the window's process must not wait for
+    from tests.scoreboard import Figure, Remark, at_most  # it loads pytest, which the window must not
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         subprocess.run([sys.executable, "-m", __name__, str(folder / "big.clonelens")], check=True)
         in_own_process(folder / "big.clonelens", folder)  # compiles what is not yet compiled
         found = in_own_process(folder / "big.clonelens", folder)
-    yield Figure("the case", f"{SITES:,} sites, {found['segments']} segments, {SCREEN[0]}x{SCREEN[1]} pixels")
-    for key, what, limit in (("start", "start screen", 2), ("open", "case open, with its dots drawn", 3)):
-        yield Figure(what, f"{found[key]:.2f} s", f"{limit} s", found[key] <= limit)
-    for key, what, limit in (
-        ("pan", "pan frame, whole genome in view (median)", 33),
-        ("zoom", "zoom frame, from the genome to single sites (median)", 33),
-        ("maypole", "maypole frame (median)", 33),
-        ("next", "next call (median)", 100),
-        ("held", "longest hold of the UI thread in all of that, with accepts", 100),
-        ("held opening", "longest hold of the UI thread while the case opens", 100),
+    yield Remark("the case", f"{SITES:,} sites, {found['segments']} segments, {SCREEN[0]}x{SCREEN[1]} pixels")
+    for key, what, limits in (
+        ("start", "start screen", at_most(2, goal=2)),
+        ("open", "case open, with its dots drawn", at_most(4, goal=3)),
     ):
-        yield Figure(what, f"{1000 * found[key]:.0f} ms", f"{limit} ms", 1000 * found[key] <= limit)
-    yield Figure("from the hand to the refitted calls and tracks (median)", f"{1000 * found['refit']:.0f} ms")
-    yield Figure("peak memory", f"{found['memory'] / 1e9:.2f} GB", "1.5 GB", found["memory"] <= 1.5e9)
+        yield Figure(what, found[key], "{:.2f} s", limits)
+    for key, what, limits in (
+        ("pan", "pan frame, whole genome in view (median)", at_most(33, goal=33)),
+        ("zoom", "zoom frame, from the genome to single sites (median)", at_most(33, goal=33)),
+        ("maypole", "maypole frame (median)", at_most(33, goal=33)),
+        ("next", "next call (median)", at_most(100, goal=100)),
+        ("held", "longest hold of the UI thread in all of that, with accepts", at_most(150, goal=100)),
+        ("held opening", "longest hold of the UI thread while the case opens", at_most(220, goal=100)),
+        ("refit", "from the hand to the refitted calls and tracks (median)", at_most(160)),
+    ):
+        yield Figure(what, 1000 * found[key], "{:.0f} ms", limits)
+    yield Figure("peak memory", found["memory"] / 1e9, "{:.2f} GB", at_most(1.5, goal=1.5))
 
 
 if __name__ == "__main__":

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.copy_number import profile_samples
-from core.progress import Progress
-from core.settings import Settings
+from core.base.progress import Progress
+from core.copy_number.stage import profile_samples
+from core.model.settings import Settings
 from core.simulate.counts import Assay, Change, simulate_counts, table_evidence
 
 MB = 1_000_000

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.copy_number import profile_samples
-from core.progress import Progress
-from core.settings import Settings
+from core.base.progress import Progress
+from core.copy_number.stage import profile_samples
+from core.model.settings import Settings
 from core.simulate.counts import Assay, simulate_counts, truth_at
 
 

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from core.copy_number import profile_samples
-from core.gather import gather
-from core.progress import Progress
-from core.settings import Inputs, NamedFile, Settings
+from core.base.progress import Progress
+from core.copy_number.stage import profile_samples
+from core.model.settings import Inputs, NamedFile, Settings
+from core.pipeline.gather import gather
 from tests.public_data import public
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_least, at_most, between
 
 
 @cache
@@ -22,7 +22,7 @@ def profiled(table, normal=None):
 
 
 def within(what, value, low, high):
-    return Figure(what, f"{value:.3f}", f"{low:.3g} to {high:.3g}", low <= value <= high)
+    return Figure(what, value, "{:.3f}", between((low, high), goal=(low, high)))
 
 
 def stomach():
@@ -44,17 +44,16 @@ def stomach():
                 (calls.clonal_total[here] == peer["tcn.em"]) & (calls.clonal_minor[here] == peer["lcn.em"])
             )
     share = np.concatenate(agree).mean()
-    yield Figure("stomach: sites with FACETS's clonal copies", f"{share:.1%}", "95%", share >= 0.95)
-    lost = np.mean(calls.clonal_total[at[keys == "X"]] == 1)
-    measured = f"{profile.sex}; one copy at {lost:.0%} of X"
-    yield Figure("stomach: sex and X", measured, "female, one X lost", profile.sex == "female" and lost > 0.9)
-    yield Figure("stomach: QC findings", str(len(profile.qc)), "0", not profile.qc)
+    yield Figure("stomach: sites with FACETS's clonal copies", share, "{:.1%}", at_least(0.95, goal=0.95))
+    lost = np.mean(calls.clonal_total[at[keys == "X"]] == 1) if profile.sex == "female" else None
+    yield Figure("stomach: a female's X with one copy", lost, "{:.0%}", at_least(0.9, goal=0.9))
+    yield Figure("stomach: QC findings", len(profile.qc), "{}", at_most(0, goal=0))
 
 
 def neuroblastoma():
     _, profile = profiled("neuroblastoma_chr14/counts.tsv")
     n, longest = len(profile.segments), np.argmax(profile.segments.length)
-    yield Figure("neuroblastoma: segments (falcon 13, its authors 2)", str(n), "at most 6", n <= 6)
+    yield Figure("neuroblastoma: segments (falcon 13, its authors 2)", n, "{}", at_most(6, goal=2))
     yield within("neuroblastoma: minor ratio of the LOH", profile.calls.minor_ratio[longest], 0.247, 0.307)
     yield within("neuroblastoma: major ratio of the LOH", profile.calls.major_ratio[longest], 1.689, 1.749)
 
@@ -83,7 +82,7 @@ def gatk():
 def falcon_example():
     _, profile = profiled("falcon_example/counts.tsv")
     worst = max(np.abs(profile.segments.start - locus).min() for locus in (2321, 2891, 3211, 3481, 3781))
-    yield Figure("falcon_example: furthest of five change-points", f"{worst} loci", "20", worst <= 20)
+    yield Figure("falcon_example: furthest of five change-points", worst, "{} loci", at_most(20, goal=20))
 
 
 COMPARISONS = (stomach, neuroblastoma, sequenza, gatk, falcon_example)

@@ -4,12 +4,12 @@ import json
 
 import numpy as np
 
-from core.copy_number import profile_samples
-from core.gather import gather
-from core.progress import Progress
-from core.settings import Inputs, NamedFile, Settings
+from core.base.progress import Progress
+from core.copy_number.stage import profile_samples
+from core.model.settings import Inputs, NamedFile, Settings
+from core.pipeline.gather import gather
 from tests.outside import two_biopsies
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, all_of, at_most
 
 LARGE = 100_000
 EDGE = 10_000  # a call may overhang its event by a few bins
@@ -39,8 +39,6 @@ def run():
                 right.append((calls.major[row], calls.minor[row]) == (event["major"], event["minor"]))
                 gaps.append(abs(calls.cell_fraction[row] - fractions[event["clone"]]))
         false += (~explained).sum()
-    yield Figure(
-        "events over 100 kb with the right copies", f"{sum(right)} of {len(right)}", "all", all(right)
-    )
-    yield Figure("largest error of a cell fraction", f"{np.max(gaps):.3f}", "0.05", np.max(gaps) <= 0.05)
-    yield Figure("calls where there is no event", str(false), "0", false == 0)
+    yield all_of("events over 100 kb with the right copies", sum(right), len(right))
+    yield Figure("largest error of a cell fraction", np.max(gaps), "{:.3f}", at_most(0.05, goal=0.05))
+    yield Figure("calls where there is no event", false, "{}", at_most(0, goal=0))

@@ -6,18 +6,17 @@ from subprocess import CalledProcessError
 
 from tests.core.case.killing import killed_in_transactions
 from tests.core.case.patient import new_case
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_most
 
 KILLS = 100
 
 
 def run():
-    what = f"the case opens with every confirmed edit, after each of {KILLS} kills"
+    what = f"confirmed edits lost in {KILLS} kills"
     with tempfile.TemporaryDirectory() as folder:
         (case := new_case(Path(folder))).close()
         try:
-            yield Figure(
-                what, f"yes; {killed_in_transactions(case.path, KILLS)} fell inside a write", "yes", True
-            )
+            interrupted = killed_in_transactions(case.path, KILLS)
+            yield Figure(what, 0, "{}", at_most(0, goal=0), f"{interrupted} fell inside a write")
         except CalledProcessError:
-            yield Figure(what, "no", "yes", False)
+            yield Figure(what, None, "{}", at_most(0, goal=0), "see the failure above")

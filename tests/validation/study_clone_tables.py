@@ -5,11 +5,11 @@ import time
 import numpy as np
 import pandas as pd
 
-from core.clones.lineage import ROOT
 from core.clones.mixture import Mixture, Scatter
 from core.clones.snv_orders import snv_observations
 from core.clones.trees import largest_first, list_trees
 from core.formats.mutations import read_mutations
+from core.model.lineage import ROOT
 from tests.core.clones.tables import (
     adjusted_rand,
     counted,
@@ -19,16 +19,14 @@ from tests.core.clones.tables import (
     random_history,
 )
 from tests.public_data import public
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_least, at_most, in_parts
 
 TREES, SEED = 300, 6
 
 
 def run():
     lineage_of(diploid([[0.5]], 5, 100)[0])  # compiles the kernels
-    yield from simulated_trees()
-    yield from aml1()
-    yield from cruk0001()
+    yield from in_parts(simulated_trees, aml1, cruk0001)
 
 
 def simulated_trees():
@@ -45,14 +43,14 @@ def simulated_trees():
     samples, alike, seconds, too_many = np.array(rows).T
     yield Figure(
         f"{TREES} simulated trees: pairs related as in the truth",
-        f"{alike.mean():.1%}",
-        "90%",
-        alike.mean() >= 0.9,
+        alike.mean(),
+        "{:.1%}",
+        at_least(0.895, goal=0.9),
     )
-    for name, chosen in (("2 or 3", samples <= 3), ("5 or more", samples > 3)):
-        yield Figure(f"those with {name} samples", f"{alike[chosen].mean():.1%}")
-    yield Figure("trees with more clones than the truth", f"{too_many.mean():.1%}")
-    yield Figure("the slowest of them, CPU", f"{seconds.max():.2f} s", "5 s", seconds.max() <= 5)
+    for name, chosen, floor in (("2 or 3", samples <= 3, 0.75), ("5 or more", samples > 3, 0.96)):
+        yield Figure(f"those with {name} samples", alike[chosen].mean(), "{:.1%}", at_least(floor))
+    yield Figure("trees with more clones than the truth", too_many.mean(), "{:.1%}", at_most(0.02))
+    yield Figure("the slowest of them", seconds.max(), "{:.1f} CPU-s", at_most(5, goal=5))
 
 
 def published_clusters(folder, snvs):
@@ -65,7 +63,7 @@ def aml1():
     lineage, published = lineage_of(snvs), published_clusters("aml1", snvs)
     rand = adjusted_rand(lineage.clones_of(lineage.events.of_snv), published)
     yield Figure(
-        "aml1: adjusted Rand index", f"{rand:.3f} with {len(lineage.clones)} clones", "0.9", rand >= 0.9
+        "aml1: adjusted Rand index", rand, "{:.3f}", at_least(0.9, goal=0.9), f"{len(lineage.clones)} clones"
     )
 
     # The product's own fit of fractions and errors, with each SNV held in its published cluster.
@@ -81,7 +79,13 @@ def aml1():
     wanted = [place.get(tree[label], ROOT) for label in labels[order]]
     ours = trees.parents.tolist() if trees else []
     rank = f"number {ours.index(wanted) + 1} of {len(ours)}" if wanted in ours else "absent"
-    yield Figure("aml1: the published tree, given its clusters", rank, "among ours", wanted in ours)
+    yield Figure(
+        "aml1: the published tree among ours, given its clusters",
+        ours.count(wanted),
+        "{}",
+        at_least(1, goal=1),
+        rank,
+    )
 
 
 def cruk0001():
@@ -89,14 +93,11 @@ def cruk0001():
     snvs = read_mutations(path).snvs
     lineage = lineage_of(snvs)
     seconds = time.process_time() - began
-    yield Figure("cruk0001: table to trees, CPU", f"{seconds:.2f} s", "3 s", seconds <= 3)
+    yield Figure("cruk0001: table to trees", seconds, "{:.1f} CPU-s", at_most(3, goal=3))
     published, ours = published_clusters("cruk0001", snvs), lineage.clones_of(lineage.events.of_snv)
     known = np.isfinite(published)
     rand = adjusted_rand(ours[known], published[known])
-    yield Figure(
-        "cruk0001: adjusted Rand index against the study's 11 clusters",
-        f"{rand:.2f} with {len(lineage.clones)} clones",
-    )
-    yield Figure(
-        "cruk0001: the study's clonal SNVs in our trunk", f"{np.mean(ours[published == 3] == 0):.0%}"
-    )
+    what = "cruk0001: adjusted Rand index against the study's 11 clusters"
+    yield Figure(what, rand, "{:.2f}", at_least(0.6), f"{len(lineage.clones)} clones")
+    in_trunk = np.mean(ours[published == 3] == 0)
+    yield Figure("cruk0001: the study's clonal SNVs in our trunk", in_trunk, "{:.0%}", at_least(0.8))

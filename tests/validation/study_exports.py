@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from app.exporting.command import export_case
+from app.exporting.run import export_case
 from tests.core.case.patient import new_case
 from tests.outside import need
-from tests.scoreboard import Figure
+from tests.scoreboard import all_of
 
 
 def run():
@@ -31,9 +31,4 @@ def run():
                 (placed & np.isclose(theirs.log2, profile.calls.log2_ratio[measured], atol=1e-3)).sum()
             )
             total += len(theirs)
-    yield Figure(
-        "segments that CNVkit's import-seg reads back from SEG",
-        f"{same} of {total}",
-        "all",
-        same == total > 0,
-    )
+    yield all_of("segments that CNVkit's import-seg reads back from SEG", same, total)

@@ -6,9 +6,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from core.panel.voom import differential
+from core.normals.voom import differential
 from tests.outside import need
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_most
 
 LIMMA = """
 library(limma)
@@ -45,7 +45,7 @@ def by_limma(counts):
 
 def run(seed=6200):
     need("Rscript", "r-bioc-limma")
-    for n_normals in (10, 4):
+    for n_normals, one_pass_floor in ((10, 0.04), (4, 0.1)):
         counts = gene_counts(seed + n_normals, n_normals)
         ours, (ratio, error, *one_pass) = differential(counts[:-1], counts[-1]), by_limma(counts)
 
@@ -55,10 +55,7 @@ def run(seed=6200):
             return of_ratio.max(), np.abs(ours.error / error - 1).max()
 
         for what, gap in zip(("log fold changes", "moderated errors"), worst(ratio, error), strict=True):
-            yield Figure(
-                f"{what}, {n_normals} normals: the worst gene", f"{gap:.2%} from limma's", "2%", gap <= 0.02
-            )
-        yield Figure(
-            "the same beside limma's default, a one-pass approximation of the sample weights",
-            "{:.1%} and {:.1%}".format(*worst(*one_pass)),
-        )
+            what = f"{what}, {n_normals} normals: the worst gene, from limma's"
+            yield Figure(what, gap, "{:.2%}", at_most(0.02, goal=0.02))
+        what = "the worse of those beside limma's default, a one-pass approximation of the sample weights"
+        yield Figure(what, max(worst(*one_pass)), "{:.1%}", at_most(one_pass_floor))

@@ -4,9 +4,9 @@ from typing import get_args
 
 import numpy as np
 
-from core.settings import Method, Settings
+from core.model.settings import Method, Settings
 from core.simulate.counts import random_tumor
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_least
 from tests.validation.exomes import analyzed
 
 
@@ -15,5 +15,6 @@ def run(seeds=range(6000, 6024)):
     for method in get_args(Method):
         outcomes = [analyzed(tumor, seed, Settings(method=method))[1] for seed, tumor in tumors.items()]
         exact = sum(outcome.exact for outcome in outcomes) / sum(outcome.clonal for outcome in outcomes)
-        measured = f"{exact:.1%}; {sum(outcome.fitted for outcome in outcomes)} of {len(seeds)} fitted"
-        yield Figure(f"{method}: clonal sites with both copy numbers exact", measured, "95%", exact >= 0.95)
+        fitted = f"{sum(outcome.fitted for outcome in outcomes)} of {len(seeds)} fitted"
+        what = f"{method}: clonal sites with both copy numbers exact"
+        yield Figure(what, exact, "{:.1%}", at_least(0.95, goal=0.95), fitted)

@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from core.copy_number import profile_samples
-from core.coverage.baseline import with_baseline
+from core.base.progress import Progress
+from core.base.statistics import robust_sd
+from core.copy_number.stage import profile_samples
 from core.coverage.points import depth_points
-from core.progress import Progress
-from core.settings import Settings
+from core.model.settings import Settings
+from core.pipeline.baseline import with_baseline
 from core.simulate.counts import random_tumor
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, all_of, at_least, at_most
 from tests.validation.exomes import compare
 from tests.validation.unmatched import exome_and_panel
 
 
 def coverage_noise(evidence, profile):
     """The robust standard deviation of a bin's log2 ratio, from the steps between neighbours."""
-    return 1.4826 * np.median(np.abs(np.diff(depth_points(evidence, profile).log2_ratio))) / np.sqrt(2)
+    return robust_sd(np.diff(depth_points(evidence, profile).log2_ratio)) / np.sqrt(2)
 
 
 def run(seeds=range(6100, 6112)):
@@ -40,12 +41,11 @@ def run(seeds=range(6100, 6112)):
 
     after, before = (np.array([noise for noise, _ in arms[arm]]) for arm in ("panel", "none"))
     worst = (after / before).max()
-    measured = f"{before.mean():.2f} to {after.mean():.2f}; {worst:.2f} x at worst"
-    yield Figure(
-        f"coverage noise (log2) with ten normals, {len(seeds)} exomes", measured, "0.5 x", worst <= 0.5
-    )
-    yield Figure("clonal sites exact, with the panel", f"{exact('panel'):.1%}", "90%", exact("panel") >= 0.9)
-    yield Figure("the same by superfreq", f"{exact('superfreq'):.1%}")
-    yield Figure("the same with no panel", f"{exact('none'):.1%}")
+    means = f"means {after.mean():.2f} and {before.mean():.2f}"
+    what = f"coverage noise (log2) with ten normals over that with none, at worst in {len(seeds)} exomes"
+    yield Figure(what, worst, "{:.2f} x", at_most(0.5, goal=0.5), means)
+    yield Figure("clonal sites exact, with the panel", exact("panel"), "{:.1%}", at_least(0.9, goal=0.9))
+    yield Figure("the same by superfreq", exact("superfreq"), "{:.1%}", at_least(0.9))
+    yield Figure("the same with no panel", exact("none"), "{:.1%}", at_least(0.9))
     right = sum(outcome.sex_right for _, outcome in arms["panel"])
-    yield Figure("sex right, from the tumour alone", f"{right} of {len(seeds)}")
+    yield all_of("sex right, from the tumour alone", right, len(seeds))

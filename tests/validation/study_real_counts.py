@@ -1,8 +1,8 @@
 """Public count tables, beside FACETS, ASCAT, falcon, Sequenza and ModelSegments."""
 
+from tests.scoreboard import in_parts
 from tests.validation.real_counts import COMPARISONS
 
 
 def run():
-    for comparison in COMPARISONS:
-        yield from comparison()
+    yield from in_parts(*COMPARISONS)

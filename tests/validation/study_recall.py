@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from core.copy_number import profile_samples
+from core.base.progress import Progress
+from core.copy_number.stage import profile_samples
 from core.fit.recall import FRACTION_TOLERANCE, RELIABLE_RECALL
 from core.fit.recall_table import KINDS, recall_table
-from core.progress import Progress
-from core.settings import Settings
+from core.model.settings import Settings
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_least, at_most
 
 LEVELS = (0.3, 0.6, 0.9)
 MB = 1_000_000
@@ -43,13 +43,12 @@ def prevalence_levels(seeds):
         counts.append((n_levels(fractions), n_levels(fractions[calls.recall >= RELIABLE_RECALL])))
     before, after = np.array(counts).T
     off = np.abs(before - 3).mean(), np.abs(after - 3).mean()
-    yield Figure(
-        f"prevalence levels at the HMM's finest rank, of three; the mean of {len(seeds)} tumours",
-        f"{before.mean():.1f} in all calls, {after.mean():.1f} after the recall filter "
-        f"(off by {off[0]:.1f} and {off[1]:.1f})",
-        "nearer to three",
-        off[1] < off[0],
+    what = (
+        f"prevalence levels of three at the HMM's finest rank, {len(seeds)} tumours: error after the filter"
     )
+    levels = f"{before.mean():.1f} levels in all calls, {after.mean():.1f} after the recall filter"
+    yield Figure(what, off[1], "{:.2f}", at_most(0.25), levels)
+    yield Figure("what the filter takes off that error", off[0] - off[1], "{:.2f}", at_least(0, goal=0.01))
 
 
 def foretold(seeds):
@@ -76,11 +75,12 @@ def foretold(seeds):
             right &= abs(calls.cell_fraction[row] - 0.7 * change.share) <= FRACTION_TOLERANCE
             pairs.append((table.recall[tuple(cell)], right))
     rate, right = np.array(pairs).T
-    for words, rows in (("90% or more", rate >= RELIABLE_RECALL), ("under 50%", rate < 0.5)):
-        yield Figure(
-            f"events with a tabled recall of {words}, called right",
-            f"{right[rows].mean():.0%} of {rows.sum()}",
-        )
+    for words, rows, limits in (
+        ("90% or more", rate >= RELIABLE_RECALL, at_least(0.85, goal=0.9)),
+        ("under 50%", rate < 0.5, at_most(0.5, goal=0.5)),
+    ):
+        what = f"events with a tabled recall of {words}, called right"
+        yield Figure(what, right[rows].mean(), "{:.0%}", limits, f"of {rows.sum()}")
 
 
 def run():

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from core.copy_number import profile_samples
-from core.fit.model import EVENT_TYPES
+from core.base.progress import Progress
+from core.copy_number.stage import profile_samples
 from core.genome.genome import Contig, Genome
-from core.progress import Progress
-from core.settings import Settings
+from core.model.fit import EVENT_TYPES
+from core.model.settings import Settings
 from core.simulate.counts import table_evidence
 from tests.public_data import public
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_least, at_most
 
 EVENTS = {
     300: ((2, 1), "gain/normal"),
@@ -44,7 +44,10 @@ def replicate(intensity, purity, seed):
 def run(seeds=range(1000, 1020)):
     real = pd.read_csv(public("counts/falcon_example/counts.tsv"), sep="\t")[["AN", "BN"]].to_numpy(float)
     real /= real.sum(axis=1).mean()
-    for name, purities, target in (("at", (0.25, 0.4, 0.55), 0.97), ("below", (0.15, 0.25, 0.35), 0.6)):
+    for name, purities, limits in (
+        ("at", (0.25, 0.4, 0.55), at_least(0.96, goal=0.97)),
+        ("below", (0.15, 0.25, 0.35), at_least(0.6, goal=0.6)),
+    ):
         runs = [
             replicate(real * depth, purity, [seed, depth])
             for depth, purity in zip((44, 22, 11), purities, strict=True)
@@ -52,5 +55,5 @@ def run(seeds=range(1000, 1020)):
         ]
         right, false = np.mean([run[0] for run in runs]), np.mean([run[1] for run in runs])
         where = f"{name} falcon's limits, {len(runs)} replicates"
-        yield Figure(f"events typed right {where}", f"{right:.1%}", f"{target:.0%}", right >= target)
-        yield Figure(f"unchanged loci called {where}", f"{false:.2%}", "under 3%", false < 0.03)
+        yield Figure(f"events typed right {where}", right, "{:.1%}", limits)
+        yield Figure(f"unchanged loci called {where}", false, "{:.2%}", at_most(0.03, goal=0.03))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.simulate.counts import random_tumor
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, at_least, at_most
 from tests.validation.exomes import analyzed
 
 
@@ -25,5 +25,9 @@ def branched_tumor(seed):
 def run(seeds=range(8000, 8100)):
     results = [analyzed(branched_tumor(seed), seed) for seed in seeds]
     wrong = [profile for profile, outcome in results if not outcome.fitted]
-    yield Figure("purity within 0.05 and ploidy within 0.25", f"{len(seeds) - len(wrong)} of {len(seeds)}")
-    yield Figure("wrong fits with a QC finding", f"{sum(bool(each.qc) for each in wrong)} of {len(wrong)}")
+    fitted = 1 - len(wrong) / len(seeds)
+    yield Figure(
+        "purity within 0.05 and ploidy within 0.25", fitted, "{:.0%}", at_least(0.92), f"of {len(seeds)}"
+    )
+    unwarned = sum(not profile.qc for profile in wrong)
+    yield Figure("wrong fits with no QC finding", unwarned, "{}", at_most(1, goal=0), f"of {len(wrong)}")

@@ -4,17 +4,11 @@ The paper's ten events are 1.5 Mb long on chromosome 20. Here the chromosome and
 that, so each fraction rests on fewer reads. Making the reads takes a few minutes, once.
 """
 
-import json
-import subprocess
-import sys
-
 import numpy as np
-import pytest
 
-from core.settings import Inputs, NamedFile
-from tests.outside import need
-from tests.public_data import SHARED
-from tests.scoreboard import CACHE, Figure
+from core.model.settings import Inputs, NamedFile
+from tests.outside import made_reads
+from tests.scoreboard import Figure, at_least, at_most
 from tests.validation.variant_cases import sv_errors, truth_of, variants_of
 
 LENGTH, EVENT = 1_575_000, 37_500
@@ -46,27 +40,14 @@ def scenario():
     }
 
 
-def mixtures():
-    folder, builder = CACHE / "five_clones", SHARED / "tools" / "make_reads.py"
-    if not (folder / "truth.json").exists():
-        if not builder.exists():
-            pytest.skip(f"{builder} is absent")
-        need("art_illumina", "art-nextgen-simulation-tools", "bwa", "samtools")
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "scenario.json").write_text(json.dumps(scenario()))
-        subprocess.run([sys.executable, builder, folder / "scenario.json", folder], check=True)
-    return folder
-
-
 def run():
-    folder = mixtures()
+    folder = made_reads("five_clones", scenario())
     truth = truth_of(folder)
     tumors = tuple(NamedFile(folder / f"{name}.bam") for name in SAMPLES)
     svs = variants_of(Inputs(folder / "normal.bam", tumors, sv=(folder / "sv.vcf",))).svs
     errors = np.abs(sv_errors(svs, truth, SAMPLES))
     for share, error in zip(NORMAL_CELLS, errors, strict=True):
-        measured = f"{error.mean():.3f} (worst {error.max():.3f})"
-        yield Figure(
-            f"mean error, {share:.0%} normal cells", measured, "under 0.028", bool(error.mean() < 0.028)
-        )
-    yield Figure("truth within two errors", f"{np.mean(errors <= 2 * svs.tumors.vaf_error):.0%}")
+        what = f"mean error, {share:.0%} normal cells"
+        yield Figure(what, error.mean(), "{:.3f}", at_most(0.028, goal=0.015), f"worst {error.max():.3f}")
+    covered = np.mean(errors <= 2 * svs.tumors.vaf_error)
+    yield Figure("truth within two errors", covered, "{:.0%}", at_least(0.85))

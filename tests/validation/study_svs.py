@@ -3,11 +3,11 @@
 import numpy as np
 
 from core.formats.vcf import read_vcf
-from core.settings import Inputs, NamedFile
-from core.variants.svs import GENOTYPES, PRESENT_SCORE
+from core.model.settings import Inputs, NamedFile
+from core.model.svs import GENOTYPES, PRESENT_SCORE
 from tests.outside import two_biopsies
 from tests.public_data import public
-from tests.scoreboard import Figure
+from tests.scoreboard import Figure, all_of, at_least, at_most, in_parts
 from tests.validation.variant_cases import BIOPSIES, sv_errors, truth_of, variants_of
 
 
@@ -30,22 +30,22 @@ def manta_junctions():
 
 
 def run():
+    yield from in_parts(beside_peers, from_made_reads)
+
+
+def beside_peers():
     share = svtyper_agreement()
-    yield Figure("NA12878: SVTyper's genotype", f"{share:.1%}", "85%", bool(share >= 0.85))
+    yield Figure("NA12878: SVTyper's genotype", share, "{:.1%}", at_least(0.85, goal=0.85))
     svs = manta_junctions()
     somatic = int(np.sum((svs.tumors.score[0] >= PRESENT_SCORE) & (svs.normal.genotype[0] == 0)))
-    yield Figure(
-        "HCC1954: Manta's junctions in the tumour, not the normal",
-        f"{somatic} of {len(svs)}",
-        "3",
-        somatic == 3,
-    )
+    yield all_of("HCC1954: Manta's junctions in the tumour, not the normal", somatic, len(svs))
+
+
+def from_made_reads():
     folder = two_biopsies()
     truth = truth_of(folder)
     tumors = tuple(NamedFile(folder / f"{name}.bam") for name in BIOPSIES)
     svs = variants_of(Inputs(folder / "normal.bam", tumors, sv=(folder / "sv.vcf",))).svs
     error = np.abs(sv_errors(svs, truth, BIOPSIES))
-    measured = f"{error.mean():.3f} (worst {error.max():.3f})"
-    yield Figure(
-        "two_biopsies: mean error of allele fractions", measured, "under 0.028", bool(error.mean() < 0.028)
-    )
+    what = "two_biopsies: mean error of allele fractions"
+    yield Figure(what, error.mean(), "{:.3f}", at_most(0.028, goal=0.015), f"worst {error.max():.3f}")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from core.coverage.hets import outside_pars
-from core.panel.panel import Panel
-from core.reads.places import Spans
+from core.model.panel_of_normals import PanelOfNormals
+from core.model.places import Spans
 from core.simulate.counts import Assay, Tumor, simulate_counts
 
 
@@ -54,6 +54,6 @@ def exome_and_panel(tumor, seed, sex="female", n_normals=10, assay=None, matched
     )
     names = tuple(f"normal{i + 1}" for i in range(n_normals))
     spans = Spans(bins.contig, bins.start, bins.end)
-    return evidence, Panel(
+    return evidence, PanelOfNormals(
         "normal1", genome, names, spans, normals.astype(np.float32), gc, False, False, 20, None
     )

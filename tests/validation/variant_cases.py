@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from core.base.progress import Progress
 from core.case import Case
+from core.model.settings import Settings
 from core.pipeline import analyze
-from core.progress import Progress
-from core.settings import Settings
 
 BIOPSIES = ("primary", "relapse")
 

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QToolButton, QWidget
 
-from app.document import Document
-from app.widgets import icon_button, label, plain_tip, row
+from app.state.document import Document
+from app.style.widgets import icon_button, label, plain_tip, row
 from core.case.edits import ChooseTree
 
 

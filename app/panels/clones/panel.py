@@ -16,18 +16,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app import theme
 from app.dialogs.prompt import Prompt
-from app.document import Document
-from app.icons import icon
 from app.panels.clones.chooser import TreeChooser
 from app.panels.clones.picture import Picture
 from app.panels.clones.tree import HEADER, ROW
 from app.panels.clones.views import Marks, RiverView, ScatterView, TreeView
-from app.widgets import STRETCH, column, label, plain_title, row, surface
+from app.state.document import Document
+from app.style import theme
+from app.style.icons import icon
+from app.style.widgets import STRETCH, column, label, plain_title, row, surface
 from core.case.edits import MoveToClone, RenameClone
-from core.clones.lineage import NO_EVENT
 from core.clones.revise import with_tree
+from core.model.lineage import NO_EVENT
 
 TREE, RIVER, SCATTER, EMPTY = range(4)
 

@@ -7,9 +7,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from app.panels.clones.words import contents, headlines
-from core.arrays import Floats
+from core.base.arrays import Floats
 from core.case.result import Result
-from core.clones.lineage import ROOT, Lineage
+from core.model.lineage import ROOT, Lineage
 
 Align = Qt.AlignmentFlag
 LEFT, CENTER, RIGHT = (

@@ -7,9 +7,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from app.panels.clones.picture import CENTER, LEFT, Lettering, Picture
-from app.theme import Theme, blend, faded
-from core.arrays import Floats
-from core.clones.lineage import ROOT
+from app.style.theme import Theme, blend, faded
+from core.base.arrays import Floats
+from core.model.lineage import ROOT
 
 STEPS = 160  # along the whole river, or four between biopsies where they are many
 HEIGHTS = (0.1, 0.25, 0.5)  # shares of all cells to which the river of an impure tumour is magnified

@@ -8,11 +8,11 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from app.panels.clones.picture import CENTER, LEFT, RIGHT, Lettering, Picture
 from app.panels.clones.tree import paint_node
-from app.theme import Theme, faded
-from core.arrays import Floats, Ints
-from core.clones.lineage import COPY_NUMBER, DOUBLING, SNV, SV
+from app.style.theme import Theme, faded
+from core.base.arrays import Floats, Ints
+from core.model.lineage import COPY_NUMBER, DOUBLING, SNV, SV
 
-MOST_SNVS = 3000  # drawn; more would only darken the same clouds
+MAX_SNVS = 3000  # drawn; more would only darken the same clouds
 GOLDEN = 0.6180339887  # its multiples fill a strip evenly
 MARKS = {SNV: "SNV", COPY_NUMBER: "Copy change", SV: "SV"}
 
@@ -70,8 +70,8 @@ def paint_scatter(
     second = np.zeros(len(events)) if up is None else events.cell_fraction[up]
     measured = np.isfinite(first) & np.isfinite(second)
     dots = np.flatnonzero(measured & (events.kind == SNV))
-    thinned = dots[np.linspace(0, len(dots) - 1, min(len(dots), MOST_SNVS)).astype(int)]
-    rings = np.array([event for event in ringed[:MOST_SNVS] if measured[event]], int)
+    thinned = dots[np.linspace(0, len(dots) - 1, min(len(dots), MAX_SNVS)).astype(int)]
+    rings = np.array([event for event in ringed[:MAX_SNVS] if measured[event]], int)
     shown = np.concatenate(
         [
             np.union1d(thinned, rings[events.kind[rings] == SNV]),
@@ -95,7 +95,7 @@ def paint_scatter(
     )
 
     x, y = plot.x(first), plot.y(second)
-    size = unit * float(np.interp(len(thinned), (100, MOST_SNVS), (0.19, 0.11)))
+    size = unit * float(np.interp(len(thinned), (100, MAX_SNVS), (0.19, 0.11)))
     for clone in sorted(np.unique(events.clone[shown]), key=lambda clone: clone == picked):
         color = colors.clone(lineage.clones[clone].color if clone >= 0 else None)
         opacity = 0.2 if picked not in (None, clone) else 0.7 if clone >= 0 else 0.45

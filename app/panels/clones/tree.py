@@ -8,10 +8,10 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from app.panels.clones.picture import CENTER, LEFT, RIGHT, Lettering, Picture
 from app.panels.clones.words import contents
-from app.theme import Theme, blend
-from core.arrays import Floats
+from app.style.theme import Theme, blend
+from core.base.arrays import Floats
 from core.case.wording import counted
-from core.clones.lineage import GERMLINE, REMOVED, ROOT
+from core.model.lineage import GERMLINE, REMOVED, ROOT
 
 # In lines of text.
 HEADER, ROW, INDENT, RADIUS = 1.5, 2.55, 1.25, 0.66

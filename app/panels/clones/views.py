@@ -7,19 +7,19 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from app import theme
-from app.document import Document
 from app.panels.clones.picture import Picture
 from app.panels.clones.river import River, paint_river
 from app.panels.clones.scatter import Scatter, paint_scatter
 from app.panels.clones.tree import Row, paint_tree, tree_height
 from app.panels.clones.words import event_name, share, shares
-from app.selection import Selection
-from app.widgets import plain_tip
-from core.clones.lineage import GERMLINE, REMOVED, ROOT
+from app.state.document import Document
+from app.state.selection import Selection
+from app.style import theme
+from app.style.widgets import plain_tip
+from core.model.lineage import GERMLINE, REMOVED, ROOT
 
 MARGIN = 6
-LEAST_RIVER = 5.0  # lines of text; with that much room to spare, the river flows under the tree
+MIN_RIVER = 5.0  # lines of text; with that much room to spare, the river flows under the tree
 REACH = 8  # pixels
 
 
@@ -157,7 +157,7 @@ class TreeView(RiverView):
         )
         if self.rows and self.picture.lineage.clones:
             rect.setTop(self.rows[-1].rect.bottom())
-            if rect.height() >= LEAST_RIVER * self.fontMetrics().height():
+            if rect.height() >= MIN_RIVER * self.fontMetrics().height():
                 super().draw(painter, rect)
 
     def clone_at(self, point: QPointF) -> int | None:

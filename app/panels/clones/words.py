@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from core.arrays import Floats
-from core.case.calls import call_at
-from core.case.gene_list import bears_on, listed_genes
+from core.base.arrays import Floats
+from core.case.call_rows import call_at
+from core.case.listed_genes import bears_on, listed_genes
 from core.case.result import Result
 from core.case.variant_rows import snv_row, sv_row
 from core.case.wording import counted, percent
-from core.clones.lineage import COPY_NUMBER, DOUBLING, SNV, SV, Item, Lineage
 from core.fit.recall import RELIABLE_RECALL
+from core.model.lineage import COPY_NUMBER, DOUBLING, SNV, SV, Item, Lineage
 
 NAMED_EVENTS = 3
 LISTED_SAMPLES = 8
@@ -59,7 +59,7 @@ def _striking_first(result: Result) -> list[Item]:
     ranked = []
     for sample, profile in enumerate(result.profiles):
         total, length = profile.calls.total, profile.segments.length
-        extreme = (total == 0) | (total > 4 * (1 + profile.fit.doubled))
+        extreme = (total == 0) | (total > 4 * (profile.fit.baseline))
         weak = (profile.calls.doubt > 0) | (profile.calls.recall < RELIABLE_RECALL)
         for row in np.flatnonzero(result.lineage.events.of_call[sample] >= 0).tolist():
             ranked.append((weak[row], not extreme[row], -length[row], Item("call", row, sample)))

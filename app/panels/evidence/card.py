@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
-from app import theme
-from app.document import Document
-from app.icons import icon
-from app.panels.evidence.facts import account_of
+from app.panels.evidence.facts import card_content
 from app.panels.evidence.markup import Reader, facts_table, paragraph
 from app.panels.marks import STATUS_SIGNS
-from app.widgets import column, label, row
+from app.state.document import Document
+from app.style import theme
+from app.style.icons import icon
+from app.style.widgets import column, label, row
 from core.case.edits import SetNote
 from core.case.ids import item_of
 
@@ -84,23 +84,23 @@ class EvidenceCard(QWidget):
             self.wanted.emit()
 
     def _refresh(self, keep_place: bool = True) -> None:
-        document, colors, account = self._document, theme.current(), account_of(self._document)
-        self.sentence.setText(account.sentence if account else "Nothing is picked")
+        document, colors, content = self._document, theme.current(), card_content(self._document)
+        self.sentence.setText(content.sentence if content else "Nothing is picked")
         self.stripe.setStyleSheet(
-            f"background: {(account and account.color) or colors.border}; border-radius: 2px"
+            f"background: {(content and content.color) or colors.border}; border-radius: 2px"
         )
         text = paragraph(self._what_next(), "muted")
-        if account:
-            text = "".join(paragraph(each, "warn") for each in account.warnings) + facts_table(account.facts)
+        if content:
+            text = "".join(paragraph(each, "warn") for each in content.warnings) + facts_table(content.facts)
         self.reader.show_text(text, keep_place)
-        status = account.status if account else ""
+        status = content.status if content else ""
         sign, tone = STATUS_SIGNS.get(status, ("", ""))
         self._sign.setVisible(bool(status))
         self.status.setText(status.capitalize())
         if status:
             self._sign.setPixmap(icon(sign, tone).pixmap(13, 13))
-        self.correct.setEnabled(bool(account) and not document.read_only)
-        note = account.note if account else None
+        self.correct.setEnabled(bool(content) and not document.read_only)
+        note = content.note if content else None
         if not self.note.isModified():
             self._noted = None if note is None else document.selection.id
             self.note.setText(note or "")

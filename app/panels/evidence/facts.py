@@ -5,23 +5,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from app.document import Document
 from app.panels.evidence.markup import Fact, with_error
 from app.panels.marks import clone_color, effect_color
-from core.case.calls import Call, calls_at, finite
+from app.state.document import Document
+from core.case.call_rows import Call, calls_at, finite
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
 from core.case.wording import EFFECT_NAMES, counted, locus_text, percent, size_text
-from core.clones.lineage import EVENT_KINDS
-from core.fit.doubt import DOUBTFUL_MISFIT, SURE_GENOTYPE
-from core.fit.model import UNKNOWN
-from core.variants.snvs import flag_reasons
+from core.model.fit import UNKNOWN
+from core.model.lineage import EVENT_KINDS
+from core.model.snvs import flag_reasons
 
 GENES_NAMED, SAMPLES_NAMED = 12, 12
 MANUAL = {"copies": "copies", "edges": "breakpoints", "clone": "clone"}
 
 
 @dataclass(frozen=True)
-class Account:
+class CardContent:
     sentence: str
     facts: list[Fact] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -30,13 +29,13 @@ class Account:
     note: str | None = None  # None for what takes no note
 
 
-def account_of(document: Document) -> Account | None:
+def card_content(document: Document) -> CardContent | None:
     selection, items = document.selection, document.selected_items()
     if selection.clone:
         return _clone(document, selection.clone)
     if len(items) > 1:
         noun = {"call": "call", "snv": "SNV", "sv": "SV"}[selection.kind]
-        return Account(
+        return CardContent(
             f"{counted(len(items), noun)} picked",
             [Fact("Together", "A decision on these is one edit, and one undo takes it back.")],
         )
@@ -54,32 +53,19 @@ def _shared(row: Call | SnvRow | SvRow) -> list[Fact]:
     ]
 
 
-def _call(document: Document, call: Call) -> Account:
+def _call(document: Document, call: Call) -> CardContent:
     warnings = [f"Changed since it was decided. {earlier}." for earlier in call.earlier]
     if call.doubt:
-        warnings.append(_why_doubted(document, call))
+        warnings.append(
+            f"{'Very doubtful' if call.doubt == '??' else 'Doubtful'}: {'; '.join(call.doubt_reasons)}."
+        )
     if call.low_recall and call.recall is not None:
         warnings.append(f"Low recall: such a change is called correctly {percent(call.recall)} of the time.")
     facts = _doubling_facts(document, call) if call.is_doubling else _segment_facts(document, call)
     status = call.status if call.in_queue or call.part_of_doubling else ""
-    return Account(
+    return CardContent(
         call.sentence, [*facts, *_shared(call)], warnings, effect_color(call.effect), status, call.note
     )
-
-
-def _why_doubted(document: Document, call: Call) -> str:
-    profile = document.rows.result.profiles[call.sample]
-    calls, row = profile.calls, call.item.row
-    reasons = {
-        "the purity is not known, so the copies are averaged over all cells": profile.fit.purity is None,
-        "it fits no genotype well": calls.misfit[row] >= DOUBTFUL_MISFIT,
-        "its share of cells is vague": 2 * calls.cell_fraction_error[row] >= calls.cell_fraction[row],
-        "another genotype could explain it": calls.rival_probability[row] >= (1 - SURE_GENOTYPE) / 2,
-    }
-    why = next(
-        (reason for reason, holds in reasons.items() if holds), "faint, or short enough to be an artefact"
-    )
-    return f"{'Very doubtful' if call.doubt == '??' else 'Doubtful'}: {why}."
 
 
 def _doubling_facts(document: Document, call: Call) -> Iterator[Fact]:
@@ -189,7 +175,7 @@ def _cells(fraction: float | None, error: float | None) -> str:
     return "" if not fraction else f" · {with_error(fraction, error, '.0%')} of cells"
 
 
-def _snv(document: Document, snv: SnvRow) -> Account:
+def _snv(document: Document, snv: SnvRow) -> CardContent:
     facts = [
         Fact("Place", f"{snv.place}  {snv.ref}>{snv.alt}" if snv.place else ""),
         Fact("Effect", snv.effect if snv.place else ""),
@@ -210,7 +196,9 @@ def _snv(document: Document, snv: SnvRow) -> Account:
         facts.append(Fact("Somatic", f"Score {snv.somatic_score:.2f}, of 1"))
     warnings = [f"{reason}." for reason in flag_reasons(snv.flags)]
     color = clone_color(document.result, snv.clone)
-    return Account(snv.sentence(document.sample), facts + _shared(snv), warnings, color, snv.status, snv.note)
+    return CardContent(
+        snv.sentence(document.sample), facts + _shared(snv), warnings, color, snv.status, snv.note
+    )
 
 
 def _sv_reads(reads: SvReads) -> str:
@@ -225,14 +213,14 @@ def _sv_reads(reads: SvReads) -> str:
     return f"VAF {with_error(reads.vaf, reads.vaf_error)}{cells}{score}\n{pairs}"
 
 
-def _sv(document: Document, sv: SvRow) -> Account:
+def _sv(document: Document, sv: SvRow) -> CardContent:
     facts = [Fact(name, _sv_reads(sv.samples[sample])) for sample, name in _named_samples(document)]
     facts += [Fact("Normal", _sv_reads(sv.normal) if sv.normal else ""), Fact("Record", sv.name)]
     for call in document.rows.listed(document.sample):
         if call.id in sv.calls:
             facts.append(Fact("At the edge of", call.sentence, link=call.id))
     color = clone_color(document.result, sv.clone)
-    return Account(
+    return CardContent(
         sv.sentence(document.sample),
         facts + _shared(sv),
         [sv.unmeasured] * bool(sv.unmeasured),
@@ -242,7 +230,7 @@ def _sv(document: Document, sv: SvRow) -> Account:
     )
 
 
-def _clone(document: Document, clone_id: str) -> Account:
+def _clone(document: Document, clone_id: str) -> CardContent:
     lineage = document.result.lineage
     index = [clone.id for clone in lineage.clones].index(clone_id)
     clone, parent = lineage.clones[index], lineage.parents[index]
@@ -263,4 +251,6 @@ def _clone(document: Document, clone_id: str) -> Account:
         else "descended from normal cells"
     )
     warnings = [] if lineage.trees.shared[index] else ["Another tree that fits gives it a different parent."]
-    return Account(f"Clone {clone.name}, {origin}", facts, warnings, clone_color(document.result, clone_id))
+    return CardContent(
+        f"Clone {clone.name}, {origin}", facts, warnings, clone_color(document.result, clone_id)
+    )

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from PySide6.QtWidgets import QTextBrowser
 
-from app import theme
+from app.style import theme
 
 
 @dataclass(frozen=True)

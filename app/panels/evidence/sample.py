@@ -6,14 +6,14 @@ from pathlib import Path
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from app import theme
-from app.comparison import METHOD_NAMES
-from app.document import Document
 from app.panels.evidence.markup import Fact, Reader, facts_table, paragraph, with_error
-from app.widgets import column
+from app.state.comparison import METHOD_NAMES
+from app.state.document import Document
+from app.style import theme
+from app.style.widgets import column
 from core.case.wording import percent
 from core.coverage.tumor_only import limits
-from core.profile import Profile
+from core.model.profile import Profile
 
 ORIGINS = {
     "automatic": "",

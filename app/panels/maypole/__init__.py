@@ -1,0 +1,1 @@
+"""The maypole plot, where the ploidy is shifted by hand."""

@@ -3,14 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from app.document import Document
 from app.panels.canvas import small_font
 from app.panels.maypole.plot import MaypolePlot
-from app.widgets import STRETCH, column, label, plain_tip, row
+from app.state.document import Document
+from app.style.widgets import STRETCH, column, label, plain_tip, row
 from core.case.edits import ChooseFit
-from core.fit.model import Fit
+from core.model.fit import Fit
 
-MOST_RIVALS = 4
+MAX_RIVALS = 4
 
 
 def fit_text(fit: Fit) -> str:
@@ -39,7 +39,7 @@ class MaypolePanel(QWidget):
         self._document = document
         self.plot = MaypolePlot(document)
         self.setFocusProxy(self.plot)
-        self.rivals = [QPushButton() for _ in range(MOST_RIVALS)]
+        self.rivals = [QPushButton() for _ in range(MAX_RIVALS)]
         for place, rival in enumerate(self.rivals):
             rival.setCheckable(True)
             rival.setFont(small_font())

@@ -8,15 +8,15 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPicture
 from PySide6.QtWidgets import QToolTip
 
-from app import theme
-from app.document import Document
 from app.panels.canvas import Frame, Layer, arrowhead, frame_of, new_axis, new_box, pen, polygon, style_axis
 from app.panels.marks import Marks, inks
-from app.panels.maypole.hand import Hand
+from app.panels.maypole.drag import DragRefitter
 from app.panels.maypole.ribbons import draw_ribbons
-from app.selection import Selection
-from app.widgets import plain_tip
-from core.arrays import Floats
+from app.state.document import Document
+from app.state.selection import Selection
+from app.style import theme
+from app.style.widgets import plain_tip
+from core.base.arrays import Floats
 
 DRAG_FROM, REACH = 4, 7  # pixels
 KEY_STEP = 0.02
@@ -27,7 +27,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
-        self.hand = Hand(document, self)
+        self.refitter = DragRefitter(document, self)
         self.ci.setContentsMargins(2, 0, 8, 0)
         self.ci.setSpacing(0)
         self.box = new_box(self.ci, 0, 1)
@@ -48,7 +48,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
             signal.connect(self._rescale)
         for signal in (document.trial_changed, document.selection_changed, document.view.options_changed):
             signal.connect(self._redraw)
-        self.hand.moved.connect(self.viewport().update)
+        self.refitter.moved.connect(self.viewport().update)
         self._rescale()
 
     def _rescale(self) -> None:
@@ -70,7 +70,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         """In pixels, not yet pinned; x is NaN for a segment with no depth."""
         profile = self.document.profile
         assert profile
-        x = profile.calls.log2_ratio + self.hand.present_shift - profile.fit.shift
+        x = profile.calls.log2_ratio + self.refitter.present_shift - profile.fit.shift
         return frame.x(x), frame.y(np.nan_to_num(profile.calls.maf, nan=NO_BAF))
 
     def _draw(self, painter: QPainter, frame: Frame) -> None:
@@ -126,7 +126,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._pressed, self._dragging = (event.position().x(), self.hand.present_shift), False
+            self._pressed, self._dragging = (event.position().x(), self.refitter.present_shift), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         shapes = Qt.CursorShape
@@ -137,33 +137,33 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
             moved = event.position().x() - self._pressed[0]
             self._dragging |= abs(moved) >= DRAG_FROM
             if self._dragging:
-                self.hand.move_to(self._pressed[1] + moved * frame_of(self.box).per_pixel)
+                self.refitter.move_to(self._pressed[1] + moved * frame_of(self.box).per_pixel)
         self.viewport().setCursor(shapes.ClosedHandCursor if self._dragging else shapes.OpenHandCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._dragging:
-            self.hand.release()
+            self.refitter.release()
         elif self._pressed and (row := self._row_at(event.position())) is not None:
             self.document.select(Selection("call", (self._marks.calls[row].id,)))
         self._pressed, self._dragging = None, False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and not self.document.read_only:
-            self.hand.move_to(
-                self.hand.present_shift + (KEY_STEP if event.key() == Qt.Key.Key_Right else -KEY_STEP)
+            self.refitter.move_to(
+                self.refitter.present_shift + (KEY_STEP if event.key() == Qt.Key.Key_Right else -KEY_STEP)
             )
             self.document.remarked.emit("Enter keeps this fit, and Esc goes back.")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.hand.release()
-        elif event.key() == Qt.Key.Key_Escape and self.hand.shift is not None:
+            self.refitter.release()
+        elif event.key() == Qt.Key.Key_Escape and self.refitter.shift is not None:
             self._pressed, self._dragging = None, False
-            self.hand.abandon()
+            self.refitter.abandon()
         else:
             event.ignore()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         if not self._dragging:
-            self.hand.abandon()
+            self.refitter.abandon()
         super().focusOutEvent(event)
 
     def wheelEvent(self, event: QEvent) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from app import theme
 from app.panels.canvas import CENTER, Frame, pen, polygon, write
-from core.arrays import Floats
-from core.fit.model import Fit
+from app.style import theme
+from core.base.arrays import Floats
+from core.model.fit import Fit
 
 GENOTYPES = ((1, 0), (2, 0), (2, 1), (0, 0), (2, 2), (3, 1), (3, 0))  # the first get their labels first
 AFTER_DOUBLING = ((2, 1), (3, 2), (3, 1), (2, 0), (4, 2), (3, 3))

@@ -8,11 +8,12 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
-from app import theme
-from core.reads.closeup import Closeup, Read, stacked
+from app.panels.reads_view.stacking import stacked
+from app.style import theme
+from core.model.read_views import Closeup, Read
 
 CAPTION, DEPTH = 20, 20  # heights in pixels
-_THINNEST, _THICKEST = 3, 12  # of a row
+_MIN_ROW, _MAX_ROW = 3, 12  # of a row
 LEGIBLE = 7  # pixels that a letter needs
 
 
@@ -45,8 +46,8 @@ class Lane:
     def __post_init__(self) -> None:
         room = self.box.height() - CAPTION - DEPTH - 6
         in_view = [read for read in self.closeup.reads if read.right > self.left and read.left <= self.right]
-        self.rows = stacked(in_view, int(room // _THINNEST))
-        self.row_height = min(int(room // max(len(self.rows), 1)), _THICKEST)
+        self.rows = stacked(in_view, int(room // _MIN_ROW))
+        self.row_height = min(int(room // max(len(self.rows), 1)), _MAX_ROW)
         self.n_shown = sum(map(len, self.rows))
         self.share = (
             self.n_shown / len(in_view) * len(self.closeup.reads) / self.closeup.n_reads if in_view else 1
@@ -158,7 +159,7 @@ class Lane:
         for color, rectangles in [*layers, (colors.text, strokes)]:
             painter.setBrush(QColor(color))
             painter.drawRects(rectangles)
-        if self.row_height == _THICKEST and self.scale >= LEGIBLE:
+        if self.row_height == _MAX_ROW and self.scale >= LEGIBLE:
             painter.setPen(QColor(colors.surface))
             for letter, rectangles in cells.items():
                 for cell in rectangles:

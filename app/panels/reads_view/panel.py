@@ -8,18 +8,19 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
-from app import preferences
+from app.base import preferences
+from app.base.jobs import Job
+from app.base.loading import importing
 from app.dialogs import files
-from app.document import Document
-from app.jobs import Job
 from app.panels.reads_view.sheet import Sheet
 from app.panels.reads_view.subject import Subject, subject_of
-from app.widgets import STRETCH, button, column, label, row, surface
-from core.errors import InputError
-from core.evidence import Source
-from core.progress import Progress
-from core.reads.scenes import Moved, Scene, find, load_scenes
-from core.sources import is_same_file
+from app.state.document import Document
+from app.style.widgets import STRETCH, button, column, label, row, surface
+from core.base.errors import InputError
+from core.base.progress import Progress
+from core.model.evidence import Source
+from core.model.read_views import Scene
+from core.model.sources import Moved, find_source, is_same_file
 
 NO_READS = "This case was made from tables of counts, so it has no reads to show."
 
@@ -82,18 +83,21 @@ class ReadsPanel(QWidget):
         shown = [tumors[sample], *(source for source in sources if source.role == "normal")]
         reference = next((source for source in sources if source.role == "reference"), None)
         chosen = {each.digest: Path(path) for each in sources if (path := preferences.text(_key(each)))}
-        locate = partial(find, chosen=chosen, folders=[self.document.case.path.parent])
+        locate = partial(find_source, chosen=chosen, folders=[self.document.case.path.parent])
         captions = [
             f"{name}: {counts}" if counts else name
             for name, counts in zip((result.samples[sample], "Normal"), subject.counts, strict=True)
         ]
 
-        def load(progress: Progress) -> tuple[tuple[Scene, ...], list[str]]:
+        def fetch(progress: Progress) -> tuple[tuple[Scene, ...], list[str]]:
+            with importing:
+                from core.reads.scenes import load_scenes  # the rest of a review does without htslib
+
             genome, settings = result.genome, result.settings
             return load_scenes(shown, reference, subject.spots, genome, settings, locate, progress), captions
 
         self._say("Loading the reads…")
-        self._start(Job(load, self), self._show)
+        self._start(Job(fetch, self), self._show)
 
     def _start(self, job: Job, then: Callable[..., None]) -> None:
         self._job = job

@@ -7,15 +7,14 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from app import theme
 from app.panels.reads_view.lane import CAPTION, LEGIBLE, Lane, base_colors, read_colors
-from app.widgets import plain_tip
+from app.style import theme
+from app.style.widgets import plain_tip
 from core.genome.genome import Genome
-from core.reads.closeup import Read
-from core.reads.scenes import Scene
+from core.model.read_views import Read, Scene
 
 _MARGIN, _GUTTER, _LINE = 10, 24, 20  # pixels
-_NARROWEST = 15  # bases on each side
+_MIN_REACH = 15  # bases on each side
 
 
 class Sheet(QWidget):
@@ -53,7 +52,7 @@ class Sheet(QWidget):
         return min(scene.spot.reach for scene in self.scenes)
 
     def _look(self, half_width: float, shift: float) -> None:
-        self.half_width = float(np.clip(half_width, _NARROWEST, self._reach()))
+        self.half_width = float(np.clip(half_width, _MIN_REACH, self._reach()))
         slack = self._reach() - self.half_width
         self.shift = float(np.clip(shift, -slack, slack))
         self.update()

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.case.result import Result
-from core.clones.lineage import Item
-from core.reads.closeup import Spot
-from core.variants.svs import SvSupport
+from core.model.lineage import Item
+from core.model.read_views import Spot
+from core.model.svs import SvSupport
 
 # Bases on each side. A break with no junction may lie a bin or two from where it is drawn
 _AROUND_VARIANT, _AROUND_JUNCTION, _AROUND_ESTIMATE = 300, 1000, 4000
@@ -73,7 +73,7 @@ def _of_call(result: Result, item: Item) -> Subject:
     contig = int(segments.contig[row])
     first, last = np.flatnonzero(segments.contig == contig)[[0, -1]]
     cuts = {"Start": int(segments.start[row]) - 1, "End": int(segments.end[row])}
-    linked = result.links[(result.links[:, 1] == item.sample) & (result.links[:, 2] == row), 0]
+    linked = result.sv_links[(result.sv_links[:, 1] == item.sample) & (result.sv_links[:, 2] == row), 0]
     breaks = [spot for sv in linked for spot in _junction_spots(result, sv) if spot.contig == contig]
     spots = []
     for edge, neighbor in (("Start", row - 1), ("End", row + 1)):

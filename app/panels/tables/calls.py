@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
-from core.case.calls import Call
+from core.case.call_rows import Call
 from core.case.wording import EFFECT_NAMES, size_text
 from core.genome import genes
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from app.panels.tables.listing import Cell, Column, Filter, Listing
-from app.selection import Place
+from app.state.selection import Place
 from core.case.disagreements import Disagreement
 from core.case.wording import locus_text, region_name, size_text
 

@@ -5,10 +5,10 @@ import math
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from app.document import Document
-from app.icons import icon
 from app.panels.tables.listing import Filter
-from app.widgets import choice, row
+from app.state.document import Document
+from app.style.icons import icon
+from app.style.widgets import choice, row
 
 EFFECTS = {
     "Any type": (),

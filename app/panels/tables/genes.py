@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 
-from app.document import Document
-from app.jobs import Job
+from app.base.jobs import Job
 from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing
-from app.selection import Place
-from core.case.gene_list import ROLE_NAMES
+from app.state.document import Document
+from app.state.selection import Place
 from core.case.gene_view import GeneRow, gene_rows
+from core.case.listed_genes import ROLE_NAMES
 from core.case.result import Result
 
 
 class GenesListing(Listing):
     HELP = (
-        "Each listed cancer gene in each biopsy, with its mutations and structural variants; the weightiest "
+        "Each listed cancer gene in each biopsy, with its mutations and structural variants; the most severe "
         "come first. Rejected events are left out. A warning sign marks a gene that has lost both copies, is "
         "amplified, or has lost one copy and carries a variant. The Analysis menu loads your lab’s own "
         "list."

@@ -7,10 +7,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from app import icons, theme
 from app.panels.canvas import LEFT, RIGHT, reporting_faults
 from app.panels.tables.listing import Cell, Column, Listing
-from app.widgets import plain_tip
+from app.style import icons, theme
+from app.style.widgets import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

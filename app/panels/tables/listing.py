@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from app.document import Document
 from app.panels.marks import STATUS_SIGNS, clone_color
-from app.selection import Place, Selection
+from app.state.document import Document
+from app.state.selection import Place, Selection
 from core.case.wording import percent
 
 

@@ -8,11 +8,11 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Sign
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from app.document import Queue
 from app.panels.tables.filters import FilterBar
 from app.panels.tables.grid import Grid, ListingModel
 from app.panels.tables.listing import Listing
-from app.widgets import column
+from app.state.document import Queue
+from app.style.widgets import column
 
 Flag = QItemSelectionModel.SelectionFlag
 TRIAL_PAUSE_MS = 120  # a table need not be redrawn with every frame of a drag

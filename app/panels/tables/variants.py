@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
-from core.arrays import Bools, Ints
-from core.case.gene_list import listed_genes
+from core.base.arrays import Bools, Ints
+from core.case.listed_genes import listed_genes
 from core.case.review import STATUSES, UNREVIEWED
 from core.case.variant_rows import SV_NAMES, SnvRow, SvRow, snv_row, sv_row
 from core.case.wording import size_text
-from core.variants.snvs import flag_reasons
+from core.model.snvs import flag_reasons
 
 
 class _VariantsListing(Listing):

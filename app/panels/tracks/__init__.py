@@ -1,0 +1,1 @@
+"""The tracks along the genome."""

@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter
 
-from app import icons, theme
-from app.comparison import Opinion
 from app.panels.canvas import CENTER, Frame, fill_rects, write
 from app.panels.marks import INK, STATUS_SIGNS, UNCHANGED, inks
 from app.panels.tracks.lane import REACH, Lane, Scene
-from core.arrays import Floats, Ints
-from core.case.calls import Call
+from app.state.comparison import Opinion
+from app.style import icons, theme
+from core.base.arrays import Floats, Ints
+from core.case.call_rows import Call
 
 
 def _extents(frame: Frame, left: Floats, right: Floats) -> tuple[Floats, Floats]:

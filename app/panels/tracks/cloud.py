@@ -7,11 +7,11 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from app import theme
 from app.panels.canvas import Frame, arrowhead, polygon
-from core.arrays import Floats, Ints
+from app.style import theme
+from core.base.arrays import Floats, Ints
 
-MOST_DOTS = 1200  # beyond this, dots are slower than a frame allows
+MAX_DOTS = 1200  # beyond this, dots are slower than a frame allows
 CROWDED, THINNING = 600, 4  # with more points than this to a column of pixels, one in four shades alike
 MARK_SPACING = 10  # pixels between the marks of what lies off the scale
 
@@ -47,7 +47,7 @@ class Cloud:
     def nearest(self, frame: Frame, x: float, y: float, reach: float = 6) -> int | None:
         """The dot under the pointer, if single dots are being drawn."""
         shown = self.in_view(frame)
-        if not 0 < self.y[shown].size <= MOST_DOTS:
+        if not 0 < self.y[shown].size <= MAX_DOTS:
             return None
         away = np.hypot(frame.x(self.x[shown])[:, None] - x, frame.pinned_y(self.y[shown]) - y)
         away = np.nan_to_num(away, nan=np.inf).min(axis=1)
@@ -57,7 +57,7 @@ class Cloud:
         shown = self.in_view(frame)
         if shown.stop - shown.start > CROWDED * frame.width:
             self.thinned.draw(painter, frame, tints)
-        elif self.y[shown].size > MOST_DOTS:
+        elif self.y[shown].size > MAX_DOTS:
             self._draw_density(painter, frame, tints)
         else:
             self._draw_dots(painter, frame, tints, shown)
@@ -67,7 +67,7 @@ class Cloud:
         along = np.repeat(self.x[shown], self.y.shape[1])
         x, y, ink = frame.x(along), frame.pinned_y(values), tints.at(along)
         inside = (values >= frame.low) & (values <= frame.high)
-        size = float(np.interp(len(values), (30, 300, MOST_DOTS), (6.0, 4.2, 3.0)))
+        size = float(np.interp(len(values), (30, 300, MAX_DOTS), (6.0, 4.2, 3.0)))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for each in np.unique(ink):
             color = theme.faded(tints.colors[each], 0.62)

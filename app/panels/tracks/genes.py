@@ -6,15 +6,15 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
-from app import theme
 from app.panels.canvas import CENTER, Frame, fill_rects, small_font, write
 from app.panels.marks import UNCHANGED, inks
 from app.panels.tracks.lane import REACH, Lane
-from core.arrays import Bools, Ints
-from core.case.gene_list import ROLE_NAMES, listed_genes
+from app.style import theme
+from core.base.arrays import Bools, Ints
+from core.case.listed_genes import ROLE_NAMES, listed_genes
 
-MOST_BARS = 500  # with more genes than this in view, only cancer genes are drawn
-MOST_TRIED = 120  # names, for each frame
+MAX_BARS = 500  # with more genes than this in view, only cancer genes are drawn
+MAX_TRIED = 120  # names, for each frame
 ROWS, ROW_HEIGHT, BAR_HEIGHT = 2, 12, 4
 
 
@@ -52,7 +52,7 @@ class GenesLane(Lane):
         genes, colors = self.scene.points.genes, theme.current()
         order, ink, listed = self._ranking()
         order = order[((genes.right > frame.left) & (genes.left < frame.right))[order]]
-        crowded = len(order) > MOST_BARS
+        crowded = len(order) > MAX_BARS
         if crowded:
             wide = self.document.axis.only_contig((frame.left, frame.right)) is None
             order = order[ink[order] != UNCHANGED if wide else listed[order]]
@@ -63,7 +63,7 @@ class GenesLane(Lane):
             )
         taken = [bytearray(int(frame.width) + 1) for _ in range(ROWS)]  # a byte for each pixel
         fonts = small_font(), small_font(bold=True)
-        for gene, start, end in zip(order[:MOST_TRIED].tolist(), left.tolist(), right.tolist(), strict=False):
+        for gene, start, end in zip(order[:MAX_TRIED].tolist(), left.tolist(), right.tolist(), strict=False):
             symbol, bold = genes.symbol[gene], bool(listed[gene])
             half = _name_width(symbol, bold) / 2 + 3
             middle = min(max((start + end) / 2, half), frame.width - half)

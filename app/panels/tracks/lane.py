@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from app import theme
-from app.document import Document
 from app.panels.canvas import RIGHT, Frame, pen, small_font, write
 from app.panels.marks import Marks, clone_color
 from app.panels.tracks.points import PointStore
-from app.selection import Selection, Span
+from app.state.document import Document
+from app.state.selection import Selection, Span
+from app.style import theme
 
 REACH = 4  # pixels within which the pointer hits something
 

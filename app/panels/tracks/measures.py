@@ -7,16 +7,16 @@ import numpy as np
 from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QPainter
 
-from app import theme
 from app.panels.canvas import CENTER, Frame, arrowhead, fill_rects, pen, round_step, write
 from app.panels.marks import UNCHANGED, inks
 from app.panels.tracks.cloud import Cloud, Tints, rescaled
 from app.panels.tracks.lane import REACH, Lane
 from app.panels.tracks.points import SamplePoints
-from core.arrays import Floats
-from core.profile import Profile
+from app.style import theme
+from core.base.arrays import Floats
+from core.model.profile import Profile
 
-MOST_GUIDES = 60  # copies
+MAX_GUIDES = 60  # copies
 
 
 class MeasureLane(Lane):
@@ -113,16 +113,16 @@ class MeasureLane(Lane):
         length, ink = right - left, marks.ink[rows]
         half = np.where(ink == UNCHANGED, 0.5, width / 2)
         if errors is not None:
-            doubt = np.nan_to_num(2 * errors[rows]) * frame.height / (frame.high - frame.low)
-            for each in np.unique(ink[(doubt > 1.5) & (spare == 0)]):
-                at = (ink == each) & (doubt > 1.5) & (spare == 0)
+            error_bar = np.nan_to_num(2 * errors[rows]) * frame.height / (frame.high - frame.low)
+            for each in np.unique(ink[(error_bar > 1.5) & (spare == 0)]):
+                at = (ink == each) & (error_bar > 1.5) & (spare == 0)
                 fill_rects(
                     painter,
                     theme.faded(inks()[each], 0.25),
                     left[at],
-                    (y - doubt)[at],
+                    (y - error_bar)[at],
                     length[at],
-                    2 * doubt[at],
+                    2 * error_bar[at],
                 )
         fill_rects(painter, theme.faded(colors.surface, 0.45), left, y - half - 1, length, 2 * half + 2)
         for each, color in enumerate(inks()):
@@ -173,9 +173,9 @@ class CoverageLane(MeasureLane):
         fit, germline = self.profile.fit, self._germline_copies(frame)
         if fit.purity is None:
             return [(germline, frame.y(0))]
-        ratios = 1 - fit.purity + fit.purity * np.arange(MOST_GUIDES) / germline
+        ratios = 1 - fit.purity + fit.purity * np.arange(MAX_GUIDES) / germline
         heights, found = frame.y(np.log2(np.maximum(ratios, 1e-6))).tolist(), list[tuple[int, float]]()
-        for copies in sorted(range(MOST_GUIDES), key=lambda each: abs(each - germline * (1 + fit.doubled))):
+        for copies in sorted(range(MAX_GUIDES), key=lambda each: abs(each - germline * (fit.baseline))):
             y = heights[copies]
             if 5 < y < frame.height - 5 and all(abs(y - other) >= 11 for _, other in found):
                 found.append((copies, y))

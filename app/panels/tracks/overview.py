@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from app import theme
 from app.panels.canvas import CENTER, Frame, fill_rects, pen, round_step, write
 from app.panels.marks import GAIN, LOH, LOSS, inks
 from app.panels.tracks.lane import Lane
+from app.style import theme
 from core.genome import Contig, bands, bands_in, centromere
 
 BAR_TOP, BAR_HEIGHT = 4, 14

@@ -8,13 +8,13 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QAction, QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu, QToolTip
 
-from app.document import Document
 from app.panels.tracks.lane import REACH
 from app.panels.tracks.overview import BAR_HEIGHT, BAR_TOP, OverviewLane
 from app.panels.tracks.view import Hit, LaneStack
-from app.selection import Selection, Span
-from app.widgets import plain_tip
-from core.case.calls import Call
+from app.state.document import Document
+from app.state.selection import Selection, Span
+from app.style.widgets import plain_tip
+from core.case.call_rows import Call
 from core.case.edits import MoveBreakpoint, Split
 
 DRAG_FROM = 4  # pixels; less is a click

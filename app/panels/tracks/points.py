@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from app.document import Document
-from app.jobs import Job
+from app.base.jobs import Job
 from app.panels.tracks.cloud import Cloud
-from app.selection import GenomeAxis
-from core.arrays import Floats, Ints
-from core.evidence import Evidence
+from app.state.document import Document
+from app.state.selection import GenomeAxis
+from core.base.arrays import Floats, Ints
 from core.genome import genes
-from core.profile import Profile
+from core.model.evidence import Evidence
+from core.model.profile import Profile
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.kernel import kernel
+from core.base.arrays import Floats, Ints
+from core.base.kernel import kernel
 
 SHADES = 256
 

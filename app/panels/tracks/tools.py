@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSlider, QWidget
 
-from app.document import Document
-from app.widgets import action_button, label, row
+from app.state.document import Document
+from app.style.widgets import action_button, label, row
 
 
 class TrackTools(QWidget):

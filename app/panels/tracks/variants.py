@@ -7,20 +7,20 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPen
 
-from app import theme
-from app.document import Document
 from app.panels.canvas import Frame, pen, polygon
-from app.panels.tracks.cloud import MOST_DOTS
+from app.panels.tracks.cloud import MAX_DOTS
 from app.panels.tracks.lane import REACH, Lane
-from app.selection import Selection
-from core.arrays import Bools, Floats, Ints
+from app.state.document import Document
+from app.state.selection import Selection
+from app.style import theme
+from core.base.arrays import Bools, Floats, Ints
 from core.case.ids import id_of
 from core.case.review import ACCEPTED, REJECTED
 from core.case.variant_rows import snv_row, sv_row
-from core.clones.lineage import Item
-from core.variants.svs import PRESENT_SCORE
+from core.model.lineage import Item
+from core.model.svs import PRESENT_SCORE
 
-MOST_ARCS = 300
+MAX_ARCS = 300
 
 
 @dataclass(frozen=True)
@@ -96,9 +96,9 @@ class VariantsLane(Lane):
         painter.setPen(pen(theme.current().border))
         painter.drawLine(QLineF(0, round(frame.y(0)), frame.width, round(frame.y(0))))
         shown = (snvs.left > frame.left) & (snvs.left < frame.right)
-        few = shown.sum() <= MOST_DOTS
+        few = shown.sum() <= MAX_DOTS
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, bool(few))
-        size = float(np.interp(shown.sum(), (20, 300, MOST_DOTS), (6, 3.5, 2.5))) if few else 1
+        size = float(np.interp(shown.sum(), (20, 300, MAX_DOTS), (6, 3.5, 2.5))) if few else 1
         for clone in np.unique(snvs.clone[shown]).tolist():
             these = shown & (snvs.clone == clone)
             cap = Qt.PenCapStyle.RoundCap if few else Qt.PenCapStyle.SquareCap
@@ -107,10 +107,10 @@ class VariantsLane(Lane):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(pen(theme.current().text, 1.5))
-        for at in np.flatnonzero(shown & snvs.picked)[:MOST_ARCS]:
+        for at in np.flatnonzero(shown & snvs.picked)[:MAX_ARCS]:
             painter.drawEllipse(QPointF(frame.x(snvs.left[at]), frame.y(fraction[at])), 5, 5)
         arcs = np.flatnonzero((svs.right > frame.left) & (svs.left < frame.right))
-        for at in arcs[np.argsort(~svs.picked[arcs], kind="stable")][:MOST_ARCS][::-1]:
+        for at in arcs[np.argsort(~svs.picked[arcs], kind="stable")][:MAX_ARCS][::-1]:
             painter.setPen(pen(self._color(svs.clone[at]), 2.5 if svs.picked[at] else 1.2))
             painter.drawPath(_arc(frame, svs.left[at], svs.right[at]))
 

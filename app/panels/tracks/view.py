@@ -6,8 +6,6 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
-from app import theme
-from app.document import Document
 from app.panels.canvas import Frame, Layer, frame_of, new_box
 from app.panels.tracks.bars import CallsLane, OpinionLane
 from app.panels.tracks.genes import GenesLane
@@ -16,10 +14,12 @@ from app.panels.tracks.measures import BafLane, CoverageLane, NormalBafLane, Rat
 from app.panels.tracks.overview import OverviewLane
 from app.panels.tracks.points import PointStore
 from app.panels.tracks.variants import VariantsLane
+from app.state.document import Document
+from app.style import theme
 from core.genome import genes
 
 GUTTER, MARGIN = 96, 28
-MOST_WITH_BAF, MOST_WITH_COVERAGE = 3, 6  # stacked biopsies; more than this have room for their calls only
+MAX_WITH_BAF, MAX_WITH_COVERAGE = 3, 6  # stacked biopsies; more than this have room for their calls only
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,12 @@ def lanes_for(scene: Scene) -> list[Lane]:
     lanes: list[Lane] = [OverviewLane(scene, "Genome")]
     if view.stacked:
         for sample, name in enumerate(result.samples):
-            if len(result.samples) <= MOST_WITH_COVERAGE:
+            if len(result.samples) <= MAX_WITH_COVERAGE:
                 lanes.append(CoverageLane(scene, name, "coverage\nlog₂ ratio", sample))
-            if len(result.samples) <= MOST_WITH_BAF:
+            if len(result.samples) <= MAX_WITH_BAF:
                 lanes.append(BafLane(scene, name, "BAF", sample))
             lanes.append(CallsLane(scene, name, sample=sample))
-            if len(result.samples) > 2 * MOST_WITH_COVERAGE:
+            if len(result.samples) > 2 * MAX_WITH_COVERAGE:
                 lanes[-1].height = None
     else:
         lanes += [

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Ints
-from core.errors import InputError
-from core.evidence import Bins, Sites
-from core.formats.cells import LARGEST_WHOLE
-from core.formats.counts.layout import genome_of_tables, row_contigs
-from core.formats.counts.record import Counts, SampleCounts
+from core.base.arrays import Ints
+from core.base.errors import InputError
+from core.formats.cells import MAX_WHOLE
+from core.formats.counts.count_table import Counts, SampleCounts
+from core.formats.counts.table_genome import genome_of_tables, row_contigs
 from core.genome import Genome, masked
+from core.model.evidence import Bins, Sites
 
-_STRIDE = 2 * LARGEST_WHOLE  # a place is contig * _STRIDE + position
-_MOST_REPEATS = 0.2  # more than multi-allelic sites explain
-_MOST_MISMATCHES = 0.2  # of reference bases; two builds disagree at three places in four
+_STRIDE = 2 * MAX_WHOLE  # a place is contig * _STRIDE + position
+_MAX_REPEATS = 0.2  # judgement: more than multi-allelic sites explain
+_MAX_MISMATCHES = 0.2  # judgement: of reference bases; two builds disagree at three places in four
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _place(counts: Counts, genome: Genome) -> _Placed:
     if (np.diff(places) <= 0).any():
         order = np.argsort(places, kind="stable")
         rows, places, differing = _without_repeats(counts, rows[order], places[order])
-        if differing > max(10, _MOST_REPEATS * len(rows)):
+        if differing > max(10, _MAX_REPEATS * len(rows)):
             cause = f"{differing:,} of its rows repeat a position with other counts"
             mend = "Give each sample its own file, and write positions in full, not as 1.23E+08."
             raise InputError(counts.path, cause, mend)
@@ -167,7 +167,7 @@ def _letters(placed: Sequence[_Placed], size: int) -> Ints | None:
     for table in placed[1:]:
         if letters is not None and table.counts.letters is not None and len(table.rows):
             own, used = table.counts.letters[table.rows, 0], letters[table.places, 0]
-            if ((own != used) & (own != ord("N")) & (used != ord("N"))).mean() > _MOST_MISMATCHES:
+            if ((own != used) & (own != ord("N")) & (used != ord("N"))).mean() > _MAX_MISMATCHES:
                 cause = f"its reference bases are not those of {placed[0].counts.path.name}"
                 raise InputError(table.counts.path, cause, "Count every sample on the same assembly.")
     return letters

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Ints
-from core.kernel import kernel
+from core.base.arrays import Ints
+from core.base.kernel import kernel
 
 _TAB, _NEWLINE, _COLON, _COMMA, _DOT, _ZERO, _SYMBOLIC = b"\t\n:,.0<"
 _A, _D, _R = b"ADR"
-_MOST_ALLELES = 8
-_MOST_DIGITS = 7  # in a count, so that their sum stays below the limit of a count
-_FEWEST_LINES = 1000  # fewer are not worth loading a kernel for
+_MAX_ALLELES = 8
+_MAX_DIGITS = 7  # in a count, so that their sum stays below the limit of a count
+_MIN_LINES = 1000  # fewer are not worth loading a kernel for
 _LETTERS = np.array([ord(c.upper()) if c in "ACGTacgt" else ord("N") for c in map(chr, range(256))], np.uint8)
 
 
@@ -31,7 +31,7 @@ class Depths:
 def plain_depths(block: bytes, samples: int, normal: int) -> Depths | None:
     lines, width = block.count(b"\n"), 9 + samples
     odd = not block.isascii() or not block.endswith(b"\n") or any(mark in block for mark in b'#" ')
-    if lines < _FEWEST_LINES or odd:
+    if lines < _MIN_LINES or odd:
         return None
     text = np.frombuffer(block, np.uint8)
     breaks = np.flatnonzero(text < 32)
@@ -66,7 +66,7 @@ def _parse(
 ) -> bool:
     """Fills the last four. A record that is left out keeps position 0. False to give up."""
     samples = reads.shape[1]
-    counts, alts = np.zeros((samples, _MOST_ALLELES), np.int64), np.zeros(_MOST_ALLELES, np.uint8)
+    counts, alts = np.zeros((samples, _MAX_ALLELES), np.int64), np.zeros(_MAX_ALLELES, np.uint8)
     for line in range(len(starts)):
         start, end = starts[line], ends[line]
         renamed[line] = line == 0 or end[0] - start[0] != ends[line - 1, 0] - starts[line - 1, 0]
@@ -83,7 +83,7 @@ def _parse(
         while at <= end[4]:
             stop = _next(text, at, end[4], _COMMA)
             n_alts += 1
-            if stop == at or n_alts == _MOST_ALLELES:
+            if stop == at or n_alts == _MAX_ALLELES:
                 return False
             alts[n_alts] = text[at]
             single &= stop - at == 1 or text[at] == _SYMBOLIC
@@ -102,7 +102,7 @@ def _parse(
             if given < 0 or (given == 1 and alts[1] != _SYMBOLIC and (alts[1] != _DOT or n_alts > 1)):
                 return False
             reads[line, sample, 2] = 0 if given else -1
-            for allele in range(given, _MOST_ALLELES):
+            for allele in range(given, _MAX_ALLELES):
                 counts[sample, allele] = 0
         if not single or reads[line, normal, 2] < 0:
             continue
@@ -121,7 +121,7 @@ def _parse(
                 counts[sample, 0] + absent,
                 counts[sample, best] + absent,
             )
-            for allele in range(_MOST_ALLELES):
+            for allele in range(_MAX_ALLELES):
                 reads[line, sample, 2] += counts[sample, allele]
     return True
 
@@ -161,8 +161,8 @@ def _list(text: Ints, at: int, end: int, counts: Ints) -> int:
     given = 0
     while at <= end:
         stop = _next(text, at, end, _COMMA)
-        value = _whole(text, at, stop, _MOST_DIGITS)
-        if value < 0 or given == _MOST_ALLELES:
+        value = _whole(text, at, stop, _MAX_DIGITS)
+        if value < 0 or given == _MAX_ALLELES:
             return -1
         counts[given] = value
         at, given = stop + 1, given + 1

@@ -6,8 +6,8 @@ from sys import intern
 
 import numpy as np
 
-from core.errors import InputError
-from core.formats.counts.record import Counts, SampleCounts, check_tumor_count
+from core.base.errors import InputError
+from core.formats.counts.count_table import Counts, SampleCounts, check_tumor_count
 from core.formats.counts.vcf_block import Depths, plain_depths
 from core.formats.table import MAX_CELLS, MAX_ROWS
 from core.formats.text import Watch, lines_in, read_blocks

@@ -6,16 +6,16 @@ from xml.etree import ElementTree
 import pytest
 from PySide6.QtGui import QColor, QImage
 
-from app import theme
-from app.exporting.command import PANELS, export_case
+from app.exporting.run import PANELS, export_case
 from app.report.flow import Flow
 from app.report.table import Column, Row, add_table
+from app.style import theme
 from core.case import edits
 from core.case.derive import first_result
-from core.qc import Finding
-from core.settings import Settings
+from core.model.qc import QcFinding
+from core.model.settings import Settings
+from core.model.variants import no_variants
 from core.simulate.counts import Assay, simulate_counts
-from core.variants.variants import no_variants
 from tests.core.case.patient import TUMORS, call_on, clones_only, doubled, flat, new_case, two_biopsies
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -89,7 +89,7 @@ def test_page_one_keeps_its_findings_however_many_samples_and_warnings_there_are
         simulate_counts(TUMORS[:1] * 5, assay=Assay(n_sites=2000)),
         two_biopsies()[1].profiles[0],
     )
-    findings = [Finding("few_hets", "warn", f"Problem {sample}. " + "Words. " * 70) for sample in range(5)]
+    findings = [QcFinding("few_hets", "warn", f"Problem {sample}. " + "Words. " * 70) for sample in range(5)]
     profiles = tuple(replace(first, sample=sample, qc=(each,)) for sample, each in enumerate(findings))
     with new_case(tmp_path, (evidence, first_result(evidence, Settings(), profiles, no_variants(5)))) as case:
         report = pages(case, tmp_path)

@@ -5,11 +5,11 @@ import pytest
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QGraphicsScene, QGraphicsView, QMenu, QVBoxLayout, QWidget
 
-from app import jobs
+from app.base import jobs
 from app.dialogs import files
 from app.dialogs.messages import Message
-from app.document import Document
 from app.exporting.menu import Exports
+from app.state.document import Document
 from core.case.edits import Decide
 from tests.core.case.patient import call_on, flat, new_case
 

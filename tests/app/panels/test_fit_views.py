@@ -1,11 +1,11 @@
 import pytest
 from PySide6.QtCore import QPointF, Qt
 
-from app import jobs
-from app.document import Document
+from app.base import jobs
 from app.panels.heat_map import LEFT_MARGIN, TOP_MARGIN
 from app.panels.landscape import LandscapePanel
 from app.panels.recall import RecallPanel
+from app.state.document import Document
 from core.case import Case, create_case
 from core.case.edits import ChooseFit
 from core.simulate.counts import Tumor

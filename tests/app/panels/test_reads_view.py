@@ -4,14 +4,14 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPointF, Qt
 
-from app import jobs
-from app.document import Document
+from app.base import jobs
 from app.panels.reads_view.panel import NO_READS, ReadsPanel
+from app.state.document import Document
+from core.base.progress import Progress
 from core.case.case import Case
-from core.clones.lineage import Item
+from core.model.lineage import Item
+from core.model.settings import Settings
 from core.pipeline import analyze
-from core.progress import Progress
-from core.settings import Settings
 from core.simulate.tiny import write_tiny
 from tests.core.case import patient
 

@@ -11,18 +11,18 @@ import pytest
 from distributed import Client
 
 from app.cli import main
+from core.base.progress import Progress
+from core.base.version import VERSION
 from core.case import Case
-from core.case.calls import call_rows
+from core.case.call_rows import call_rows
 from core.case.edits import Decide
-from core.cohort.cluster import connected
-from core.cohort.patient import analyze_patient
+from core.cohort.dask_client import connected
 from core.cohort.run import run_cohort
 from core.cohort.sheet import Patient, read_sheet
+from core.cohort.task import analyze_patient
 from core.export.reviewed import Reviewed
 from core.export.whole_result import whole_result
-from core.progress import Progress
-from core.settings import Inputs, NamedFile, Settings
-from core.version import VERSION
+from core.model.settings import Inputs, NamedFile, Settings
 
 # A worker that takes a patient, says so, and never finishes.
 STUCK = """

@@ -11,10 +11,10 @@ import pytest
 from app.cli import main
 from app.terminal.meter import metered
 from app.terminal.options import inputs_of, named_file, parse, settings_of
-from core.progress import Cancelled
-from core.settings import Inputs, NamedFile, Settings
+from core.base.progress import Cancelled
+from core.base.version import VERSION
+from core.model.settings import Inputs, NamedFile, Settings
 from core.simulate.tiny import write_tiny
-from core.version import VERSION
 from tests.count_tables import PURITY
 
 PROGRAM = [sys.executable, "-c", "import sys; from app.cli import main; sys.exit(main())"]
@@ -143,7 +143,7 @@ def test_a_terminal_sees_progress_and_a_closed_pipe_is_no_error_and_qt_stays_out
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_nothing_behind(run, pileup, tmp_path, monkeypatch, number):
-    monkeypatch.setattr("core.pipeline.profile_samples", lambda *_: signal.raise_signal(number))
+    monkeypatch.setattr("core.pipeline.analysis.profile_samples", lambda *_: signal.raise_signal(number))
     assert run("analyze", "--counts", pileup, "-o", tmp_path / "a.clonelens") == (
         130,
         "",

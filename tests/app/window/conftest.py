@@ -1,8 +1,8 @@
 import pytest
 import shiboken6
 
-from app import jobs
-from app.window import MainWindow
+from app.base import jobs
+from app.shell.window import MainWindow
 from core.case import create_case
 from tests.app.window.driver import Driver
 from tests.core.case import patient

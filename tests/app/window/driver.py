@@ -5,7 +5,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QPushButton
 
-from app import jobs
+from app.base import jobs
 from core.case import Case
 
 PATIENCE_MS = 300_000  # the first run of a checkout compiles every kernel
@@ -21,7 +21,7 @@ class Driver:
         return self.window.document
 
     def panel(self, title):
-        return self.window.bench.panels[title]
+        return self.window.workbench.panels[title]
 
     def wait_until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
@@ -121,14 +121,14 @@ class Driver:
 
     def column(self, table, title):
         """A table's texts, as a screen reader would be given them."""
-        self.window.bench.bring_up(table)
+        self.window.workbench.bring_up(table)
         self.settle()
         model = self.panel(table).model
         place = [column.title for column in model.columns].index(title)
         return [model.index(row, place).data() for row in range(model.rowCount())]
 
     def click_row(self, table, row, modifier=NO_KEY):
-        grid = self.window.bench.bring_up(table).grid
+        grid = self.window.workbench.bring_up(table).grid
         self.settle()
         index = grid.model().index(row, 1)
         grid.scrollTo(index)

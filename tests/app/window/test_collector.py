@@ -2,8 +2,8 @@ import gc
 import threading
 import weakref
 
-from app import collector
-from app.jobs import Job
+from app.base.jobs import Job
+from app.shell import collector
 
 
 class Cycle:

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from core.case.calls import calls_at
+from core.case.call_rows import calls_at
 
 MB = 1_000_000
 
@@ -62,10 +62,10 @@ def test_a_swept_region_becomes_a_call_with_copies_set_by_hand(reviewer):
 
 def test_pinning_anchoring_and_going_back(reviewer):
     document, automatic = reviewer.document, reviewer.document.profile.fit
-    reviewer.click(reviewer.window.bench.toolbar.fit)
+    reviewer.click(reviewer.window.workbench.toolbar.fit)
     reviewer.answer("Refit", purity=0.9)
     assert document.profile.fit.purity == pytest.approx(0.9)
-    assert "manual" in reviewer.window.bench.toolbar.fit.text()
+    assert "manual" in reviewer.window.workbench.toolbar.fit.text()
     reviewer.go_to("TP53")
     reviewer.press("Ctrl+D")
     assert document.selected_call().log2_ratio == pytest.approx(0, abs=0.01)

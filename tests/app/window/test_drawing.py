@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
     QSlider,
 )
 
-from app import theme
-from app.commands import TABLE
 from app.dialogs.manual import MANUAL
 from app.panels.canvas import Frame
 from app.panels.tracks import raster
+from app.shell.commands import TABLE
+from app.style import theme
 from core.case.derive import first_result
 from core.genome import Contig, Genome
 from tests.core.case import patient
@@ -121,13 +121,13 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_panel_draws_and_every_control_has_a_name(user, case_of, kind):
     user.open(case_of(KINDS[kind]()))
-    bench, actions = user.window.bench, user.window.commands.actions
+    workbench, actions = user.window.workbench, user.window.commands.actions
     for name in ("next", "stacked", "normal_baf", "zoom_in", "stacked", "segment_right", "whole"):
         if actions[name].isEnabled():
             user.run(name)
             painted(user)
-    for title, panel in bench.panels.items():
-        bench.bring_up(title)
+    for title, panel in workbench.panels.items():
+        workbench.bring_up(title)
         user.settle()
         panel.grab()
         assert len(panel.accessibleDescription()) > 60
@@ -136,7 +136,7 @@ def test_every_panel_draws_and_every_control_has_a_name(user, case_of, kind):
     controls = [
         each
         for kind in (QAbstractButton, QComboBox, QSlider, QLineEdit, QAbstractItemView)
-        for each in bench.findChildren(kind)
+        for each in workbench.findChildren(kind)
     ]
     nameless = [
         each
@@ -152,14 +152,14 @@ def test_every_panel_draws_and_every_control_has_a_name(user, case_of, kind):
 def test_a_flat_genome_says_so_before_the_calls(user, case_of):
     user.open(case_of(patient.flat()))
     (finding,) = user.document.profile.qc
-    assert [notice.text for notice in user.window.bench.notices.shown] == [finding.message]
-    assert "not estimable" in user.window.bench.toolbar.fit.text()
+    assert [notice.text for notice in user.window.workbench.notices.shown] == [finding.message]
+    assert "not estimable" in user.window.workbench.toolbar.fit.text()
     user.press("A", "N")
     assert user.document.case.history == ()
 
 
 def test_the_sample_panel_leaves_rejected_calls_out_of_the_scores(reviewer):
-    assert "Arms lost\n17p" in reviewer.window.bench.bring_up("Sample").reader.toPlainText()
+    assert "Arms lost\n17p" in reviewer.window.workbench.bring_up("Sample").reader.toPlainText()
     reviewer.go_to("TP53")
     reviewer.press("R", "[", "0")  # the reject goes on to the next biopsy
     assert "Arms lost" not in reviewer.panel("Sample").reader.toPlainText()
@@ -173,11 +173,11 @@ def test_naming_the_assembly_brings_genes(user, case_of):
     painted(user)
     assert any("EGFR" in genes for genes in user.column("Calls", "Genes"))
     assert user.panel("Tracks").lanes[-1].title == "Genes"
-    assert user.window.bench.notices.shown == []
+    assert user.window.workbench.notices.shown == []
 
 
 def test_the_layout_is_remembered(reviewer):
-    reviewer.window.bench.docks["Clones"].close()
+    reviewer.window.workbench.docks["Clones"].close()
     reviewer.open(reviewer.document.case.path)
     assert not reviewer.panel("Clones").isVisible()
     reviewer.run("reset")

@@ -5,7 +5,7 @@ import shiboken6
 from numba.core import event
 from PySide6.QtCore import QObject
 
-from app.jobs import Job, any_running
+from app.base.jobs import Job, any_running
 
 
 def test_a_cancel_stops_a_compilation_and_the_kernel_still_compiles_later(qtbot):

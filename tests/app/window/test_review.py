@@ -3,9 +3,9 @@
 from PySide6.QtCore import QPointF, Qt
 
 from app.panels.marks import UNCHANGED, Marks
-from app.selection import Selection
+from app.state.selection import Selection
 from core.case import summarize
-from core.case.calls import call_row, segment_rows
+from core.case.call_rows import call_row, segment_rows
 from tests.core.case import patient
 
 MB = 1_000_000
@@ -17,7 +17,7 @@ def test_the_keys_go_through_every_biopsy_however_fast_they_come(reviewer):
     reviewer.press(*"A" * total)
     assert summarize(reviewer.on_disk().result).reviewed == total
     assert len(reviewer.document.case.history) == total
-    assert reviewer.window.bench.toolbar.reviewed.text() == f"{total} of {total} reviewed"
+    assert reviewer.window.workbench.toolbar.reviewed.text() == f"{total} of {total} reviewed"
 
 
 def test_next_previous_unreview_undo_and_redo(reviewer):
@@ -82,7 +82,7 @@ def test_a_pick_in_the_maypole_goes_to_its_call(reviewer):
     point = plot.box.mapViewToScene(QPointF(call.log2_ratio, call.maf))
     reviewer.click(plot.viewport(), point.toPoint())
     assert reviewer.document.selection.id == call.id
-    assert reviewer.window.bench.toolbar.locus.text().startswith("chr3:")
+    assert reviewer.window.workbench.toolbar.locus.text().startswith("chr3:")
 
 
 def test_filters_narrow_the_table_and_the_queue(reviewer):
@@ -97,7 +97,7 @@ def test_filters_narrow_the_table_and_the_queue(reviewer):
     reviewer.press("N", "A", "A")
     reviewer.press("N")
     assert summarize(reviewer.document.result).reviewed == 2
-    assert "hide" in reviewer.window.bench.statusBar().words.text()
+    assert "hide" in reviewer.window.workbench.statusBar().words.text()
 
 
 def test_sorting_and_deciding_several_as_one_edit(reviewer):
@@ -145,7 +145,7 @@ def test_the_gene_view_puts_a_loss_of_both_copies_near_the_top(reviewer):
 
 
 def test_going_to_a_place_and_back(reviewer):
-    document, box = reviewer.document, reviewer.window.bench.toolbar.locus
+    document, box = reviewer.document, reviewer.window.workbench.toolbar.locus
     reviewer.go_to("chr17:7,668,000-7,690,000")
     assert box.text() == "chr17:7,668,000-7,690,000"
     reviewer.go_to("pten")
@@ -157,7 +157,7 @@ def test_going_to_a_place_and_back(reviewer):
     before = document.view.span
     reviewer.go_to("no such gene")
     assert (document.view.span, box.text()) == (before, "no such gene")
-    assert "no such gene, band" in reviewer.window.bench.statusBar().words.text()
+    assert "no such gene, band" in reviewer.window.workbench.statusBar().words.text()
 
 
 def test_the_doubling_is_one_call(user, case_of):

@@ -8,8 +8,8 @@ import shiboken6
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication, QComboBox, QLabel
 
+from app.base.jobs import Job
 from app.dialogs.messages import ErrorReporter, Message, log_path
-from app.jobs import Job
 from app.panels.tables.grid import ListingModel
 from app.panels.tables.listing import Listing
 from core.case import Case, summarize
@@ -17,7 +17,7 @@ from tests.core.case import patient
 
 
 def notices(user):
-    return " ".join(notice.text for notice in user.window.bench.notices.shown)
+    return " ".join(notice.text for notice in user.window.workbench.notices.shown)
 
 
 def test_sign_off_warns_locks_and_reopens_with_a_reason(reviewer):
@@ -89,7 +89,7 @@ def test_markup_in_a_name_shows_as_typed(user, case_of):
     user.open(case_of(patient.renamed(patient.two_biopsies(), "<i>first</i>", "<img src=x> & co")))
     user.press("A")
     assert "<img src=x> & co" in user.panel("Evidence").reader.toPlainText()
-    assert user.window.bench.toolbar.samples.currentText() == "<i>first</i>"
+    assert user.window.workbench.toolbar.samples.currentText() == "<i>first</i>"
     showing = [each for each in user.window.findChildren(QLabel) if "<i>" in each.text()]
     assert showing
     assert all(each.textFormat() == each.textFormat().PlainText for each in showing)

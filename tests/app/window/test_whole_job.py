@@ -6,10 +6,10 @@ import sys
 import pytest
 from PySide6.QtCore import QPoint
 
-from app import preferences
+from app.base import preferences
 from app.pages.running import time_left
 from core.case import Case
-from core.case.calls import call_row
+from core.case.call_rows import call_row
 from core.simulate.tiny import write_tiny
 
 
@@ -38,7 +38,11 @@ def test_bams_in_and_reviewed_calls_out(user, tiny, tmp_path):
     user.settle()
     assert len(stages) > 3
     assert "first patient" in user.window.windowTitle()
-    document, toolbar, plot = user.document, user.window.bench.toolbar, user.panel("Maypole").plot.viewport()
+    document, toolbar, plot = (
+        user.document,
+        user.window.workbench.toolbar,
+        user.panel("Maypole").plot.viewport(),
+    )
     automatic, shown = document.profile.fit, toolbar.fit.text()
     assert automatic.purity == pytest.approx(0.7, abs=0.05)
     assert len(document.result.lineage.clones) > 1

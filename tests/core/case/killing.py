@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from core.case import Case, read_summary
-from core.case.calls import call_row, call_rows
+from core.case.call_rows import call_row, call_rows
 from core.case.edits import SetNote
 
 

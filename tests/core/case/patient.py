@@ -5,18 +5,18 @@ from functools import cache
 
 import numpy as np
 
+from core.base.progress import Progress
 from core.case import Case, create_case
-from core.case.calls import call_rows
+from core.case.call_rows import call_rows
 from core.case.derive import first_result
-from core.copy_number import profile_samples
-from core.evidence import Bins, Evidence, Sites
+from core.copy_number.stage import profile_samples
 from core.genome import Genome
-from core.progress import Progress
-from core.settings import Settings
+from core.model.evidence import Bins, Evidence, Sites
+from core.model.settings import Settings
+from core.model.snvs import Flag, GivenCopies, snvs_from_table
+from core.model.svs import LEFT, RIGHT, Svs, no_support, no_svs
+from core.model.variants import Variants, no_variants
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts
-from core.variants.snvs import Flag, GivenCopies, snvs_from_table
-from core.variants.svs import LEFT, RIGHT, Svs, no_support, no_svs
-from core.variants.variants import Variants, no_variants
 
 MB = 1_000_000
 TRUNK = (

@@ -5,7 +5,7 @@ import pytest
 
 from core.case import Refused, edits, summarize
 from core.case.apply import is_quick
-from core.case.calls import call_row, call_rows, calls_at, doubling_row, segment_rows
+from core.case.call_rows import call_row, call_rows, calls_at, doubling_row, segment_rows
 from core.case.edits import Decide, SetNote
 from core.case.variant_rows import snv_row, sv_row
 from tests.core.case.patient import MB, call_on, clones_only, doubled, new_case, two_biopsies

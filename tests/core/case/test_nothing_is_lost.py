@@ -12,15 +12,16 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
+from core.base.errors import InputError
 from core.case import Case, NotSaved, Refused, check_destination, create_case, edits, read_summary
-from core.case.calls import call_row, call_rows, segment_rows
+from core.case.call_rows import call_row, call_rows, segment_rows
 from core.case.codec import Blobs
 from core.case.derive import first_result
 from core.case.edits import Decide, SetNote
+from core.case.migrations import FORMAT
 from core.case.variant_rows import snv_row
-from core.errors import InputError
-from core.variants.svs import no_svs
-from core.variants.variants import Variants
+from core.model.svs import no_svs
+from core.model.variants import Variants
 from tests.core.case.killing import killed_in_transactions
 from tests.core.case.patient import AWKWARD, call_on, flat, new_case, simulated_snvs, two_biopsies
 
@@ -115,7 +116,7 @@ def test_a_case_opens_when_moved(case, tmp_path):
 
 def too_new(path):
     with closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute(f"PRAGMA user_version = {FORMAT + 1}")
 
 
 def rewritten(path):

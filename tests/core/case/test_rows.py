@@ -1,13 +1,13 @@
 import pytest
 
 from core.case import wording
-from core.case.calls import call_rows
+from core.case.call_rows import call_rows
 from core.case.edits import Decide, SetCopies
 from core.case.gene_view import gene_rows
 from core.case.ids import id_of, item_of
 from core.case.variant_rows import snv_row, sv_row
-from core.clones.lineage import Item
 from core.genome import Contig, Genome, whole_genome
+from core.model.lineage import Item
 from tests.core.case.patient import MB, call_on, clones_only, two_biopsies
 
 

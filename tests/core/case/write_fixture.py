@@ -1,20 +1,38 @@
-"""Writes a small case with a long review, and its JSON, for the present file format.
+"""Writes the present format's schema, and two small cases with their JSON, which hold every stored record.
 
     python -m tests.core.case.write_fixture
 
-Run it once when the format number rises. The fixtures of released formats are never written again.
+Run it once when the format number rises. It replaces no file.
 """
 
+import json
 import os
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from core.case import edits
-from core.case.database import FORMAT
+from core.case.migrations import FORMAT
 from core.export.reviewed import Reviewed
 from core.export.whole_result import write_json
-from core.variants.variants import Variants
-from tests.core.case.patient import MB, TUMORS, analyzed, call_on, new_case, simulated_snvs, simulated_svs
+from core.model.evidence import GeneCoverage, Source
+from core.model.lineage import RemovedCluster
+from core.model.variants import Variants
+from core.simulate.counts import Assay, Change, Tumor, simulate_counts
+from tests.core.case.patient import (
+    DOUBLED,
+    MB,
+    TUMORS,
+    analyzed,
+    call_on,
+    clones_only,
+    new_case,
+    result_of,
+    simulated_snvs,
+    simulated_svs,
+)
+from tests.core.case.stored_records import schema
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -62,12 +80,48 @@ def with_coarse_landscape(profile):
     return replace(profile, landscape=replace(profile.landscape, **grids))
 
 
+def usual():
+    return analyzed(TUMORS, Variants(simulated_snvs(30), simulated_svs()), n_sites=2500)
+
+
+def rare():
+    """A doubled biopsy and one with no purity, on no named assembly, with what tables and panels leave."""
+    faint = Tumor(0.7, (Change(6, 30 * MB, 34 * MB, (14, 1)),))
+    evidence = simulate_counts([DOUBLED, faint], seed=1, sex="male", assay=Assay(n_sites=1500))
+    ratios = np.zeros((2, 1), np.float32)
+    evidence = replace(
+        evidence,
+        genome=replace(evidence.genome, assembly=None),
+        sources=(Source("counts", None, "counts.csv", 1, "0" * 64),),
+        gene_coverage=GeneCoverage(np.zeros(1, np.int64), ratios, ratios + 0.1, 4.0),
+    )
+    result = result_of(evidence, clones_only()[1].variants)
+    removed = RemovedCluster(np.array([0.2, 0.2]), np.array([0.01, 0.01]), 2, "No tree has room for it.")
+    return evidence, replace(result, lineage=replace(result.lineage, removed=(removed,)))
+
+
+def rare_review(case):
+    """It ends unsigned, with an edit to redo."""
+    for edit in (edits.PinSex("female"), edits.SwitchMethod("hmm")):
+        case.submit(edit)
+        case.undo()
+    case.submit(edits.SetAssembly("GRCh38"))
+    case.submit(edits.Decide(("S1:doubling",), "accepted"))
+    case.submit(edits.SetNote("S1:doubling", "Agrees with flow cytometry"))
+    case.undo()
+
+
+def write_case(name, analysis, reviewing):
+    evidence, result = analysis
+    small = replace(result, profiles=tuple(map(with_coarse_landscape, result.profiles)))
+    with new_case(FIXTURES, (evidence, small), name) as case:
+        reviewing(case)
+        (FIXTURES / f"{name}.json").write_bytes(write_json(Reviewed.of(case)))
+
+
 if __name__ == "__main__":
     os.environ["LOGNAME"] = "reviewer"
-    name = f"format-{FORMAT}"
-    (FIXTURES / f"{name}.clonelens").unlink(missing_ok=True)
-    evidence, result = analyzed(TUMORS, Variants(simulated_snvs(30), simulated_svs()), n_sites=2500)
-    small = replace(result, profiles=tuple(map(with_coarse_landscape, result.profiles)))
-    with new_case(FIXTURES, (evidence, small), name) as written:
-        review(written)
-        (FIXTURES / f"{name}.json").write_bytes(write_json(Reviewed.of(written)))
+    with (FIXTURES / f"format-{FORMAT}.schema.json").open("x") as file:
+        print(json.dumps(schema(), indent=1), file=file)
+    write_case(f"format-{FORMAT}", usual(), review)
+    write_case(f"format-{FORMAT}-rare", rare(), rare_review)

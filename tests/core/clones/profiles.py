@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from core.clones.infer import infer_lineage
-from core.clones.lineage import Item
-from core.coverage.noise import Noise
-from core.fit.model import EVENT_TYPES, Calls, Fit
-from core.profile import Profile
-from core.segment.segments import Segments
-from core.variants.variants import no_variants
+from core.model.fit import EVENT_TYPES, Calls, Doubt, Fit
+from core.model.lineage import Item
+from core.model.noise import Noise
+from core.model.profile import Profile
+from core.model.segments import Segments
+from core.model.variants import no_variants
 from tests.core.clones.tables import no_evidence
 
 MB = 1_000_000
@@ -75,6 +75,7 @@ def _profile(sample, called, purity, doubled):
         cell_fraction=column("fraction"),
         cell_fraction_error=column("error"),
         doubt=column("doubt"),
+        doubt_reasons=(column("doubt") > 0) * Doubt.FAINT,
         recall=column("recall"),
     )
     fit, noise = Fit(purity, 2.0, 0.0, doubled, 1.0), Noise(1.0, 0.0, (), (), 0.5, 0.0, 0.0)

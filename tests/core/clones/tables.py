@@ -6,12 +6,12 @@ import numpy as np
 from scipy.special import comb
 
 from core.clones.infer import infer_lineage
-from core.clones.lineage import ROOT
-from core.evidence import Bins, Evidence, Sites
 from core.genome.genome import Genome
-from core.variants.snvs import GivenCopies, snvs_from_table
-from core.variants.svs import no_svs
-from core.variants.variants import Variants
+from core.model.evidence import Bins, Evidence, Sites
+from core.model.lineage import ROOT
+from core.model.snvs import GivenCopies, snvs_from_table
+from core.model.svs import no_svs
+from core.model.variants import Variants
 
 
 def no_evidence(samples):

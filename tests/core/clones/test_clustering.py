@@ -5,8 +5,8 @@ import pytest
 from scipy.special import expit, logit
 
 from core.clones import clustering
-from core.clones.lineage import NO_CLONE, Item
-from core.variants.snvs import GivenCopies
+from core.model.lineage import NO_CLONE, Item
+from core.model.snvs import GivenCopies
 from tests.core.clones.tables import (
     adjusted_rand,
     counted,

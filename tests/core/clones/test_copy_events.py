@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from core.clones.copy_events import copy_events
-from core.clones.haplotypes import joint_lean
-from core.clones.lineage import COPY_NUMBER, DOUBLING, Item
-from core.evidence import Sites
+from core.clones.haplotypes import imbalance_product
+from core.model.evidence import Sites
+from core.model.lineage import COPY_NUMBER, DOUBLING, Item
 from tests.core.clones.profiles import GAIN, LOH, LOSS, MB, Called, call, lineage_from, profiles_of
 from tests.core.clones.tables import no_evidence
 
@@ -94,23 +94,23 @@ def test_a_doubling_is_one_event_and_an_earlier_loss_is_known_after_it():
     assert [event.kind for event in events_of(profiles, rejected)] == [COPY_NUMBER]
 
 
-def evidence_with_gains(leans):
+def evidence_with_gains(imbalances):
     """Heterozygous sites on contig 0, where each biopsy leans to the first haplotype by this much."""
     rng, count = np.random.default_rng(0), 300
     phase = rng.choice([-1, 1], count)
-    first = np.array([rng.binomial(60, 0.5 + lean * phase) for lean in (0, *leans)])
+    first = np.array([rng.binomial(60, 0.5 + imbalance * phase) for imbalance in (0, *imbalances)])
     counts = np.stack([first, 60 - first], axis=2)
     sites = Sites(np.zeros(count, np.int32), np.arange(1, count + 1) * (MB // 4), counts[0], counts[1:], True)
-    return replace(no_evidence(len(leans)), sites=sites)
+    return replace(no_evidence(len(imbalances)), sites=sites)
 
 
-@pytest.mark.parametrize(("leans", "verdict"), [((0.1, 0.08), 1), ((0.1, -0.08), -1), ((0.1, 0), 0)])
-def test_gains_of_opposite_haplotypes_are_two_events(leans, verdict):
+@pytest.mark.parametrize(("imbalances", "verdict"), [((0.1, 0.08), 1), ((0.1, -0.08), -1), ((0.1, 0), 0)])
+def test_gains_of_opposite_haplotypes_are_two_events(imbalances, verdict):
     profiles, evidence = (
         profiles_of([Called(0, GAIN, 0.5)], [Called(0, GAIN, 0.4)]),
-        evidence_with_gains(leans),
+        evidence_with_gains(imbalances),
     )
-    assert np.sign(joint_lean(evidence, *profiles, 0, 1, 100 * MB)) == verdict
+    assert np.sign(imbalance_product(evidence, *profiles, 0, 1, 100 * MB)) == verdict
     found = lineage_from(profiles, evidence=evidence).events.cell_fraction.T.tolist()
     assert found == ([[0.5, 0], [0, 0.4]] if verdict < 0 else [[0.5, 0.4]])
 
@@ -119,8 +119,8 @@ def test_an_absence_is_less_sure_where_the_sites_show_a_trace_of_the_change():
     called, flat = profiles_of([Called(0, GAIN, 0.5)], [])
     called.segments.maf[0] = 0.4
     clean, traced = (
-        lineage_from((called, flat), evidence=evidence_with_gains((0.1, lean))).events.error[1, 0]
-        for lean in (0, 0.04)
+        lineage_from((called, flat), evidence=evidence_with_gains((0.1, imbalance))).events.error[1, 0]
+        for imbalance in (0, 0.04)
     )
     assert clean < 0.03 and traced == pytest.approx(0.2, abs=0.05)
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.clones.lineage import GERMLINE, NO_CLONE, REMOVED, ROOT, Guidance, Item
-from core.variants.snvs import Flag
-from core.variants.svs import LEFT, RIGHT, no_support, no_svs
-from core.variants.variants import Variants, no_variants
+from core.model.lineage import GERMLINE, NO_CLONE, REMOVED, ROOT, Guidance, Item
+from core.model.snvs import Flag
+from core.model.svs import LEFT, RIGHT, no_support, no_svs
+from core.model.variants import Variants, no_variants
 from tests.core.clones.profiles import (
     GAIN,
     LOH,

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.clones.identity import letters
-from core.clones.lineage import Guidance
+from core.clones.naming import letters
 from core.clones.revise import renamed, with_tree
+from core.model.lineage import Guidance
 from tests.core.clones.profiles import GAIN, LOSS, Called, branched, call, edges, lineage_from, profiles_of
 
 

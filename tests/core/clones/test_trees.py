@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.clones import trees
-from core.clones.lineage import ROOT
 from core.clones.trees import largest_first, list_trees
+from core.model.lineage import ROOT
 
 
 def every_tree(tenths):

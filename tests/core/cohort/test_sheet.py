@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.base.errors import InputError
 from core.cohort.sheet import case_file_name, read_sheet
-from core.errors import InputError
-from core.settings import Inputs, NamedFile
+from core.model.settings import Inputs, NamedFile
 
 
 @pytest.fixture

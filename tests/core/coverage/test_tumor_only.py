@@ -4,11 +4,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from core.coverage.baseline import with_baseline
 from core.coverage.tumor_only import even_reference, limits, tumor_hets
-from core.evidence import Bins, Sites
 from core.formats.germline import Germline
-from core.reads.places import KnownSites
+from core.model.evidence import Bins, Sites
+from core.model.places import KnownSites
+from core.pipeline.baseline import with_baseline
 from core.simulate.counts import Tumor
 from tests.core.patients import CHANGES, MB, SMALL, X, Y, copies_at, counted, profiled, segment_at
 from tests.validation.unmatched import exome_and_panel

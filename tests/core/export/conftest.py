@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from core.case import edits
-from core.evidence import Source
-from core.sources import file_digest
+from core.model.evidence import Source
+from core.model.sources import file_digest
 from tests.core.case.patient import AWKWARD, call_on, new_case, renamed, two_biopsies
 
 

@@ -15,8 +15,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from core.clones.revise import renamed
+from core.export.catalog import FORMATS
 from core.export.fields import escaped, inert, tab_separated
-from core.export.formats import FORMATS
 from core.export.iscn import iscn_text
 from core.export.reviewed import Reviewed
 from core.formats.mutations import read_mutations

@@ -1,3 +1,6 @@
+import math
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,9 +9,10 @@ from scipy.special import logsumexp
 
 from core.fit import likelihood as lk
 from core.fit.calls import call, event_types
-from core.fit.model import EVENT_TYPES, Fit
-from core.fit.observed import BLUR, OUTLIER, ROOT, ROOT_ERROR, SPREAD, SPREAD_ERROR, observe
-from core.segment.segments import Segments
+from core.fit.observed import observe
+from core.model.fit import EVENT_TYPES, Fit
+from core.model.read_errors import LOST_ALLELE_FRACTION
+from core.model.segments import Segments
 
 
 def exact_segments(states, purity, base=1):
@@ -37,15 +41,15 @@ def plain_score(observed, purity, scale, base):
 
     def term(row, major, minor, fraction, prior):
         a, b = (1 + purity * (base - 1) + fraction * (copies - base) for copies in (major, minor))
-        spread = np.sqrt((0.5 - max(b / (a + b), lk.MAF_LIMIT)) ** 2 + row[BLUR])
+        spread = np.sqrt((0.5 - max(b / (a + b), LOST_ALLELE_FRACTION)) ** 2 + row["site_variance"])
         z = (
-            (row[ROOT] - np.sqrt((a + b) / 2 * scale)) / row[ROOT_ERROR],
-            (row[SPREAD] - spread) / row[SPREAD_ERROR],
+            (row["sqrt_ratio"] - np.sqrt((a + b) / 2 * scale)) / row["sqrt_ratio_error"],
+            (row["rms_imbalance"] - spread) / row["rms_imbalance_error"],
         )
         return prior * np.exp(-np.dot(z, z) / 2)
 
     scores = np.log([[kind[0]] * lk.FIT_STEPS for kind in lk.TUMOR_KINDS])
-    for row in map(tuple, observed):
+    for row in observed:
         genotypes = [(a, b) for a in range(10) for b in range(a + 1)]
         clonal = {(a, b): term(row, a, b, purity, lk.genotype_prior(row, a, b, base)) for a, b in genotypes}
         unchanged = clonal.pop((base, base))
@@ -56,7 +60,7 @@ def plain_score(observed, purity, scale, base):
                 subclonal[step] += term(row, base + a, base + b, purity * step / lk.FIT_STEPS, prior)
         for score, (_, in_all, in_shared, alone) in zip(scores, lk.TUMOR_KINDS, strict=True):
             changed = in_all * sum(clonal.values()) + alone * subclonal.mean() + in_shared * subclonal
-            score += np.log(row[OUTLIER] + np.maximum(unchanged, changed))
+            score += np.log(row["outlier_likelihood"] + np.maximum(unchanged, changed))
     return logsumexp(scores) - np.log(lk.FIT_STEPS)
 
 
@@ -67,9 +71,84 @@ def test_score_equals_the_plain_sum(purity, shift, base):
     assert ours == pytest.approx(plain_score(observed, purity, 2**-shift, base), abs=0.02)
 
 
+def plain_call(segment, purity, base, scale, fraction_prior):
+    """Every genotype at every cell fraction: by genotype, its weights, fractions and least chi-square."""
+
+    def chi_square(major, minor, fraction):
+        a, b = (1 + purity * (base - 1) + fraction * (copies - base) for copies in (major, minor))
+        b *= diploid
+        depth = (segment["sqrt_ratio"] - np.sqrt((a + b) / (1 + diploid) * scale)) / segment[
+            "sqrt_ratio_error"
+        ]
+        if not has_hets:
+            return depth**2
+        expected = np.sqrt((0.5 - max(b / (a + b), LOST_ALLELE_FRACTION)) ** 2 + segment["site_variance"])
+        return depth**2 + ((segment["rms_imbalance"] - expected) / segment["rms_imbalance_error"]) ** 2
+
+    diploid, has_hets = int(segment["germline_copies"] == 2), segment["rms_imbalance_error"] > 0
+    baseline = base, base * diploid
+    others = [(a, b) for a in range(10) for b in range(a * diploid + 1) if (a, b) != baseline]
+    terms = [(g, purity, lk.genotype_prior(segment, *g, base)) for g in (baseline, *others)]
+    for a, b in lk.RIBBONS[:-1] if diploid else ((1, 0), (2, 0), (-1, 0)):
+        prior = lk.genotype_prior(segment, 1 + a, 1 + b, 1)
+        for step in range(math.ceil(lk.MIN_CELL_FRACTION / purity * lk.CALL_STEPS), lk.CALL_STEPS):
+            terms.append(
+                ((base + a, baseline[1] + b), purity * step / lk.CALL_STEPS, prior * fraction_prior[step])
+            )
+    genotype, fraction, prior = map(np.array, zip(*terms, strict=True))
+    chi = np.array([chi_square(*g, c) for g, c in zip(genotype, fraction, strict=True)])
+    weight = prior * np.exp((chi.min() - chi) / 2 / max(1, chi.min() / 4))
+    weight[0] *= lk.BASELINE_ODDS * (chi[0] - chi.min() < lk.DECISIVE_CHI_SQUARE)
+    weight /= weight.sum()
+
+    key = genotype @ ((100, 1) if has_hets else (1, 1))  # without sites, only the total is called
+    keys = sorted(set(key), key=lambda each: -weight[key == each].sum())
+    best, clonal = key == keys[0], fraction == purity
+    in_all = weight[best & clonal].sum() >= weight[best].sum() / 2
+    estimate = purity if in_all else np.average(fraction[best & ~clonal], weights=weight[best & ~clonal])
+    call = {
+        "cell_fraction": estimate,
+        "cell_fraction_error": np.sqrt(np.average((fraction[best] - estimate) ** 2, weights=weight[best])),
+        "misfit": np.sqrt(chi[best].min()),
+        "probability": weight[best].sum(),
+        "baseline_distance": np.sqrt(chi[0]),
+        "rival_probability": weight[key == keys[1]].sum(),
+    }
+    steps = np.round(fraction[~clonal] / purity * lk.CALL_STEPS).astype(int)
+    return call, genotype[best], genotype[key == keys[1]], np.bincount(steps, weight[~clonal], lk.CALL_STEPS)
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(1, 2), st.sampled_from(["sites", "no sites", "one copy"]))
+def test_calls_equal_the_plain_sum(seed, base, kind):
+    rng = np.random.default_rng(seed)
+    purity, changes = rng.uniform(0.3, 0.95), np.array([(0, 0), *lk.RIBBONS[:-1]])
+    states = np.column_stack([base + changes, purity * np.minimum(rng.uniform(0.1, 1.5, len(changes)), 1)])
+    exact = exact_segments(states, purity, base)
+    segments = replace(
+        exact,
+        log2_ratio=exact.log2_ratio + rng.normal(0, 0.03, len(exact)),
+        maf=np.clip(exact.maf + rng.normal(0, 0.01, len(exact)), 0, 0.5),
+        n_hets=exact.n_hets * (kind == "sites"),
+        germline_copies=exact.germline_copies - (kind == "one copy"),
+    )
+    observed, scale = observe(segments), 2 ** rng.normal(0, 0.01)
+    fraction_prior = 0.3 * rng.dirichlet(np.ones(lk.CALL_STEPS), len(observed))
+    calls, posterior = lk.call_segments(observed, purity, base, scale, fraction_prior)
+    for i, ours in enumerate(calls):
+        plain, best, rival, by_step = plain_call(observed[i], purity, base, scale, fraction_prior[i])
+        assert {name: ours[name] for name in plain} == pytest.approx(plain, abs=1e-3)
+        assert posterior[i] == pytest.approx(by_step, abs=1e-3)
+        assert [ours["major"], ours["minor"]] in best.tolist()
+        assert (
+            plain["rival_probability"] < 1e-3 or [ours["rival_major"], ours["rival_minor"]] in rival.tolist()
+        )
+
+
 def test_many_segments_that_nothing_fits_do_not_underflow():
     observed = observe(exact_segments([(2.5, 0, 0.9)] * 150, 0.9))
-    assert lk.fit_log_score(observed, 0.5, 1.0, 1) == pytest.approx(np.log(observed[:, OUTLIER]).sum())
+    assert lk.fit_log_score(observed, 0.5, 1.0, 1) == pytest.approx(
+        np.log(observed["outlier_likelihood"]).sum()
+    )
 
 
 @given(st.integers(0, 6), st.integers(0, 3), st.floats(0.4, 0.95), st.booleans())

@@ -3,7 +3,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from core.fit.recall import RELIABLE_RECALL, Events, taken
+from core.fit.recall import RELIABLE_RECALL, SimulatedEvents
 from core.fit.recall_table import recall_table
 from core.fit.refit import anchored, at_shift, with_recall
 from core.simulate.counts import Change, Tumor
@@ -26,8 +26,8 @@ def test_plain_events_come_back_and_unchanged_segments_have_no_rate():
 def test_a_faint_event_or_one_that_mimics_another_does_not():
     """3+1 in a quarter of the cells shows exactly what 2+1 does in half of them."""
     profile = profile_at()
-    arm = taken(profile.segments, np.full(2, segment_at(profile, 1, 50 * MB)))
-    found, recall = Events(
+    arm = profile.segments.take(np.full(2, segment_at(profile, 1, 50 * MB)))
+    found, recall = SimulatedEvents(
         arm, profile.fit, np.array([2, 3]), np.array([1, 1]), np.array([0.05, 0.25])
     ).rates(50)
     assert found[0] < 0.2 and found[1] == 1 and recall.max() < 0.2

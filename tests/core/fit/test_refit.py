@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from core.copy_number.resegment import with_segments
 from core.fit import refit
-from core.resegment import with_segments
 from core.segment.phase import site_phases
 from core.simulate.counts import Tumor
 from tests.core.patients import CHANGES, MB, copies_at, counted, profiled, segment_at

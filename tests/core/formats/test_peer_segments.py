@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from core.base.errors import InputError
 from core.case.disagreements import disagreements
 from core.case.edits import Decide
-from core.errors import InputError
-from core.export.formats import FORMATS
+from core.export.catalog import FORMATS
 from core.export.reviewed import Reviewed
 from core.formats.peer_segments import read_peer_segments
 from core.genome import whole_genome

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.gene_list import read_gene_list, unknown_symbols
 from core.formats.germline import check_germline, read_germline
 from core.formats.kinds import kind_of
-from core.formats.regions import read_targets
+from core.formats.targets import read_targets
 from core.genome import recognize, whole_genome
 from tests.public_data import public
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
-from core.formats import snvs
-from core.formats.snvs import read_snvs, trimmed
+from core.base.errors import InputError
+from core.formats import snv_vcf
+from core.formats.snv_vcf import read_snvs, trimmed
 from tests.public_data import public
 
 COLUMNS = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
@@ -66,7 +66,7 @@ def test_structural_alleles_are_counted_and_left_out(tmp_path):
 
 
 def test_a_file_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(snvs, "MAX_CANDIDATES", 2)
+    monkeypatch.setattr(snv_vcf, "MAX_CANDIDATES", 2)
     with pytest.raises(InputError, match="limit of 2"):
         candidates(tmp_path, COLUMNS + "1\t4\t.\tA\tC\n" * 3)
 

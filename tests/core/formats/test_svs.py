@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
-from core.formats.svs import read_svs, with_unique_ids
-from core.variants.svs import EITHER, LEFT, RIGHT
+from core.base.errors import InputError
+from core.formats.sv_files import read_svs, with_unique_ids
+from core.model.svs import EITHER, LEFT, RIGHT
 from tests.public_data import public
 
 COLUMNS = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"

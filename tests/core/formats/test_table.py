@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats import text as text_module
 from core.formats.cells import parse_number, parse_whole
 from core.formats.table import Column, read_table

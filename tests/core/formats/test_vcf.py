@@ -3,7 +3,7 @@ import gzip
 import pysam
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.vcf import is_vcf, read_vcf, read_vcf_header
 from tests.public_data import public
 

@@ -30,7 +30,7 @@ RECORD = st.tuples(
 def agree(block, samples, normal):
     """False where the quick parser gave up."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(vcf_block, "_FEWEST_LINES", 1)
+        patch.setattr(vcf_block, "_MIN_LINES", 1)
         quick = vcf_block.plain_depths(block, samples, normal)
     if quick:
         careful = careful_depths(

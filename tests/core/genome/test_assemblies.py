@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.genome import (
     ASSEMBLIES,
     centromere,

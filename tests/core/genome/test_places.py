@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.genome import band_range, contig_index, find_gene, genes_in, recognize, whole_genome
 from core.genome.cancer_genes import cancer_genes
 from core.genome.gene_table import genes_by_symbol

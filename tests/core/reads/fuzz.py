@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import pysam
 
-from core.errors import InputError
-from core.progress import Progress
+from core.base.errors import InputError
+from core.base.progress import Progress
+from core.model.settings import Settings
 from core.reads.alignments import check_alignments, open_reads
 from core.reads.stream import Stream
-from core.settings import Settings
 from tests.core.reads.made import read, with_new_checksums, write
 
 WINDOW = 256

@@ -6,11 +6,11 @@ import zlib
 
 import pysam
 
+from core.base.progress import Progress
 from core.genome.assemblies import recognize
-from core.progress import Progress
+from core.model.settings import Settings
 from core.reads.alignments import check_alignments
 from core.reads.scan import scan
-from core.settings import Settings
 from core.simulate.bam import bgzf_blocks
 
 CONTIGS = {"chr1": 200_000, "chr2": 100_000}

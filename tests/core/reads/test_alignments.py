@@ -8,11 +8,11 @@ import numpy as np
 import pysam
 import pytest
 
-from core.errors import InputError
-from core.progress import Cancelled, Progress
+from core.base.errors import InputError
+from core.base.progress import Cancelled, Progress
+from core.model.settings import Settings
 from core.reads.alignments import check_alignments, indexed, is_alignment, open_reads
 from core.reads.scan import scan
-from core.settings import Settings
 from core.simulate.bam import bgzf_blocks
 from tests.core.reads.made import CONTIGS, contents, read, scan_files, with_new_checksums, write
 from tests.core.reads.twin import every_contig

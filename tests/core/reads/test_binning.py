@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.genome.genome import Contig, Genome
-from core.reads.binning import TILE_BITS, contig_bins, survey
+from core.reads.binning import TILE_BITS, contig_bins, recognize_design
 from core.reads.regions import Counted
 
 N_TILES = 200_000
@@ -29,21 +29,21 @@ def capture(starts, depth, off_target):
 def test_a_genome_is_one_at_any_depth(rate):
     waves = np.repeat(np.random.default_rng(3).lognormal(0, 0.25, N_TILES // 20), 20)
     waves[:30_000] = 0  # a gap in the assembly
-    assert survey(regions(rate * waves), GENOME, True, None).design == "genome"
+    assert recognize_design(regions(rate * waves), GENOME, True, None).design == "genome"
 
 
 def test_a_huge_amplification_is_no_capture():
     normal, tumor = np.full((2, N_TILES), 13.0)
     tumor[5000:9000] *= 50
-    assert not survey(regions(normal, tumor), GENOME, True, None).mixed
-    assert survey(regions(tumor), GENOME, False, None).design == "genome"
+    assert not recognize_design(regions(normal, tumor), GENOME, True, None).mixed
+    assert recognize_design(regions(tumor), GENOME, False, None).design == "genome"
 
 
 @pytest.mark.parametrize(("depth", "off_target"), [(20, 0.1), (60, 0.3), (60, 0.55), (250, 0.4)])
 def test_an_exomes_targets_are_found_above_its_off_target_reads(depth, off_target):
     starts = np.arange(10, N_TILES - 10, 110)
     drawn = regions(capture(starts, depth, off_target))
-    coverage = survey(drawn, GENOME, True, None)
+    coverage = recognize_design(drawn, GENOME, True, None)
     assert coverage.design == "exome"
     start, end, _ = contig_bins(drawn, GENOME, coverage, True, None)
     middles = (starts + 1 << TILE_BITS) + 64
@@ -54,4 +54,4 @@ def test_an_exomes_targets_are_found_above_its_off_target_reads(depth, off_targe
 
 def test_a_few_deep_genes_are_a_panel():
     starts = np.concatenate([gene + np.arange(0, 600, 30) for gene in (20_000, 90_000, 150_000)])
-    assert survey(regions(capture(starts, 800, 0.4)), GENOME, True, None).design == "panel"
+    assert recognize_design(regions(capture(starts, 800, 0.4)), GENOME, True, None).design == "panel"

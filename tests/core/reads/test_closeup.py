@@ -4,10 +4,12 @@ import pysam
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.progress import Progress
+from app.panels.reads_view.stacking import stacked
+from core.base.progress import Progress
+from core.model.read_views import Read, Spot
+from core.model.settings import Settings
 from core.reads import closeup
-from core.reads.closeup import Read, Spot, against, consensus, load_closeup, stacked
-from core.settings import Settings
+from core.reads.closeup import against, consensus, load_closeup
 from tests.core.reads.made import read, write
 
 
@@ -58,7 +60,7 @@ def test_a_junction_is_supported_by_clips_at_it_and_by_mates_at_its_other_end(tm
 
 
 def test_a_deep_place_is_thinned_blindly_and_keeps_its_whole_depth(tmp_path, monkeypatch):
-    monkeypatch.setattr(closeup, "MOST_READS", 400)
+    monkeypatch.setattr(closeup, "MAX_READS", 400)
     reads = [read(99, "T" if i < 500 else "A", name=f"r{i}") for i in range(2000)]
     loaded = load(tmp_path, reads, Spot(0, 100, 50, ref="A", alt="T"))
     assert (len(loaded.reads), loaded.n_reads, loaded.depth.max()) == (400, 2000, 2000)

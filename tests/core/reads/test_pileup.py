@@ -2,9 +2,9 @@ import numpy as np
 import pysam
 import pytest
 
-from core.progress import Progress
+from core.base.progress import Progress
+from core.model.settings import Settings
 from core.reads.pileup import pile_up
-from core.settings import Settings
 from tests.core.reads import twin
 from tests.core.reads.made import read, write
 from tests.public_data import public

@@ -4,12 +4,12 @@ import numpy as np
 import pysam
 import pytest
 
-from core.errors import InputError
-from core.progress import Progress
+from core.base.errors import InputError
+from core.base.progress import Progress
+from core.model.places import KnownSites
+from core.model.settings import Settings
 from core.reads.alignments import check_alignments, indexed
-from core.reads.places import KnownSites
 from core.reads.regions import Plan, count_regions
-from core.settings import Settings
 from tests.core.reads import twin
 from tests.core.reads.made import contents, scan_files
 from tests.public_data import public

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.model.settings import Settings
 from core.reads import regions, stream
-from core.settings import Settings
 from tests.core.reads.made import read, write
 from tests.core.reads.twin import assert_counts_agree
 

@@ -6,13 +6,13 @@ import numpy as np
 import pysam
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.progress import Cancelled, Progress
 from core.genome.assemblies import recognize
-from core.progress import Cancelled, Progress
+from core.model.places import KnownSites, Spans
+from core.model.settings import Settings
 from core.reads.alignments import check_alignments
-from core.reads.places import KnownSites, Spans
 from core.reads.scan import count_fragments
-from core.settings import Settings
 from core.simulate.tiny import write_tiny
 from tests.core.reads import twin
 from tests.core.reads.made import CONTIGS, contents, read, scan_files, write

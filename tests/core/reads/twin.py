@@ -6,10 +6,10 @@ from math import comb
 import numpy as np
 import pysam
 
+from core.base.progress import Progress
 from core.genome.genome import Contig, Genome
-from core.progress import Progress
+from core.model.places import KnownSites
 from core.reads.alignments import check_alignments, indexed
-from core.reads.places import KnownSites
 from core.reads.regions import Plan, count_regions
 
 
@@ -22,7 +22,7 @@ def usable_reads(path, settings, reference=None):
 
 def pile(path, settings, reference=None):
     """Counts by (contig, 0-based position, letter). A fragment votes once, unless its mates disagree."""
-    votes, waiting = [], {}
+    votes, waiting = [], defaultdict(list)  # a slice of a BAM may hold one pair twice
     for read in usable_reads(path, settings, reference):
         letters, qualities = read.query_sequence, read.query_qualities
         calls = {
@@ -33,10 +33,10 @@ def pile(path, settings, reference=None):
         here, there = read.reference_start, read.next_reference_start
         if mate_is_here(read):
             key = (read.reference_id, read.query_name)
-            if (*key, there, here) in waiting:
-                waiting.pop((*key, there, here)).update(calls)
+            if mates := waiting[*key, there, here]:
+                mates.pop().update(calls)
                 continue
-            waiting[*key, here, there] = calls
+            waiting[*key, here, there].append(calls)
         votes.append(calls)
     counts = Counter()
     for calls in votes:
@@ -96,14 +96,14 @@ def _two_alleles(counts, matched):
         return [first, second]
     if matched and guide.sum() < 3:
         return None
-    nominees = [
+    candidates = [
         (reads, lane)
         for tumor in counts[int(matched) :].tolist()
         for lane, reads in enumerate(tumor)
         if lane != first and reads >= 3 and 50 * reads >= sum(tumor)
         if reads > 12 or comb(sum(tumor), reads) * 5e-4**reads < 1e-5
     ]
-    return [first, max(nominees, key=lambda nominee: nominee[0])[1]] if nominees else None
+    return [first, max(candidates, key=lambda candidate: candidate[0])[1]] if candidates else None
 
 
 def every_contig(file):

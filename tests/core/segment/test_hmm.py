@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from core.segment import hmm
-from core.segment.hmm_states import GENOTYPES, PREVALENCES, States
-from core.segment.hmm_viterbi import STUDENT_DEGREES, emissions, genome_scores, viterbi
+from core.segment.hmm import segmenter
+from core.segment.hmm.states import GENOTYPES, PREVALENCES, States
+from core.segment.hmm.viterbi import STUDENT_DEGREES, emissions, genome_scores, viterbi
 from core.simulate.counts import Change, Tumor
 from tests.core.patients import CHANGES, MB, WHOLE, X, codes, copies_at, counted, profiled, segment_at
 
@@ -81,7 +81,7 @@ def test_a_segment_has_the_rank_at_which_it_first_arose():
     by_rank[1:, :4] = 2, 0
     by_rank[2, :4, 1] = 1  # a prevalence one step away is the same call
     by_rank[2, 8:10] = 5, 3
-    edges, rank = hmm.ranked(by_rank)
+    edges, rank = segmenter.ranked(by_rank)
     assert (edges.tolist(), rank.tolist()) == ([0, 4, 8, 10, 12], [2, 1, 3, 1])
 
 

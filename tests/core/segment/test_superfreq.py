@@ -4,15 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from core.copy_number import prepared
+from core.base.workers import Workers
+from core.copy_number.methods import postprocessed
+from core.copy_number.stage import prepared
 from core.coverage.hets import heterozygous
-from core.segment import superfreq
-from core.segment.sample import Cuts
-from core.segment.superfreq_balance import ALTERNATIVES, NULL_MEAN, RATIO, effective_coverage, snp_terms
-from core.segment.superfreq_merge import T_STEP, balance_posterior, joining_odds, merge, summed_terms
-from core.segment.superfreq_tidy import tidied
+from core.segment.sample_loci import Cuts
+from core.segment.superfreq import segmenter
+from core.segment.superfreq.balance import ALTERNATIVES, NULL_MEAN, RATIO, effective_coverage, snp_terms
+from core.segment.superfreq.hierarchy import T_STEP, balance_posterior, joining_odds, merge, summed_terms
 from core.simulate.counts import Change, Tumor
-from core.workers import Workers
 from tests.core.patients import CHANGES, MB, codes, copies_at, counted, profiled
 
 T_TABLE = np.log(2 * stats.t.sf(T_STEP * np.arange(600), 10))
@@ -75,16 +75,16 @@ def test_merge_equals_scoring_every_pair_afresh(n, seed):
 @pytest.mark.parametrize(("claimed", "corrected"), [(0.05, 0.1), (0.2, 0.2)])
 def test_variances_are_raised_to_what_neighbours_show_and_never_lowered(claimed, corrected):
     ratio = 0.1 * np.random.default_rng(3).standard_t(10, 5000) + np.repeat([0, 1], 2500)
-    (genes,) = superfreq.consistent([superfreq.Genes(np.arange(5001), ratio, np.full(5000, claimed**2))], 10)
+    (genes,) = segmenter.consistent([segmenter.Genes(np.arange(5001), ratio, np.full(5000, claimed**2))], 10)
     assert np.sqrt(genes.variance) == pytest.approx(corrected, rel=0.05)
 
 
 def test_neighbours_with_one_call_are_joined():
     evidence = counted(Tumor(0.7, CHANGES), n_sites=8000)
     sample = prepared(evidence, 0, heterozygous(evidence), "female", Workers())
-    cuts = superfreq.clustered(evidence, 0, sample, Workers())
+    cuts = segmenter.segment(evidence, 0, sample, Workers())
     cuts[2] = Cuts(np.linspace(0, len(sample.stretches[2]), 5).astype(np.int64))
-    after = tidied(evidence, sample, cuts, Workers())
+    after = postprocessed(evidence, sample, cuts, Workers())
     assert [len(after[contig].edges) - 1 for contig in (0, 2)] == [2, 1]
 
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
+from core.model.svs import GENOTYPES
 from core.variants.breakdown import Observation, allele_fraction, calibrated, estimate
-from core.variants.svs import GENOTYPES
 
 
 def drawn(rng, vaf, direction, normal, local=False, clipped_share=1.0):

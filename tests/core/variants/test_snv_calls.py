@@ -4,21 +4,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from core.formats.snvs import SnvCandidate
-from core.formats.snvs_annotation import Annotation
+from core.formats.snv_annotation import Annotation
+from core.formats.snv_vcf import SnvCandidate
 from core.genome import whole_genome
-from core.reads.pileup import QUALITIES, empty_pile
-from core.reads.places import Spans
-from core.variants.quality import quality_penalty, rank_test, read_flags
+from core.model.places import Spans
+from core.model.snvs import Flag, flag_names
+from core.reads.pileup import QUALITIES, empty_pileup
+from core.variants.filters import quality_penalty, rank_test, read_flags
 from core.variants.recount import Recount
 from core.variants.snv_calls import call_snvs
-from core.variants.snvs import Flag, flag_names
-from core.variants.somatic import NOMINATED, estimate_leak
+from core.variants.somatic import SCAN_PRIOR, estimate_tumor_in_normal
 
 TP53 = 7_675_088
 
 
-def called(tumor, normal, panel=(), leak=0.0, targets=None, **candidate):
+def called(tumor, normal, panel=(), tumor_in_normal=0.0, targets=None, **candidate):
     size, panel = len(tumor), np.array(panel, int).reshape(-1, len(tumor), 2)
     normal = normal and np.array(normal)
     counts = Recount(
@@ -31,7 +31,13 @@ def called(tumor, normal, panel=(), leak=0.0, targets=None, **candidate):
     )
     candidates = [SnvCandidate("chr17", TP53 + row, "C", "T", **candidate) for row in range(size)]
     return call_snvs(
-        candidates, np.full(size, 16), counts, whole_genome("GRCh38"), np.array([leak]), NOMINATED, targets
+        candidates,
+        np.full(size, 16),
+        counts,
+        whole_genome("GRCh38"),
+        np.array([tumor_in_normal]),
+        SCAN_PRIOR,
+        targets,
     )
 
 
@@ -61,17 +67,17 @@ def test_tumor_in_the_normal_is_estimated_and_allowed_for():
     alt = rng.binomial(80, vaf)
     tumor = np.column_stack([80 - alt, alt])
 
-    def normal(leak):
-        reads = rng.binomial(60, np.r_[vaf[:150] * leak, vaf[150:]])
+    def normal(tumor_in_normal):
+        reads = rng.binomial(60, np.r_[vaf[:150] * tumor_in_normal, vaf[150:]])
         return np.column_stack([60 - reads, reads])
 
-    assert estimate_leak(*tumor.T[:, None], normal(0), NOMINATED).tolist() == [0]
-    assert estimate_leak(*tumor[:5].T[:, None], normal(0)[:5], NOMINATED) is None
+    assert estimate_tumor_in_normal(*tumor.T[:, None], normal(0), SCAN_PRIOR).tolist() == [0]
+    assert estimate_tumor_in_normal(*tumor[:5].T[:, None], normal(0)[:5], SCAN_PRIOR) is None
     tainted = normal(0.2)
-    (leak,) = estimate_leak(*tumor.T[:, None], tainted, NOMINATED)
-    assert leak == pytest.approx(0.2, abs=0.03)
+    (tumor_in_normal,) = estimate_tumor_in_normal(*tumor.T[:, None], tainted, SCAN_PRIOR)
+    assert tumor_in_normal == pytest.approx(0.2, abs=0.03)
     assert np.mean(called(tumor, tainted.tolist()).flags[:150] == 0) < 0.5
-    flags = called(tumor, tainted.tolist(), leak=leak).flags
+    flags = called(tumor, tainted.tolist(), tumor_in_normal=tumor_in_normal).flags
     assert np.mean(flags[:150] == 0) > 0.93 and flags[150:].all()
 
 
@@ -106,7 +112,7 @@ def test_far_from_a_target_and_the_callers_filter():
 
 
 def test_signs_in_the_reads():
-    pile = empty_pile(5)
+    pile = empty_pileup(5)
     pile.base_quality[:, :, 35], pile.mapping_quality[:, :, 60], pile.strand[:] = 30, 30, 15
     pile.base_quality[1, 1, [21, 35]] = 26, 4
     pile.mapping_quality[2, 1, [35, 60]] = 30, 0

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.gather import gather
-from core.progress import Progress
-from core.settings import Inputs, NamedFile, Settings
-from core.variants.measure import measure_variants
-from core.variants.svs import LEFT, PRESENT_SCORE, RIGHT
+from core.base.progress import Progress
+from core.model.settings import Inputs, NamedFile, Settings
+from core.model.svs import LEFT, PRESENT_SCORE, RIGHT
+from core.pipeline.gather import gather
+from core.variants.stage import measure_variants
 from tests.core.variants.rearranged import INTACT, write_cells
 from tests.validation.study_svs import manta_junctions, svtyper_agreement
 

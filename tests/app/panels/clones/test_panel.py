@@ -5,22 +5,22 @@ import pytest
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from app import theme
 from app.dialogs.prompt import Prompt
-from app.document import Document
 from app.panels.clones.panel import RIVER, SCATTER, ClonePanel
 from app.panels.clones.picture import Picture
 from app.panels.clones.river import banks, paint_river
 from app.panels.clones.scatter import paint_scatter
 from app.panels.clones.tree import paint_tree, tree_height
-from app.selection import Selection
+from app.state.document import Document
+from app.state.selection import Selection
+from app.style import theme
 from core.case import Case, create_case
 from core.case.derive import first_result
 from core.case.edits import Decide, SignOff
-from core.clones.lineage import REMOVED, ROOT, Item
-from core.settings import Settings
-from core.variants.svs import no_svs
-from core.variants.variants import Variants
+from core.model.lineage import REMOVED, ROOT, Item
+from core.model.settings import Settings
+from core.model.svs import no_svs
+from core.model.variants import Variants
 from tests.core.case.patient import two_biopsies
 from tests.core.clones.tables import counted, diploid, no_evidence, random_history
 

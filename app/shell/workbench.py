@@ -1,0 +1,193 @@
+"""One open case: its panels, where they are docked, and how that is remembered."""
+
+from collections.abc import Iterator, Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
+
+from app.base import preferences
+from app.exporting.menu import Exports
+from app.panels.clones.panel import ClonePanel
+from app.panels.evidence.card import EvidenceCard
+from app.panels.evidence.sample import SamplePanel
+from app.panels.group import PanelGroup
+from app.panels.landscape import LandscapePanel
+from app.panels.maypole.panel import MaypolePanel
+from app.panels.notices import NoticeBar
+from app.panels.reads_view.panel import ReadsPanel
+from app.panels.recall import RecallPanel
+from app.panels.tables.calls import CallsListing
+from app.panels.tables.differences import DifferencesListing
+from app.panels.tables.genes import GenesListing
+from app.panels.tables.history import HistoryListing
+from app.panels.tables.listing import Listing
+from app.panels.tables.panel import TablePanel
+from app.panels.tables.variants import SnvListing, SvListing
+from app.panels.tracks.panel import TracksPanel
+from app.panels.tracks.tools import TrackTools
+from app.shell.status import CaseStatus
+from app.shell.toolbar import CaseToolBar
+from app.state import review
+from app.state.document import Document
+from app.style.widgets import column, surface
+
+LAYOUT_VERSION = 1
+Area = Qt.DockWidgetArea
+DECISIONS = ("accept", "reject", "unreview")
+LISTINGS: dict[str, type[Listing]] = {
+    "Calls": CallsListing,
+    "SNVs": SnvListing,
+    "SVs": SvListing,
+    "Genes": GenesListing,
+    "History": HistoryListing,
+    "Differences": DifferencesListing,
+}
+
+
+class Workbench(QMainWindow):
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        """It is empty until `build` has run."""
+        super().__init__(parent)
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.document = document
+        document.setParent(self)
+        self.groups: dict[str, PanelGroup] = {}
+        self.docks: dict[str, QDockWidget] = {}
+        self._layout_key = "layout/" + ("copy_number" if document.result.profiles else "clones_only")
+        self._arranged = False
+
+    def build(self, actions: Mapping[str, QAction], menus: Mapping[str, QMenu]) -> Iterator[None]:
+        """In steps, between which the window stays responsive."""
+        document = self.document
+        self.toolbar = CaseToolBar(document, actions, menus["Export"])
+        self.toolbar.locus.left.connect(self.take_keyboard)
+        self.addToolBar(self.toolbar)
+        self.setStatusBar(CaseStatus(document, actions["save_as"]))
+        self.notices = NoticeBar(document, actions)
+        self.exports = Exports(document, menus["Export"], self, lambda: {"Whole view": self, **self.panels})
+        yield
+        for name, panels in self._panels(actions, menus["Correct"]):
+            yield
+            group = self.groups[name] = PanelGroup(panels)
+            if name == "Center":
+                self.setCentralWidget(surface(column(self.notices, group.header, group.stack, spacing=0)))
+            else:
+                self.docks[name] = group.as_dock(name, self)
+                menus["Docks"].addAction(self.docks[name].toggleViewAction())
+            yield
+        self._dock_all()
+        document.comparison.changed.connect(self._offer_differences)
+        self._offer_differences()
+        review.step(document, +1, reveal=False)
+        yield
+        self.ensurePolished()
+        yield
+
+    def _panels(
+        self, actions: Mapping[str, QAction], corrections: QMenu
+    ) -> Iterator[tuple[str, dict[str, QWidget]]]:
+        document = self.document
+        offered = [*(actions[name] for name in DECISIONS), *corrections.actions()]
+        self.clones = ClonePanel(document)
+        if document.result.profiles:
+            tracks = TracksPanel(document, offered)
+            tracks.tools = TrackTools(document, actions)
+            yield "Center", {"Tracks": tracks, "Reads": ReadsPanel(document)}
+            fit = MaypolePanel(document), LandscapePanel(document), RecallPanel(document)
+            yield "Fit", dict(zip(("Maypole", "Landscape", "Could be missed"), fit, strict=True))
+            yield "Clones", {"Clones": self.clones}
+        else:
+            yield "Center", {"Clones": self.clones}
+        titles = LISTINGS if document.result.profiles else ("SNVs", "History")
+        yield "Tables", {title: TablePanel(LISTINGS[title](document), offered) for title in titles}
+        self.card = EvidenceCard(document, actions, corrections)
+        self.card.note.returnPressed.connect(self.take_keyboard)
+        yield "Evidence", {"Evidence": self.card, "Sample": SamplePanel(document)}
+
+    @property
+    def panels(self) -> dict[str, QWidget]:
+        return {title: panel for group in self.groups.values() for title, panel in group.panels.items()}
+
+    def bring_up(self, title: str) -> QWidget:
+        next(group for group in self.groups.values() if title in group.panels).bring_up(title)
+        self.panels[title].setFocus(Qt.FocusReason.ShortcutFocusReason)
+        return self.panels[title]
+
+    @property
+    def table(self) -> TablePanel:
+        """The one in front."""
+        table = self.groups["Tables"].stack.currentWidget()
+        assert isinstance(table, TablePanel)
+        return table
+
+    def _offer_differences(self) -> None:
+        """That table has a tab only while there is an overlay, and comes to the front with it."""
+        tables, overlaid = self.groups["Tables"], bool(self.document.comparison.overlay.reports)
+        if "Differences" in tables.panels:
+            place = list(tables.panels).index("Differences")
+            if tables.tabs.isTabVisible(place) != overlaid:
+                tables.tabs.setTabVisible(place, overlaid)
+                tables.tabs.setCurrentIndex(place if overlaid else 0)
+
+    def take_keyboard(self) -> None:
+        """Away from any text field, so that the letter keys decide calls."""
+        (self.table if self.table.isVisible() else self).setFocus()
+
+    def type_locus(self) -> None:
+        if not self.document.result.profiles:  # no genome to go about in, but mutations have names
+            self.filter_table()
+            return
+        self.toolbar.locus.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        self.toolbar.locus.selectAll()
+
+    def filter_table(self) -> None:
+        self.docks["Tables"].show()
+        self.table.tools.text.setFocus(Qt.FocusReason.ShortcutFocusReason)
+
+    def write_note(self) -> None:
+        self.bring_up("Evidence")
+        self.card.note.setFocus()
+        self.card.note.end(False)
+
+    def finish_edits(self) -> bool:
+        """Wait for the edits handed in, and for a note still being typed. False if one was refused."""
+        self.card.save_note()
+        return self.document.finish_edits()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._arranged:
+            self._arranged = True
+            if not self.restoreState(preferences.state(self._layout_key), LAYOUT_VERSION):
+                self._size_docks()
+        self.take_keyboard()
+
+    def reset_layout(self) -> None:
+        self._dock_all()
+        self._size_docks()
+
+    def remember_layout(self) -> None:
+        if self._arranged:
+            preferences.remember(self._layout_key, self.saveState(LAYOUT_VERSION))
+
+    def _dock_all(self) -> None:
+        below = ("Tables",) if "Fit" in self.docks else ("Tables", "Evidence")
+        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        for name, dock in self.docks.items():
+            self.removeDockWidget(dock)
+            if dock.isFloating():
+                dock.setFloating(False)
+            self.addDockWidget(Area.BottomDockWidgetArea if name in below else Area.RightDockWidgetArea, dock)
+            dock.show()
+
+    def _size_docks(self) -> None:
+        height, width = self.window().height() - 80, self.window().width()
+        shares = {"Fit": 0.33, "Clones": 0.26, "Evidence": 0.41, "Tables": 0.3}
+        heights = [round(shares[name] * height) for name in self.docks]
+        self.resizeDocks(list(self.docks.values()), heights, Qt.Orientation.Vertical)
+        side = min(max(round(0.3 * width), 380), 540)
+        self.resizeDocks(
+            [self.docks["Evidence"], self.docks["Tables"]], [side, width - side], Qt.Orientation.Horizontal
+        )

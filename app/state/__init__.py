@@ -1,0 +1,1 @@
+"""The open case, the selection and the view. Panels know these, and never each other."""

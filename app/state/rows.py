@@ -1,0 +1,97 @@
+"""The row views of one result, made once for all the panels, and off the UI thread where that can be."""
+
+from dataclasses import fields, replace
+from functools import cached_property
+
+from core.case.call_rows import Call, call_at, call_row, doubling_row, queue_order, segment_rows
+from core.case.ids import items_of
+from core.case.result import Result
+from core.case.review import CHANGED, Review, with_statuses
+from core.case.summary import Summary, summarize
+from core.model.lineage import Item
+from core.model.profile import Profile
+
+_DECIDED = (
+    "call_status",
+    "call_decisions",
+    "doubling_status",
+    "doubling_decisions",
+    "snv_status",
+    "sv_status",
+)
+
+
+def _same_but(one: Result | Review, other: Result | Review, *names: str) -> bool:
+    """An edit hands on the very objects that it leaves alone."""
+    kept = (field.name for field in fields(one) if field.name not in names)
+    return all(getattr(one, name) is getattr(other, name) for name in kept)
+
+
+class Rows:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self._segments: dict[int, list[Call]] = {}
+        self._listed: dict[int, list[Call]] = {}
+        self._calls: dict[str, Call | None] = {}
+        self._looked_up: tuple[tuple[str, ...], list[Item]] = (), []
+
+    def segments(self, sample: int) -> list[Call]:
+        """Every segment, in genome order."""
+        if sample not in self._segments:
+            self._segments[sample] = segment_rows(self.result, sample) if self.result.profiles else []
+        return self._segments[sample]
+
+    def listed(self, sample: int) -> list[Call]:
+        """What the table of calls holds, in the queue's order."""
+        if sample not in self._listed:
+            doubling = doubling_row(self.result, sample) if self.result.profiles else None
+            calls = [call for call in self.segments(sample) if call.listed]
+            self._calls |= {call.id: call for call in self.segments(sample)}
+            self._listed[sample] = sorted([*calls, doubling] if doubling else calls, key=queue_order)
+        return self._listed[sample]
+
+    def items(self, ids: tuple[str, ...]) -> list[Item]:
+        """Those that this result has. Every panel asks for the selection's, so the last answer is kept."""
+        if ids != self._looked_up[0]:
+            self._looked_up = ids, [item for item in items_of(self.result, ids) if item]
+        return self._looked_up[1]
+
+    def call(self, call_id: str) -> Call | None:
+        if call_id not in self._calls:
+            self._calls[call_id] = call_row(self.result, call_id)
+        return self._calls[call_id]
+
+    @cached_property
+    def summary(self) -> Summary:
+        return summarize(self.result)
+
+    def made_for(self, *samples: int) -> "Rows":
+        for sample in samples:
+            self.listed(sample)
+        return self
+
+    def followed_by(self, result: Result) -> "Rows":
+        """The next result's rows. Where only calls were decided, the other segments keep theirs."""
+        rows, before = Rows(result), self.result
+        if (
+            _same_but(before, result, "review")
+            and _same_but(before.review, result.review, *_DECIDED)
+            and before.review.doubling_status == result.review.doubling_status
+        ):
+            for sample, calls in self._segments.copy().items() if result.profiles else ():
+                kept = list(calls)
+                was, now = before.review.call_status[sample], result.review.call_status[sample]
+                for row in ((was != now) | (now == CHANGED)).nonzero()[0].tolist():
+                    kept[row] = call_at(result, kept[row].item) or kept[row]
+                rows._segments[sample] = kept
+        return rows
+
+    def trying(self, profile: Profile) -> "Rows":
+        """With one sample under a fit that is only being tried. The clones stay as they are."""
+        result = self.result
+        profiles = tuple(profile if each.sample == profile.sample else each for each in result.profiles)
+        trial = Rows(replace(result, profiles=profiles, review=with_statuses(result.review, profiles)))
+        trial._segments = {
+            sample: rows for sample, rows in self._segments.copy().items() if sample != profile.sample
+        }
+        return trial.made_for(profile.sample)

@@ -1,0 +1,68 @@
+"""How the records of each old format of the case file become those of the next.
+
+A migration changes one record in place, in memory. The record is a dict of its fields, with its class's name
+under "@record"; arrays are NumPy's and tuples are lists. A record comes before the records inside it, so
+those are still in the old format when it reads them.
+
+A migration is history: it uses no constant or function of the analysis, which may change, and it never
+alters a result. docs/case-file.md says how to add one.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+Stored = dict[str, Any]
+
+
+def _to_format_2(record: Stored) -> None:
+    match record["@record"]:
+        case "Finding":
+            record["@record"] = "QcFinding"
+        case "Fractions":
+            record["@record"] = "CellFractions"
+        case "Scores":
+            record["@record"] = "GenomeScores"
+        case "Evidence":
+            record["gene_coverage"] = record.pop("genes")
+        case "Result":
+            record["sv_links"] = record.pop("links")
+        case "Review":
+            record["manual_segments"] = record.pop("drawn")
+        case "Profile":
+            record["calls"]["doubt_reasons"] = _reasons_in_format_1(record["calls"], record["fit"]["purity"])
+
+
+def _reasons_in_format_1(calls: Stored, purity: float | None) -> np.ndarray:
+    """Format 1 kept each mark and not its reasons. These are the ones that its other columns prove."""
+    no_purity, poor_fit, vague_fraction, rival_genotype, unrecorded = 1, 2, 4, 8, 64
+    changed = ~calls["at_baseline"]
+    few_copies = (calls["total"] < 7) | (calls["rival_major"] + calls["rival_minor"] < 7)
+    reasons = (
+        no_purity * (changed & (purity is None))
+        | poor_fit * (calls["misfit"] >= 4)
+        | vague_fraction * (changed & (2 * calls["cell_fraction_error"] >= calls["cell_fraction"]))
+        | rival_genotype * (changed & ~calls["manual"] & few_copies & (calls["rival_probability"] > 0.2))
+    )
+    return np.where(calls["doubt"] == 0, 0, np.where(reasons == 0, unrecorded, reasons)).astype(np.int32)
+
+
+MIGRATIONS: dict[int, Callable[[Stored], None]] = {2: _to_format_2}  # by the format that each leads to
+FORMAT = max(MIGRATIONS)
+
+
+def migrate(value: Any, written_as: int) -> None:
+    """Bring a value of an older format, and all that is inside it, up to FORMAT."""
+    for number in range(written_as + 1, FORMAT + 1):
+        for record in records_in(value):
+            MIGRATIONS[number](record)
+
+
+def records_in(value: Any) -> Iterator[Stored]:
+    """Every record, each before those inside it. The caller may change one before the next is found."""
+    if isinstance(value, dict) and "@record" in value:
+        yield value
+    for part in value.values() if isinstance(value, dict) else value:
+        if isinstance(part, dict | list):
+            yield from records_in(part)

@@ -1,0 +1,1 @@
+"""The copy-number stage, which joins coverage, segmenters, fit and quality checks."""

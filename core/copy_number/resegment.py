@@ -1,0 +1,36 @@
+"""A profile with the reviewer's breakpoints."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.base.arrays import Ints
+from core.base.workers import Workers
+from core.copy_number.stage import sample_loci
+from core.coverage.hets import heterozygous
+from core.fit.refit import with_fit
+from core.model.evidence import Evidence
+from core.model.profile import Profile
+from core.segment.measure import joined, measure
+
+
+def with_segments(evidence: Evidence, profile: Profile, contig: Ints, start: Ints, end: Ints) -> Profile:
+    """Measure and call these segments under the fit in use. Only chromosomes that changed are measured again.
+
+    A segment begins at the first locus at or after its `start`, and runs to the next segment. One that holds
+    no locus is dropped, and the edges of a male's pseudoautosomal regions always stay.
+    """
+    old = profile.segments
+    parts = []
+    for index in np.unique(old.contig).tolist():
+        before, wanted = old.contig == index, contig == index
+        if np.array_equal(old.start[before], start[wanted]) and np.array_equal(old.end[before], end[wanted]):
+            parts.append(old.take(before))
+            continue
+        hets = heterozygous(evidence)
+        sample = sample_loci(evidence, profile.sample, [index], hets, profile.noise, profile.sex, Workers())
+        for loci, scores in zip(sample.stretches, sample.scores, strict=True):
+            edges = np.unique([0, *np.searchsorted(loci.start, start[wanted]), len(loci)])
+            rank = old.rank[old.at(np.full(len(edges) - 1, index), loci.start[edges[:-1]])]
+            parts.append(measure(loci, scores, edges, profile.noise, rank))
+    return with_fit(replace(profile, segments=joined(parts)), profile.fit)

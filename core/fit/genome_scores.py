@@ -1,0 +1,140 @@
+"""Whole-genome summaries of one sample's copies in most tumour cells."""
+
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from core.base.arrays import Bools
+from core.genome import centromere
+from core.genome.genome import Genome
+from core.model.fit import UNKNOWN
+from core.model.profile import Profile
+
+ARM_SHARE = 0.8  # judgement: of an arm's measured length that must change for the arm to be called
+MIN_ARM = 10_000_000  # judgement: measured bases; the short arms of acrocentric chromosomes have fewer
+LONG_LOH = 15_000_000  # by definition of the scar score: bases of LOH that count
+MIN_TERMINAL = 1_000_000  # by definition of the scar score: bases of an imbalanced end that count
+LARGE_STATE = 10_000_000  # by definition of the scar score: bases on each side of a large transition
+SMALL_STATE = 3_000_000  # by definition of the scar score: shorter states are smoothed away first
+
+
+@dataclass(frozen=True)
+class ArmChange:
+    arm: str  # "17p"
+    change: Literal["gain", "loss"]
+
+
+@dataclass(frozen=True)
+class ScarScore:
+    """The marks that failed homologous recombination leaves on the autosomes."""
+
+    loh: int
+    telomeric_imbalance: int
+    large_transitions: int
+
+    @property
+    def total(self) -> int:
+        return self.loh + self.telomeric_imbalance + self.large_transitions
+
+
+@dataclass(frozen=True)
+class GenomeScores:
+    """Fractions are of the autosomes' measured length. None is not estimable."""
+
+    fraction_altered: float | None  # not at the baseline: 1+1, or 2+2 after a doubling
+    loh_fraction: float | None
+    arms: tuple[ArmChange, ...]  # empty where the assembly is unknown
+    scar: ScarScore | None  # needs the assembly, and segments over most of the genome
+
+
+class _State(NamedTuple):
+    start: int
+    end: int
+    total: int
+    minor: int
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start + 1
+
+
+def genome_scores(genome: Genome, profile: Profile, rejected: Bools | None = None) -> GenomeScores:
+    """`rejected` is (segments,): those calls count as unchanged."""
+    segments, calls, base = profile.segments, profile.calls, profile.fit.baseline
+    rejected = np.zeros(len(segments), bool) if rejected is None else rejected
+    total = np.where(rejected, base * segments.germline_copies, calls.clonal_total)
+    minor = np.where(rejected, base * (segments.germline_copies == 2), calls.clonal_minor)
+    counted = segments.autosomal & (segments.n_bins + segments.n_hets > 0)
+    if not counted.any():
+        return GenomeScores(None, None, (), None)
+    weight = segments.length * counted
+    altered = (total != 2 * base) | ((minor != base) & (minor != UNKNOWN))
+    split = weight * (minor != UNKNOWN)
+    knows_loh = split.sum() > weight.sum() / 2
+    arms: list[ArmChange] = []
+    scars = []
+    for contig in np.unique(segments.contig[segments.germline_copies > 0]).tolist():
+        if (middle := centromere(genome, contig)) is None:
+            continue
+        rows = np.flatnonzero(segments.contig == contig)
+        states = [_State(*map(int, (segments.start[i], segments.end[i], total[i], minor[i]))) for i in rows]
+        normal_totals = (base * segments.germline_copies[rows]).tolist()
+        arms += _arm_changes(genome.contigs[contig].key, states, normal_totals, middle)
+        if counted[rows].any():
+            scars.append(_scars(_smoothed(states, 0), middle))
+    whole = len(scars) >= 15 and knows_loh
+    return GenomeScores(
+        fraction_altered=float(np.average(altered, weights=weight)),
+        loh_fraction=float(np.average((minor == 0) & (total > 0), weights=split)) if knows_loh else None,
+        arms=tuple(arms),
+        scar=ScarScore(*(sum(part) for part in zip(*scars, strict=True))) if whole else None,
+    )
+
+
+def _arms(states: list[_State], middle: tuple[int, int]) -> dict[str, list[_State]]:
+    """Each state cut down to each arm. One that misses an arm has no length there."""
+    return {
+        "p": [state._replace(end=max(min(state.end, middle[0]), state.start - 1)) for state in states],
+        "q": [state._replace(start=min(max(state.start, middle[1]), state.end + 1)) for state in states],
+    }
+
+
+def _arm_changes(
+    key: str, states: list[_State], normal: list[int], middle: tuple[int, int]
+) -> list[ArmChange]:
+    changes = []
+    for arm, parts in _arms(states, middle).items():
+        length = np.array([part.length for part in parts])
+        excess = np.array([part.total for part in parts]) - normal
+        if length.sum() >= MIN_ARM:
+            if length[excess > 0].sum() >= ARM_SHARE * length.sum():
+                changes.append(ArmChange(key + arm, "gain"))
+            elif length[excess < 0].sum() >= ARM_SHARE * length.sum():
+                changes.append(ArmChange(key + arm, "loss"))
+    return changes
+
+
+def _smoothed(states: list[_State], shortest: int) -> list[_State]:
+    """Drop the short states, and join neighbours that have the same copies."""
+    kept = [state for state in states if state.length >= shortest]
+    runs = [list(run) for _, run in groupby(kept, key=lambda state: (state.total, state.minor))]
+    return [run[0]._replace(end=run[-1].end) for run in runs]
+
+
+def _scars(states: list[_State], middle: tuple[int, int]) -> tuple[int, int, int]:
+    runs = [(lost, list(run)) for lost, run in groupby(states, key=lambda s: s.minor == 0 and s.total > 0)]
+    loh = sum(lost and len(runs) > 1 and run[-1].end - run[0].start + 1 > LONG_LOH for lost, run in runs)
+
+    def imbalanced(state: _State) -> bool:
+        return state.minor != UNKNOWN and 2 * state.minor != state.total and state.length >= MIN_TERMINAL
+
+    first, last = states[0], states[-1]
+    terminal = (imbalanced(first) and first.end < middle[0]) + (imbalanced(last) and last.start > middle[1])
+    transitions = sum(
+        min(one.length, other.length) >= LARGE_STATE and other.start - one.end < SMALL_STATE
+        for parts in _arms(states, middle).values()
+        for one, other in pairwise(_smoothed(parts, SMALL_STATE))
+    )
+    return int(loh), int(terminal), int(transitions)

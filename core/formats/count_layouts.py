@@ -1,0 +1,51 @@
+"""Which table of allele counts a file is, by its columns."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Literal
+
+from core.base.errors import InputError
+from core.formats.table_header import Column, Header, find_header, locate
+
+Layout = Literal["snp-pileup", "falcon", "seqz", "gatk"]
+
+_CHROM_NAMES = ("chr", "chrom", "chromosome", "contig", "seqnames")
+_POSITION_NAMES = ("pos", "position")
+PLACE = (Column("chromosome", "text", _CHROM_NAMES), Column("position", "position", _POSITION_NAMES))
+COLUMNS: dict[Layout, tuple[Column, ...]] = {
+    "snp-pileup": (*PLACE, *(Column(name, "count") for name in ("File1R", "File1A", "File2R", "File2A"))),
+    "falcon": tuple(Column(name, "count") for name in ("AT", "BT", "AN", "BN")),
+    "seqz": (
+        *PLACE,
+        Column("depth.normal", "count"),
+        Column("depth.tumor", "count", ("depth.tumour", "depth.sample")),
+        Column("Af", "number"),
+        Column("Bf", "number"),
+        Column("zygosity.normal", "text", ("ref.zygosity",)),
+    ),
+    "gatk": (*PLACE, Column("REF_COUNT", "count"), Column("ALT_COUNT", "count")),
+}
+_KINDS = (
+    "CloneLens reads snp-pileup (Chromosome, Position, File1R, File1A, File2R, File2A), seqz, "
+    "a falcon table (chr, pos, AT, BT, AN, BN), GATK allelic counts, and a VCF with AD."
+)
+
+
+def table_layout(path: Path) -> tuple[Layout, Header]:
+    """Which table this is; else an error that names the columns lacking from the nearest one."""
+    nearest: list[tuple[int, Layout, list[str]]] = []
+
+    def fits(names: Collection[str]) -> bool:
+        for layout, columns in COLUMNS.items():
+            lacking = [column.name for column in columns if not locate(column, names)]
+            own = sum(column not in PLACE and column.name not in lacking for column in columns)
+            if own:
+                nearest.append((len(lacking), layout, lacking))
+        return bool(nearest) and min(nearest)[0] == 0
+
+    if header := find_header(path, fits):
+        return min(nearest)[1], header
+    if not nearest:
+        raise InputError(path, "it has none of the columns of a table of allele counts", _KINDS)
+    _, layout, lacking = min(nearest)
+    raise InputError(path, f"it looks like a {layout} table, but has no column {', '.join(lacking)}", _KINDS)

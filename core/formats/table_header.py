@@ -1,0 +1,88 @@
+"""Finds a table's header below any title or comments, and with it the delimiter."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Literal
+
+from core.base.errors import InputError
+from core.formats.cells import DELIMITERS, split_cells
+from core.formats.text import read_lines
+
+MAX_COLUMNS = 10_000
+_TITLE_LINES = 50  # above the header, besides comments
+_COMMENT_LINES = 1_000_000  # a sequence dictionary has one for each contig
+_MAX_HEADER = 200_000
+
+
+@dataclass(frozen=True)
+class Column:
+    """`count` is a whole number from 0, `position` one from 1, `number` any finite number."""
+
+    name: str
+    kind: Literal["text", "count", "position", "number"]
+    aliases: tuple[str, ...] = ()  # letter case, spaces and punctuation never matter
+    required: bool = True  # whether the table must have the column
+    blank: bool = False  # whether a cell may be empty or NA: it is then "", or NaN among floats
+    label: bool = False  # whether people name things here, so that #12 is a name and opens no comment
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    delimiter: str
+    names: tuple[str, ...]  # through `plain_name`
+    preamble: tuple[str, ...]  # the lines above that open with @, as in a SAM header
+
+
+def plain_name(name: str) -> str:
+    """ "refcounts" for Ref Counts, ref_counts and #REF.COUNTS."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def locate(column: Column, names: Collection[str]) -> str | None:
+    """The first of a column's spellings that is among a header's names."""
+    return next((each for each in map(plain_name, (column.name, *column.aliases)) if each in names), None)
+
+
+def find_header(path: Path, fits: Callable[[Collection[str]], bool]) -> Header | None:
+    """The first line near the top whose names, in any delimiter, satisfy `fits`."""
+    preamble, titles = [], 0.0
+    for number, line in islice(read_lines(path), _COMMENT_LINES):
+        if line.startswith(("@", '"@')):
+            preamble.append(line)
+            continue
+        if line.startswith("##"):
+            continue
+        present = [each for each in DELIMITERS[:-1] if each in line]
+        for delimiter in [*present, " " if present or " " in line.strip() else "\t"]:
+            names = tuple(map(plain_name, split_cells(line[:_MAX_HEADER], delimiter)))
+            if line.startswith("# ") and delimiter == " ":
+                names = names[1:]
+            if fits(names):
+                if len(names) > MAX_COLUMNS or len(line) > _MAX_HEADER:
+                    cause = f"its header is past the limit of {MAX_COLUMNS:,} columns"
+                    raise InputError(path, cause, "Remove the columns that are not needed.")
+                return Header(number, delimiter, names, tuple(preamble))
+        titles += 0.05 if line.startswith("#") else 1
+        if titles > _TITLE_LINES:
+            break
+    return None
+
+
+def header_with(path: Path, columns: Sequence[Column]) -> Header:
+    """The header that has every required column, or an error that names those it lacks."""
+    required = [column for column in columns if column.required]
+    lacking = [required]
+
+    def fits(names: Collection[str]) -> bool:
+        lacking.append([column for column in required if not locate(column, names)])
+        return not lacking[-1] and any(locate(column, names) for column in columns)
+
+    if header := find_header(path, fits):
+        return header
+    missing = ", ".join(column.name for column in min(lacking, key=len))
+    mend = f"The table needs a header line that names {', '.join(column.name for column in required)}."
+    raise InputError(path, f"it has no column named {missing}", mend)

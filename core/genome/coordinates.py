@@ -1,0 +1,32 @@
+"""Places along the whole genome, and finding them among rows that are sorted by contig and position."""
+
+import numpy as np
+
+from core.base.arrays import Ints
+
+_POSITION_BITS = 40  # far more than a chromosome needs, so that padding a place never reaches the next contig
+
+
+def linear_position(contig: Ints | int, position: Ints) -> Ints:
+    """One number that sorts as contig and position do."""
+    return (np.asarray(contig, np.int64) << _POSITION_BITS) + position
+
+
+def contig_and_position(linear: Ints) -> tuple[Ints, Ints]:
+    """The inverse of `linear_position`."""
+    return linear >> _POSITION_BITS, linear & (1 << _POSITION_BITS) - 1
+
+
+def rows_of(contigs: Ints, contig: int) -> slice:
+    """The rows of one contig in a sorted column."""
+    return slice(*np.searchsorted(contigs, np.array([contig, contig + 1], contigs.dtype)))
+
+
+def rows_among(contig: Ints, position: Ints, other_contig: Ints, other_position: Ints) -> Ints:
+    """Each place's row in another sorted list, or -1."""
+    wanted, listed = (
+        linear_position(contig, position),
+        np.append(linear_position(other_contig, other_position), -1),
+    )
+    row = np.searchsorted(listed[:-1], wanted)
+    return np.where(listed[row] == wanted, row, -1)

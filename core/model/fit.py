@@ -1,0 +1,112 @@
+"""What the fit says about a sample and about each of its segments."""
+
+from dataclasses import dataclass
+from enum import IntFlag, auto
+
+from core.base.arrays import Bools, Floats, Ints
+
+EVENT_TYPES = (
+    "normal",
+    "gain/normal",
+    "gain/gain",
+    "normal/loss",
+    "loss/loss",
+    "balanced gain/loss",
+    "unbalanced gain/loss",
+)
+DOUBT_MARKS = ("", "?", "??")
+UNKNOWN = -1  # a number of copies that the data cannot tell
+
+
+class Doubt(IntFlag):
+    """Why a call is marked. The bits are stored in case files, so new ones go at the end."""
+
+    NO_PURITY = auto()
+    POOR_FIT = auto()
+    VAGUE_FRACTION = auto()
+    RIVAL_GENOTYPE = auto()
+    FAINT = auto()
+    SHORT = auto()
+    UNRECORDED = auto()  # only in a case of format 1, which kept the mark and not the reason
+
+
+DOUBT_REASONS = {
+    Doubt.NO_PURITY: "the purity is not known, so the copies are averaged over all cells",
+    Doubt.POOR_FIT: "it fits no genotype well",
+    Doubt.VAGUE_FRACTION: "its share of cells is vague",
+    Doubt.RIVAL_GENOTYPE: "another genotype could explain it",
+    Doubt.FAINT: "it is too faint to be sure of",
+    Doubt.SHORT: "it is short enough to be an artefact",
+    Doubt.UNRECORDED: "it is faint, short enough to be an artefact, or open to another genotype",
+}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One reading of a sample. Purity and ploidy are None where nothing shows them."""
+
+    purity: float | None
+    ploidy: float | None  # mean autosomal copies in tumour cells
+    shift: float  # added to a segment's log2 ratio, it gives the maypole's x: log2(mean copies / 2)
+    doubled: bool
+    score: float  # probability relative to the best fit's, which has 1
+    purity_error: float = 0.0
+
+    @property
+    def baseline(self) -> int:
+        """Copies of each haplotype in a tumour cell where nothing else has changed."""
+        return 1 + self.doubled
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """Log probability of every reading, relative to the best."""
+
+    purity: Floats  # (purities,)
+    shift: Floats  # (shifts,)
+    ploidy: Floats  # (purities, shifts)
+    doubled: Bools  # (purities, shifts)
+    log_score: Floats  # (purities, shifts); -inf where the ploidy is out of range
+
+
+@dataclass(frozen=True)
+class Calls:
+    """The state of each segment under one fit. Each array is (segments,); NaN is not estimable."""
+
+    type: Ints  # index into EVENT_TYPES
+    at_baseline: Bools  # as the germline, or twice that in a doubled sample: nothing to review
+    major: Ints  # copies in the cells that carry the event; UNKNOWN as for minor
+    minor: Ints  # UNKNOWN where there are no heterozygous sites to split the total
+    total: Ints
+    clonal_major: Ints  # copies in most tumour cells
+    clonal_minor: Ints
+    clonal_total: Ints
+    cell_fraction: Floats  # share of all cells; NaN for type normal
+    cell_fraction_error: Floats
+    doubt: Ints  # index into DOUBT_MARKS
+    doubt_reasons: Ints  # bits of Doubt; 0 exactly where there is no mark
+    misfit: Floats  # distance from the call's ribbon, in errors
+    log2_ratio: Floats  # the maypole's x
+    maf: Floats  # the maypole's y: 0.5 where the segment passes as balanced
+    maf_error: Floats
+    major_ratio: Floats  # haplotype copies averaged over all cells; 1 is unchanged
+    minor_ratio: Floats
+    major_ratio_error: Floats
+    minor_ratio_error: Floats
+    rival_major: Ints  # the next-best genotype
+    rival_minor: Ints
+    rival_cell_fraction: Floats
+    rival_probability: Floats
+    recall: Floats  # how often such an event would be called as it is; NaN for type normal
+    manual: Bools  # copies were set by hand
+
+
+@dataclass(frozen=True)
+class ManualCopies:
+    """Copies that the reviewer set. They hold through refits, while the segment keeps its edges."""
+
+    contig: int
+    start: int
+    end: int
+    major: int
+    minor: int

@@ -1,0 +1,31 @@
+"""Quality findings: what was seen in a sample, and what to do about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+# In the order in which they are told: the first ones explain the later ones.
+Code = Literal[
+    "different_individuals",
+    "possible_swap",
+    "sex_mismatch",
+    "contamination",
+    "tumor_in_normal",
+    "few_hets",
+    "noisy_coverage",
+    "no_aberrations",
+    "low_purity",
+    "ambiguous_ploidy",
+]
+FIT_CODES = ("no_aberrations", "low_purity", "ambiguous_ploidy")  # these follow a refit
+
+
+@dataclass(frozen=True)
+class QcFinding:
+    code: Code
+    level: Literal["warn", "fail"]
+    message: str
+
+
+def ranked(findings: Iterable[QcFinding]) -> tuple[QcFinding, ...]:
+    return tuple(sorted(findings, key=lambda finding: get_args(Code).index(finding.code)))

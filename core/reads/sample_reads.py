@@ -1,0 +1,43 @@
+"""A sample's reads, open for fetching by region, under whatever names the file gives its contigs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pysam
+
+from core.genome import Genome, contig_indices, contig_key
+from core.reads.alignments import open_reads
+from core.reads.bgzf import damaged
+
+
+@dataclass(frozen=True)
+class SampleReads:
+    path: Path
+    file: pysam.AlignmentFile
+    spellings: dict[str, str]  # by contig key
+
+    def name_of(self, chrom: str) -> str | None:
+        return self.spellings.get(contig_key(chrom))
+
+    def length_of(self, chrom: str) -> int | None:
+        name = self.name_of(chrom)
+        return self.file.get_reference_length(name) if name else None
+
+    @contextmanager
+    def reading(self) -> Iterator[pysam.AlignmentFile]:
+        try:
+            yield self.file
+        except OSError as error:
+            raise damaged(self.path, "some of its reads cannot be read") from error
+
+
+@contextmanager
+def sample_reads(path: Path, reference: Path | None, genome: Genome) -> Iterator[SampleReads]:
+    with open_reads(path, reference) as file:
+        spellings = {contig_key(name): name for name in reversed(file.references)}
+        for name, index in zip(file.references, contig_indices(genome, file.references), strict=True):
+            if index >= 0:
+                spellings.setdefault(genome.contigs[index].key, name)
+        yield SampleReads(path, file, spellings)

@@ -1,0 +1,1 @@
+"""falcon (Chen et al. 2015), the default segmenter."""

@@ -1,0 +1,27 @@
+"""What the search knows of each locus. Every column adds up over a segment."""
+
+import numpy as np
+
+from core.base.arrays import Floats
+from core.coverage.loci import NORMAL_PER_TUMOR, Loci
+from core.segment.binomial_mixture import MAF_GRID, OUTLIER_SITES, grid_log_likelihood
+
+# From CURVE on: the sites' log likelihood at each of MAF_GRID.
+TUMOR, NORMAL, BINS, HETS, HET_READS, CURVE = range(6)
+
+
+def locus_scores(loci: Loci) -> Floats:
+    """(loci, CURVE + len(MAF_GRID)) float32."""
+    scores = np.zeros((len(loci), CURVE + len(MAF_GRID)), np.float32)
+    scores[:, [TUMOR, NORMAL]] = loci.depth
+    scores[:, BINS] = loci.depth[:, 1] > 0
+    with_hets = np.flatnonzero(np.diff(loci.first_het))
+    if len(with_hets):
+        curve = grid_log_likelihood(loci.counts, 1 / NORMAL_PER_TUMOR, MAF_GRID, OUTLIER_SITES)
+        reads = (loci.counts[:, 0] + loci.counts[:, 1]) / (1 + 1 / NORMAL_PER_TUMOR)
+        per_site = np.column_stack([np.ones(len(reads), np.float32), reads.astype(np.float32), curve])
+        per_site *= loci.weight.astype(np.float32)[:, None]
+        if len(with_hets) < len(per_site):
+            per_site = np.add.reduceat(per_site, loci.first_het[with_hets])
+        scores[with_hets, HETS:] = per_site
+    return scores

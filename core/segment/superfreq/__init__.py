@@ -1,0 +1,1 @@
+"""superFreq's segmenter (Flensburg et al. 2020)."""

@@ -1,0 +1,1 @@
+"""Aligned reads with a known truth, from an outside sequencer model (ART) and aligner (BWA)."""
