@@ -1,7 +1,7 @@
 """Runs first in the bundled program, and stands in for large modules that are imported but never used.
 
 pyqtgraph imports OpenGL. SciPy's optimisers import linear programming, sparse matrices and the FFT, and its
-statistics import integration and interpolation.
+statistics import graphs.
 """
 
 import sys
@@ -11,10 +11,9 @@ LEFT_OUT = (
     "PySide6.QtOpenGL",
     "PySide6.QtOpenGLWidgets",
     "scipy.fft._pocketfft.pypocketfft",
-    "scipy.integrate",
-    "scipy.interpolate",
     "scipy.optimize._highspy._core",
     "scipy.sparse._sparsetools",
+    "scipy.sparse.csgraph",
 )
 # These are simply absent: something in the bundle names them, and nothing that we run loads them.
 NOT_IMPORTED = (

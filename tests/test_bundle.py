@@ -2,6 +2,8 @@
 
 import ast
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -28,3 +30,19 @@ def test_the_program_imports_nothing_that_the_installer_leaves_out():
     }
     assert "scipy.optimize.brentq" in used
     assert [name for name in used if f"{name}.".startswith(absent)] == []
+
+
+AS_BUNDLED = """
+import runpy, sys
+sys.frozen = True
+absent = runpy.run_path("packaging/placeholders.py")["NOT_IMPORTED"]
+sys.modules.update({name: None for name in absent if name.startswith("scipy.")})
+import numpy, core.pipeline
+print(core.variants.filters.quality_penalty(numpy.array([[0.05, 0.5]])).round(2).tolist())
+"""
+
+
+def test_scipy_loads_and_works_beside_the_placeholders():
+    command = [sys.executable, "-c", AS_BUNDLED]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout == "[0.9, 1.0]\n", done.stderr

@@ -13,6 +13,13 @@ WINDOW = 100  # judgement: neighbouring sites that are taken to share one copy n
 # Judgement: scatter beyond this, and beyond the normal's, is taken as true imbalance.
 MAX_DISPERSION = 0.035**2
 MIN_TUMOR_IN_NORMAL = 0.025  # judgement: a smaller estimate is within what shared biases give
+MAX_TUMOR_IN_NORMAL = 0.6  # judgement: beyond it the samples are likelier swapped, or one and the same
+MIN_SITES, MIN_IMBALANCED_SITES = 30, 50  # judgement: to measure any noise, and tumour in the normal
+LOCAL_SITES = 25  # judgement: the run over which imbalance is averaged, which a small event still fills
+PLAIN_IMBALANCE = 0.12  # judgement: well beyond any site's own bias
+# Judgement: mean squared deviates of the normal that chance seldom gives, for a run of sites and for one.
+SKEWED_RUN, MAX_RUN_SKEW, MAX_SITE_SKEW = 9, 2.6, 9
+SKEWED_BIAS = 0.15  # judgement: a site's bias there, about as in a germline duplication
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ def with_allele_noise(noise: Noise, tumor_counts: Ints, normal_counts: Ints, ref
     """Fill in the allelic terms from (sites, 2) counts at autosomal heterozygous sites."""
     paired = bool(normal_counts.any())
     usable = (tumor_counts.sum(axis=1) > 1) & ((normal_counts.sum(axis=1) > 1) | (not paired))
-    if usable.sum() < 30:
+    if usable.sum() < MIN_SITES:
         return noise
     tumor, normal = AlleleFractions.of(tumor_counts[usable]), AlleleFractions.of(normal_counts[usable])
     center = float(np.mean((normal if paired else tumor).fraction)) if reference_first else 0.5
@@ -71,8 +78,8 @@ def expected_fraction(noise: Noise, normal: AlleleFractions) -> tuple[Floats, Fl
     offset = normal.fraction - noise.reference_fraction
     scatter = normal.variance + noise.allele_dispersion
     skew = offset**2 / (scatter + noise.bias_variance)
-    suspect = (uniform_filter1d(skew, 9, mode="reflect") > 2.6) | (skew > 9)
-    prior = np.where(suspect, max(noise.bias_variance, 0.15**2), noise.bias_variance)
+    suspect = (uniform_filter1d(skew, SKEWED_RUN, mode="reflect") > MAX_RUN_SKEW) | (skew > MAX_SITE_SKEW)
+    prior = np.where(suspect, max(noise.bias_variance, SKEWED_BIAS**2), noise.bias_variance)
     trust = prior / (prior + scatter)
     return noise.reference_fraction + trust * offset, prior * (1 - trust)
 
@@ -99,7 +106,7 @@ def _shared_variance(
     A regression on the normal, since choosing sites by the normal's fraction does not bias its slope.
     """
     x, y = normal.fraction - center, tumor.fraction - center
-    local = uniform_filter1d(y**2 - tumor.variance, 25, mode="reflect")
+    local = uniform_filter1d(y**2 - tumor.variance, LOCAL_SITES, mode="reflect")
     balanced = local < max(0.1**2 + normal_excess, float(np.quantile(local, 0.3)))
     weight = balanced / (normal.variance + normal_excess) / (tumor.variance + normal_excess + 0.02**2)
     slope = float(np.clip(np.sum(weight * x * y) / max(np.sum(weight * x * x), 1e-12), 0.0, 0.9))
@@ -112,16 +119,16 @@ def _tumor_in_normal(tumor: AlleleFractions, normal: AlleleFractions, noise: Noi
     center = noise.reference_fraction
     imbalance, scatter = tumor.fraction - center, tumor.variance + noise.bias_variance
     # Only where the haplotypes lie well apart: else a site's own bias decides its side in both samples.
-    imbalanced = uniform_filter1d(imbalance**2 - scatter, 25, mode="reflect") > max(
-        0.12**2, 5 * float(np.median(scatter))
+    imbalanced = uniform_filter1d(imbalance**2 - scatter, LOCAL_SITES, mode="reflect") > max(
+        PLAIN_IMBALANCE**2, 5 * float(np.median(scatter))
     )
-    if imbalanced.sum() < 50:
+    if imbalanced.sum() < MIN_IMBALANCED_SITES:
         return 0.0
     side = np.sign(imbalance[imbalanced])
     in_normal = side * (normal.fraction[imbalanced] - center) * normal.depth[imbalanced]
     in_tumor = side * imbalance[imbalanced] * tumor.depth[imbalanced] / noise.depth_scale
     ones = np.ones(len(side))
-    shares = window_means(in_normal, ones, 25) / window_means(in_tumor, ones, 25)
+    shares = window_means(in_normal, ones, LOCAL_SITES) / window_means(in_tumor, ones, LOCAL_SITES)
     share = float(np.median(shares))
     error = 1.25 * float(np.std(in_normal) / np.mean(in_tumor) / np.sqrt(len(side)))
-    return share if MIN_TUMOR_IN_NORMAL + 2 * error < share < 0.6 else 0.0
+    return share if MIN_TUMOR_IN_NORMAL + 2 * error < share < MAX_TUMOR_IN_NORMAL else 0.0

@@ -11,8 +11,7 @@ from core.coverage.loess import loess
 from core.model.noise import Noise
 
 GC_GROUPS = 20  # judgement: enough knots to follow a smooth curve
-# Judgement: bins in a group. A ratio of two samples has a fainter trend than one sample's depth, so needs
-# more.
+# Judgement: bins in a group. A ratio of two samples has the fainter trend, and so needs more.
 MIN_RATIO_GROUP, MIN_DEPTH_GROUP = 500, 50
 LOCAL_BINS, LOESS_LOCAL_BINS = 201, 51  # judgement: the local copy number is the median of this many bins
 LOESS_SPAN = 0.3  # judgement: of the bins, so that the curve bends at extreme GC but follows no single gene

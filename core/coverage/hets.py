@@ -12,6 +12,11 @@ MIN_MINOR_FRACTION = 0.2  # judgement: below it, mismapped reads are likelier th
 MIN_MINOR_READS = 2  # judgement: one read may be a misread base
 SITE_BIAS = 0.05  # judgement: a true site's allele fraction strays about this far, whatever its depth
 MAX_SKEW = 4.0  # judgement: standard deviations from one half, which loses hardly any true site
+# Judgement: a female's X has about half the autosomes' density of heterozygous sites, and a male's only
+# strays. These shares part the two, by the table's rows or, less surely, by the chromosomes' lengths.
+FEMALE_HETS_BY_ROWS, FEMALE_HETS_BY_LENGTH = 0.2, 0.12
+MIN_X_LOCI = 30  # judgement: with fewer sites expected on X, or fewer bins, chance could decide the sex
+MAX_MALE_DEPTH, MIN_FEMALE_DEPTH = 0.7, 0.8  # judgement: X over the autosomes; in between, it is not said
 
 
 def looks_heterozygous(counts: Ints) -> Bools:
@@ -66,18 +71,17 @@ def infer_sex(evidence: Evidence, hets: Bools) -> Sex | None:
         return None
     x_hets = (hets & outside_pars(genome, "X", sites.contig, sites.position)).sum()
     autosomal_hets = (hets & autosomal(genome)[sites.contig]).sum()
-    # A female's X is about half as heterozygous as her autosomes; a male's shows only stray sites.
     if autosomal_hets > on_autosomes.sum() / 2 and evidence.design == "table":
         # The table lists little else than heterozygous sites, so its rows do not measure territory.
         lengths = np.array([contig.length for contig in genome.contigs], float)
         territory = lengths[bins.contig[on_x][0]] / lengths[np.unique(bins.contig[on_autosomes])].sum()
-        expected, female_share = autosomal_hets * territory, 0.12
+        expected, female_share = autosomal_hets * territory, FEMALE_HETS_BY_LENGTH
     else:
-        expected, female_share = autosomal_hets * on_x.sum() / on_autosomes.sum(), 0.2
-    if expected >= 30:
+        expected, female_share = autosomal_hets * on_x.sum() / on_autosomes.sum(), FEMALE_HETS_BY_ROWS
+    if expected >= MIN_X_LOCI:
         return "female" if x_hets > female_share * expected else "male"
-    if on_x.sum() < 30 or not evidence.matched:
+    if on_x.sum() < MIN_X_LOCI or not evidence.matched:
         return None
     per_base = bins.normal / (bins.end - bins.start + 1)
     x_depth = np.median(per_base[on_x]) / np.median(per_base[on_autosomes])
-    return "male" if x_depth < 0.7 else "female" if x_depth > 0.8 else None
+    return "male" if x_depth < MAX_MALE_DEPTH else "female" if x_depth > MIN_FEMALE_DEPTH else None

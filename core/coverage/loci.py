@@ -24,6 +24,7 @@ MIN_NORMAL_DEPTH = 5  # judgement: fewer reads mark a place that is barely captu
 OUTLIER_LIMIT = 3.0  # judgement: standard deviations that a bin may stand from the median of five
 # Judgement: the rescaled normal is this much deeper, as the tumour carries both errors.
 NORMAL_PER_TUMOR = 16.0
+LOCAL_BINS, LEVEL_BINS = 5, 15  # judgement: running medians that pass over a stray bin, and over its noise
 
 
 @dataclass(frozen=True)
@@ -126,9 +127,9 @@ def _effective_depth(tumor: Floats, normal: Floats, noise: Noise) -> Floats:
         return depth
     tumor, normal = tumor[usable], normal[usable]
     ratio = log_ratio(tumor, normal)[0]
-    local = median_filter(ratio, size=5, mode="mirror")
+    local = median_filter(ratio, size=LOCAL_BINS, mode="mirror")
     # Variances are taken at the local level: a bin's own ratio would weigh it by its error.
-    level = np.exp(median_filter(ratio, size=15, mode="mirror"))
+    level = np.exp(median_filter(ratio, size=LEVEL_BINS, mode="mirror"))
     information = (tumor + normal) * level / (1 + level) ** 2
     counting = log_ratio(normal * np.exp(local), normal)[1]
     reach = OUTLIER_LIMIT * np.sqrt(counting + noise.depth_dispersion)

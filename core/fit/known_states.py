@@ -9,6 +9,7 @@ from core.model.segments import Segments
 
 # Judgement: no change, a loss, a gain and copy-neutral LOH are to be expected in any tumour.
 SIMPLE_CHANGES = ((0, 0), (0, -1), (1, 0), (1, -1))
+SAME_STATE = 0.05  # judgement: haplotype ratios this close are one state
 
 
 def known_states(segments: Segments, fit: Fit) -> Floats:
@@ -27,7 +28,7 @@ def known_states(segments: Segments, fit: Fit) -> Floats:
     changes = np.concatenate([np.array(SIMPLE_CHANGES) * fit.purity, seen])
     kept: list[Floats] = []
     for change in changes:
-        if all(np.abs(change - other).max() > 0.05 for other in kept):
+        if all(np.abs(change - other).max() > SAME_STATE for other in kept):
             kept.append(change)
     ratios = np.maximum(1 + fit.purity * (base - 1) + np.array(kept), 0.005)
     total = ratios.sum(axis=1)

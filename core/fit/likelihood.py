@@ -28,6 +28,7 @@ TUMOR_KINDS = ((0.9, 1.0, SHARED_SUBCLONE, LONE_SUBCLONE), (0.1, 0.5, 0.5, 1.0))
 # Tuned on other seeds of the `exomes` study: the log odds against a doubling, and more for each of no LOH, no
 # later change, and only a few chromosomes seen.
 DOUBLING_COST, UNPROVEN_DOUBLING_COST = 1.0, 3.0
+MIN_PROOF_SHARE = 0.01  # judgement: LOH, or odd copies, over less of the genome may be an artefact
 MIN_PARTIAL_DOUBLED_PLOIDY = 2.7  # judgement: on a few chromosomes, one long LOH would pass for a doubling
 MAX_UNDOUBLED_PLOIDY = 3.4  # judgement: gains one by one seldom go further
 # Judgement: the odds that a call needs over the baseline, as the segment's edges were chosen to suit it.
@@ -41,6 +42,10 @@ MIN_CELL_FRACTION = 0.04  # judgement: one copy in fewer cells moves the depth b
 RIBBONS = ((0, -1), (1, 0), (1, -1), (-1, -1), (1, 1), (2, 0), (2, -1), (2, 1), (-1, 0))
 # Judgement, for speed: a subclone's share of the tumour cells is a multiple of one over these.
 FIT_STEPS, CALL_STEPS = 50, 100
+# Judgement, for speed: a term is negligible beyond these chi-squares, and a ribbon beyond so many errors.
+MAX_CLONAL_CHI_SQUARE, MAX_RIBBON_CHI_SQUARE, FIT_ERRORS, CALL_ERRORS = 50, 30, 5.0, 6
+# Judgement: a segment further than this from every genotype has larger errors than it claims.
+USUAL_CHI_SQUARE = 4
 MAX_GENOTYPES = 128  # no effect on results: room for the clonal genotypes near one segment
 SAFE_FACTORS = 24  # no effect on results: likelihoods that can be multiplied with no underflow
 
@@ -180,7 +185,7 @@ def doubling_cost(observed: Records, purity: float, scale: float, whole_genome: 
         ploidy += segment.genome_share * total
     if doubled <= whole / 2 or (not whole_genome and ploidy < MIN_PARTIAL_DOUBLED_PLOIDY * whole):
         return 0.0
-    unproven = (lost < 0.01 * whole) + (odd < 0.01 * whole) + (not whole_genome)
+    unproven = (lost < MIN_PROOF_SHARE * whole) + (odd < MIN_PROOF_SHARE * whole) + (not whole_genome)
     return DOUBLING_COST + UNPROVEN_DOUBLING_COST * unproven
 
 
@@ -224,11 +229,11 @@ def fit_log_score(observed: Records, purity: float, scale: float, base: int) -> 
         unchanged = clonal = mass = 0.0
         for s in range(_clonal_genotypes(segment, purity, base, scale, genotypes)):
             chi = genotype_chi_square(segment, genotypes[s, 0], genotypes[s, 1], purity, purity, base, scale)
-            if chi < 50:
+            if chi < MAX_CLONAL_CHI_SQUARE:
                 term = genotype_prior(segment, genotypes[s, 0], genotypes[s, 1], base) * math.exp(-chi / 2)
                 unchanged += term * (s == 0)
                 clonal += term * (s > 0)
-        allowed = _allowed_change(segment, 5.0, purity, base, scale)
+        allowed = _allowed_change(segment, FIT_ERRORS, purity, base, scale)
         for ribbon in RIBBONS:
             if not _applies(ribbon, segment):
                 continue
@@ -241,7 +246,7 @@ def fit_log_score(observed: Records, purity: float, scale: float, base: int) -> 
                 chi = genotype_chi_square(
                     segment, base + ribbon[0], base + ribbon[1], fraction, purity, base, scale
                 )
-                if chi < 30:
+                if chi < MAX_RIBBON_CHI_SQUARE:
                     term = prior * math.exp(-chi / 2)
                     subclonal[step] += term
                     mass += term
@@ -303,7 +308,7 @@ def call_segments(
         subclonal, steps, chi = _ribbon_hypotheses(segment, best_clonal, purity, base, scale)
 
         least = min(best_clonal, subclonal.chi_square.min())
-        variance = max(1.0, least / 4)  # a segment that nothing fits has larger errors than it claims
+        variance = max(1.0, least / USUAL_CHI_SQUARE)
         _weigh_clonal(clonal, segment, purity, base, least, variance)
         for r in range(len(subclonal)):
             along = (subclonal[r], steps[r], chi[r])
@@ -339,7 +344,7 @@ def _ribbon_hypotheses(
     subclonal, steps = np.zeros(len(ribbons), _HYPOTHESIS), np.empty((len(ribbons), 2), np.int64)
     chi = np.empty((len(ribbons), CALL_STEPS))
     first = max(math.ceil(MIN_CELL_FRACTION / purity * CALL_STEPS), 2)
-    allowed = _allowed_change(segment, math.sqrt(best_clonal) + 6, purity, base, scale)
+    allowed = _allowed_change(segment, math.sqrt(best_clonal) + CALL_ERRORS, purity, base, scale)
     for r, ribbon in enumerate(ribbons):
         major, minor = base + ribbon[0], _baseline_minor(segment, base) + ribbon[1]
         low, high = _allowed_steps(ribbon, allowed, first, CALL_STEPS - 1, CALL_STEPS)
@@ -384,7 +389,7 @@ def _weigh_ribbon(
     major, minor = 1 + hypothesis.major - base, 1 + hypothesis.minor - _baseline_minor(segment, base)
     prior = genotype_prior(segment, major, minor, 1)
     for step in range(steps[0], steps[1] + 1):
-        if chi[step] - least < 30 * variance:  # else the weight is under a millionth of the best
+        if chi[step] - least < MAX_RIBBON_CHI_SQUARE * variance:
             weight = prior * fraction_prior[step] * math.exp((least - chi[step]) / (2 * variance))
             fraction = purity * step / CALL_STEPS
             by_step[step] += weight

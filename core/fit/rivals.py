@@ -18,6 +18,7 @@ MIN_SHORT_CHANGES = 3  # judgement: short changes that show the purity as well a
 CLOSE_SCORE = 0.1  # judgement: a rival at least this probable, and OTHER_PLOIDY away, leaves the ploidy open
 OTHER_PLOIDY = 0.5  # judgement: a smaller difference in ploidy changes few calls
 AGREEMENT_WEIGHT = 8.0  # judgement: log score for two biopsies having the same copies over the whole genome
+PURITY_REACH = 0.1  # judgement: what counts as near, for MIN_CONCENTRATION
 
 
 def rival_fits(
@@ -98,7 +99,7 @@ def close_rival(fit: Fit, rivals: Sequence[Fit]) -> Fit | None:
 def _shows_purity(landscape: Landscape, best: Fit) -> bool:
     """A lone amplification, say, fits nearly as well at any purity."""
     by_purity = np.exp(landscape.log_score * TEMPERATURE, dtype=float).sum(axis=1)
-    near = np.abs(landscape.purity - (best.purity or 0)) <= 0.1
+    near = np.abs(landscape.purity - (best.purity or 0)) <= PURITY_REACH
     return bool(by_purity[near].sum() >= MIN_CONCENTRATION * by_purity.sum())
 
 

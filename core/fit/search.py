@@ -27,7 +27,7 @@ CHANGE_ERRORS = 6.0
 CHANGE_LOG_SCORE = 10.0  # judgement: or the log score by which all together must beat an unchanged genome
 MIN_PURITY_ERROR = 0.003  # judgement: the error of a purity however deep the reads
 MIN_GENOME_CONTIGS = 10  # judgement: with fewer, the data are only part of a genome
-SAME_PURITY, SAME_PLOIDY = 0.06, 0.3  # judgement: two fits this close give the same calls
+SAME_PURITY, SAME_PLOIDY = 0.06, 0.3  # judgement: two fits this close tell the same story
 
 
 @dataclass(frozen=True)

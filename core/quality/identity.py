@@ -17,6 +17,13 @@ MAX_DISCORDANCE = 0.1  # judgement: neighbours that disagree: about 0.4 for two 
 SWAP_SHARE = 0.03  # judgement: of the genome where only the normal is out of balance
 # Judgement: homozygous sites with a trace of the other allele: about 0.5 when contaminated.
 MAX_FOREIGN_RATE = 0.15
+FAILING_CONTAMINATION = 0.1  # judgement: from here another person's alleles distort the copy-number calls
+MAX_HOMOZYGOUS, MIN_BALANCED = 0.03, 0.2  # judgement: minor fractions that are plainly one allele, and two
+# Judgement: sites in a run, and how many runs it takes, as one may be a germline duplication.
+SWAP_WINDOW, MIN_SWAP_WINDOWS = 25, 3
+SWAP_IMBALANCE = 0.06  # judgement: by which the normal must be the more skewed, as sites' own bias is less
+# Judgement: a site that the patient has one allele at, and a trace of another that error would not give.
+MAX_OWN_MINOR, MIN_FOREIGN_READS, MIN_FOREIGN_FRACTION = 0.02, 3, 0.015
 
 
 def identity_findings(evidence: Evidence, sample: int) -> Iterator[QcFinding]:
@@ -45,7 +52,7 @@ def identity_findings(evidence: Evidence, sample: int) -> Iterator[QcFinding]:
     if share := _foreign_share(tumor, normal, sites.reference_first):
         yield QcFinding(
             "contamination",
-            "fail" if share > 0.1 else "warn",
+            "fail" if share > FAILING_CONTAMINATION else "warn",
             f"About {share:.0%} of the tumour's reads seem to come from another person: it shows alleles "
             "that the patient lacks. Faint calls and rare mutations may be false; sequence a new library "
             "if they matter.",
@@ -77,7 +84,7 @@ def _minor_fraction(counts: Ints) -> np.ndarray:
 def _discordance(tumor: Ints, normal: Ints) -> float:
     """A lost haplotype makes a whole run of sites homozygous; another person, every other site."""
     minor = _minor_fraction(tumor[looks_heterozygous(normal)])
-    balanced = minor[(minor < 0.03) | (minor > 0.2)] > 0.2
+    balanced = minor[(minor < MAX_HOMOZYGOUS) | (minor > MIN_BALANCED)] > MIN_BALANCED
     if balanced.size < MIN_SITES:
         return 0.0
     return float(np.mean(~balanced)) if np.mean(balanced[1:] != balanced[:-1]) > MAX_DISCORDANCE else 0.0
@@ -89,29 +96,29 @@ def _swapped_share(tumor: Ints, normal: Ints) -> float:
     if either.sum() < MIN_SITES:
         return 0.0
     # Somatic mutations are heterozygous in the tumour alone too, but are a minority in any run: use medians.
-    n_windows = either.sum() // 25
+    n_windows = either.sum() // SWAP_WINDOW
 
     def imbalance(counts: Ints) -> np.ndarray:
-        fractions = AlleleFractions.of(counts[either][: 25 * n_windows])
+        fractions = AlleleFractions.of(counts[either][: SWAP_WINDOW * n_windows])
         excess = (fractions.fraction - 0.5) ** 2 - 0.45 * fractions.variance
-        noise = window_means(fractions.variance, np.ones(len(excess)), 25)
-        return np.array([np.median(excess.reshape(-1, 25), axis=1), noise])
+        noise = window_means(fractions.variance, np.ones(len(excess)), SWAP_WINDOW)
+        return np.array([np.median(excess.reshape(-1, SWAP_WINDOW), axis=1), noise])
 
     (of_normal, normal_noise), (of_tumor, tumor_noise) = imbalance(normal), imbalance(tumor)
-    margin = 0.06**2 + 1.5 * np.maximum(normal_noise, tumor_noise)
+    margin = SWAP_IMBALANCE**2 + 1.5 * np.maximum(normal_noise, tumor_noise)
     only_normal = float(np.mean(of_normal > np.maximum(of_tumor, 0) * 2 + margin))
     only_tumor = float(np.mean(of_tumor > np.maximum(of_normal, 0) * 2 + margin))
-    return only_normal if only_normal > only_tumor and only_normal * n_windows >= 3 else 0.0
+    return only_normal if only_normal > only_tumor and only_normal * n_windows >= MIN_SWAP_WINDOWS else 0.0
 
 
 def _foreign_share(tumor: Ints, normal: Ints, reference_first: bool) -> float:
     """The share of reads from another person, or 0."""
     n_hets = looks_heterozygous(normal).sum()
-    homozygous = _minor_fraction(normal) < 0.02
+    homozygous = _minor_fraction(normal) < MAX_OWN_MINOR
     second = normal[:, 1] > normal[:, 0]
     foreign_reads = np.where(second, tumor[:, 0], tumor[:, 1])
     fraction = foreign_reads / (tumor[:, 0] + tumor[:, 1])
-    foreign = homozygous & (foreign_reads >= 3) & (fraction >= 0.015)
+    foreign = homozygous & (foreign_reads >= MIN_FOREIGN_READS) & (fraction >= MIN_FOREIGN_FRACTION)
     alternate = homozygous & second & reference_first
     if alternate.sum() >= MIN_SITES:
         # No somatic mutation restores the reference, so these sites tell contamination from a high burden.

@@ -35,9 +35,8 @@ class Stream:
         self._cursor = np.zeros(4, np.int64)
         self._cursor[LAST_POSITION] = -1
         self._batch = MAX_BLOCK  # grows, so that a region with few reads inflates little beyond them
-        early = max(
-            low - records.MAX_FRAGMENT, 0
-        )  # a read before the region may have its fragment's middle in it
+        # A read before the region may have its fragment's middle in it
+        early = max(low - records.MAX_FRAGMENT, 0)
         self._source: Blocks | CramRecords
         if file.kind == "CRAM":
             self._source = CramRecords(file.path, file.index.path, file.reference, contig, early, high)

@@ -14,6 +14,9 @@ QUALITY_GAP, POOR_MEAN, GOOD_QUALITY, MIN_GOOD_SHARE = 10, 20, 30, 0.1
 PANEL_FRACTION = 0.1  # superFreq 1.2: a panel's normal with more of the variant shows noise
 MANY_COPIES = 10  # superFreq 1.2: times the median depth
 MIN_PENALTY = 0.8  # superFreq 1.3: the lowest factor for one test of quality
+PANEL_PENALTY = 5  # superFreq 1.3: times the panel's allele fraction
+# Judgement: of enough variant reads, nearly all show it at their ends, while most reference reads do not.
+MIN_END_READS, MAX_VARIANT_AT_ENDS, MAX_REFERENCE_AT_ENDS = 3, 0.8, 0.5
 
 
 def flagged(where: Bools, flag: Flag) -> Ints:
@@ -35,7 +38,8 @@ def read_flags(pileup: Pileup) -> tuple[Ints, Floats]:
     flags |= flagged(strand_p < STRAND_P, Flag.STRAND_BIAS)
     # In an amplicon every read of either allele ends at the same place, and that is no warning.
     at_end = pileup.at_read_end / pileup.strand.sum(axis=2).clip(1)
-    flags |= flagged((reads >= 3) & (at_end[:, 1] > 0.8) & (at_end[:, 0] < 0.5), Flag.READ_ENDS)
+    only_variant = (at_end[:, 1] > MAX_VARIANT_AT_ENDS) & (at_end[:, 0] < MAX_REFERENCE_AT_ENDS)
+    flags |= flagged((reads >= MIN_END_READS) & only_variant, Flag.READ_ENDS)
     return flags, np.array([base_p, mapping_p, strand_p])
 
 
@@ -66,7 +70,7 @@ def against_panel(ref: Ints, alt: Ints, panel: Ints, catalogued: Bools) -> tuple
     flags = flagged(noisy & steady, Flag.PANEL_NOISE) | flagged(noisy & ~steady, Flag.PANEL_ERRATIC)
     best = allele_fractions(ref, alt).argmax(axis=0), np.arange(ref.shape[1])
     above = 1 - bdtrc(alt[best] - 1, (ref + alt)[best], level)
-    return flags, above * (1 - 5 * level).clip(0)
+    return flags, above * (1 - PANEL_PENALTY * level).clip(0)
 
 
 def rank_test(histograms: Ints) -> Floats:

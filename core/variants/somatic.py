@@ -21,6 +21,8 @@ MIN_EXCESS = 0.05  # superFreq 1.3: of the tumour's allele fraction over the nor
 MIN_SNVS_IN_NORMAL = 10  # judgement: a few SNVs with reads in the normal may all be artefacts
 # Judgement: from a share that no read would show, up to one half.
 _TUMOR_IN_NORMAL_GRID = np.r_[0, np.geomspace(0.005, 0.5, 40)]
+TUMOR_IN_NORMAL_LOG_ODDS = 7  # judgement: any is reported only if 1,000 times likelier than none
+NORMAL_PENALTY, FULL_DEPTH = 5, 10  # superFreq 1.3: times the normal's allele fraction; reads with no penalty
 
 
 def allele_fractions(ref: Ints, alt: Ints) -> Floats:
@@ -58,9 +60,8 @@ def estimate_tumor_in_normal(ref: Ints, alt: Ints, normal: Ints, prior: float) -
         best = scores.argmax()
         if np.count_nonzero(somatic[best] > shared[held]) >= MIN_SNVS_IN_NORMAL:
             informed = True
-            shares[sample] = (
-                _TUMOR_IN_NORMAL_GRID[best] if scores[best] - scores[0] > 7 else 0.0
-            )  # 1,000 times likelier
+            is_clear = scores[best] - scores[0] > TUMOR_IN_NORMAL_LOG_ODDS
+            shares[sample] = _TUMOR_IN_NORMAL_GRID[best] if is_clear else 0.0
     return shares if informed else None
 
 
@@ -70,7 +71,7 @@ def against_normal(ref: Ints, alt: Ints, normal: Ints, tumor_in_normal: Floats) 
     too_many = (reads >= np.sqrt(depth) / 2) & (bdtrc(reads - 1, depth, level) < MAX_FISHER_P)
     explained = depth * (level - MISCALL_RATE)
     excess = (reads - explained - 3 * np.sqrt(explained)).clip(0)
-    return too_many, (1 - 5 * excess / depth.clip(1)).clip(0)
+    return too_many, (1 - NORMAL_PENALTY * excess / depth.clip(1)).clip(0)
 
 
 def confidence(
@@ -91,7 +92,7 @@ def confidence(
         excess = excess - allele_fractions(*normal.T)
     enough = excess >= MIN_EXCESS
     return np.asarray((clear & enough).any(axis=0)), (
-        certainty * enough * ((ref + alt) / 10).clip(max=1)
+        certainty * enough * ((ref + alt) / FULL_DEPTH).clip(max=1)
     ).max(axis=0)
 
 

@@ -19,6 +19,8 @@ SEARCH_PENALTY = 5.0  # judgement: lenient, as the search only proposes
 MAX_BLOCKS = 400_000  # judgement, for speed: beyond this many loci the search steps over several at once
 MAX_WAVE = 0.04  # judgement: a change that stands out from waves this high is no wave itself
 SHARED_TOLERANCE = 6.0  # judgement: log likelihood that two biopsies may give up to agree on a place
+# Judgement: pairs of runs that measure a wave. More are asked for while true changes still lie among them.
+MIN_ROUGH_PAIRS, MIN_WAVE_PAIRS = 500, 80
 
 
 def candidates(sample: SampleLoci, workers: Workers) -> list[Ints]:
@@ -39,7 +41,7 @@ def measured_waves(sample: SampleLoci, proposed: Sequence[Ints], workers: Worker
     def depth(scores: Floats) -> Floats:
         return scores[:, [TUMOR, NORMAL]][scores[:, BINS] > 0]
 
-    rough = with_waves(sample.noise, [depth(scores) for scores in sample.scores], min_pairs=500)
+    rough = with_waves(sample.noise, [depth(scores) for scores in sample.scores], MIN_ROUGH_PAIRS)
     generous = replace(rough, wave_variance=tuple(max(v, MAX_WAVE**2) for v in rough.wave_variance))
     certain = pruned(replace(sample, noise=generous), proposed, workers)
     stretches = [
@@ -47,7 +49,7 @@ def measured_waves(sample: SampleLoci, proposed: Sequence[Ints], workers: Worker
         for scores, edges in zip(sample.scores, certain, strict=True)
         for low, high in pairwise(edges)
     ]
-    return with_waves(sample.noise, stretches, min_pairs=80)
+    return with_waves(sample.noise, stretches, MIN_WAVE_PAIRS)
 
 
 def segment(sample: SampleLoci, workers: Workers) -> list[Cuts]:
