@@ -1,1 +1,1 @@
-"""Speed and memory: `make workbench`."""
+"""Speed and memory: `make bench`."""

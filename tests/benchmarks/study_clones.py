@@ -1,7 +1,6 @@
 """Clustering at the scale of a hypermutated genome, and the recomputation that follows an edit."""
 
 import multiprocessing
-import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from core.model.lineage import Guidance, Item
 from core.model.snvs import GivenCopies
+from tests.benchmarks.memory import peak_gigabytes
 from tests.core.clones.tables import adjusted_rand, counted, diploid, lineage_of
 from tests.scoreboard import Figure, Remark, at_most
 
@@ -41,7 +41,7 @@ def timed(count):
     lineage_of(snvs, Guidance(frozenset([Item("snv", 0)])), lineage)
     again = time.process_time() - middle
     rand = adjusted_rand(lineage.clones_of(lineage.events.of_snv), clone)
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    gigabytes = peak_gigabytes()
     return middle - began, again, gigabytes, f"{len(lineage.clones)} of 6, adjusted Rand index {rand:.2f}"
 
 

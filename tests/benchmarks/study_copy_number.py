@@ -1,6 +1,6 @@
 """Segmenting two million loci, beside PSCBS; from a table of them to a case; and a refit."""
 
-import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -23,6 +23,12 @@ from core.simulate.counts import Assay, Change, Tumor, random_tumor, simulate_co
 from tests.outside import need
 from tests.scoreboard import Figure, Remark, at_most
 
+MEASURED_COMMAND = """
+import sys, app.cli, tests.benchmarks.memory
+status = app.cli.main()
+print(tests.benchmarks.memory.peak_gigabytes())
+sys.exit(status)
+"""
 PSCBS = """
 suppressMessages(library(PSCBS))
 d <- read.csv(commandArgs(TRUE)[1])
@@ -60,11 +66,11 @@ def write_pileup(evidence, path):
 
 def analysis_cost(table):
     """CPU seconds and peak gigabytes of the command."""
-    command = [Path(sys.executable).with_name("clonelens"), "analyze", "--counts", table, "--force"]
-    process = subprocess.Popen([*command, "-o", table.with_suffix(".clonelens")], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6
+    command = [sys.executable, "-c", MEASURED_COMMAND, "analyze", "--counts", table, "--force"]
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    printed = subprocess.check_output([*command, "-o", table.with_suffix(".clonelens")])
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, float(printed.split()[-1])
 
 
 def refit_figure():

@@ -1,7 +1,6 @@
 """The HMM on a million SNPs, superFreq's segmenter on 20,000 genes, and the cost of recall rates."""
 
 import multiprocessing
-import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 
@@ -17,6 +16,7 @@ from core.fit.refit import with_recall
 from core.model.settings import Settings
 from core.segment.superfreq import segmenter
 from core.simulate.counts import Assay, Change, Tumor, random_tumor, simulate_counts
+from tests.benchmarks.memory import peak_gigabytes
 from tests.scoreboard import Figure, at_most
 
 
@@ -35,7 +35,7 @@ def whole_hmm():
     assay = Assay(n_sites=1_060_000, het_share=1.0, normal_depth=40, tumor_depth=60)
     evidence = simulate_counts([random_tumor(2, 0.7)], 2, assay=assay)
     seconds = cpu_seconds(lambda: profile_samples(evidence, settings, Progress()))[0]
-    return len(evidence.sites.position), seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return len(evidence.sites.position), seconds, peak_gigabytes()
 
 
 def run():

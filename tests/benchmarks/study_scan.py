@@ -18,6 +18,7 @@ from core.reads.alignments import check_alignments
 from core.reads.binning import TILE_BITS
 from core.reads.regions import Counted
 from core.reads.scan import scan
+from tests.benchmarks.memory import peak_gigabytes
 from tests.core.reads.made import contents
 from tests.outside import need, two_biopsies
 from tests.scoreboard import Figure, Remark, at_least, at_most
@@ -49,17 +50,14 @@ def peers(*command):
     return min(times)
 
 
-def peak_gigabytes(work, path):
+def gigabytes_for(work, path):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, work, path).result()
 
 
 def _measured(work, path):
     work(path)
-    (peak,) = (
-        line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM")
-    )
-    return int(peak.split()[1]) / 1e6
+    return peak_gigabytes()
 
 
 def scan_once(path):
@@ -117,10 +115,10 @@ def run():
         what, times = "the same reads as CRAM, over samtools", f"{from_cram:.2f} and {samtools:.2f} CPU-s"
         yield Figure(what, from_cram / samtools, "{:.2f} x", at_most(1.5, goal=1.5), times)
         yield Figure("ten times the reads, CPU", cpu / small, "{:.1f} x", at_most(11, goal=11))
-        few, many = (peak_gigabytes(scan_once, path) for path in (tenth, normal))
+        few, many = (gigabytes_for(scan_once, path) for path in (tenth, normal))
         what, sizes = "ten times the reads, peak memory", f"{few:.2f} to {many:.2f} GB"
         yield Figure(what, many / few, "{:.2f} x", at_most(1.1, goal=1.1), sizes)
-        whole = peak_gigabytes(scan_a_whole_genome, tenth)
+        whole = gigabytes_for(scan_a_whole_genome, tenth)
         what = "memory of a 60x pair with 2 million sites, from drawn counts"
         yield Figure(what, whole, "{:.2f} GB", at_most(2, goal=2))
     minutes = cpu / (30 * 12e6) * PAIR_BASES / 60

@@ -5,12 +5,13 @@ The window runs in a process of its own, so that its start and its memory are it
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+from tests.benchmarks.memory import peak_gigabytes
 
 SITES, CHANGES = 2_000_000, 240
 SCREEN = 1680, 1000
@@ -113,7 +114,7 @@ def measure(path, started):
         QTest.mouseRelease(plot, Qt.MouseButton.LeftButton, pos=grip)
         wait_until(lambda: not document.busy)
         found["held"] = max(gaps)
-        found["memory"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+        found["memory"] = peak_gigabytes()
         ticker.stop()
 
     def drive_and_quit():
@@ -160,7 +161,7 @@ def run():
         ("refit", "from the hand to the refitted calls and tracks (median)", at_most(160)),
     ):
         yield Figure(what, 1000 * found[key], "{:.0f} ms", limits)
-    yield Figure("peak memory", found["memory"] / 1e9, "{:.2f} GB", at_most(1.5, goal=1.5))
+    yield Figure("peak memory", found["memory"], "{:.2f} GB", at_most(1.5, goal=1.5))
 
 
 if __name__ == "__main__":
