@@ -8,7 +8,7 @@ import numpy as np
 
 from core.model.lineage import Guidance, Item
 from core.model.snvs import GivenCopies
-from tests.benchmarks.memory import peak_gigabytes
+from tests.benchmarks.cost import peak_gigabytes
 from tests.core.clones.tables import adjusted_rand, counted, diploid, lineage_of
 from tests.scoreboard import Figure, Remark, at_most
 

@@ -1,6 +1,5 @@
 """Segmenting two million loci, beside PSCBS; from a table of them to a case; and a refit."""
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -20,13 +19,14 @@ from core.fit.refit import at_shift
 from core.model.settings import Settings
 from core.segment.falcon import segmenter
 from core.simulate.counts import Assay, Change, Tumor, random_tumor, simulate_counts
+from tests.benchmarks.cost import cpu_seconds
 from tests.outside import need
 from tests.scoreboard import Figure, Remark, at_most
 
 MEASURED_COMMAND = """
-import sys, app.cli, tests.benchmarks.memory
+import sys, app.cli, tests.benchmarks.cost
 status = app.cli.main()
-print(tests.benchmarks.memory.peak_gigabytes())
+print(tests.benchmarks.cost.peak_gigabytes())
 sys.exit(status)
 """
 PSCBS = """
@@ -67,10 +67,11 @@ def write_pileup(evidence, path):
 def analysis_cost(table):
     """CPU seconds and peak gigabytes of the command."""
     command = [sys.executable, "-c", MEASURED_COMMAND, "analyze", "--counts", table, "--force"]
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    printed = subprocess.check_output([*command, "-o", table.with_suffix(".clonelens")])
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, float(printed.split()[-1])
+    command += ["-o", table.with_suffix(".clonelens")]
+    printed = table.with_suffix(".out")
+    with printed.open("w") as output:
+        seconds = cpu_seconds(subprocess.check_call, command, stdout=output)
+    return seconds, float(printed.read_text().split()[-1])
 
 
 def refit_figure():

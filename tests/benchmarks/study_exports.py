@@ -3,7 +3,6 @@
 An export is timed as the command, from its start to its exit, with the kernels compiled.
 """
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -18,6 +17,7 @@ from core.case.edits import Decide
 from core.export.catalog import FORMATS
 from core.model.svs import no_svs
 from core.model.variants import Variants
+from tests.benchmarks.cost import cpu_seconds
 from tests.benchmarks.study_window import write_case
 from tests.core.case.patient import simulated_snvs
 from tests.scoreboard import Figure, at_most
@@ -59,10 +59,9 @@ def edit_figures(path):
 
 def timed_export(path, name, output):
     command = [sys.executable, "-c", "import sys, app.cli; sys.exit(app.cli.main())", "export", path]
-    before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    subprocess.run([*command, "--format", name, "-o", output], check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.perf_counter() - started, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    started = time.perf_counter()
+    cpu = cpu_seconds(subprocess.check_call, [*command, "--format", name, "-o", output])
+    return time.perf_counter() - started, cpu
 
 
 def export_figures(path):

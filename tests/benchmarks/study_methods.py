@@ -1,7 +1,6 @@
 """The HMM on a million SNPs, superFreq's segmenter on 20,000 genes, and the cost of recall rates."""
 
 import multiprocessing
-import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -16,14 +15,8 @@ from core.fit.refit import with_recall
 from core.model.settings import Settings
 from core.segment.superfreq import segmenter
 from core.simulate.counts import Assay, Change, Tumor, random_tumor, simulate_counts
-from tests.benchmarks.memory import peak_gigabytes
+from tests.benchmarks.cost import cpu_seconds, peak_gigabytes
 from tests.scoreboard import Figure, at_most
-
-
-def cpu_seconds(work):
-    began = time.process_time()
-    outcome = work()
-    return time.process_time() - began, outcome
 
 
 def whole_hmm():
@@ -34,7 +27,7 @@ def whole_hmm():
     )
     assay = Assay(n_sites=1_060_000, het_share=1.0, normal_depth=40, tumor_depth=60)
     evidence = simulate_counts([random_tumor(2, 0.7)], 2, assay=assay)
-    seconds = cpu_seconds(lambda: profile_samples(evidence, settings, Progress()))[0]
+    seconds = cpu_seconds(lambda: profile_samples(evidence, settings, Progress()))
     return len(evidence.sites.position), seconds, peak_gigabytes()
 
 
@@ -49,7 +42,7 @@ def run():
     sample = prepared(evidence, 0, heterozygous(evidence), "female", Workers())
     methods.segment("superfreq", evidence, 0, sample, Workers())  # compiles
     segmenter.snp_terms.cache_clear()
-    seconds = cpu_seconds(lambda: methods.segment("superfreq", evidence, 0, sample, Workers()))[0]
+    seconds = cpu_seconds(lambda: methods.segment("superfreq", evidence, 0, sample, Workers()))
     n_genes = len(gene_starts(evidence.genome, evidence.bins.contig, evidence.bins.start))
     what = f"superFreq's segmenter with its post-processing, {n_genes:,} genes and gaps"
     assert n_genes >= 20_000
@@ -63,6 +56,6 @@ def run():
     ]
     evidence = simulate_counts([Tumor(0.7, tuple(changes)), Tumor(0.5, tuple(changes))], 4)
     profiles = profile_samples(evidence, Settings(), Progress())
-    seconds = cpu_seconds(lambda: [with_recall(profile) for profile in profiles])[0]
+    seconds = cpu_seconds(lambda: [with_recall(profile) for profile in profiles])
     what = f"recall rates for two biopsies of about {len(profiles[0].segments)} segments"
     yield Figure(what, seconds, "{:.2f} CPU-s", at_most(1, goal=1))

@@ -1,7 +1,6 @@
 """The scanner's time and memory, beside mosdepth and samtools, on reads made by ART and BWA."""
 
 import multiprocessing
-import os
 import subprocess
 import tempfile
 import time
@@ -18,7 +17,7 @@ from core.reads.alignments import check_alignments
 from core.reads.binning import TILE_BITS
 from core.reads.regions import Counted
 from core.reads.scan import scan
-from tests.benchmarks.memory import peak_gigabytes
+from tests.benchmarks.cost import cpu_seconds, peak_gigabytes
 from tests.core.reads.made import contents
 from tests.outside import need, two_biopsies
 from tests.scoreboard import Figure, Remark, at_least, at_most
@@ -41,13 +40,7 @@ def ours(paths, threads=1, reference=None):
 
 def peers(*command):
     """The best CPU seconds."""
-    times = []
-    for _ in range(REPEATS):
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        assert process.returncode == 0, command
-        times.append(usage.ru_utime + usage.ru_stime)
-    return min(times)
+    return min(cpu_seconds(subprocess.check_call, command, stdout=subprocess.DEVNULL) for _ in range(REPEATS))
 
 
 def gigabytes_for(work, path):

@@ -1,9 +1,7 @@
 """What a further tumour costs beside mosdepth, and the time to measure 1,000 structural variants."""
 
-import resource
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -13,17 +11,12 @@ from core.model.settings import Inputs, NamedFile, Settings
 from core.pipeline.gather import gather
 from core.reads.sample_reads import sample_reads
 from core.variants.sv_calls import measure_svs
+from tests.benchmarks.cost import cpu_seconds
 from tests.outside import need, two_biopsies
 from tests.scoreboard import Figure, at_most
 from tests.validation.variant_cases import BIOPSIES, variants_of
 
 ONE_THREAD = Settings(threads=1)
-
-
-def cpu_seconds(work, *arguments):
-    began = time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    work(*arguments)
-    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - began
 
 
 def random_svs(path, genome, count):

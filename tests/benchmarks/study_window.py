@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.benchmarks.memory import peak_gigabytes
+from tests.benchmarks.cost import peak_gigabytes
 
 SITES, CHANGES = 2_000_000, 240
 SCREEN = 1680, 1000
