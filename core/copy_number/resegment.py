@@ -6,7 +6,7 @@ import numpy as np
 
 from core.base.arrays import Ints
 from core.base.workers import Workers
-from core.copy_number.stage import sample_loci
+from core.copy_number.prepare import sample_loci
 from core.coverage.hets import heterozygous
 from core.fit.refit import with_fit
 from core.model.evidence import Evidence

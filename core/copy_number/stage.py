@@ -1,28 +1,20 @@
 """From evidence to each tumour's copy-number profile. No file is read here, so it takes seconds at most."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
-from core.base.arrays import Bools
 from core.base.progress import Progress
 from core.base.workers import Workers
 from core.copy_number import methods
-from core.coverage.estimate import estimate_noise
+from core.copy_number.prepare import prepared
 from core.coverage.hets import heterozygous
-from core.coverage.loci import contig_loci
-from core.coverage.tumor_only import for_sex, patient_sex
+from core.coverage.tumor_only import patient_sex
 from core.fit.calls import call
 from core.fit.refit import with_fit
 from core.fit.rivals import rescored_together
 from core.model.evidence import Evidence
-from core.model.noise import Noise
 from core.model.profile import Profile
-from core.model.settings import Settings, Sex
-from core.quality.identity import identity_findings, sex_findings
+from core.model.settings import Settings
+from core.quality.library import library_findings
+from core.quality.patient import patient_findings
 from core.quality.signal import signal_findings
-from core.segment.falcon import segmenter as falcon
-from core.segment.locus_scores import locus_scores
-from core.segment.sample_loci import SampleLoci
 
 
 def profile_samples(evidence: Evidence, settings: Settings, progress: Progress) -> tuple[Profile, ...]:
@@ -54,9 +46,9 @@ def profile_samples(evidence: Evidence, settings: Settings, progress: Progress) 
     for i, fits in enumerate(rescored_together(segments, rivals)):
         noise = samples[i].noise
         findings = (
-            *identity_findings(evidence, i),
-            *sex_findings(evidence, i, hets, inferred_sex, settings.sex),
-            *signal_findings(segments[i], noise),
+            *patient_findings(evidence, i, hets, noise, inferred_sex, settings.sex),
+            *library_findings(evidence, i),
+            *signal_findings(evidence, segments[i], noise),
         )
         calls = call(segments[i], fits[0])
         profile = Profile(
@@ -64,28 +56,3 @@ def profile_samples(evidence: Evidence, settings: Settings, progress: Progress) 
         )
         profiles.append(with_fit(profile, fits[0]))
     return tuple(profiles)
-
-
-def prepared(evidence: Evidence, sample: int, hets: Bools, sex: Sex | None, workers: Workers) -> SampleLoci:
-    """A sample's loci with all of its noise measured: where every segmenter starts."""
-    noise = estimate_noise(evidence, sample, hets)
-    if evidence.reference_fraction and evidence.sites.reference_first and not evidence.matched:
-        noise = replace(noise, reference_fraction=evidence.reference_fraction)
-    loci = sample_loci(evidence, sample, range(len(evidence.genome.contigs)), hets, noise, sex, workers)
-    loci = replace(loci, proposed=falcon.candidates(loci, workers))
-    return replace(loci, noise=falcon.measured_waves(loci, loci.proposed, workers))
-
-
-def sample_loci(
-    evidence: Evidence,
-    sample: int,
-    contigs: Sequence[int],
-    hets: Bools,
-    noise: Noise,
-    sex: Sex | None,
-    workers: Workers,
-) -> SampleLoci:
-    evidence = for_sex(evidence, sex)
-    by_contig = workers.map(lambda contig: contig_loci(evidence, sample, contig, hets, noise, sex), contigs)
-    stretches = [loci for pieces in by_contig for loci in pieces]
-    return SampleLoci(noise, stretches, workers.map(locus_scores, stretches))

@@ -5,15 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from core.base.arrays import Bools
-from core.coverage.allele_noise import with_allele_noise
 from core.coverage.depth_noise import dispersion, with_depth_level
+from core.coverage.germline_terms import with_germline_terms
 from core.coverage.hets import autosomal
 from core.coverage.loci import corrected_depth, usable_bins
 from core.model.evidence import Evidence
 from core.model.noise import Noise
-
-MAX_SITES = 400_000  # judgement: more would not sharpen the allelic terms
-SITES_A_RUN = 1000  # judgement: sites are thinned in runs of ten windows, so that neighbours stay neighbours
+from core.model.settings import Sex
 
 # Judgement: what is assumed where there are too few loci to measure anything.
 UNMEASURED = Noise(
@@ -27,19 +25,14 @@ UNMEASURED = Noise(
 )
 
 
-def estimate_noise(evidence: Evidence, sample: int, hets: Bools) -> Noise:
+def estimate_noise(evidence: Evidence, sample: int, hets: Bools, sex: Sex | None = None) -> Noise:
     """Everything but the waves, which need a first segmentation."""
-    genome, sites, bins = evidence.genome, evidence.sites, evidence.bins
+    genome, bins = evidence.genome, evidence.bins
     trusted = autosomal(genome)
     if not trusted[bins.contig].any():
         trusted[:] = True
     rows = np.flatnonzero(usable_bins(bins.tumors[sample], bins.normal) & trusted[bins.contig])
     noise = with_depth_level(UNMEASURED, bins, sample, rows)
-    chosen = np.flatnonzero(hets & trusted[sites.contig])
-    if len(chosen) > MAX_SITES:  # runs of neighbours, from all over the genome
-        chosen = chosen[np.arange(len(chosen)) // SITES_A_RUN % (1 + len(chosen) // MAX_SITES) == 0]
-    noise = with_allele_noise(
-        noise, sites.tumors[sample, chosen], sites.normal[chosen], sites.reference_first
-    )
+    noise = with_germline_terms(noise, evidence, sample, hets, sex)
     tumor, normal = corrected_depth(evidence, sample, noise, slice(None))
     return replace(noise, depth_dispersion=dispersion(tumor, normal, bins, rows, genome.positioned))

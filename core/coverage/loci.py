@@ -11,10 +11,11 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from core.base.arrays import Bools, Floats, Ints
-from core.coverage.allele_noise import AlleleFractions, expected_fraction
+from core.coverage.alleles import effective_alleles
 from core.coverage.depth_noise import READ_REACH, log_ratio
 from core.coverage.gc import gc_factor
 from core.coverage.hets import autosomal, germline_copies
+from core.coverage.normal import germline_depth
 from core.genome.coordinates import rows_of
 from core.model.evidence import Evidence
 from core.model.noise import Noise
@@ -22,8 +23,6 @@ from core.model.settings import Sex
 
 MIN_NORMAL_DEPTH = 5  # judgement: fewer reads mark a place that is barely captured or mapped
 OUTLIER_LIMIT = 3.0  # judgement: standard deviations that a bin may stand from the median of five
-# Judgement: the rescaled normal is this much deeper, as the tumour carries both errors.
-NORMAL_PER_TUMOR = 16.0
 LOCAL_BINS, LEVEL_BINS = 5, 15  # judgement: running medians that pass over a stray bin, and over its noise
 
 
@@ -59,7 +58,7 @@ def corrected_depth(evidence: Evidence, sample: int, noise: Noise, rows: slice) 
     tumor, normal = bins.tumors[sample, rows].astype(float), bins.normal[rows].astype(float)
     if bins.gc is not None:
         tumor /= gc_factor(noise, bins.gc[rows])
-    return tumor, _without_tumor(normal, np.nan_to_num(tumor), noise)
+    return tumor, germline_depth(evidence, noise, rows, normal, np.nan_to_num(tumor))
 
 
 def contig_loci(
@@ -86,7 +85,7 @@ def contig_loci(
     depth[copies == 0] = 0
     site = site_rows.start + np.flatnonzero(hets[site_rows])
     site = site[copies[np.searchsorted(start, sites.position[site], "right") - 1] == 2]
-    counts = effective_alleles(sites.tumors[sample, site], sites.normal[site], noise)
+    counts = effective_alleles(sites, sample, site, noise)
     weight = (counts[:, :2].sum(axis=1) > 0) * (
         _own_share(sites.position[site]) if genome.positioned else 1.0
     )
@@ -113,13 +112,6 @@ def contig_loci(
     return pieces
 
 
-def _without_tumor(normal: Floats, tumor: Floats, noise: Noise) -> Floats:
-    share = noise.tumor_in_normal
-    if not share:
-        return normal
-    return np.asarray(np.maximum(normal - share * tumor / noise.depth_scale, 0.1 * normal) / (1 - share))
-
-
 def _effective_depth(tumor: Floats, normal: Floats, noise: Noise) -> Floats:
     depth = np.zeros((len(tumor), 2))
     usable = usable_bins(tumor, normal)
@@ -137,24 +129,6 @@ def _effective_depth(tumor: Floats, normal: Floats, noise: Noise) -> Floats:
     tumor = np.where(clipped == ratio, tumor, np.maximum(np.exp(clipped) * (normal + 0.5) - 0.5, 0))
     depth[usable] = np.column_stack([tumor, normal]) / (1 + information * noise.depth_dispersion)[:, None]
     return depth
-
-
-def effective_alleles(tumor_counts: Ints, normal_counts: Ints, noise: Noise) -> Floats:
-    """(sites, 4) counts for falcon's mixture, all at one depth ratio: the bins speak for depth."""
-    tumor = AlleleFractions.of(tumor_counts)
-    normal = AlleleFractions.of(
-        _without_tumor(normal_counts.astype(float), tumor_counts.astype(float), noise)
-    )
-    expected, expected_variance = expected_fraction(noise, normal)
-    shrink = 1 + 4 * np.maximum(tumor.depth - 1, 0) * (expected_variance + noise.allele_dispersion)
-    reads = tumor.depth / shrink * (1 + 1 / NORMAL_PER_TUMOR)
-    shares = [
-        tumor.fraction,
-        1 - tumor.fraction,
-        NORMAL_PER_TUMOR * expected,
-        NORMAL_PER_TUMOR * (1 - expected),
-    ]
-    return np.asarray(np.column_stack(shares) * reads[:, None])
 
 
 def _own_share(position: Ints) -> Floats:

@@ -8,6 +8,7 @@ from typing import Literal
 
 from core.base.arrays import Bools, Floats, Ints
 from core.genome.genome import Genome
+from core.model.library import LibraryFault
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,10 @@ class Bins:
     end: Ints  # (bins,) int64
     normal: Floats  # (bins,) float32 fragments in the normal, or what stands in for it
     tumors: Floats  # (samples, bins) float32 fragments; NaN where a sample's table lacks the row
-    gc: Floats | None = None  # (bins,) float32 share of G and C
+    gc: Floats | None = None  # (bins,) float32 share of G and C; NaN where it is not known
+    poorly_mapped: Floats | None = None  # (bins,) float32 share of reads left out for their mapping quality
+    off_target: Bools | None = None  # (bins,) the wide bins between a capture's targets
+    baseline: Floats | None = None  # (bins,) float32 fragments in the table's column named by --baseline
 
 
 @dataclass(frozen=True)
@@ -73,3 +77,5 @@ class Evidence:
     panel_size: int = 0  # unrelated normals in Bins.normal; with any, the bins' counts are corrected ones
     gene_coverage: GeneCoverage | None = None  # with a panel of two or more
     reference_fraction: float | None = None  # the reference allele's share at the panel's heterozygous sites
+    baseline_name: str | None = None  # the column in Bins.baseline
+    library_faults: tuple[LibraryFault, ...] = ()

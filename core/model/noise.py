@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.base.arrays import Floats
+from core.model.normal_changes import NormalChange
 
 DEPTH_FLOOR = 0.01  # judgement: even a whole chromosome's natural-log depth ratio is off by about this
 MAF_FLOOR = 0.004  # judgement: and its minor allele fraction by about this
@@ -22,6 +23,9 @@ class Noise:
     tumor_in_normal: float = 0.0  # share of the normal's DNA that is like this sample's
     gc_knots: tuple[float, ...] = ()
     gc_effect: tuple[float, ...] = ()  # natural-log ratio that GC content alone gives at each knot
+    foreign_share: float = 0.0  # of the tumour's reads, from another person
+    foreign_in_normal: float = 0.0  # and of the normal's
+    normal_changes: tuple[NormalChange, ...] = ()
 
     def systematic_variance(self, n_bins: Floats) -> Floats:
         """The variance of a segment's natural-log ratio that more reads would not remove."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.fit.observed import MIN_HETS, enough_evidence
+from core.model.evidence import Evidence
 from core.model.noise import Noise
 from core.model.qc import QcFinding
 from core.model.segments import Segments
@@ -15,7 +16,7 @@ NOISY_WAVES = 0.07  # judgement: and of the mean of WAVE_BINS bins: a one-copy c
 WAVE_BINS = 16  # judgement: about a gene's worth of an exome
 
 
-def signal_findings(segments: Segments, noise: Noise) -> Iterator[QcFinding]:
+def signal_findings(evidence: Evidence, segments: Segments, noise: Noise) -> Iterator[QcFinding]:
     n_hets, n_bins = int(segments.n_hets.sum()), int(segments.n_bins.sum())
     if not enough_evidence(segments):
         yield QcFinding(
@@ -44,13 +45,3 @@ def signal_findings(segments: Segments, noise: Noise) -> Iterator[QcFinding]:
             "so small and faint changes may be missed. A reference genome (for GC correction) or a panel "
             "of normals may help.",
         )
-    if noise.tumor_in_normal:
-        yield tumor_in_normal_finding(noise.tumor_in_normal, "it leans to the same alleles")
-
-
-def tumor_in_normal_finding(share: float, seen: str) -> QcFinding:
-    message = (
-        f"About {share:.0%} of the normal looks like this tumour sample: {seen}. The calls allow for that, "
-        "but some mutations may be missed. Use another normal if there is one."
-    )
-    return QcFinding("tumor_in_normal", "warn", message)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from core.base.arrays import Floats
-from core.coverage.loci import NORMAL_PER_TUMOR, Loci
+from core.coverage.alleles import NORMAL_PER_TUMOR
+from core.coverage.loci import Loci
 from core.segment.binomial_mixture import MAF_GRID, OUTLIER_SITES, grid_log_likelihood
 
 # From CURVE on: the sites' log likelihood at each of MAF_GRID.

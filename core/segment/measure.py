@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints
-from core.coverage.loci import NORMAL_PER_TUMOR, Loci
+from core.coverage.alleles import NORMAL_PER_TUMOR
+from core.coverage.loci import Loci
 from core.model.noise import MAF_FLOOR, Noise
 from core.model.segments import Segments
 from core.segment.binomial_mixture import OUTLIER_SITES, fit_ratios

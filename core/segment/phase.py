@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from core.base.arrays import Floats, Ints
-from core.coverage.loci import NORMAL_PER_TUMOR, effective_alleles
+from core.coverage.alleles import NORMAL_PER_TUMOR, effective_alleles
 from core.model.evidence import Evidence
 from core.model.profile import Profile
 from core.segment.binomial_mixture import OUTLIER_SITES, fit_ratios
@@ -17,7 +17,7 @@ def site_phases(evidence: Evidence, profile: Profile, sites: Ints) -> Floats:
     One half where the segment is balanced.
     """
     counted = evidence.sites
-    counts = effective_alleles(counted.tumors[profile.sample, sites], counted.normal[sites], profile.noise)
+    counts = effective_alleles(counted, profile.sample, sites, profile.noise)
     segment = profile.segments.at(counted.contig[sites], counted.position[sites])
     phase = np.full(len(sites), 0.5)
     edges = np.flatnonzero(np.diff(segment, prepend=-2, append=-2))

@@ -10,7 +10,7 @@ from core.fit.search import FitSearch
 from core.model.profile import Profile
 from core.model.qc import ranked
 from core.model.variants import Variants
-from core.quality.signal import tumor_in_normal_finding
+from core.quality.patient import tumor_in_normal_finding
 from core.variants.snv_purity import purity_from_snvs
 
 

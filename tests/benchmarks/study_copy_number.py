@@ -13,7 +13,8 @@ import pandas as pd
 
 from core.base.progress import Progress
 from core.base.workers import Workers
-from core.copy_number.stage import prepared, profile_samples
+from core.copy_number.prepare import prepared
+from core.copy_number.stage import profile_samples
 from core.coverage.hets import heterozygous
 from core.fit.refit import at_shift
 from core.model.settings import Settings

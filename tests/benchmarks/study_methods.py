@@ -8,7 +8,8 @@ import numpy as np
 from core.base.progress import Progress
 from core.base.workers import Workers
 from core.copy_number import methods
-from core.copy_number.stage import prepared, profile_samples
+from core.copy_number.prepare import prepared
+from core.copy_number.stage import profile_samples
 from core.coverage.gene_regions import gene_starts
 from core.coverage.hets import heterozygous
 from core.fit.refit import with_recall

@@ -6,7 +6,7 @@ from scipy import stats
 
 from core.base.workers import Workers
 from core.copy_number.methods import postprocessed
-from core.copy_number.stage import prepared
+from core.copy_number.prepare import prepared
 from core.coverage.hets import heterozygous
 from core.segment.sample_loci import Cuts
 from core.segment.superfreq import segmenter

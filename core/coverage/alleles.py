@@ -1,0 +1,29 @@
+"""A sample's reads at heterozygous sites, corrected and weighed so that plain binomials fit them."""
+
+import numpy as np
+
+from core.base.arrays import Floats, Ints
+from core.coverage.allele_noise import AlleleFractions, expected_fraction
+from core.coverage.normal import without_tumor
+from core.model.evidence import Sites
+from core.model.noise import Noise
+
+# Judgement: the rescaled normal is this much deeper, as the tumour carries both errors.
+NORMAL_PER_TUMOR = 16.0
+
+
+def effective_alleles(sites: Sites, sample: int, rows: Ints, noise: Noise) -> Floats:
+    """(sites, 4) counts for falcon's mixture, all at one depth ratio: the bins speak for depth."""
+    tumor_counts, normal_counts = sites.tumors[sample, rows], sites.normal[rows]
+    tumor = AlleleFractions.of(tumor_counts)
+    normal = AlleleFractions.of(without_tumor(normal_counts.astype(float), tumor_counts.astype(float), noise))
+    expected, expected_variance = expected_fraction(noise, normal)
+    shrink = 1 + 4 * np.maximum(tumor.depth - 1, 0) * (expected_variance + noise.allele_dispersion)
+    reads = tumor.depth / shrink * (1 + 1 / NORMAL_PER_TUMOR)
+    shares = [
+        tumor.fraction,
+        1 - tumor.fraction,
+        NORMAL_PER_TUMOR * expected,
+        NORMAL_PER_TUMOR * (1 - expected),
+    ]
+    return np.asarray(np.column_stack(shares) * reads[:, None])
