@@ -22,3 +22,4 @@ class Profile:
     calls: Calls
     qc: tuple[QcFinding, ...] = ()
     manual: tuple[ManualCopies, ...] = ()
+    excluded: bool = False  # it failed an identity check, and no reviewer has overruled that
