@@ -74,6 +74,7 @@ class NewAnalysisPage(QWidget):
             if field is not self.destination:
                 field.changed.connect(self._files_changed)
         self.options.normal_sample.textChanged.connect(self._files_changed)
+        self.options.baseline.textChanged.connect(self._files_changed)
         self.options.genome.currentIndexChanged.connect(self._files_changed)
         self._files_changed()
         self.setFocusProxy(self.normal)
@@ -118,6 +119,7 @@ class NewAnalysisPage(QWidget):
             somatic=options.somatic.paths,
             sv=options.sv.paths,
             panel=options.panel.paths,
+            baseline=options.baseline.text().strip() or None,
         )
 
     def place(self, kinds: dict[Path, str]) -> list[Path]:

@@ -43,6 +43,10 @@ class OptionsForm(QWidget):
         self.mutations = FileField("Mutation table", "PyClone-VI table. On its own it gives clones only")
         self.normal_sample = QLineEdit(placeholderText="For a VCF of counts: the normal’s sample name")
         self.normal_sample.setAccessibleName("Normal’s name in the VCF")
+        self.baseline = QLineEdit(
+            placeholderText="A count table’s pooled or same-batch normal, such as File3"
+        )
+        self.baseline.setAccessibleName("Baseline column")
         fields = (
             self.reference,
             self.targets,
@@ -53,7 +57,9 @@ class OptionsForm(QWidget):
             self.mutations,
         )
         titled = [(field.edit.accessibleName(), field) for field in fields]
-        files = form(*titled, ("Normal’s name in VCF", self.normal_sample))
+        files = form(
+            *titled, ("Normal’s name in VCF", self.normal_sample), ("Baseline column", self.baseline)
+        )
         self.setLayout(column(files, self._options(), spacing=14))
 
     def _options(self) -> QGridLayout:

@@ -126,6 +126,8 @@ def _add_title(flow: Flow, reviewed: Reviewed) -> None:
     if result.profiles:
         sex = (result.sex or "sex not known") + (" (set by hand)" if result.settings.sex else "")
         normal = "matched normal" if evidence.matched else "no matched normal"
+        if evidence.baseline_name:
+            normal += ", depth baseline"
         facts += [result.genome.assembly or "assembly not known", _DESIGNS[evidence.design], normal, sex]
     if len(reviewed.samples) < len(result.samples):
         facts.append(f"one of {len(result.samples)} biopsies")

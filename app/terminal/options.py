@@ -105,6 +105,7 @@ def _analyze(parser: _Parser) -> None:
     group.add_argument(
         "--normal-sample", action=_Once, metavar="NAME", help="the normal's column in that VCF"
     )
+    _baseline(group)
     _file(group, "--mutations", "FILE", "a PyClone-VI input table")
     _shared_inputs(group)
     several: dict[str, Any] = {"type": Path, "action": "append"}
@@ -141,7 +142,9 @@ def _batch(parser: _Parser) -> None:
         "--scheduler", metavar="ADDR", help="a Dask cluster to use (default: local processes)"
     )
     parser.add_argument("--force", action="store_true", help="also redo the cases that nobody has reviewed")
-    _shared_inputs(parser.add_argument_group("inputs, for each patient who has none in the sheet"))
+    group = parser.add_argument_group("inputs, for each patient who has none in the sheet")
+    _shared_inputs(group)
+    _baseline(group)
     _analysis_settings(parser)
 
 
@@ -163,6 +166,13 @@ def _shared_inputs(group: argparse._ActionsContainer) -> None:
     _file(group, "--germline", "VCF", "sites to use instead of finding them in the normal")
     meaning = "unrelated normals, or a saved panel"
     group.add_argument("--panel", type=Path, nargs="+", action="extend", metavar="FILE", help=meaning)
+
+
+def _baseline(group: argparse._ActionsContainer) -> None:
+    meaning = (
+        "a column of the counts, such as File3, that is an unrelated or pooled normal from the same batch"
+    )
+    group.add_argument("--baseline", action=_Once, metavar="COLUMN", help=meaning)
 
 
 def _analysis_settings(parser: _Parser) -> argparse._ArgumentGroup:

@@ -11,6 +11,7 @@ from typing import Any
 
 from core.base.errors import InputError
 from core.case import SUFFIX
+from core.formats.counts.baseline_column import BASELINE_AND_PANEL
 from core.formats.sample_names import NORMAL
 from core.formats.table import Column, read_table
 from core.formats.table_header import plain_name
@@ -26,6 +27,7 @@ _COLUMNS = (
     Column("role", "text", blank=True),
     Column("file", "text", ("path", "file name", "file path", "bam"), blank=True),
     Column("normal_sample", "text", required=False, blank=True),
+    Column("baseline", "text", ("baseline column",), required=False, blank=True),
 )
 _SINGLE = ("normal", "mutations", "reference", "germline", "targets")
 _ROLES = ("tumor", "counts", *_SINGLE, "somatic", "sv", "panel")
@@ -46,16 +48,19 @@ class _Row:
     role: str
     file: Path | None
     normal_sample: str
+    baseline: str
 
 
 Fault = tuple[int, str]  # the row as a spreadsheet numbers it, and what is wrong
 
 
 def read_sheet(path: Path, folder: Path, shared: Inputs) -> tuple[Patient, ...]:
-    """`shared` holds the reference, targets, germline and panel of patients who have none of their own.
+    """`shared` holds the reference, targets, germline, panel and baseline of patients with none of their own.
 
     What is inside a file is not the sheet's fault: a damaged BAM fails its own patient, later.
     """
+    if shared.baseline and shared.panel:
+        raise InputError("--baseline", BASELINE_AND_PANEL, "Leave out one of them, or name it in the sheet.")
     for _, file in input_files(shared):
         check_file(file)
     by_patient: dict[str, list[_Row]] = defaultdict(list)
@@ -89,11 +94,11 @@ def case_file_name(patient: str) -> str:
 def _rows(path: Path) -> Iterator[_Row]:
     table = read_table(path, _COLUMNS, max_rows=MAX_SHEET_ROWS)
     columns = [table[each.name] if each.name in table else [""] * len(table) for each in _COLUMNS]
-    for line, patient, sample, role, file, normal_sample in zip(table.line.tolist(), *columns, strict=True):
+    for line, patient, sample, role, file, *named in zip(table.line.tolist(), *columns, strict=True):
         known = plain_name(role).replace("tumour", "tumor")
         role = known if known in _ROLES else role
         located = _located(path.absolute().parent, file) if file else None
-        yield _Row(line, unicodedata.normalize("NFC", patient), sample, role, located, normal_sample)
+        yield _Row(line, unicodedata.normalize("NFC", patient), sample, role, located, *named)
 
 
 def _located(folder: Path, typed: str) -> Path:
@@ -116,6 +121,7 @@ def _row_faults(rows: Sequence[_Row], files_needed: bool) -> Iterator[Fault]:
 
 def _patient_faults(rows: Sequence[_Row]) -> Iterator[Fault]:
     name, roles = rows[0].patient, {row.role for row in rows}
+    baselines = [row for row in rows if row.baseline]
     first: dict[tuple[str, object], int] = {}
 
     def earlier(kind: str, value: object, row: _Row) -> int | None:
@@ -129,6 +135,8 @@ def _patient_faults(rows: Sequence[_Row]) -> Iterator[Fault]:
             yield row.line, f"{name} already has a sample named {row.sample!r}, in row {line}"
         elif (is_tumor or row.role == "normal") and row.file and (line := earlier("file", row.file, row)):
             yield row.line, f"{row.file.name} is also the file in row {line}"
+        if row.baseline and row.baseline.casefold() != baselines[0].baseline.casefold():
+            yield row.line, f"{name} already has another baseline, in row {baselines[0].line}"
         if is_tumor and row.sample == NORMAL:
             yield row.line, f"a tumour cannot be named {NORMAL!r}"
         if row.role == "counts" and roles & {"normal", "tumor"}:
@@ -145,13 +153,19 @@ def _inputs(rows: Sequence[_Row], shared: Inputs) -> Inputs:
             files["tumors" if row.role == "tumor" else "counts"] += (NamedFile(row.file, row.sample or None),)
         else:
             files[row.role] = row.file if row.role in _SINGLE else (*files[row.role], row.file)
-    own = Inputs(**files, normal_sample=next((row.normal_sample for row in rows if row.normal_sample), None))
+    own = Inputs(
+        **files,
+        normal_sample=next((row.normal_sample for row in rows if row.normal_sample), None),
+        baseline=next((row.baseline for row in rows if row.baseline), None),
+    )
     if not (own.tumors or own.counts):
         return own
+    if own.counts and not own.panel:
+        own = replace(own, baseline=own.baseline or shared.baseline)
     return replace(
         own,
         reference=own.reference or (shared.reference and shared.reference.absolute()),
         germline=own.germline or (shared.germline and shared.germline.absolute()),
         targets=own.targets or (shared.targets and shared.targets.absolute()),
-        panel=own.panel or tuple(normal.absolute() for normal in shared.panel),
+        panel=own.panel or tuple(normal.absolute() for normal in shared.panel if not own.baseline),
     )

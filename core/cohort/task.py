@@ -79,7 +79,9 @@ def _analyzed(patient: Patient, settings: Settings) -> Outcome:
 def _has_same_inputs(patient: Patient) -> bool:
     """As far as the files that are still there can tell."""
     with Case(patient.case, write=False) as case:
-        sources = case.evidence.sources
+        sources, baseline = case.evidence.sources, case.evidence.baseline_name
+    if (baseline or "").casefold() != (patient.inputs.baseline or "").casefold():
+        return False
     files = input_files(patient.inputs)
     return len(sources) == len(files) and all(
         source.role == role and (not path.exists() or is_same_file(source, path))

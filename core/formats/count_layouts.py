@@ -1,5 +1,6 @@
 """Which table of allele counts a file is, by its columns."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Literal
@@ -29,6 +30,12 @@ _KINDS = (
     "CloneLens reads snp-pileup (Chromosome, Position, File1R, File1A, File2R, File2A), seqz, "
     "a falcon table (chr, pos, AT, BT, AN, BN), GATK allelic counts, and a VCF with AD."
 )
+
+
+def pileup_columns(header: Header) -> list[str]:
+    """File1, File2 and so on: the normal first."""
+    found = (re.fullmatch(r"file([1-9][0-9]{0,5})[ra]", name) for name in header.names)
+    return [f"File{number}" for number in sorted({int(each[1]) for each in found if each})]
 
 
 def table_layout(path: Path) -> tuple[Layout, Header]:

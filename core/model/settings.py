@@ -27,6 +27,7 @@ class Inputs:
     somatic: tuple[Path, ...] = ()
     sv: tuple[Path, ...] = ()
     panel: tuple[Path, ...] = ()
+    baseline: str | None = None  # a column of the counts that is an unrelated or pooled normal
 
 
 @dataclass(frozen=True)

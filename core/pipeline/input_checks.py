@@ -6,6 +6,7 @@ from pathlib import Path
 
 from core.base.errors import InputError
 from core.formats.count_layouts import table_layout
+from core.formats.counts.baseline_column import baseline_columns
 from core.formats.counts.count_table import check_tumor_count
 from core.formats.counts.vcf_depths import normal_column
 from core.formats.germline import check_germline
@@ -63,6 +64,7 @@ def check_inputs(inputs: Inputs, settings: Settings) -> Reads | None:
     if inputs.normal_sample and not any(is_vcf(table.path) for table in inputs.counts):
         cause = "it names a column of a VCF of counts, and there is none"
         raise InputError("--normal-sample", cause, "Leave it out.")
+    baseline_columns(inputs)
     if inputs.mutations:
         read_mutations(inputs.mutations)
     if inputs.germline:

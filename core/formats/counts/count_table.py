@@ -39,6 +39,7 @@ class Counts:
     declared_het: Bools | None = None
     gc: Floats | None = None
     notes: tuple[str, ...] = ()
+    baseline: SampleCounts | None = None  # the column that --baseline names
 
     @cached_property
     def contigs(self) -> tuple[Ints, list[str]]:

@@ -1,12 +1,11 @@
 """FACETS' snp-pileup, falcon's table, Sequenza's seqz and GATK's allelic counts."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 
 from core.base.arrays import Floats
-from core.formats.count_layouts import COLUMNS, PLACE, table_layout
+from core.formats.count_layouts import COLUMNS, PLACE, pileup_columns, table_layout
 from core.formats.counts.count_table import Counts, SampleCounts, check_tumor_count, letters_of
 from core.formats.sam_header import sample_name, sequence_lengths
 from core.formats.table import Table, read_table
@@ -27,12 +26,11 @@ def read_counts_table(path: Path, watch: Watch | None = None) -> Counts:
 
 
 def _pileup(path: Path, header: Header, watch: Watch | None) -> Counts:
-    found = (re.fullmatch(r"file([1-9][0-9]{0,5})[ra]", name) for name in header.names)
-    files = sorted({int(each[1]) for each in found if each})
+    files = pileup_columns(header)
     check_tumor_count(path, len(files) - 1)
-    counts = [Column(f"File{number}{allele}", "count") for number in files for allele in "RA"]
+    counts = [Column(file + allele, "count") for file in files for allele in "RA"]
     table = read_table(path, [*PLACE, *_LETTERS, *counts], watch, header)
-    normal, *tumors = (SampleCounts.of(table[f"File{number}R"], table[f"File{number}A"]) for number in files)
+    normal, *tumors = (SampleCounts.of(table[f"{file}R"], table[f"{file}A"]) for file in files)
     return Counts(
         path, table["chromosome"], table["position"], normal, tuple(tumors), True, {}, _letters(table)
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.base.arrays import Ints
+from core.base.arrays import Floats, Ints
 from core.base.errors import InputError
 from core.formats.cells import MAX_WHOLE
 from core.formats.counts.count_table import Counts, SampleCounts
@@ -78,7 +78,8 @@ def merge(tables: Sequence[Counts], asked_genome: str | None, reference: Mapping
         _gathered(placed, "declared_het", np.zeros(len(places), bool)),
     )
     gc = _gathered(placed, "gc", np.full(len(places), np.nan, np.float32))
-    return Merged(genome, sites, Bins(contig, position, position, normal.depth, depths, gc), tuple(notes))
+    bins = Bins(contig, position, position, normal.depth, depths, gc, baseline=_baseline(placed, len(places)))
+    return Merged(genome, sites, bins, tuple(notes))
 
 
 def _place(counts: Counts, genome: Genome) -> _Placed:
@@ -109,7 +110,7 @@ def _without_repeats(counts: Counts, rows: Ints, places: Ints) -> tuple[Ints, In
     first = np.r_[True, places[1:] != places[:-1]]
     shared = np.flatnonzero(~(first & np.r_[first[1:], True]))
     keys = [] if counts.declared_het is None else [counts.declared_het[rows[shared]]]
-    for sample in filter(None, (counts.normal, *counts.tumors)):
+    for sample in filter(None, (counts.normal, *counts.tumors, counts.baseline)):
         alleles = sample.alleles[rows[shared]]
         keys += [alleles.min(axis=1), np.nan_to_num(sample.depth[rows[shared]]), *alleles.T]
     content = np.array(keys, float)
@@ -151,6 +152,23 @@ def _tumor(table: _Placed, sample: SampleCounts, normal: SampleCounts, number: i
         return tumor
     tumor.alleles[turned] = tumor.alleles[turned, ::-1]
     return tumor
+
+
+def _baseline(placed: Sequence[_Placed], size: int) -> Floats | None:
+    """Tables that each hold the column must hold the same sample in it."""
+    depth, first = np.full(size, np.nan, np.float32), None
+    for table in placed:
+        if (column := table.counts.baseline) is None:
+            continue
+        own, used = column.depth[table.rows], depth[table.places]
+        shared = np.isfinite(own) & np.isfinite(used)
+        if first and (own != used)[shared].sum() > _MAX_MISMATCHES * shared.sum():
+            cause = f"its column {column.name} has other counts than that of {first.name}"
+            mend = "A case has one baseline: count the same file for it in each table, or in one table only."
+            raise InputError(table.counts.path, cause, mend)
+        depth[table.places] = np.where(np.isfinite(used), used, own)
+        first = first or table.counts.path
+    return depth if first else None
 
 
 def _gathered(placed: Sequence[_Placed], field: str, merged: np.ndarray) -> np.ndarray | None:

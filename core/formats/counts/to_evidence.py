@@ -8,9 +8,11 @@ import numpy as np
 from core.base.arrays import Bools
 from core.base.errors import InputError
 from core.base.progress import Progress
+from core.formats.counts.baseline_column import baseline_columns, with_baseline_apart
 from core.formats.counts.count_table import Counts, check_tumor_count
 from core.formats.counts.delimited import read_counts_table
 from core.formats.counts.merge import merge
+from core.formats.counts.uncounted import without_uncounted
 from core.formats.counts.vcf_depths import read_vcf_counts
 from core.formats.sample_names import name_samples
 from core.formats.targets import read_targets
@@ -34,7 +36,9 @@ def evidence_of_tables(inputs: Inputs, settings: Settings, progress: Progress) -
     tables = [_read(file, inputs, progress.part(i * share, (i + 1) * share)) for i, file in enumerate(files)]
     if inputs.normal:
         tables[0] = replace(tables[0], normal=tables[0].tumors[0], tumors=())
-    samples = name_samples(tumors, [[each.name for each in table.tumors] for table in tables if table.tumors])
+    elif inputs.counts:
+        tables = list(map(with_baseline_apart, tables, baseline_columns(inputs)))
+    samples = name_samples(tumors, [[each.name for each in table.tumors] for table in tables[-len(tumors) :]])
     check_tumor_count(files[-1].path, len(samples))
     _check_alike(tables, inputs)
     lengths = reference_lengths(inputs.reference) if inputs.reference else None
@@ -56,7 +60,16 @@ def evidence_of_tables(inputs: Inputs, settings: Settings, progress: Progress) -
         notes += (
             "The positions do not prove an assembly, so there are no bands or genes until one is named.",
         )
-    return Evidence(genome, samples, sites, bins, "table", any(table.normal for table in tables), notes=notes)
+    baseline = next((table.baseline.name for table in tables if table.baseline), None)
+    if baseline:
+        notes += (
+            f"{baseline} was taken as no tumour but the depth baseline: an unrelated or pooled normal from "
+            "the same batch. The matched normal still gives the alleles.",
+        )
+    matched = any(table.normal for table in tables)
+    return without_uncounted(
+        Evidence(genome, samples, sites, bins, "table", matched, notes=notes, baseline_name=baseline)
+    )
 
 
 def at_known_sites(evidence: Evidence, known: KnownSites) -> Evidence:
