@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
+FaultKind = Literal["long_reads", "spliced_reads", "no_qualities", "unmarked_duplicates"]
+
 
 @dataclass(frozen=True)
 class LibraryFault:
     sample: int | None  # index into Evidence.samples; None for the normal
-    kind: Literal["long_reads", "spliced_reads", "no_qualities", "unmarked_duplicates"]
-    share: float  # of the file's reads
+    kind: FaultKind
+    share: (
+        float  # of the file's usable reads; for duplicates, the least share of its fragments that are copies
+    )

@@ -34,13 +34,13 @@ MIN_SHARED_ROWS = 0.6  # judgement: tables that share fewer of their rows were c
 def from_reads(
     files: Sequence[Alignments], genome: Genome, inputs: Inputs, settings: Settings, progress: Progress
 ) -> PanelOfNormals:
-    """Without targets, the bins are those that suit the first normal."""
+    """Without targets, the bins are those that suit the first normal. Its reads give their GC content too."""
     bins = padded(read_targets(inputs.targets, genome)[0], genome) if inputs.targets else None
     alleles: list[Ints] = [np.zeros((0, 2), np.int32)]
     counts, gc = [], None
     for i, file in enumerate(files):
         part = _staged(progress.part(i / len(files), (i + 1) / len(files)), i, len(files))
-        if bins is None or (inputs.reference and i < NORMALS_FOR_BIAS):
+        if bins is None or i == 0 or (inputs.reference and i < NORMALS_FOR_BIAS):
             found = scan(file, [], genome, settings, part, reference=inputs.reference, bins=bins)
             bins, gc = Spans(found.bins.contig, found.bins.start, found.bins.end), found.bins.gc
             counts.append(found.bins.normal)

@@ -64,8 +64,13 @@ def _from_reads(
         reference=inputs.reference,
         bins=panel.bins if panel else None,
     )
+    bins = found.bins
+    if panel and panel.gc is not None and bins.gc is not None and not inputs.reference:
+        # The panel's may be a reference's, and is known where a lone tumour has lost both copies
+        bins = replace(bins, gc=np.where(np.isnan(panel.gc), bins.gc, panel.gc))
     matched, notes = reads.normal is not None, (*found.notes, *notes)
-    return Evidence(genome, samples, found.sites, found.bins, found.design, matched, notes=notes), germline
+    evidence = Evidence(genome, samples, found.sites, bins, found.design, matched, notes=notes)
+    return replace(evidence, library_faults=found.library_faults), germline
 
 
 def _panel_share(inputs: Inputs) -> float:

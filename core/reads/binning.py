@@ -49,8 +49,9 @@ def recognize_design(
     """Judges by the normal, or by all the tumours together where there is none."""
     deepest: dict[tuple[int, int], int] = {}  # each megabase's most fragments in a tile
     for region in regions:
-        blocks, firsts = np.unique(region.tiles >> _BLOCK_BITS, return_index=True)
-        most = np.maximum.reduceat(_guiding_counts(region.fragments, matched), firsts)
+        held = region.fragments.any(axis=0)
+        blocks, firsts = np.unique(region.tiles[held] >> _BLOCK_BITS, return_index=True)
+        most = np.maximum.reduceat(_guiding_counts(region.fragments, matched)[held], firsts)
         for block, count in zip(blocks.tolist(), most.tolist(), strict=True):
             deepest[region.contig, block] = max(count, deepest.get((region.contig, block), 0))
     # Only megabases that have a read count, so that a file of one chromosome is a genome too

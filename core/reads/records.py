@@ -24,8 +24,10 @@ STRIP_BITS = 6  # the pile is marked as used in strips of 64 positions, so that 
 NEEDS_BYTES, PAST_WINDOW, PAST_CONTIG, MALFORMED, OVERSIZED, UNSORTED = range(6)
 # The slots of its `cursor`
 AT, FILLED, N_LIVE, LAST_POSITION = range(4)
-# The slots of its `tally`
+# The slots of its `tally`: reads by what the filters made of them, then what the usable ones are like
 USABLE, UNMAPPED, NOT_PRIMARY, FAILED, DUPLICATE, LOW_MAPQ = range(6)
+LONG, SPLICED, NO_QUALITIES, FRAGMENTS, SAME_ENDS, NEARLY_SAME_ENDS, TALLY_SLOTS = range(6, 13)
+RECENT_SLOTS = 4 * (MAX_FRAGMENT + 1)  # in its `recent`
 
 # Offsets from the start of a record, its size field included
 _CONTIG, _POSITION, _NAME_SIZE, _MAPQ, _N_CIGAR, _FLAG, _N_BASES = 4, 8, 12, 13, 16, 18, 20
@@ -236,6 +238,33 @@ def _filter_outcome(flag: int, mapq: int, min_mapq: int) -> int:
 
 
 @kernel
+def _tally_read(data: Ints, record: int, span: int, tally: Ints) -> None:
+    n_bases, (at, count) = _int32(data, record + _N_BASES), _cigar(data, record)
+    spliced = False
+    for i in range(1, count - 1):
+        spliced |= data[_u(at + 4 * i)] & 15 == 3
+    tally[SPLICED] += spliced
+    tally[LONG] += (n_bases if n_bases or spliced else span) > MAX_FRAGMENT
+    bases = record + _NAME + as_int64(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
+    tally[NO_QUALITIES] += n_bases == 0 or data[_u(bases + (n_bases + 1) // 2)] == 0xFF
+
+
+@kernel
+def _tally_ends(position: int, length: int, flag: int, counting: bool, recent: Ints, tally: Ints) -> None:
+    """Whether an earlier fragment has this one's ends, and whether one lies a single base to its left.
+
+    Chance gives both, but copying gives only the first. For each length and strand, `recent` holds the last
+    even and the last odd position at which such a fragment began.
+    """
+    slot = 4 * length + (flag >> 3 & 2) + (position & 1)
+    if counting:
+        tally[FRAGMENTS] += 1
+        tally[SAME_ENDS] += recent[_u(slot)] == position
+        tally[NEARLY_SAME_ENDS] += recent[_u(slot ^ 1)] == position - 1
+    recent[_u(slot)] = position
+
+
+@kernel
 def _fault(data: Ints, record: int, filled: int) -> int:
     """Why the record cannot be read yet, or at all; -1 if it can."""
     if record + 4 > filled:
@@ -264,8 +293,10 @@ def walk(
     min_mapq: int,
     min_baseq: int,
     tally: Ints,
+    recent: Ints,
     tile_bits: int,
     fragments: Ints,
+    starts: Ints,
     pile: Ints,
     used: Ints,
     overlap: Ints,
@@ -278,8 +309,10 @@ def walk(
 
     `fragments` has a slot for each tile from `low`, `pile` four for each position (or none, to leave the
     bases out), and `used` one for each strip. `overlap` is as long as `pile`, and is zero before and after.
+    `starts` is (2, strips): the usable reads that begin in each, and those that only map too poorly.
     """
     data, pile, overlap = _borrowed(data), _borrowed(pile), _borrowed(overlap)
+    tally, recent = _borrowed(tally), _borrowed(recent)
     at, filled, n_old = cursor[AT], cursor[FILLED], cursor[N_LIVE]
     last = cursor[LAST_POSITION]
     # Reads that wait for an overlapping mate, chained by the hash of their name
@@ -309,6 +342,8 @@ def walk(
             at += 4 + _int32(data, record)
             outcome = _filter_outcome(flag, as_int64(data[_u(record + _MAPQ)]), min_mapq)
             tally[outcome] += position >= low
+            if position >= low and outcome in (USABLE, LOW_MAPQ):
+                starts[int(outcome == LOW_MAPQ), (position - low) >> STRIP_BITS] += 1
             if outcome != USABLE:
                 continue
         span = _span(data, record)
@@ -322,9 +357,14 @@ def walk(
         mate_is_here = has_mate and _int32(data, record + _MATE_CONTIG) == contig
         template = _int32(data, record + _TEMPLATE)
         if mate_is_here and 0 < abs(template) <= MAX_FRAGMENT:
-            middle = position + template // 2 if template > 0 else -1
+            length = template
         else:
-            middle = -1 if has_mate and flag & 0x80 else position + span // 2
+            length = -1 if has_mate and flag & 0x80 else span
+        middle = position + length // 2 if length >= 0 else -1
+        if not is_old and position >= low:
+            _tally_read(data, record, span, tally)
+        if not is_old and 0 < length <= MAX_FRAGMENT:
+            _tally_ends(position, length, flag, position >= low, recent, tally)
         if counting and low <= middle < high:
             fragments[(middle - low) >> tile_bits] += 1
 

@@ -46,9 +46,11 @@ class Counted:
 
     contig: int
     sites: Ints  # rows as `sites.pick` writes them
-    tiles: Ints  # (tiles,) the numbers, along the contig, of those that have a fragment
+    tiles: Ints  # (tiles,) the numbers, along the contig, of those that a read or a fragment's middle is in
     fragments: Ints  # (files, tiles)
-    tally: Ints  # (files, verdicts) reads by what the filters made of them
+    letters: Ints  # (2, tiles) positions at which all files' bases are mostly G or C, and mostly A or T
+    starts: Ints  # (2, tiles) usable and poorly mapped reads that begin there; the normal's if there is one
+    tally: Ints  # (files, slots) as `records.walk` keeps it
 
 
 def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counted]:
@@ -84,6 +86,15 @@ def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counte
         pool.shutdown(wait=not wait([each for each in pending if not each.cancel()], timeout=1).not_done)
 
 
+def tally_of(regions: Sequence[Counted], file: int) -> Ints:
+    return sum((region.tally[file] for region in regions), np.zeros(records.TALLY_SLOTS, np.int64))
+
+
+def narrowed(counts: Ints) -> Ints:
+    """In the smallest type that holds them, as a genome has 24 million tiles."""
+    return counts.astype(np.min_scalar_type(counts.max(initial=0)), order="C")
+
+
 def own_contigs(file: Alignments, genome: Genome) -> dict[int, int]:
     """The file's own number for each of the genome's contigs on which it has reads."""
     assert file.index
@@ -98,20 +109,27 @@ def _count_region(
     piles, overlap = np.zeros((n_files, lanes), np.int32), np.zeros(lanes, np.int32)
     used = np.zeros(WINDOW >> records.STRIP_BITS, np.uint8)
     window_fragments = np.zeros((n_files, WINDOW >> plan.tile_bits), np.int32)
+    traits = np.zeros((4, len(used)), np.int32)
+    letters, starts = traits[:2], traits[2:]
+    # A tumour's gain of one copy of a repeat would move the share of poorly mapped reads at every other
+    tumors_starts = np.zeros_like(starts) if plan.matched else starts
     rows = np.empty((WINDOW, 3 + 2 * n_files), np.int32)
-    tile_rows = np.empty((window_fragments.shape[1], 1 + n_files), np.int32)
+    tile_rows = np.empty((window_fragments.shape[1], 1 + n_files + len(traits)), np.int32)
     known = _known_sites(plan.germline, contig, low, high)
     known_positions = known[:, 0].astype(np.int64)
     site_parts, tile_parts = [rows[:0]], [tile_rows[:0]]
-    tally = np.zeros((n_files, records.LOW_MAPQ + 1), np.int64)
+    tally = np.zeros((n_files, records.TALLY_SLOTS), np.int64)
     with ExitStack() as stack:
         streams = [
             (i, stack.enter_context(closing(Stream(plan.files[i], own, low, high, plan.settings))))
             for i, own in enumerate(in_files)
             if own is not None
         ]
-        targets = [(window_fragments[i], piles[i], used, overlap) for i in range(n_files)]
-        start = low
+        targets = [
+            (window_fragments[i], tumors_starts if i else starts, piles[i], used, overlap)
+            for i in range(n_files)
+        ]
+        start, discover, grid = low, plan.germline is None, 1 << max(plan.tile_bits, records.STRIP_BITS)
         while start < high:
             progress.check()
             stop = min(start + WINDOW, high)
@@ -120,20 +138,21 @@ def _count_region(
                     stream.count(start, stop, plan.tile_bits, targets[i], progress)
             here = known[slice(*known_positions.searchsorted((start, stop)))] if len(known) else known
             n_sites = sites.pick(
-                piles, used, records.STRIP_BITS, start, plan.matched, plan.germline is None, here, rows
+                piles, used, records.STRIP_BITS, start, plan.matched, discover, here, rows, letters
             )
             site_parts.append(rows[:n_sites].copy())
-            n_tiles = sites.take_tiles(window_fragments, start >> plan.tile_bits, tile_rows)
+            n_tiles = sites.take_tiles(
+                window_fragments, traits, start, plan.tile_bits, records.STRIP_BITS, tile_rows
+            )
             tile_parts.append(tile_rows[:n_tiles].copy())
-            start = max(stop, min(stream.next_position for _, stream in streams) & -(1 << plan.tile_bits))
+            start = max(stop, min(stream.next_position for _, stream in streams) & -grid)
             done[0] = min(start, high) - low
         for i, stream in streams:
             tally[i] = stream.tally
     tiles = np.concatenate(tile_parts)
-    narrowest = np.min_scalar_type(tiles[:, 1:].max(initial=0))  # a genome has 24 million tiles
-    return Counted(
-        contig, np.concatenate(site_parts), tiles[:, 0].copy(), tiles[:, 1:].T.astype(narrowest), tally
-    )
+    counts = tiles[:, 1:].T
+    by_tile = narrowed(counts[:n_files]), narrowed(counts[n_files:-2]), narrowed(counts[-2:])
+    return Counted(contig, np.concatenate(site_parts), tiles[:, 0].copy(), *by_tile, tally)
 
 
 def _known_sites(germline: KnownSites | None, contig: int, low: int, high: int) -> Ints:

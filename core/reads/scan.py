@@ -13,12 +13,15 @@ from core.base.progress import Progress
 from core.genome.genome import Genome
 from core.genome.landmarks import masked
 from core.model.evidence import Bins, Sites
+from core.model.library import LibraryFault
 from core.model.places import KnownSites, Spans
 from core.model.settings import Settings
 from core.reads import binning, scan_notes
 from core.reads.alignments import Alignments, check_same_assembly, indexed
+from core.reads.bin_traits import bin_traits
+from core.reads.library_faults import library_faults
 from core.reads.reference import gc_shares, letters_at
-from core.reads.regions import LETTERS, MAX_FILES, Counted, Plan, count_regions
+from core.reads.regions import LETTERS, MAX_FILES, Counted, Plan, count_regions, narrowed
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Scan:
     bins: Bins
     design: binning.Design
     notes: tuple[str, ...]
+    library_faults: tuple[LibraryFault, ...]
 
 
 def scan(
@@ -62,18 +66,20 @@ def scan(
     if reference:
         letters = letters_at(reference, genome, sites.contig, sites.position, progress.part(0.95, 0.97))
         sites = _reference_first(sites, letters)
+    gc, poorly_mapped = bin_traits(regions, bins)
     depth = Bins(
         bins.contig.astype(np.int32),
         bins.start.astype(np.int64),
         bins.end.astype(np.int64),
         normal=(counts[0] if matched else bins.end - bins.start + 1).astype(np.float32),
         tumors=counts[int(matched) :].astype(np.float32),
-        gc=gc_shares(reference, genome, bins, progress.part(0.97, 1)) if reference else None,
+        gc=gc_shares(reference, genome, bins, progress.part(0.97, 1)) if reference else gc,
+        poorly_mapped=poorly_mapped,
     )
     missing, why_missing = scan_notes.unsequenced(plan, depth)
     depth.tumors[missing] = np.nan
     notes += (scan_notes.MIXED_DESIGNS,) * coverage.mixed + why_missing + scan_notes.on_bases(plan, sites)
-    return Scan(sites, depth, coverage.design, notes)
+    return Scan(sites, depth, coverage.design, notes, library_faults(regions, plan))
 
 
 def count_fragments(
@@ -114,8 +120,11 @@ def _count_in(bins: Spans, plan: Plan, progress: Progress) -> tuple[list[Counted
             region.tiles, region.fragments, bins.start[rows] - 1, bins.end[rows]
         )
         tiles, firsts = np.unique(region.tiles >> binning.TILE_BITS, return_index=True)
-        fragments = np.add.reduceat(region.fragments, firsts, axis=1, dtype=np.int32)
-        regions.append(replace(region, tiles=tiles, fragments=fragments))
+        fragments, letters, starts = (
+            narrowed(np.add.reduceat(each, firsts, axis=1, dtype=np.int32))
+            for each in (region.fragments, region.letters, region.starts)
+        )
+        regions.append(replace(region, tiles=tiles, fragments=fragments, letters=letters, starts=starts))
     return regions, counts
 
 

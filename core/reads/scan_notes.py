@@ -11,7 +11,7 @@ from core.model.evidence import Bins, Sites
 from core.model.settings import Settings
 from core.reads import records
 from core.reads.alignments import Alignments
-from core.reads.regions import Counted, Plan, own_contigs
+from core.reads.regions import Counted, Plan, own_contigs, tally_of
 
 MIXED_DESIGNS = (
     "Some files cover the whole genome and others only parts of it, as an exome does. "
@@ -30,7 +30,7 @@ def on_filters(files: Sequence[Alignments], regions: list[Counted], settings: Se
     }
     notes = [note for file in files for note in file.notes]
     for i, file in enumerate(files):
-        tally = sum((region.tally[i] for region in regions), np.zeros(len(reasons) + 1, np.int64))
+        tally = tally_of(regions, i)[: records.LOW_MAPQ + 1]
         taken = ", ".join(f"{tally[why]:,} {words}" for why, words in reasons.items() if tally[why])
         if not tally.any():
             raise InputError(

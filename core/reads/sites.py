@@ -86,14 +86,35 @@ def _count_other_alleles(piles: Ints, start: int, total: Ints, others: Ints) -> 
 
 
 @kernel
+def _count_letters(total: Ints) -> tuple[int, int]:
+    """A strip's positions at which most bases are G or C, and those at which most are A or T."""
+    strong = weak = 0
+    for i in range(len(total) // 4):
+        lead = total[np.uint64(4 * i + 1)] + total[np.uint64(4 * i + 2)]
+        lead -= total[np.uint64(4 * i)] + total[np.uint64(4 * i + 3)]
+        strong += lead > 0
+        weak += lead < 0
+    return strong, weak
+
+
+@kernel
 def pick(
-    piles: Ints, used: Ints, strip_bits: int, low: int, matched: bool, discover: bool, known: Ints, rows: Ints
+    piles: Ints,
+    used: Ints,
+    strip_bits: int,
+    low: int,
+    matched: bool,
+    discover: bool,
+    known: Ints,
+    rows: Ints,
+    letters: Ints,
 ) -> int:
     """Write a row for each site of the window at `low`, clear the window, and return the number of rows.
 
     `piles` is (samples, 4 * positions), the normal first if `matched`. `known` is (sites, 3): a position
     and two lanes. A row is those three numbers, then each sample's reads of the two alleles.
     Without `discover`, a place where the normal shows two alleles is kept only if it is known.
+    `letters` is (2, strips), and takes each used strip's positions of G or C, and of A or T.
     """
     n_rows = next_known = 0
     total, others = np.empty(4 << strip_bits, np.int32), np.empty(1 << strip_bits, np.int32)
@@ -103,6 +124,7 @@ def pick(
         used[strip] = 0
         start = strip << strip_bits
         _count_other_alleles(piles, start, total, others)
+        letters[0, strip], letters[1, strip] = _count_letters(total)
         while next_known < len(known) and known[next_known, 0] < low + start + len(others):
             if known[next_known, 0] >= low + start:
                 others[known[next_known, 0] - low - start] = _KNOWN + next_known
@@ -129,15 +151,30 @@ def pick(
 
 
 @kernel
-def take_tiles(fragments: Ints, first_tile: int, rows: Ints) -> int:
-    """Move each tile that has a fragment to a row: its number, then each sample's count. Returns how many."""
-    n_rows = 0
+def take_tiles(fragments: Ints, traits: Ints, low: int, tile_bits: int, strip_bits: int, rows: Ints) -> int:
+    """Move each tile that holds anything to a row, and return how many.
+
+    A row is the tile's number, each sample's fragments, and the `traits` of the strips that begin in it.
+    """
+    n_rows, n_samples, strip = 0, len(fragments), 0
     for tile in range(fragments.shape[1]):
-        total = 0
-        rows[n_rows, 0] = first_tile + tile
-        for sample in range(len(fragments)):
-            rows[n_rows, 1 + sample] = fragments[sample, tile]
+        total, first = 0, strip
+        while strip << strip_bits < (tile + 1) << tile_bits:
+            for trait in range(len(traits)):
+                total += traits[trait, strip]
+            strip += 1
+        for sample in range(n_samples):
             total += fragments[sample, tile]
+        if total == 0:
+            continue
+        rows[n_rows, 0] = (low >> tile_bits) + tile
+        for sample in range(n_samples):
+            rows[n_rows, 1 + sample] = fragments[sample, tile]
             fragments[sample, tile] = 0
-        n_rows += total > 0
+        for trait in range(len(traits)):
+            rows[n_rows, 1 + n_samples + trait] = 0
+            for each in range(first, strip):
+                rows[n_rows, 1 + n_samples + trait] += traits[trait, each]
+                traits[trait, each] = 0
+        n_rows += 1
     return n_rows

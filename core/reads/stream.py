@@ -26,7 +26,7 @@ class Stream:
 
     def __init__(self, file: Alignments, contig: int, low: int, high: int, settings: Settings) -> None:
         assert file.index
-        self.tally = np.zeros(records.LOW_MAPQ + 1, np.int64)
+        self.tally = np.zeros(records.TALLY_SLOTS, np.int64)
         self.next_position = low  # nothing lies before it
         self._file, self._contig = file, contig
         self._min_mapq, self._min_baseq = settings.min_mapq, min(max(settings.min_baseq, 0), 255)
@@ -34,6 +34,7 @@ class Stream:
         self._live: Ints = np.empty(0, np.int64)
         self._cursor = np.zeros(4, np.int64)
         self._cursor[LAST_POSITION] = -1
+        self._recent = np.full(records.RECENT_SLOTS, -NOWHERE, np.int64)
         self._batch = MAX_BLOCK  # grows, so that a region with few reads inflates little beyond them
         # A read before the region may have its fragment's middle in it
         early = max(low - records.MAX_FRAGMENT, 0)
@@ -45,15 +46,13 @@ class Stream:
             block, self._skip = divmod(file.index.offset(contig, early), 1 << 16)
             self._source = Blocks(file.path, block)
 
-    def count(
-        self, low: int, high: int, tile_bits: int, into: tuple[Ints, Ints, Ints, Ints], progress: Progress
-    ) -> None:
-        """Add the window's reads to the last four arguments of `records.walk`."""
+    def count(self, low: int, high: int, tile_bits: int, into: tuple[Ints, ...], progress: Progress) -> None:
+        """Add the window's reads to the last five arguments of `records.walk`."""
         cursor, new_window = self._cursor, True
         while True:
             status = records.walk(
                 self._data, cursor, self._live, self._contig, low, high, new_window,
-                self._min_mapq, self._min_baseq, self.tally, tile_bits, *into,
+                self._min_mapq, self._min_baseq, self.tally, self._recent, tile_bits, *into,
             )  # fmt: skip
             if status != records.NEEDS_BYTES:
                 break

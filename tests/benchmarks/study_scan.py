@@ -15,6 +15,7 @@ from core.genome.assemblies import recognize, whole_genome
 from core.model.settings import Settings
 from core.reads.alignments import check_alignments
 from core.reads.binning import TILE_BITS
+from core.reads.records import TALLY_SLOTS
 from core.reads.regions import Counted
 from core.reads.scan import scan
 from tests.benchmarks.cost import cpu_seconds, peak_gigabytes
@@ -72,9 +73,9 @@ def scan_a_whole_genome(path):
                 sites = np.tile(np.array([0, 0, 1, 30, 30, 30, 30], np.int32), (len(positions), 1))
                 sites[:, 0] = positions
                 tiles = np.arange(low >> TILE_BITS, high >> TILE_BITS, dtype=np.int32)
-                yield Counted(
-                    number, sites, tiles, depths[:, : len(tiles)].copy(), np.eye(6, dtype=int)[[0, 0]]
-                )
+                # Somewhere in every real region, a pile of reads is past what a byte can count
+                by_tile = (depths[:, : len(tiles)].astype(kind) for kind in (np.uint8, np.uint8, np.uint16))
+                yield Counted(number, sites, tiles, *by_tile, np.eye(TALLY_SLOTS, dtype=int)[[0, 0]])
 
     scan_once(path)
     file = check_alignments(path)
@@ -97,7 +98,7 @@ def run():
             "a BAM of 2.9 million reads on one thread, over mosdepth",
             f"{cpu:.2f} and {mosdepth:.2f} CPU-s",
         )
-        yield Figure(what, cpu / mosdepth, "{:.2f} x", at_most(1.5, goal=1.25), times)
+        yield Figure(what, cpu / mosdepth, "{:.2f} x", at_most(1.5, goal=1.15), times)
         _, wall_of_two, result_of_two = ours([normal], threads=2)
         same = contents(result) == contents(result_of_two)
         speedup = wall / wall_of_two if same else None

@@ -66,7 +66,8 @@ def counts(file):
     pile, overlap = np.zeros((4, 4 * WINDOW), np.int32), np.zeros(4 * WINDOW, np.int32)
     with closing(Stream(file, 0, 0, 4 * WINDOW, Settings())) as stream:
         for i in range(4):
-            into = (np.zeros(WINDOW, np.int32), pile[i], np.zeros(WINDOW // 64, np.uint8), overlap)
+            starts, used = np.zeros((2, WINDOW // 64), np.int32), np.zeros(WINDOW // 64, np.uint8)
+            into = (np.zeros(WINDOW, np.int32), starts, pile[i], used, overlap)
             stream.count(i * WINDOW, (i + 1) * WINDOW, 0, into, Progress())
     assert pile.min() >= 0 and not overlap.any()
     return pile

@@ -14,7 +14,8 @@ GENOME = Genome(None, (Contig("1", "1", N_TILES << TILE_BITS),))
 def regions(*rates):
     counts = np.random.default_rng(1).poisson(rates)
     tiles = np.flatnonzero(counts.any(axis=0))
-    return [Counted(0, np.empty((0, 5)), tiles, counts[:, tiles], np.ones((len(rates), 6)))]
+    traits = np.zeros((2, len(tiles)), np.uint8)
+    return [Counted(0, np.empty((0, 5)), tiles, counts[:, tiles], traits, traits, np.ones((len(rates), 6)))]
 
 
 def capture(starts, depth, off_target):

@@ -1,6 +1,7 @@
 """The scanner's slow twin: the same rules, in a few plain lines over pysam."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from math import comb
 
 import numpy as np
@@ -10,7 +11,8 @@ from core.base.progress import Progress
 from core.genome.genome import Contig, Genome
 from core.model.places import KnownSites
 from core.reads.alignments import check_alignments, indexed
-from core.reads.regions import Plan, count_regions
+from core.reads.records import LONG
+from core.reads.regions import Plan, count_regions, tally_of
 
 
 def usable_reads(path, settings, reference=None):
@@ -57,17 +59,55 @@ def mate_is_here(read):
     return read.is_paired and not read.mate_is_unmapped and read.next_reference_id == read.reference_id
 
 
+def span(read):
+    return sum(length for operation, length in read.cigartuples or () if operation in (0, 2, 3, 7, 8))
+
+
+def fragment_length(read):
+    """Negative where the read's mate stands for the fragment."""
+    if mate_is_here(read) and 0 < abs(read.template_length) <= 1000:
+        return read.template_length
+    return -1 if read.is_paired and not read.mate_is_unmapped and read.is_read2 else span(read)
+
+
 def fragment_middles(path, settings, reference=None):
     """Counts by (contig, 0-based position)."""
     counts = Counter()
     for read in usable_reads(path, settings, reference):
-        if mate_is_here(read) and 0 < abs(read.template_length) <= 1000:
-            if read.template_length > 0:
-                counts[read.reference_id, read.reference_start + read.template_length // 2] += 1
-        elif not (read.is_paired and not read.mate_is_unmapped and read.is_read2):
-            span = sum(length for operation, length in read.cigartuples or () if operation in (0, 2, 3, 7, 8))
-            counts[read.reference_id, read.reference_start + span // 2] += 1
+        if (length := fragment_length(read)) >= 0:
+            counts[read.reference_id, read.reference_start + length // 2] += 1
     return counts
+
+
+def letters_by_tile(piles):
+    """Counts by (contig, tile, whether G or C) of the positions, each by what most of its bases are."""
+    lead = Counter()
+    for counts in piles:
+        for (contig, position, letter), reads in counts.items():
+            lead[contig, position] += reads if letter in "GC" else -reads
+    return Counter((contig, position // 128, by > 0) for (contig, position), by in lead.items() if by)
+
+
+def starts_by_tile(path, settings, reference=None):
+    """Counts by (contig, tile, whether usable) of the reads that pass every other filter."""
+    return Counter(
+        (read.reference_id, read.reference_start // 128, read.mapping_quality >= settings.min_mapq)
+        for read in usable_reads(path, replace(settings, min_mapq=0), reference)
+    )
+
+
+def library_tally(path, settings, reference=None):
+    """Reads that are long, spliced and without qualities; fragments, their twins and their neighbours."""
+    tally, seen = np.zeros(6, int), set()
+    for read in usable_reads(path, settings, reference):
+        spliced = any(operation == pysam.CREF_SKIP for operation, _ in (read.cigartuples or ())[1:-1])
+        long = (read.query_length or (0 if spliced else span(read))) > 1000
+        tally[:3] += long, spliced, read.query_qualities is None
+        if 0 < (length := fragment_length(read)) <= 1000:
+            kind, start = (read.reference_id, length, read.is_reverse), read.reference_start
+            tally[3:] += 1, (kind, start) in seen, (kind, start - 1) in seen
+            seen.add((kind, start))
+    return tally.tolist()
 
 
 def sites(piles, matched):
@@ -133,5 +173,20 @@ def assert_counts_agree(path, settings, reference=None):
                 middles[region.contig, position] += count
     assert not +bases - expected and not expected - bases
     wanted = fragment_middles(path, settings, reference)
-    assert dict(middles) == {key: count for key, count in wanted.items() if key[1] < file.lengths[key[0]]}
+    assert dict(+middles) == {key: count for key, count in wanted.items() if key[1] < file.lengths[key[0]]}
+    assert_traits_agree(file, settings, expected, reference)
     return expected
+
+
+def assert_traits_agree(file, settings, expected_pile, reference):
+    for tile_bits in (0, 7):
+        regions = list(count_regions(Plan([file], every_contig(file), settings, tile_bits), "", Progress()))
+        letters, starts = Counter(), Counter()
+        for region in regions:
+            tiles = (region.tiles >> 7 - tile_bits).tolist()
+            for found, rows in ((letters, region.letters), (starts, region.starts)):
+                for row, column in zip(*np.nonzero(rows), strict=True):
+                    found[region.contig, tiles[column], row == 0] += int(rows[row, column])
+        assert letters == letters_by_tile([expected_pile])
+        assert starts == starts_by_tile(file.path, settings, reference)
+        assert tally_of(regions, 0)[LONG:].tolist() == library_tally(file.path, settings, reference)
