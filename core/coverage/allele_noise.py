@@ -46,7 +46,9 @@ def window_means(values: Floats, weight: Floats, size: int) -> Floats:
     return np.asarray(np.add.reduceat(values * weight, edges) / np.add.reduceat(weight, edges))
 
 
-def with_allele_noise(noise: Noise, tumor_counts: Ints, normal_counts: Ints, reference_first: bool) -> Noise:
+def with_allele_noise(
+    noise: Noise, tumor_counts: Floats, normal_counts: Ints, reference_first: bool
+) -> Noise:
     """Fill in the allelic terms from (sites, 2) counts at autosomal heterozygous sites."""
     paired = bool(normal_counts.any())
     usable = (tumor_counts.sum(axis=1) > 1) & ((normal_counts.sum(axis=1) > 1) | (not paired))

@@ -8,6 +8,7 @@ from core.base.arrays import Bools, Ints
 from core.coverage.allele_noise import AlleleFractions, window_means
 from core.coverage.hets import autosomal, looks_heterozygous, outside_pars
 from core.model.evidence import Evidence
+from core.model.noise import Noise
 from core.model.qc import QcFinding
 from core.model.settings import Sex
 
@@ -15,18 +16,14 @@ MIN_DEPTH = 10  # judgement: reads in each sample for a genotype to be compared
 MIN_SITES = 50  # judgement: fewer give no rate worth acting on
 MAX_DISCORDANCE = 0.1  # judgement: neighbours that disagree: about 0.4 for two people, under 0.02 for one
 SWAP_SHARE = 0.03  # judgement: of the genome where only the normal is out of balance
-# Judgement: homozygous sites with a trace of the other allele: about 0.5 when contaminated.
-MAX_FOREIGN_RATE = 0.15
 FAILING_CONTAMINATION = 0.1  # judgement: from here another person's alleles distort the copy-number calls
 MAX_HOMOZYGOUS, MIN_BALANCED = 0.03, 0.2  # judgement: minor fractions that are plainly one allele, and two
 # Judgement: sites in a run, and how many runs it takes, as one may be a germline duplication.
 SWAP_WINDOW, MIN_SWAP_WINDOWS = 25, 3
 SWAP_IMBALANCE = 0.06  # judgement: by which the normal must be the more skewed, as sites' own bias is less
-# Judgement: a site that the patient has one allele at, and a trace of another that error would not give.
-MAX_OWN_MINOR, MIN_FOREIGN_READS, MIN_FOREIGN_FRACTION = 0.02, 3, 0.015
 
 
-def identity_findings(evidence: Evidence, sample: int) -> Iterator[QcFinding]:
+def identity_findings(evidence: Evidence, sample: int, noise: Noise) -> Iterator[QcFinding]:
     sites = evidence.sites
     tumor, normal = sites.tumors[sample], sites.normal
     rows = autosomal(evidence.genome)[sites.contig]
@@ -49,7 +46,7 @@ def identity_findings(evidence: Evidence, sample: int) -> Iterator[QcFinding]:
             "has not, so the two may be swapped. Check the labels, and run again with the files exchanged.",
         )
         return
-    if share := _foreign_share(tumor, normal, sites.reference_first):
+    if share := noise.foreign_share:
         yield QcFinding(
             "contamination",
             "fail" if share > FAILING_CONTAMINATION else "warn",
@@ -109,25 +106,6 @@ def _swapped_share(tumor: Ints, normal: Ints) -> float:
     only_normal = float(np.mean(of_normal > np.maximum(of_tumor, 0) * 2 + margin))
     only_tumor = float(np.mean(of_tumor > np.maximum(of_normal, 0) * 2 + margin))
     return only_normal if only_normal > only_tumor and only_normal * n_windows >= MIN_SWAP_WINDOWS else 0.0
-
-
-def _foreign_share(tumor: Ints, normal: Ints, reference_first: bool) -> float:
-    """The share of reads from another person, or 0."""
-    n_hets = looks_heterozygous(normal).sum()
-    homozygous = _minor_fraction(normal) < MAX_OWN_MINOR
-    second = normal[:, 1] > normal[:, 0]
-    foreign_reads = np.where(second, tumor[:, 0], tumor[:, 1])
-    fraction = foreign_reads / (tumor[:, 0] + tumor[:, 1])
-    foreign = homozygous & (foreign_reads >= MIN_FOREIGN_READS) & (fraction >= MIN_FOREIGN_FRACTION)
-    alternate = homozygous & second & reference_first
-    if alternate.sum() >= MIN_SITES:
-        # No somatic mutation restores the reference, so these sites tell contamination from a high burden.
-        foreign &= alternate
-        suspect = foreign.sum() > MAX_FOREIGN_RATE * alternate.sum()
-    else:
-        # A stranger brings nearly as many new alleles as the patient has sites; few tumours have that many.
-        suspect = n_hets >= MIN_SITES and foreign.sum() > max(0.3 * n_hets, MIN_SITES)
-    return min(2 * float(np.median(fraction[foreign])), 0.5) if suspect else 0.0
 
 
 def _tumor_contradicts(evidence: Evidence, sample: int, hets: Bools, sex: Sex | None) -> str:

@@ -13,7 +13,7 @@ from core.quality.identity import identity_findings, sex_findings
 def patient_findings(
     evidence: Evidence, sample: int, hets: Bools, noise: Noise, inferred: Sex | None, stated: Sex | None
 ) -> Iterator[QcFinding]:
-    yield from identity_findings(evidence, sample)
+    yield from identity_findings(evidence, sample, noise)
     yield from sex_findings(evidence, sample, hets, inferred, stated)
     if noise.tumor_in_normal:
         yield tumor_in_normal_finding(noise.tumor_in_normal, "it leans to the same alleles")

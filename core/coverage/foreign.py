@@ -1,0 +1,103 @@
+"""How much of a sample's DNA is a second person's, from alleles that the patient lacks."""
+
+import numpy as np
+from scipy.special import bdtrc, gammaln
+
+from core.base.arrays import Bools, Floats, Ints
+from core.coverage.allele_noise import AlleleFractions, window_means
+
+MIN_DEPTH = 10  # judgement: reads in each sample for a genotype to be compared
+MIN_SITES = 50  # judgement: fewer give no rate worth acting on
+# Judgement: a site that the patient has one allele at, and a trace of another that error would not give.
+MAX_OWN_MINOR, MIN_TRACE_READS, MIN_TRACE_FRACTION = 0.02, 3, 0.015
+MIN_BALANCED = 0.3  # judgement: a minor fraction that is plainly two alleles
+NEIGHBORS = 10  # judgement: sites on each side of a trace, among which the patient must have two alleles
+# Judgement: traces for each heterozygous site. A sibling brings about 0.15 that restore the reference and
+# 0.4 in all, and a stranger twice that.
+MIN_RESTORING_RATE, MIN_TRACE_RATE = 0.05, 0.2
+MIN_RESTORING, MIN_TRACES = 10, 50  # judgement: so many of each, which mutations in a panel seldom reach
+MIN_DETECTION = 0.3  # judgement: a count is scaled up no further than this share of traces seen would need
+SHARES = np.geomspace(0.02, 1.0, 120)  # judgement: a smaller share is lost among misread bases
+HOMOZYGOUS_TRACES = 0.2  # judgement: where the second person has the allele twice; 0.1 for a sibling
+STRAY_TRACES = 0.1  # judgement: mutations and mismapped reads, at any fraction
+MAX_TRACES = 2000  # judgement: more would not sharpen the share
+# Judgement: from this share the second person's genotypes must show as scatter at heterozygous sites.
+VISIBLE_SHARE, SCATTER_SITES = 0.1, 50
+
+
+def foreign_share(
+    mixed: Ints, patient: Ints, reference_first: bool, visible: float = MIN_TRACE_FRACTION
+) -> float:
+    """The share of `mixed` that is not from the person whom `patient` shows, or 0. Near 1 for two people.
+
+    Both are (sites, 2) counts along the autosomes. `patient` may be a tumour: where it has lost a haplotype
+    it has no heterozygous sites for a long way, and is not believed. No trace under the `visible` fraction
+    is looked for.
+    """
+    mixed_depth, own_depth = mixed[:, 0] + mixed[:, 1], patient[:, 0] + patient[:, 1]
+    own_minor = np.minimum(patient[:, 0], patient[:, 1])
+    hets = (mixed_depth >= MIN_DEPTH) & (own_depth >= MIN_DEPTH) & (own_minor >= MIN_BALANCED * own_depth)
+    reads, least_reads = lacking_reads(mixed, patient), least_trace_reads(mixed_depth, visible)
+    traces = reads >= least_reads
+    traces[traces | hets] &= _among(hets[traces | hets])
+    alternate = (patient[:, 1] > patient[:, 0]) & (reads >= 0) & reference_first
+    least_rate, least = MIN_TRACE_RATE, MIN_TRACES
+    if alternate.sum() >= MIN_SITES:
+        # No somatic mutation restores the reference, so these sites tell a person from a high burden.
+        traces, least_rate, least = traces & alternate, MIN_RESTORING_RATE, MIN_RESTORING
+    needed = least_rate * hets.sum()
+    if hets.sum() < MIN_SITES or traces.sum() < max(least, MIN_DETECTION * needed):
+        return 0.0
+    rows = np.flatnonzero(traces)[:: 1 + traces.sum() // MAX_TRACES]
+    share, detection = _likeliest_share(reads[rows], mixed_depth[rows], least_reads[rows])
+    if traces.sum() < max(detection, MIN_DETECTION) * needed:
+        return 0.0
+    return share if share < VISIBLE_SHARE or _scatters(mixed[hets], patient[hets], share) else 0.0
+
+
+def lacking_reads(mixed: Ints, patient: Ints) -> Ints:
+    """(sites,) reads of the allele that the patient lacks; -1 where the patient is not plainly homozygous."""
+    own_depth = patient[:, 0] + patient[:, 1]
+    homozygous = np.minimum(patient[:, 0], patient[:, 1]) < MAX_OWN_MINOR * own_depth
+    homozygous &= (own_depth >= MIN_DEPTH) & (mixed[:, 0] + mixed[:, 1] >= MIN_DEPTH)
+    return np.where(homozygous, np.where(patient[:, 1] > patient[:, 0], mixed[:, 0], mixed[:, 1]), -1)
+
+
+def least_trace_reads(depth: Ints, visible: float = MIN_TRACE_FRACTION) -> Floats:
+    return np.asarray(np.maximum(MIN_TRACE_READS, np.ceil(visible * depth)))
+
+
+def _among(het: Bools) -> Bools:
+    """Which sites have heterozygous ones close by on both sides."""
+    running = np.concatenate([[0], np.cumsum(het)])
+    index = np.arange(len(het))
+    before = running[index] - running[np.maximum(index - NEIGHBORS, 0)]
+    after = running[np.minimum(index + 1 + NEIGHBORS, len(het))] - running[index + 1]
+    return np.asarray(np.minimum(before, after) >= 2)
+
+
+def _likeliest_share(reads: Ints, depth: Ints, least_reads: Floats) -> tuple[float, float]:
+    """Traces lie at half the share, or at all of it. Also returns the chance that one is seen."""
+    ways = gammaln(depth + 1) - gammaln(reads + 1) - gammaln(depth - reads + 1)
+    likelihood = seen = np.zeros((len(SHARES), len(reads)))
+    for weight, dose in ((1 - HOMOZYGOUS_TRACES, 0.5), (HOMOZYGOUS_TRACES, 0.998)):
+        rate = dose * SHARES[:, None]
+        likelihood = likelihood + weight * np.exp(
+            ways + reads * np.log(rate) + (depth - reads) * np.log1p(-rate)
+        )
+        seen = seen + weight * bdtrc(least_reads - 1, depth, rate)
+    best = np.argmax(
+        np.log((1 - STRAY_TRACES) * likelihood / (seen + 1e-300) + STRAY_TRACES / depth).sum(axis=1)
+    )
+    return float(SHARES[best]), float(np.mean(seen[best]))
+
+
+def _scatters(mixed: Ints, patient: Ints, share: float) -> bool:
+    """A second person is homozygous at half of the patient's sites, which adds share^2 / 8 to their variance.
+
+    Mutations add nothing. A sibling adds nothing over a third of the sites, so the median stretch decides.
+    """
+    reads, own = AlleleFractions.of(mixed), AlleleFractions.of(patient)
+    excess = (reads.fraction - own.fraction) ** 2 - reads.variance - own.variance
+    weight = 1 / (reads.variance + own.variance)
+    return bool(np.median(window_means(excess, weight, SCATTER_SITES)) > share**2 / 8 / 3)
