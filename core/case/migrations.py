@@ -48,7 +48,28 @@ def _reasons_in_format_1(calls: Stored, purity: float | None) -> np.ndarray:
     return np.where(calls["doubt"] == 0, 0, np.where(reasons == 0, unrecorded, reasons)).astype(np.int32)
 
 
-MIGRATIONS: dict[int, Callable[[Stored], None]] = {2: _to_format_2}  # by the format that each leads to
+def _to_format_3(record: Stored) -> None:
+    """The other new fields have defaults that are right for an older case."""
+    match record["@record"]:
+        case "Noise":
+            knots, effect = record.pop("gc_knots"), record.pop("gc_effect")
+            trend = {"@record": "Trend", "covariate": "gc", "knots": knots, "effect": effect}
+            record["pools_rows"] = False
+            record["on_target"] = {
+                "@record": "DepthModel",
+                "trends": [trend] if knots else [],
+                "scatter_variance": [record["depth_dispersion"]],
+            }
+        case "Segments":
+            length = record["end"] - record["start"] + 1
+            record["n_targets"] = record["n_bins"].copy()
+            record["covered_share"] = length / max(length.sum(), 1)
+            record["immune"] = np.zeros(len(length), bool)
+            record["expected_artifacts"] = np.zeros(len(length))
+
+
+# By the format that each leads to
+MIGRATIONS: dict[int, Callable[[Stored], None]] = {2: _to_format_2, 3: _to_format_3}
 FORMAT = max(MIGRATIONS)
 
 

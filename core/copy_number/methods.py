@@ -27,9 +27,12 @@ def segment(
     method: Method, evidence: Evidence, index: int, sample: SampleLoci, workers: Workers
 ) -> list[Cuts]:
     """`sample` holds the loci of the evidence's tumour `index`."""
+    if method == "falcon":
+        return falcon.segment(sample, workers)
+    sample = falcon.without_strays(sample, workers)
     if method == "superfreq":  # it works by gene, and from the raw allele counts
         return postprocessed(evidence, sample, superfreq.segment(evidence, index, sample, workers), workers)
-    return _hmm_segments(sample, workers) if method == "hmm" else falcon.segment(sample, workers)
+    return _hmm_segments(sample, workers)
 
 
 def fit(segments: Segments, settings: Settings, workers: Workers) -> tuple[Landscape, list[Fit]]:

@@ -27,8 +27,10 @@ def with_segments(evidence: Evidence, profile: Profile, contig: Ints, start: Int
         if np.array_equal(old.start[before], start[wanted]) and np.array_equal(old.end[before], end[wanted]):
             parts.append(old.take(before))
             continue
-        hets = heterozygous(evidence)
-        sample = sample_loci(evidence, profile.sample, [index], hets, profile.noise, profile.sex, Workers())
+        hets, cuts = heterozygous(evidence), start[wanted]
+        sample = sample_loci(
+            evidence, profile.sample, [index], hets, profile.noise, profile.sex, Workers(), cuts
+        )
         for loci, scores in zip(sample.stretches, sample.scores, strict=True):
             edges = np.unique([0, *np.searchsorted(loci.start, start[wanted]), len(loci)])
             rank = old.rank[old.at(np.full(len(edges) - 1, index), loci.start[edges[:-1]])]

@@ -1,4 +1,4 @@
-"""The noise of the depth ratio: its scale, GC trend, scatter from bin to bin, and waves."""
+"""The noise of the depth ratio: its scale, its scatter from target to target, and waves."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,16 +7,15 @@ import numpy as np
 from scipy.optimize import brentq
 
 from core.base.arrays import Floats, Ints
-from core.coverage.gc import gc_factor, ratio_trend
-from core.model.evidence import Bins
-from core.model.noise import Noise
+from core.model.noise import DepthModel, Noise
 
-READ_REACH = 250  # judgement: bases within which two rows of a table count some of the same fragments
 # By definition: the relative error of the median of n squared normals, times the root of n.
 MEDIAN_ERROR = 2.33
 WAVE_SIGNIFICANCE = 3.5  # judgement: errors; a few faint true changes must not pass for waves
 MEDIAN_CHI_SQUARE = 0.4549  # by definition, for one degree of freedom
 MAX_BINS = 300_000  # judgement: more would not sharpen a variance
+# Judgement: the scatter is measured at up to so many depths, on at least so many targets each.
+MAX_DEPTH_GROUPS, MIN_DEPTH_GROUP = 6, 400
 
 
 def log_ratio(tumor: Floats, normal: Floats) -> tuple[Floats, Floats]:
@@ -40,28 +39,30 @@ def excess_variance(difference: Floats, variance: Floats) -> float:
     return float(brentq(surplus, 0.0, float(squares.max()) * 2, rtol=1e-3))
 
 
-def with_depth_level(noise: Noise, bins: Bins, sample: int, rows: Ints) -> Noise:
-    """Fill in the GC trend and the scale from the given rows, which have reads in the normal."""
-    if not len(rows):
-        return noise
-    tumor, normal = bins.tumors[sample, rows].astype(float), bins.normal[rows].astype(float)
-    if bins.gc is not None:
-        knots, effect = ratio_trend(bins.gc[rows], log_ratio(tumor, normal)[0])
-        noise = replace(noise, gc_knots=knots, gc_effect=effect)
-        tumor = tumor / gc_factor(noise, bins.gc[rows])
-    edges = np.arange(0, len(rows), max(1, min(50, len(rows) // 20)))
-    scale = float(np.median(np.add.reduceat(tumor, edges) / np.add.reduceat(normal, edges)))
-    return replace(noise, depth_scale=scale or 1.0)
+def median_ratio(tumor: Floats, normal: Floats) -> float:
+    """Of runs of neighbours, as small counts give a coarse ratio. 1 where there is nothing to divide."""
+    if not len(tumor):
+        return 1.0
+    edges = np.arange(0, len(tumor), max(1, min(50, len(tumor) // 20)))
+    runs = (np.add.reduceat(counts, edges, dtype=float) for counts in (tumor, normal))
+    return float(np.median(np.divide(*runs))) or 1.0
 
 
-def dispersion(tumor: Floats, normal: Floats, bins: Bins, rows: Ints, positioned: bool) -> float:
-    """The excess variance of the log ratio between neighbours among the rows, where they share no reads."""
-    ratio, variance = log_ratio(tumor[rows], normal[rows])
-    pairs = np.diff(bins.contig[rows]) == 0
-    if positioned:
-        apart = pairs & (bins.end[rows][1:] - bins.start[rows][:-1] >= READ_REACH)
-        pairs = apart if apart.sum() >= 100 else pairs
-    return excess_variance(np.diff(ratio)[pairs], (variance[1:] + variance[:-1])[pairs])
+def with_scatter(
+    model: DepthModel, ratio: Floats, counting: Floats, normal: Floats, contig: Ints, by_depth: bool
+) -> DepthModel:
+    """The excess variance of the log ratio between neighbours of like depth: weak targets err the most."""
+    if not len(ratio):
+        return model
+    n_groups = int(np.clip(len(ratio) // MIN_DEPTH_GROUP, 1, MAX_DEPTH_GROUPS if by_depth else 1))
+    reads, variances = [], []
+    for group in np.array_split(np.argsort(normal, kind="stable"), n_groups):
+        rows = np.sort(group)
+        pairs = np.diff(contig[rows]) == 0
+        variance = counting[rows[1:]] + counting[rows[:-1]]
+        reads.append(float(np.median(normal[rows])))
+        variances.append(excess_variance(np.diff(ratio[rows])[pairs], variance[pairs]))
+    return replace(model, scatter_reads=tuple(reads), scatter_variance=tuple(variances))
 
 
 def with_waves(noise: Noise, stretches: Sequence[Floats], min_pairs: int) -> Noise:

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from core.base.arrays import Bools
-from core.coverage.depth_noise import dispersion, with_depth_level
+from core.coverage.bias import with_bias
+from core.coverage.depth_noise import median_ratio
 from core.coverage.germline_terms import with_germline_terms
 from core.coverage.hets import autosomal
-from core.coverage.loci import corrected_depth, usable_bins
+from core.coverage.targets import usable_bins, usable_targets
 from core.model.evidence import Evidence
 from core.model.noise import Noise
 from core.model.settings import Sex
@@ -26,13 +27,13 @@ UNMEASURED = Noise(
 
 
 def estimate_noise(evidence: Evidence, sample: int, hets: Bools, sex: Sex | None = None) -> Noise:
-    """Everything but the waves, which need a first segmentation."""
-    genome, bins = evidence.genome, evidence.bins
-    trusted = autosomal(genome)
+    """Everything but the waves and the artefacts, which need a first segmentation."""
+    bins, trusted = evidence.bins, autosomal(evidence.genome)
     if not trusted[bins.contig].any():
         trusted[:] = True
-    rows = np.flatnonzero(usable_bins(bins.tumors[sample], bins.normal) & trusted[bins.contig])
-    noise = with_depth_level(UNMEASURED, bins, sample, rows)
+    rows = usable_bins(evidence, sample) & trusted[bins.contig]
+    if bins.off_target is not None:
+        rows &= ~bins.off_target
+    noise = replace(UNMEASURED, depth_scale=median_ratio(bins.tumors[sample, rows], bins.normal[rows]))
     noise = with_germline_terms(noise, evidence, sample, hets, sex)
-    tumor, normal = corrected_depth(evidence, sample, noise, slice(None))
-    return replace(noise, depth_dispersion=dispersion(tumor, normal, bins, rows, genome.positioned))
+    return with_bias(noise, usable_targets(evidence, sample, noise, sex, np.flatnonzero(trusted)))

@@ -6,8 +6,10 @@ import numpy as np
 
 from core.base.arrays import Floats, Ints
 from core.coverage.allele_noise import AlleleFractions
+from core.coverage.bias import log_bias
 from core.coverage.hets import heterozygous, outside_pars
-from core.coverage.loci import corrected_depth, usable_bins
+from core.coverage.targets import Targets, usable_targets
+from core.coverage.tumor_only import for_sex
 from core.model.evidence import Evidence
 from core.model.profile import Profile
 
@@ -15,7 +17,7 @@ from core.model.profile import Profile
 @dataclass(frozen=True)
 class DepthPoints:
     contig: Ints
-    position: Ints  # the middle of the bin
+    position: Ints  # the middle of the target
     log2_ratio: Floats  # about the sample's median: add Fit.shift
 
 
@@ -33,12 +35,15 @@ class AllelePoints:
 
 def depth_points(evidence: Evidence, profile: Profile) -> DepthPoints:
     """These do not depend on the fit, so they need not be made again when it changes."""
-    bins = evidence.bins
-    tumor, normal = corrected_depth(evidence, profile.sample, profile.noise, slice(None))
-    shown = usable_bins(tumor, normal)
-    ratio = np.maximum(tumor[shown], 0.25) / normal[shown] / profile.noise.depth_scale
-    middle = (bins.start[shown] + bins.end[shown]) // 2
-    return DepthPoints(bins.contig[shown], middle, np.log2(ratio).astype(np.float32))
+    targets = shown_targets(evidence, profile)
+    ratio = np.log(np.maximum(targets.tumor, 0.25) / targets.normal / profile.noise.depth_scale)
+    corrected = (ratio - log_bias(profile.noise, targets)) / np.log(2)
+    return DepthPoints(targets.contig, (targets.start + targets.end) // 2, corrected.astype(np.float32))
+
+
+def shown_targets(evidence: Evidence, profile: Profile) -> Targets:
+    contigs = np.arange(len(evidence.genome.contigs))
+    return usable_targets(for_sex(evidence, profile.sex), profile.sample, profile.noise, profile.sex, contigs)
 
 
 def allele_points(evidence: Evidence, profile: Profile) -> AllelePoints:

@@ -14,7 +14,7 @@ from core.fit.likelihood import (
     call_segments,
     genotype_chi_square,
 )
-from core.fit.observed import measured, observe
+from core.fit.observed import below_normal_cells, measured, observe
 from core.model.fit import EVENT_TYPES, UNKNOWN, Calls, Fit, ManualCopies
 from core.model.segments import Segments
 
@@ -29,6 +29,8 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
     baseline = fit.baseline * (germline > 0), fit.baseline * (germline > 1)
     best = _unmeasured(*baseline)
     best[rows] = _with_shared_fractions(observed, ~short[rows], fit)
+    too_deep = short & below_normal_cells(segments, fit)
+    best[too_deep] = _unmeasured(*baseline)[too_deep]
     by_hand = _set_by_hand(best, segments, observed, fit, manual)
 
     major, minor = best["major"], best["minor"]
@@ -38,7 +40,7 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
     sure_clonal = rows & ~at_baseline & ~by_hand & (fraction == purity) & ~short
     purity_error = fit.purity_error * _birge_ratio(best["misfit"][sure_clonal])
     error = np.hypot(np.nan_to_num(best["cell_fraction_error"]), purity_error * fraction / purity)
-    doubt, doubt_reasons = doubts(segments, observed, fit, best, fraction, error, at_baseline, by_hand)
+    doubt, doubt_reasons = doubts(segments, too_deep, fit, best, fraction, error, at_baseline, by_hand)
     unknown_fraction = kind == 0
     if fit.purity is None:
         unknown_fraction |= fraction == purity  # that was assumed, not measured

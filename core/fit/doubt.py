@@ -1,17 +1,21 @@
 """Which calls get a "?" or a "??", and why."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints, Records
-from core.fit.observed import enough_evidence, imbalance_of, measured
-from core.model.fit import Doubt, Fit
+from core.fit.observed import enough_evidence
+from core.model.fit import DOUBT_MARKS, Calls, Doubt, Fit
 from core.model.segments import Segments
 
 DOUBTFUL_MISFIT = 4.0  # errors; superFreq's program marks "?" from here, and "??" from twice this
 SURE_GENOTYPE = 0.8  # judgement: a genotype less probable than this is doubtful
 HIGH_COPIES = 7  # judgement: from here, one copy more or less is not a different finding
 SURE_CHANGE = 5.0  # judgement: errors from the baseline, which noise does not reach in a genome's segments
-SURE_STEP = 10.0  # judgement: errors between a short segment and its neighbours, as artefacts have long tails
+SURE_ARTIFACTS = (
+    0.004  # judgement: a short call is sure if fewer artefacts like it are expected in the genome
+)
 # Judgement: a repeat or a badly captured gene has less of the genome (6 Mb of a human's), and fewer sites.
 SHORT_SHARE, SHORT_HETS = 0.002, 200
 
@@ -25,7 +29,7 @@ def is_short(segments: Segments) -> Bools:
 
 def doubts(
     segments: Segments,
-    observed: Records,
+    too_deep: Bools,
     fit: Fit,
     best: Records,
     fraction: Floats,
@@ -44,7 +48,7 @@ def doubts(
     sure = subclonal & ~short & ~faint
     gap = np.abs(fraction[:, None] - fraction[sure])
     alone = subclonal & ~(gap <= 2 * np.hypot(error[:, None], error[sure])).any(axis=1)
-    like_artifact = short & (alone | (_step(segments, observed) < SURE_STEP))
+    like_artifact = short & (alone | (segments.expected_artifacts > SURE_ARTIFACTS))
 
     # From 1 a reason gives "?", and from 2 "??".
     severity = {
@@ -54,21 +58,18 @@ def doubts(
         Doubt.RIVAL_GENOTYPE: fitted_change & contested,
         Doubt.FAINT: fitted_change & faint,
         Doubt.SHORT: fitted_change & like_artifact,
+        Doubt.IMMUNE_LOCUS: 2 * (fitted_change & segments.immune),
+        Doubt.TOO_FEW_READS: 2 * (too_deep & ~by_hand),
     }
     marks = np.minimum(list(severity.values()), 2).astype(np.int64)
     return marks.max(axis=0), np.array(list(severity), np.int32) @ (marks > 0)
 
 
-def _step(segments: Segments, observed: Records) -> Floats:
-    """How many errors each segment stands from the more similar of its neighbours."""
-    rows, depth_error = measured(segments), observed["sqrt_ratio_error"]
-    chi = np.diff(observed["sqrt_ratio"]) ** 2 / (depth_error[:-1] ** 2 + depth_error[1:] ** 2)
-    imbalance = imbalance_of(observed["rms_imbalance"], observed["site_variance"])
-    left, right = observed["rms_imbalance_error"][:-1], observed["rms_imbalance_error"][1:]
-    has_hets = (left > 0) & (right > 0)
-    chi[has_hets] += np.diff(imbalance)[has_hets] ** 2 / (left[has_hets] ** 2 + right[has_hets] ** 2)
-    chi[np.diff(segments.contig[rows]) != 0] = np.inf
-    step = np.full(len(segments), np.inf)
-    if len(observed):
-        step[rows] = np.sqrt(np.minimum(np.append(chi, np.inf), np.insert(chi, 0, np.inf)))
-    return step
+def with_exclusion(calls: Calls) -> Calls:
+    """A sample that failed an identity check has no sure call."""
+    changed = ~calls.at_baseline
+    return replace(
+        calls,
+        doubt=np.where(changed, len(DOUBT_MARKS) - 1, calls.doubt),
+        doubt_reasons=calls.doubt_reasons | changed * np.int32(Doubt.EXCLUDED),
+    )

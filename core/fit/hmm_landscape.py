@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter
 from core.base.arrays import Floats, Ints, Records
 from core.base.workers import Workers
 from core.fit.likelihood import doubling_cost
-from core.fit.observed import measured, rms_imbalance
+from core.fit.observed import measured, rms_imbalance, voting
 from core.fit.search import MAX_RIVALS, PLOIDY_RANGE, TEMPERATURE, FitSearch, distinct, relative
 from core.model.fit import Fit, Landscape
 from core.model.segments import Segments
@@ -74,6 +74,7 @@ class _Chain:
 
 def landscape_and_modes(segments: Segments, workers: Workers) -> tuple[Landscape, list[Fit]]:
     """The landscape and its modes, best first. Some segment must have been measured."""
+    segments = voting(segments)
     search = FitSearch.of(segments)
     chain = _Chain.of(segments, search)
     low, high = (float(search.shift(np.array(1.0), ploidy)) for ploidy in PLOIDY_RANGE)

@@ -8,6 +8,7 @@ error is the same at balance as far from it.
 import numpy as np
 
 from core.base.arrays import Bools, Floats, Records
+from core.model.fit import Fit
 from core.model.segments import Segments
 
 OBSERVED = np.dtype(
@@ -26,6 +27,9 @@ OBSERVED = np.dtype(
 
 # Judgement: with fewer bins and fewer sites than these, the noise itself is unknown and nothing is fitted.
 MIN_BINS, MIN_HETS = 100, 40
+# Judgement: less than the smallest chromosome is a slice, in which an artefact would set the purity.
+MIN_COVERED_SHARE = 0.01
+PURITY_LEEWAY, BELOW_ERRORS = 0.1, 2.0  # judgement: the purity may be so much higher, and a ratio so far off
 STRAY_DEPTH = 0.01  # judgement: mismapped reads give even a deleted place about this ratio
 OUTLIER_SEGMENTS = 0.02  # judgement: the share of long segments that hold two events, or an artefact
 OUTLIER_BINS = 30  # judgement: a segment of this many bins is twice as often an outlier
@@ -34,12 +38,36 @@ LETHAL_LENGTH, LETHAL_SHARE = 15e6, 0.025
 
 
 def enough_evidence(segments: Segments) -> bool:
+    return enough_loci(segments) and enough_genome(segments)
+
+
+def enough_loci(segments: Segments) -> bool:
     return bool(segments.n_bins.sum() >= MIN_BINS or segments.n_hets.sum() >= MIN_HETS)
+
+
+def enough_genome(segments: Segments) -> bool:
+    return bool(segments.covered_share.sum() >= MIN_COVERED_SHARE)
+
+
+def below_normal_cells(segments: Segments, fit: Fit) -> Bools:
+    """The segments with fewer reads than the normal cells alone would give, which no deletion does."""
+    floor = 1 - (fit.purity or 1.0) - PURITY_LEEWAY
+    if floor <= 0:
+        return np.zeros(len(segments), bool)
+    # On the scale of roots, where a count's error does not depend on it
+    root = 2 ** ((segments.log2_ratio + fit.shift) / 2)
+    error = np.hypot(root * segments.log2_error * np.log(2), STRAY_DEPTH) / 2
+    return np.asarray(root + BELOW_ERRORS * error < np.sqrt(floor))
 
 
 def measured(segments: Segments) -> Bools:
     """The segments that have reads, and a germline to compare with."""
     return np.asarray((segments.germline_copies > 0) & ((segments.n_bins > 0) | (segments.n_hets > 0)))
+
+
+def voting(segments: Segments) -> Segments:
+    """Those that a fit rests on: not the immune loci, unless the data hold nothing else."""
+    return segments.take(~segments.immune) if (measured(segments) & ~segments.immune).any() else segments
 
 
 def observe(segments: Segments) -> Records:

@@ -96,12 +96,12 @@ def _blocks(profile: Profile, size: Ints) -> tuple[Segments, Floats]:
     with_hets = rows & (segments.n_hets > 0)
     territory = segments.length[rows].sum()
     expected_bins = size * segments.n_bins[rows].sum() / territory
-    n_bins = np.maximum(expected_bins, 1.0)
+    n_targets = np.maximum(size * segments.n_targets[rows].sum() / territory, 1.0)
     n_hets = np.round(size * segments.n_hets[rows].sum() / territory).astype(np.int64)
 
-    systematic = noise.systematic_variance(segments.n_bins[rows].astype(float))
+    systematic = noise.systematic_variance(segments.n_targets[rows].astype(float))
     counting = np.maximum((segments.log2_error[rows] * np.log(2)) ** 2 - systematic, 0)
-    per_bin = np.average(counting * segments.n_bins[rows], weights=segments.n_bins[rows])
+    per_target = np.average(counting * segments.n_targets[rows], weights=segments.n_targets[rows])
     site_noise = (
         np.average(segments.site_noise[with_hets], weights=segments.n_hets[with_hets])
         if with_hets.any()
@@ -112,14 +112,18 @@ def _blocks(profile: Profile, size: Ints) -> tuple[Segments, Floats]:
         start=np.ones(len(size), np.int64),
         end=size,
         n_hets=n_hets,
-        n_bins=np.round(n_bins).astype(np.int64),
+        n_bins=np.round(np.maximum(expected_bins, 1)).astype(np.int64),
         autosomal=np.ones(len(size), bool),
         germline_copies=np.full(len(size), 2),
         log2_ratio=np.zeros(len(size)),
-        log2_error=np.sqrt(per_bin / n_bins + noise.systematic_variance(n_bins)) / np.log(2),
+        log2_error=np.sqrt(per_target / n_targets + noise.systematic_variance(n_targets)) / np.log(2),
         maf=np.full(len(size), 0.5),
         maf_error=np.sqrt(site_noise**2 / np.maximum(n_hets, 1) + MAF_FLOOR**2),
         site_noise=np.full(len(size), site_noise),
         rank=np.ones(len(size), np.int64),
+        n_targets=np.round(n_targets).astype(np.int64),
+        covered_share=np.ones(len(size)),
+        immune=np.zeros(len(size), bool),
+        expected_artifacts=np.zeros(len(size)),
     )
     return blocks, gammainc(MIN_BINS, expected_bins)  # Poisson's upper tail

@@ -105,5 +105,5 @@ def _shows_purity(landscape: Landscape, best: Fit) -> bool:
 
 def _has_enough_changes(segments: Segments, best: Fit) -> bool:
     """A focal change or two may have any number of copies, or be artefacts."""
-    changed = ~call(segments, best).at_baseline
+    changed = ~call(segments, best).at_baseline & ~segments.immune
     return bool(best.doubled or (changed & ~is_short(segments)).any() or changed.sum() >= MIN_SHORT_CHANGES)

@@ -9,7 +9,7 @@ from scipy.ndimage import distance_transform_edt, maximum_filter
 from core.base.arrays import Bools, Floats, Records
 from core.base.workers import Workers
 from core.fit.likelihood import score_fits
-from core.fit.observed import observe
+from core.fit.observed import observe, voting
 from core.model.fit import Fit, Landscape
 from core.model.segments import Segments
 
@@ -41,7 +41,7 @@ class FitSearch:
 
     @classmethod
     def of(cls, segments: Segments) -> "FitSearch":
-        observed = observe(segments)
+        observed = observe(voting(segments))
         best_measured = observed[np.argsort(observed["outlier_likelihood"], kind="stable")[:MAX_SEGMENTS]]
         whole_genome = len(np.unique(segments.contig)) >= MIN_GENOME_CONTIGS
         mean_ratio = float(np.sum(observed["genome_share"] * observed["sqrt_ratio"] ** 2)) or 1.0

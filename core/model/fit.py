@@ -28,6 +28,9 @@ class Doubt(IntFlag):
     FAINT = auto()
     SHORT = auto()
     UNRECORDED = auto()  # only in a case of format 1, which kept the mark and not the reason
+    IMMUNE_LOCUS = auto()
+    TOO_FEW_READS = auto()  # of a segment that is therefore no call
+    EXCLUDED = auto()
 
 
 DOUBT_REASONS = {
@@ -38,6 +41,12 @@ DOUBT_REASONS = {
     Doubt.FAINT: "it is too faint to be sure of",
     Doubt.SHORT: "it is short enough to be an artefact",
     Doubt.UNRECORDED: "it is faint, short enough to be an artefact, or open to another genotype",
+    Doubt.IMMUNE_LOCUS: "depth and alleles here follow a sample's lymphocytes or the patient's HLA type",
+    Doubt.TOO_FEW_READS: (
+        "it has fewer reads than the normal cells alone would give, so the capture failed here, unless the "
+        "purity is higher than fitted"
+    ),
+    Doubt.EXCLUDED: "the sample failed an identity check",
 }
 
 

@@ -26,6 +26,10 @@ class Segments:
     maf_error: Floats  # as it would be far from balance, where the two phases separate
     site_noise: Floats  # standard deviation of one site's allele fraction, which blurs the phases
     rank: Ints  # 1 for a segment of the coarsest segmentation, higher for finer detail
+    n_targets: Ints  # the bins, with a table's rows that share reads counted once, and strays not at all
+    covered_share: Floats  # of the genome's megabases, those in which this segment has data
+    immune: Bools  # mostly in an immune receptor locus or the HLA region
+    expected_artifacts: Floats  # how many in this sample's genome would stand out from their sides as much
 
     def __len__(self) -> int:
         return len(self.contig)

@@ -9,16 +9,15 @@ from core.base.arrays import Bools, Floats, Ints
 from core.base.errors import InputError
 from core.base.statistics import robust_sd
 from core.coverage.depth_noise import log_ratio
-from core.coverage.gc import without_panel_trends
 from core.coverage.gene_regions import gene_starts
 from core.coverage.hets import autosomal, heterozygous, infer_sex
-from core.coverage.loci import MIN_NORMAL_DEPTH
+from core.coverage.targets import MIN_NORMAL_DEPTH
 from core.coverage.tumor_only import sex_factor
 from core.genome.coordinates import linear_position, rows_among
 from core.model.evidence import Evidence, GeneCoverage
 from core.model.panel_of_normals import PanelOfNormals
 from core.model.places import Spans
-from core.normals.correct import corrected_normals, poor_normals
+from core.normals.correct import corrected_normals, poor_normals, without_trends
 from core.normals.voom import MIN_GENES, differential
 
 MIN_SHARED = 0.6  # judgement: of the places that one covers, the share that the other must cover too
@@ -35,13 +34,11 @@ def against_panel(evidence: Evidence, panel: PanelOfNormals) -> Evidence:
     trusted = autosomal(evidence.genome)[bins.contig]
     trusted |= not trusted.any()
     _check_coverage(evidence, panel, normals.depth, trusted)
-    tumors = np.array(
-        [without_panel_trends(counts, normals.depth, panel.gc, trusted) for counts in bins.tumors]
-    )
+    tumors = np.array([without_trends(counts, normals.depth, panel, trusted) for counts in bins.tumors])
     first = gene_starts(evidence.genome, bins.contig, bins.start)
     reference = normals.depth
     if evidence.matched:
-        own = without_panel_trends(bins.normal, reference, panel.gc, trusted)
+        own = without_trends(bins.normal, reference, panel, trusted)
         reference = _with_own_normal(evidence, own, reference, first, trusted)
     genes, trust = _by_gene(normals.counts, tumors, first, reference, normals.depth)
     trust = np.repeat(trust, np.diff(first, append=len(reference)))

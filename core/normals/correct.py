@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.base.arrays import Bools, Floats
-from core.coverage.gc import without_panel_trends
 from core.coverage.gene_regions import gene_starts
 from core.coverage.hets import autosomal, outside_pars
+from core.coverage.targets import MIN_NORMAL_DEPTH
+from core.coverage.trends import fit_trends, summed
+from core.model.noise import Covariate
 from core.model.panel_of_normals import PanelOfNormals
 from core.normals.voom import sample_weights
 
@@ -33,11 +35,27 @@ def corrected_normals(panel: PanelOfNormals) -> Normals:
     typical = np.median(counts / library[:, None], axis=0) * np.median(library)
     if len(counts) > 1:
         for row in counts:
-            row[:] = without_panel_trends(row, typical, panel.gc, trusted)
+            row[:] = without_trends(row, typical, panel, trusted)
     by_gene = np.add.reduceat(counts * trusted, gene_starts(panel.genome, bins.contig, bins.start), axis=1)
     weights = sample_weights(by_gene[:, by_gene.mean(axis=0) >= 5])
     scale = (weights @ library) / (weights**2 @ library)
     return Normals(counts, weights, scale * (weights @ counts))
+
+
+def without_trends(counts: Floats, reference: Floats, panel: PanelOfNormals, trusted: Bools) -> Floats:
+    """One sample's counts, less the trends of their ratio to a panel's depth in GC content and in depth.
+
+    superFreq's MA plot has the sample's own depth on both axes, so its curve takes up part of every gain and
+    loss. Here the axis is the reference's depth.
+    """
+    rows = np.flatnonzero(trusted & np.isfinite(counts) & (reference >= MIN_NORMAL_DEPTH))
+    covariates: dict[Covariate, Floats] = {"depth": np.log(np.maximum(reference, MIN_NORMAL_DEPTH))}
+    if panel.gc is not None:
+        covariates["gc"] = panel.gc
+    known = {name: values[rows] for name, values in covariates.items()}
+    trends = fit_trends(counts[rows], reference[rows], known, panel.bins.contig[rows])
+    corrected = counts / np.exp(summed(trends, covariates, len(counts)))
+    return np.asarray(corrected * (counts[rows].sum() or 1) / (corrected[rows].sum() or 1))
 
 
 def poor_normals(panel: PanelOfNormals, normals: Normals) -> tuple[str, ...]:

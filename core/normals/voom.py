@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
 from core.base.arrays import Floats
-from core.coverage.loess import loess
+from core.normals.loess import loess
 
 TREND_SPAN = 0.5  # limma's default, which the `limma` study holds us to
 PRIOR_GENES = 10  # limma's default: the sample weights are drawn towards one as by this many ordinary genes

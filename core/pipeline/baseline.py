@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.coverage.batch_normal import for_patient
 from core.coverage.tumor_only import even_reference, tumor_hets
 from core.formats.germline import Germline
 from core.genome.coordinates import rows_among
@@ -26,4 +27,6 @@ def with_baseline(evidence: Evidence, panel: PanelOfNormals | None, germline: Ge
             sites=replace(sites, declared_het=tumor_hets(sites, frequency, listed)),
             bins=replace(evidence.bins, normal=even_reference(evidence)),
         )
+    if evidence.bins.baseline is not None:
+        return for_patient(evidence)
     return evidence if panel is None else against_panel(evidence, panel)

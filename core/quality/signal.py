@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.fit.observed import MIN_HETS, enough_evidence
+from core.fit.observed import MIN_HETS, enough_genome, enough_loci
+from core.genome.extent import genome_length
 from core.model.evidence import Evidence
 from core.model.noise import Noise
 from core.model.qc import QcFinding
@@ -18,7 +19,16 @@ WAVE_BINS = 16  # judgement: about a gene's worth of an exome
 
 def signal_findings(evidence: Evidence, segments: Segments, noise: Noise) -> Iterator[QcFinding]:
     n_hets, n_bins = int(segments.n_hets.sum()), int(segments.n_bins.sum())
-    if not enough_evidence(segments):
+    if not enough_genome(segments):
+        megabases = round(segments.covered_share.sum() * genome_length(evidence.genome) / 1e6)
+        yield QcFinding(
+            "too_little_genome",
+            "fail",
+            f"The data touch only {megabases:,} of the genome's megabases. A purity needs changed and "
+            "unchanged chromosomes to compare, so none is given, and no call is sure. Give the whole files "
+            "rather than a slice, or set the purity if it is known.",
+        )
+    if not enough_loci(segments):
         yield QcFinding(
             "few_hets",
             "fail",
@@ -42,6 +52,15 @@ def signal_findings(evidence: Evidence, segments: Segments, noise: Noise) -> Ite
             "warn",
             f"The depth ratio strays by {scatter:.0%} from bin to bin and by {waves:.0%} in waves, beyond "
             "what counting explains, as with FFPE tissue or unlike libraries. Errors are widened to match, "
-            "so small and faint changes may be missed. A reference genome (for GC correction) or a panel "
-            "of normals may help.",
+            "so small and faint changes may be missed. A panel of normals, or a normal from the "
+            "tumour's batch (--baseline), may help.",
+        )
+    if noise.dropouts:
+        yield QcFinding(
+            "unlike_libraries",
+            "warn",
+            f"At {noise.dropouts:,} places the tumour has fewer reads than its normal cells alone would "
+            "give, so it was probably captured with another kit than the normal. They were taken as "
+            "missing, not as deleted. Use a normal or a panel from the tumour's kit, or give the targets "
+            "that both share (--targets).",
         )

@@ -9,19 +9,28 @@ import numpy as np
 from core.base.arrays import Bools, Floats, Ints
 from core.coverage.alleles import NORMAL_PER_TUMOR
 from core.coverage.loci import Loci
+from core.genome.extent import genome_length
+from core.genome.immune_loci import mostly_in
 from core.model.noise import MAF_FLOOR, Noise
 from core.model.segments import Segments
 from core.segment.binomial_mixture import OUTLIER_SITES, fit_ratios
-from core.segment.locus_scores import BINS, HET_READS, HETS, NORMAL, TUMOR
-from core.segment.prune import curve_peak
+from core.segment.criterion import criterion_of
+from core.segment.locus_scores import HET_READS, HETS, NORMAL, TARGETS, TUMOR
+from core.segment.prune import curve_peak, expected_artifacts
+from core.segment.strays import strays
 
 EM_ROUNDS = 5  # judgement: the grid's peak is close already
+MEGABASE = 1_000_000  # by definition
 
 
 def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | None = None) -> Segments:
     """`edges` are 0, the first locus of each further segment, and the number of loci."""
     totals = np.add.reduceat(scores, edges[:-1], dtype=float)
-    tumor, normal, n_bins = totals[:, TUMOR], totals[:, NORMAL], totals[:, BINS]
+    depth = scores[:, [TUMOR, NORMAL, TARGETS]] * ~strays(scores, edges, noise)[:, None]
+    totals[:, [TUMOR, NORMAL, TARGETS]] = np.add.reduceat(depth, edges[:-1], dtype=float)
+    tumor, normal, n_targets = totals[:, TUMOR], totals[:, NORMAL], totals[:, TARGETS]
+    n_bins = np.add.reduceat(loci.n_bins * (scores[:, TARGETS] > 0), edges[:-1])
+    start, end = loci.start[edges[:-1]], loci.end[edges[1:] - 1]
     with_reads = np.concatenate([[0], np.cumsum(loci.weight > 0)])
     n_hets = np.diff(with_reads[loci.first_het[edges]])
     maf = np.full(len(totals), np.nan)
@@ -30,15 +39,15 @@ def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | 
             maf[k] = _em_maf(loci.counts[low:high], loci.weight[low:high], curve_peak(totals[k])[0])
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.where(n_bins > 0, np.maximum(tumor, 0.25) / normal / noise.depth_scale, np.nan)
-        variance = 1 / np.maximum(tumor, 0.25) + 1 / normal + noise.systematic_variance(n_bins)
+        variance = 1 / np.maximum(tumor, 0.25) + 1 / normal + noise.systematic_variance(n_targets)
         maf_variance = (maf * (1 - maf) + 1 / (4 + totals[:, HET_READS])) / totals[:, HET_READS]
         site_noise = np.sqrt(0.25 * totals[:, HETS] / totals[:, HET_READS])
     return Segments(
         contig=np.full(len(totals), loci.contig, np.int32),
-        start=loci.start[edges[:-1]],
-        end=loci.end[edges[1:] - 1],
+        start=start,
+        end=end,
         n_hets=n_hets,
-        n_bins=n_bins.round().astype(np.int64),
+        n_bins=n_bins,
         autosomal=np.full(len(totals), loci.autosomal),
         germline_copies=np.full(len(totals), loci.germline_copies, np.int64),
         log2_ratio=np.log2(ratio),
@@ -47,6 +56,10 @@ def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | 
         maf_error=np.sqrt(maf_variance + MAF_FLOOR**2),
         site_noise=site_noise,
         rank=np.ones(len(totals), np.int64) if rank is None else rank,
+        n_targets=n_targets.round().astype(np.int64),
+        covered_share=np.add.reduceat(_covered(loci, scores), edges[:-1]),
+        immune=mostly_in(loci.genome, loci.contig, start, end) >= 0,
+        expected_artifacts=_like_artifacts(totals, noise),
     )
 
 
@@ -57,6 +70,24 @@ def joined(parts: Sequence[Segments]) -> Segments:
         empty = np.zeros(0, "int64" if field.type == Ints else "bool" if field.type == Bools else "float64")
         columns[field.name] = np.concatenate([empty, *(getattr(part, field.name) for part in parts)])
     return Segments(**columns)
+
+
+def _like_artifacts(totals: Floats, noise: Noise) -> Floats:
+    """Each segment is judged against the neighbour that it stands out from least."""
+    criterion, expected = criterion_of(noise), np.zeros(len(totals))
+    for k in range(len(totals) - 1):
+        for own, other in ((k, k + 1), (k + 1, k)):
+            expected[own] = max(expected[own], *expected_artifacts(totals[own], totals[other], criterion))
+    return expected
+
+
+def _covered(loci: Loci, scores: Floats) -> Floats:
+    """(loci,) the share of the genome in the megabases that each is the first to have data in."""
+    genome, covered = loci.genome, np.zeros(len(loci))
+    rows = np.flatnonzero(scores[:, TARGETS] + scores[:, HETS] > 0)
+    first, last = (each[rows] // MEGABASE for each in (loci.start, loci.end))
+    covered[rows] = last - np.maximum(first - 1, np.append(-1, last[:-1]))
+    return covered * MEGABASE / genome_length(genome)
 
 
 def _em_maf(counts: Floats, weight: Floats, maf: float) -> float:

@@ -13,7 +13,7 @@ from core.base.arrays import Floats, Ints
 from core.base.kernel import kernel
 from core.model.noise import DEPTH_FLOOR, MAF_FLOOR
 from core.segment.binomial_mixture import MAF_GRID
-from core.segment.locus_scores import BINS, CURVE, HET_READS, HETS, NORMAL, TUMOR
+from core.segment.locus_scores import CURVE, HET_READS, HETS, NORMAL, PLACES, TARGETS, TUMOR
 
 # Judgement: neighbours share most of DEPTH_FLOOR, so their difference is surer than either.
 STEP_FLOOR = 0.004
@@ -22,6 +22,16 @@ MAF_RANGE = 0.5  # by definition: the width of the prior on its minor allele fra
 # Judgement: all that an edge of another biopsy's event costs: only its cell fraction is new.
 SHARED_COST = 3.5
 SAME_STATE = 7.0  # judgement: chi-square within which a segment is taken to be in a known state
+# Judgement: a natural-log ratio beyond what one copy gives, as in amplifications and homozygous deletions.
+DRASTIC = 0.8
+# Judgement: those are short by nature, so the second edge costs only the log of the length, and this.
+LENGTH_COST = 5.0
+FALSE_PLACE_COST = 6.0  # judgement: the sites of one place in four hundred are false together
+BOTH_HAPLOTYPES = 0.05  # judgement: the share of true changes in depth that leave the alleles as they were
+MAX_ARTIFACTS = 0.1  # judgement: a short segment stays if fewer artefacts as large are expected in the genome
+# Judgement: however clean a sample looks, one run in a genome may lie so many errors out, with this exponent.
+UNSEEN_ERRORS, UNSEEN_EXPONENT = 4.0, 6.0
+LAST = 1e-6  # no effect on results but their order: artefacts go once no weak breakpoint is left
 
 
 class Criterion(NamedTuple):
@@ -31,6 +41,7 @@ class Criterion(NamedTuple):
     wave_variance: Floats
     states: Floats  # (states, 2) ratio of tumour to normal reads, and maf, of states known to occur
     known_cost: float  # of a breakpoint between two known states, wherever it lies
+    artifacts: Floats  # (octaves of length, down and up, 4) the numbers of Artifacts; zeros for none
 
 
 @kernel
@@ -68,7 +79,7 @@ def _depth_peak(total: Floats) -> float:
 def _depth(total: Floats, criterion: Criterion) -> tuple[float, float, float]:
     """Natural-log ratio, its variance from counting, and its systematic variance."""
     tumor, normal = total[TUMOR] + 0.5, total[NORMAL] + 0.5
-    waves = np.interp(math.log(max(total[BINS], 1.0)), criterion.log_wave_bins, criterion.wave_variance)
+    waves = np.interp(math.log(max(total[TARGETS], 1.0)), criterion.log_wave_bins, criterion.wave_variance)
     return math.log(tumor / normal), 1 / tumor + 1 / normal, float(waves) + STEP_FLOOR**2
 
 
@@ -103,39 +114,93 @@ def _discounted(gain: float, gap: float, systematic: float) -> float:
 
 
 @kernel
-def contrast(left: Floats, right: Floats, criterion: Criterion) -> tuple[float, float]:
-    """What telling two segments apart gains, and what the two further ratios cost (the Hessian terms)."""
+def contrast(left: Floats, right: Floats, criterion: Criterion) -> tuple[float, float, float]:
+    """What telling two segments apart gains by depth and by alleles, and what the two further ratios cost."""
     both = left + right
-    gain = cost = 0.0
-    if left[BINS] > 0 and right[BINS] > 0:
+    depth_gain = allelic_gain = cost = 0.0
+    if left[TARGETS] > 0 and right[TARGETS] > 0:
         x1, counting1, systematic1 = _depth(left, criterion)
         x2, counting2, systematic2 = _depth(right, criterion)
         raw = _depth_peak(left) + _depth_peak(right) - _depth_peak(both)
-        gain += _discounted(raw, x1 - x2, systematic1 + systematic2)
+        depth_gain = _discounted(raw, x1 - x2, systematic1 + systematic2)
         variance = counting1 + counting2 + systematic1 + systematic2
         cost += 0.5 * math.log1p(DEPTH_RANGE**2 / (2 * math.pi * variance))
     if left[HET_READS] > 1e-6 and right[HET_READS] > 1e-6:
         (maf1, peak1), (maf2, peak2) = curve_peak(left), curve_peak(right)
         site_variance = 0.25 * both[HETS] / both[HET_READS]
         gap = _rms_imbalance(maf1, site_variance) - _rms_imbalance(maf2, site_variance)
-        gain += _discounted(peak1 + peak2 - curve_peak(both)[1], gap, 2 * MAF_FLOOR**2)
+        allelic_gain = _discounted(peak1 + peak2 - curve_peak(both)[1], gap, 2 * MAF_FLOOR**2)
+        # However many sites one place has, they may be false together.
+        allelic_gain = min(allelic_gain, FALSE_PLACE_COST * max(min(left[PLACES], right[PLACES]), 1.0))
         variance = 0.25 / left[HET_READS] + 0.25 / right[HET_READS] + 2 * MAF_FLOOR**2
         cost += 0.5 * math.log1p(MAF_RANGE**2 / (2 * math.pi * variance))
-    return gain, cost
+    return depth_gain, allelic_gain, cost
+
+
+@kernel
+def _curve_at(total: Floats, maf: float) -> float:
+    return float(np.interp((0.5 - maf) ** 2, (0.5 - MAF_GRID) ** 2, total[CURVE:]))
+
+
+@kernel
+def allelic_support(short: Floats, flank: Floats, ratio: float) -> float:
+    """The log odds that a short segment's sites give a true change of depth, over an artefact.
+
+    An artefact leaves the alleles as they are beside it. A true change is nearly always of one haplotype.
+    """
+    if short[HET_READS] <= 1e-6 or flank[HET_READS] <= 1e-6:
+        return 0.0
+    maf = curve_peak(flank)[0]
+    unchanged, odds = _curve_at(short, maf), BOTH_HAPLOTYPES
+    for kept in (maf, 1 - maf):
+        if kept < ratio or ratio < math.exp(-DRASTIC):  # or both are gone, and normal cells are what is left
+            gain = _curve_at(short, kept / ratio if kept < ratio else 0.5) - unchanged
+            odds += (1 - BOTH_HAPLOTYPES) / 2 * math.exp(min(gain, 100.0))
+    return min(math.log(odds), FALSE_PLACE_COST * max(short[PLACES], 1.0))
+
+
+@kernel
+def expected_artifacts(short: Floats, flank: Floats, criterion: Criterion) -> tuple[float, float]:
+    """How many artefacts in the genome would look as much like a change as this segment does.
+
+    First by the tail that was measured at its length, which is 0 for none; then by one too rare to be seen.
+    """
+    depth_gain, allelic_gain, _ = contrast(short, flank, criterion)
+    gap = _depth(short, criterion)[0] - _depth(flank, criterion)[0] if depth_gain > 0 else 0.0
+    # Sites that differ count, even if not as the depth would have it.
+    alleles = allelic_support(short, flank, math.exp(gap))
+    if allelic_gain > FALSE_PLACE_COST:
+        alleles = max(alleles, allelic_gain - FALSE_PLACE_COST)
+    errors, octave = math.sqrt(2 * depth_gain), int(math.log2(max(short[TARGETS], 1.0)))
+    unseen = (
+        UNSEEN_ERRORS / max(math.sqrt(2 * (depth_gain + allelic_gain)), UNSEEN_ERRORS)
+    ) ** UNSEEN_EXPONENT
+    measured = 0.0
+    if octave < len(criterion.artifacts) and criterion.artifacts[octave, int(gap > 0), 0] > 0:
+        count, beyond, exponent, drastic_share = criterion.artifacts[octave, int(gap > 0)]
+        measured = count * (beyond / max(errors, beyond)) ** exponent
+        measured *= drastic_share if abs(gap) > DRASTIC else 1.0
+    return measured * math.exp(-alleles), unseen
 
 
 @kernel
 def _margin(left: Floats, right: Floats, place_cost: float, n_cuts: int, criterion: Criterion) -> float:
     """By how much keeping two segments apart beats joining them, when that takes `n_cuts` breakpoints."""
-    gain, ratio_cost = contrast(left, right, criterion)
+    depth_gain, allelic_gain, ratio_cost = contrast(left, right, criterion)
+    gain = depth_gain + allelic_gain
     cost = ratio_cost + place_cost if place_cost > 0 else SHARED_COST
     if len(criterion.states) and gain > 0:
         one, other = _known_state(left, criterion), _known_state(right, criterion)
         if one >= 0 and other >= 0 and one != other:
             # No ratio is left to estimate, and a faint change could as well lie at many a locus nearby.
-            leeway = math.log1p(min(left[BINS], right[BINS]) / gain / 2)
+            leeway = math.log1p(min(left[TARGETS], right[TARGETS]) / gain / 2)
             places = min(place_cost, n_cuts * max(criterion.known_cost - leeway, 2.0))
             cost = min(cost, places + math.log(len(criterion.states)))
+    if gain >= cost and place_cost > 0:
+        short, flank = (left, right) if n_cuts == 1 and left[TARGETS] < right[TARGETS] else (right, left)
+        expected = expected_artifacts(short, flank, criterion)[0]
+        if expected > MAX_ARTIFACTS:
+            return -LAST * (1 + expected / (1 + expected)) / max(short[TARGETS], 1.0)  # the shortest first
     return gain - cost
 
 
@@ -149,8 +214,11 @@ def _margins(
     if k + 2 >= len(edges):
         return alone, math.inf
     right = running[edges[k + 2]] - running[edges[k + 1]]
-    flanks = max(contrast(left, right, criterion)[0] - 1, 0.0)
-    return alone, _margin(left + right, middle, costs[k] + costs[k + 1], 2, criterion) + flanks
+    by_depth, by_alleles, _ = contrast(left, right, criterion)
+    places = costs[k] + costs[k + 1]
+    if abs(_depth(middle, criterion)[0] - _depth(left + right, criterion)[0]) > DRASTIC:
+        places = min(places, max(costs[k], costs[k + 1]) + math.log(edges[k + 1] - edges[k]) + LENGTH_COST)
+    return alone, _margin(left + right, middle, places, 2, criterion) + max(by_depth + by_alleles - 1, 0.0)
 
 
 @kernel

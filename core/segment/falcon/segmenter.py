@@ -10,10 +10,12 @@ from core.base.arrays import Floats, Ints
 from core.base.workers import Workers
 from core.coverage.depth_noise import with_waves
 from core.model.noise import Noise
+from core.segment.criterion import criterion_of
 from core.segment.falcon.proposals import LOG2_GRID, best_breakpoints
-from core.segment.locus_scores import BINS, NORMAL, TUMOR
-from core.segment.prune import Criterion, cut_likelihood, place, prune, running_totals
+from core.segment.locus_scores import NORMAL, TARGETS, TUMOR
+from core.segment.prune import cut_likelihood, place, prune, running_totals
 from core.segment.sample_loci import Cuts, SampleLoci
+from core.segment.strays import strays, without_depth
 
 SEARCH_PENALTY = 5.0  # judgement: lenient, as the search only proposes
 MAX_BLOCKS = 400_000  # judgement, for speed: beyond this many loci the search steps over several at once
@@ -35,15 +37,15 @@ def candidates(sample: SampleLoci, workers: Workers) -> list[Ints]:
     return workers.map(search, sample.scores)
 
 
-def measured_waves(sample: SampleLoci, proposed: Sequence[Ints], workers: Workers) -> Noise:
+def measured_waves(sample: SampleLoci, workers: Workers) -> Noise:
     """The sample's noise with its waves, measured between the changes that are beyond doubt."""
 
     def depth(scores: Floats) -> Floats:
-        return scores[:, [TUMOR, NORMAL]][scores[:, BINS] > 0]
+        return scores[:, [TUMOR, NORMAL]][scores[:, TARGETS] > 0]
 
     rough = with_waves(sample.noise, [depth(scores) for scores in sample.scores], MIN_ROUGH_PAIRS)
     generous = replace(rough, wave_variance=tuple(max(v, MAX_WAVE**2) for v in rough.wave_variance))
-    certain = pruned(replace(sample, noise=generous), proposed, workers)
+    certain = pruned(replace(sample, noise=generous), sample.proposed, workers)
     stretches = [
         depth(scores[low:high])
         for scores, edges in zip(sample.scores, certain, strict=True)
@@ -54,6 +56,15 @@ def measured_waves(sample: SampleLoci, proposed: Sequence[Ints], workers: Worker
 
 def segment(sample: SampleLoci, workers: Workers) -> list[Cuts]:
     return [Cuts(edges) for edges in pruned(sample, sample.proposed, workers)]
+
+
+def without_strays(sample: SampleLoci, workers: Workers) -> SampleLoci:
+    """For a segmenter with no model of artefacts: the sample less the targets that they explain."""
+    scores = [
+        without_depth(own, strays(own, edges, sample.noise))
+        for own, edges in zip(sample.scores, pruned(sample, sample.proposed, workers), strict=True)
+    ]
+    return replace(sample, scores=scores)
 
 
 def pruned(
@@ -70,25 +81,25 @@ def pruned(
     and maf) that the sample is known to hold, with the number of breakpoints found so far; and the `shared`
     edges of the patient's other biopsies.
     """
-    known = np.zeros((0, 2)) if states is None else states.copy()
-    known[:, 0] = sample.noise.depth_scale * 2 ** known[:, 0]
-    criterion = Criterion(
-        np.log(sample.noise.wave_bins),
-        np.array(sample.noise.wave_variance),
-        known,
-        float(np.log(max(sample.n_loci, 1) / max(n_breakpoints, 1))),
+    criterion = criterion_of(
+        sample.noise, states, float(np.log(max(sample.n_loci, 1) / max(n_breakpoints, 1)))
     )
 
     def prune_stretch(index: int) -> Ints:
-        running = running_totals(sample.scores[index])
+        scores = sample.scores[index]
         elsewhere = np.zeros(0, np.int64) if shared is None else shared[index]
-        anywhere = np.log(max(len(running), 1000))
-        edges = np.union1d(proposed[index], elsewhere)
-        for _ in range(2):  # placing a breakpoint better may leave its neighbour with nothing to do
+        anywhere = np.log(max(len(scores), 1000))
+
+        def settled(running: Floats, edges: Ints) -> Ints:
             costs = np.where(np.isin(edges, elsewhere), 0.0, anywhere)
-            edges = place(running, prune(running, edges, costs, criterion))
-            edges = _snapped(running, edges, elsewhere)
-        return edges
+            return _snapped(running, place(running, prune(running, edges, costs, criterion)), elsewhere)
+
+        running, offered = running_totals(scores), np.union1d(proposed[index], elsewhere)
+        edges = settled(running, offered)
+        if (far := strays(scores, edges, sample.noise)).any():  # they tilted the segments that took them in
+            running = running_totals(without_depth(scores, far))
+            edges = settled(running, np.union1d(edges, offered))
+        return settled(running, edges)  # a breakpoint, better placed, may leave its neighbour nothing to do
 
     return workers.map(prune_stretch, range(len(sample.scores)))
 

@@ -63,6 +63,7 @@ def _profile(sample, called, purity, doubled):
         end=(column("end") * MB).astype(int),
         n_bins=((column("end") - column("start")) * 1000).astype(int),
         germline_copies=np.full(len(rows), 2),
+        immune=np.zeros(len(rows), bool),
         log2_ratio=np.nan_to_num(column("fraction")) * (major + minor - sum(base)),
     )
     calls = record(

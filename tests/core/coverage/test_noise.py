@@ -5,11 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.coverage.depth_noise import READ_REACH
 from core.coverage.estimate import estimate_noise
 from core.coverage.hets import heterozygous, infer_sex
-from core.coverage.loci import _own_share
 from core.coverage.points import allele_points, depth_points
+from core.coverage.targets import READ_REACH, own_share
 from core.simulate.counts import Change, Tumor
 from tests.core.patients import CHANGES, WHOLE, X, codes, counted, profiled
 
@@ -37,7 +36,7 @@ def test_a_gc_trend_is_taken_out():
 def test_rows_that_share_reads_share_their_weight(positions):
     position = np.array(sorted(positions), np.int64)
     overlap = np.maximum(1 - np.abs(position[:, None] - position) / READ_REACH, 0)
-    np.testing.assert_allclose(_own_share(position), 1 / overlap.sum(axis=1))
+    np.testing.assert_allclose(own_share(position), 1 / overlap.sum(axis=1))
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])

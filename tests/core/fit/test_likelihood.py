@@ -33,6 +33,10 @@ def exact_segments(states, purity, base=1):
         maf_error=np.full(n, 0.005),
         site_noise=np.full(n, 0.05),
         rank=np.ones(n, int),
+        n_targets=np.full(n, 2000),
+        covered_share=np.full(n, 1 / n),
+        immune=np.zeros(n, bool),
+        expected_artifacts=np.zeros(n),
     )
 
 

@@ -1,15 +1,15 @@
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from core.base.errors import InputError
-from core.coverage.gc import without_panel_trends
-from core.coverage.loess import loess
 from core.model.places import Spans
-from core.normals.correct import males
+from core.normals.correct import males, without_trends
 from core.normals.count import reference_fraction
+from core.normals.loess import loess
 from core.normals.voom import differential, sample_weights
 from core.pipeline.baseline import with_baseline
 from core.simulate.counts import Change, Tumor
@@ -58,7 +58,8 @@ def test_trends_in_gc_and_depth_go_and_copy_number_stays():
         np.repeat([1, 2, 0.5], 2000),
     )
     counts = rng.poisson(copies * reference * np.exp(2 * (gc - 0.5)) * (reference / 400) ** 0.2).astype(float)
-    residual = np.log(without_panel_trends(counts, reference, gc, np.ones(6000, bool)) / reference / copies)
+    panel = SimpleNamespace(gc=gc, bins=SimpleNamespace(contig=np.zeros(6000, int)))
+    residual = np.log(without_trends(counts, reference, panel, np.ones(6000, bool)) / reference / copies)
     assert residual.std() < 0.07 and np.ptp(residual.reshape(3, -1).mean(axis=1)) < 0.015
 
 

@@ -7,21 +7,21 @@ from hypothesis import strategies as st
 
 from core.segment.binomial_mixture import MAF_GRID
 from core.segment.falcon.proposals import best_breakpoints
-from core.segment.locus_scores import BINS, CURVE, NORMAL, TUMOR
+from core.segment.locus_scores import CURVE, NORMAL, TARGETS, TUMOR
 from core.segment.prune import Criterion, contrast, curve_peak, cut_likelihood, place, prune, running_totals
 
 ODDS = np.array([0.5, 1.0, 2.0])
 
 
 def criterion(wave=0.0):
-    return Criterion(np.zeros(1), np.array([wave**2]), np.zeros((0, 2)), 0.0)
+    return Criterion(np.zeros(1), np.array([wave**2]), np.zeros((0, 2)), 0.0, np.zeros((0, 2, 4)))
 
 
 def depth_only(levels, lengths, seed=0):
     rng = np.random.default_rng(seed)
     scores = np.zeros((sum(lengths), CURVE + len(MAF_GRID)), np.float32)
     scores[:, TUMOR] = rng.poisson(100 * np.repeat(levels, lengths))
-    scores[:, NORMAL], scores[:, BINS] = rng.poisson(100, len(scores)), 1
+    scores[:, NORMAL], scores[:, TARGETS] = rng.poisson(100, len(scores)), 1
     return scores
 
 
