@@ -8,6 +8,7 @@ from app.style.widgets import InferredNumber, choice
 from core.base.errors import InputError
 from core.case import edits
 from core.case.call_rows import Call
+from core.case.exclusion import why_excluded
 from core.case.wording import locus_text
 from core.genome import ASSEMBLIES
 from core.genome.typed_locus import parse_locus
@@ -158,6 +159,22 @@ def pin(parent: QWidget, document: Document) -> None:
         "Refit",
         submit,
     )
+
+
+def include_sample(parent: QWidget, document: Document) -> None:
+    sample, reason = document.sample, QLineEdit()
+
+    def include() -> None:
+        if not reason.text().strip():
+            raise InputError("reason", "this needs a reason", "Type one.")
+        document.submit(edits.IncludeSample(sample, reason.text()))
+
+    words = (
+        f"{document.result.samples[sample]} is excluded, because {why_excluded(document.result, sample)}. "
+        "Once included, its calls join the queue and the tree, and every biopsy is fitted again. Decided "
+        "calls that change return to the queue. Your reason goes in the history and the report."
+    )
+    Prompt(parent, "Include this sample anyway", words, {"Reason": reason}, "Include", include)
 
 
 def can_name_assembly(document: Document) -> bool:

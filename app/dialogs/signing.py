@@ -23,6 +23,8 @@ def sign_off(parent: QWidget, document: Document) -> None:
         "This records your name, the time and a digest of the result, and locks the case. Reopening it "
         "takes a reason."
     )
+    if excluded := [each.name for each in document.saved_rows.summary.samples if each.excluded]:
+        words += f" Excluded, and so not reviewed: {', '.join(excluded)}."
     warning = (
         f"{counted(pending, 'call')} {'is' if pending == 1 else 'are'} still unreviewed." if pending else ""
     )

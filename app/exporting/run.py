@@ -32,8 +32,11 @@ def export_case(
     sample: str | None = None,
     paper: str | None = None,
     panel: str | None = None,
-) -> None:
-    """`clonelens export`. With no `output`, a text format goes to standard output. Raises InputError."""
+) -> list[str]:
+    """`clonelens export`. With no `output`, a text format goes to standard output. Raises InputError.
+
+    Returns what must be said of samples that failed an identity check, as not every format can say it.
+    """
     form, output = FORMATS[format_name], None if str(output) == "-" else output
     if output is None and not form.text:
         raise InputError("-o", f"{form.name} is not a text format", f"Add -o FILE{form.suffix}.")
@@ -41,7 +44,9 @@ def export_case(
         if given and form.name not in formats:
             raise InputError(option, f"it applies only to {' and '.join(formats)}", "Leave it out.")
     with _without_collection(), Case(path, write=False) as case:
-        export(Reviewed.of(case, sample), form, output, Drawing(paper or "a4", panel or "all"), Progress())
+        reviewed = Reviewed.of(case, sample)
+        export(reviewed, form, output, Drawing(paper or "a4", panel or "all"), Progress())
+        return reviewed.exclusions
 
 
 def export(

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
 
 from app.pages.file_fields import FileField, FileList
 from app.state.comparison import METHOD_NAMES
-from app.style.widgets import InferredNumber, choice, column, label
+from app.style.widgets import InferredNumber, choice, column, label, row
 from core.genome import ASSEMBLIES
 from core.model.settings import Settings
 
@@ -41,12 +41,13 @@ class OptionsForm(QWidget):
         self.sv = FileList("Candidate SVs", "VCF, BEDPE or BreakDancer text")
         self.panel = FileList("Panel of normals", "Unrelated normals, or a panel saved earlier")
         self.mutations = FileField("Mutation table", "PyClone-VI table. On its own it gives clones only")
-        self.normal_sample = QLineEdit(placeholderText="For a VCF of counts: the normal’s sample name")
+        self.normal_sample = QLineEdit(placeholderText="For a VCF of counts")
         self.normal_sample.setAccessibleName("Normal’s name in the VCF")
-        self.baseline = QLineEdit(
-            placeholderText="A count table’s pooled or same-batch normal, such as File3"
-        )
+        self.baseline = QLineEdit(placeholderText="A pooled normal, such as File3")
         self.baseline.setAccessibleName("Baseline column")
+        self.baseline.setToolTip("A column of the count table that is a normal from the tumour’s batch")
+        columns = QWidget()
+        columns.setLayout(row(self.normal_sample, 6, label("Baseline column"), self.baseline, spacing=12))
         fields = (
             self.reference,
             self.targets,
@@ -57,9 +58,7 @@ class OptionsForm(QWidget):
             self.mutations,
         )
         titled = [(field.edit.accessibleName(), field) for field in fields]
-        files = form(
-            *titled, ("Normal’s name in VCF", self.normal_sample), ("Baseline column", self.baseline)
-        )
+        files = form(*titled, ("Normal’s name in VCF", columns))
         self.setLayout(column(files, self._options(), spacing=14))
 
     def _options(self) -> QGridLayout:

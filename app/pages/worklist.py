@@ -140,8 +140,8 @@ def _cells(case: Listed) -> list[_Cell]:
         blank = _Cell("", -1, case.fault)
         return [blank, blank, blank, _Cell("Cannot be opened", 3, case.fault, "bad"), blank, _Cell("", "")]
     samples, signature = summary.samples, summary.signature
-    purities = ["–" if each.purity is None else f"{each.purity:.2f}" for each in samples]
-    ploidies = ["–" if each.ploidy is None else f"{each.ploidy:.1f}" for each in samples]
+    purities = ["–" if each.purity is None or each.excluded else f"{each.purity:.2f}" for each in samples]
+    ploidies = ["–" if each.ploidy is None or each.excluded else f"{each.ploidy:.1f}" for each in samples]
     findings = [(each.name, finding) for each in samples for finding in each.qc]
     severity = max((2 if finding.level == "fail" else 1 for _, finding in findings), default=0)
     codes = dict.fromkeys(
@@ -151,8 +151,9 @@ def _cells(case: Listed) -> list[_Cell]:
         for each in samples
         for finding in each.qc
     )
+    no_calls = "Excluded" if all(each.excluded for each in samples) else "No calls"
     return [
-        _Cell(", ".join(each.name for each in samples), len(samples)),
+        _Cell(", ".join(each.name + " (excluded)" * each.excluded for each in samples), len(samples)),
         _Cell(", ".join(purities), samples[0].purity or 0),
         _Cell(", ".join(ploidies), samples[0].ploidy or 0),
         _Cell(
@@ -162,7 +163,7 @@ def _cells(case: Listed) -> list[_Cell]:
             ("text", "warn", "bad")[severity],
         ),
         _Cell(
-            f"{summary.reviewed} of {counted(summary.calls, 'call')}" if summary.calls else "No calls",
+            f"{summary.reviewed} of {counted(summary.calls, 'call')}" if summary.calls else no_calls,
             summary.reviewed / summary.calls if summary.calls else 1,
         ),
         _Cell(f"{signature.name}, {signature.time[:10]}", signature.time, tone="good")

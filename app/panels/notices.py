@@ -11,6 +11,7 @@ from app.panels.tables.history import local_time
 from app.state.document import Document
 from app.style.icons import icon
 from app.style.widgets import button, clear, column, icon_button, label, row
+from core.case.exclusion import exclusion_text, why_excluded
 from core.coverage.tumor_only import limits
 
 MAX_SHOWN = 2  # the others wait until one is dismissed
@@ -40,6 +41,11 @@ def notices_of(document: Document) -> Iterator[Notice]:
             f"{signature.digest[:16]}."
         )
         yield Notice("info", text, "" if case.read_only else "reopen", True)
+    if result.is_excluded(document.sample):
+        text = f"Excluded from the queue and the tree, because {why_excluded(result, document.sample)}."
+        yield Notice("fail", text, "" if document.read_only else "include", True, "Include anyway…")
+    elif text := exclusion_text(result, document.sample):
+        yield Notice("warn", text, "" if document.read_only else "exclude", offer="Exclude again")
     for finding in document.saved_rows.summary.samples[document.sample].qc:
         yield Notice(finding.level, finding.message)
     if cannot_tell := limits(document.evidence):
@@ -67,7 +73,9 @@ class NoticeBar(QWidget):
             for each in notices_of(self._document)
             if (self._document.sample, each) not in self._dismissed
         ]
+        # A notice of exclusion lasts, but takes one of the places: the tracks need their height.
         room = MAX_SHOWN + sum(notice.lasting for notice in notices)
+        room -= self._document.result.is_excluded(self._document.sample)
         shown, waiting = notices[:room], len(notices[room:])
         if (shown, waiting) != (self.shown, self._waiting):
             self.shown, self._waiting = shown, waiting

@@ -74,32 +74,6 @@ def _rivals(outer: Flow, reviewed: Reviewed, figures: SampleFigures) -> Paint:
     return paint
 
 
-def picture_of(reviewed: Reviewed) -> Picture:
-    """The clones, with their shares in the samples that were asked for."""
-    picture, picked = Picture.of(reviewed.result), list(reviewed.samples)
-    lineage = picture.lineage
-    clones = tuple(
-        replace(
-            each,
-            cell_fraction=each.cell_fraction[picked],
-            measured=each.measured[picked],
-            error=each.error[picked],
-        )
-        for each in lineage.clones
-    )
-    removed = tuple(
-        replace(each, cell_fraction=each.cell_fraction[picked], error=each.error[picked])
-        for each in lineage.removed
-    )
-    events = replace(
-        lineage.events, cell_fraction=lineage.events.cell_fraction[picked], error=lineage.events.error[picked]
-    )
-    lineage = replace(
-        lineage, clones=clones, removed=removed, events=events, capacity=lineage.capacity[picked]
-    )
-    return replace(picture, samples=tuple(reviewed.names), lineage=lineage)
-
-
 def tree_block(flow: Flow, picture: Picture) -> tuple[float, Paint]:
     """A tree of very many clones is drawn smaller, so that it fits below a title on one page."""
     height = tree_height(picture, SMALL.line)
@@ -120,11 +94,12 @@ def river_block(picture: Picture) -> tuple[float, Paint]:
 
 def add_tree(flow: Flow, reviewed: Reviewed) -> None:
     lineage = reviewed.result.lineage
-    if not lineage.clones:
+    if not (lineage.clones and reviewed.included):
         flow.heading("Clonal history", keep=20)
-        flow.text("No clone was found: no event is reliable enough to found one.")
+        none_found = "No clone was found: no event is reliable enough to found one."
+        flow.text(none_found if reviewed.included else "None: an excluded sample stays out of the tree.")
         return
-    picture, trees = picture_of(reviewed), len(lineage.trees)
+    picture, trees = Picture.of(reviewed.result, reviewed.samples), len(lineage.trees)
     rivals = f"{'' if lineage.trees.complete else 'Over '}{counted(trees, 'tree')} fit the data"
     which = "this one was chosen by hand (manual)" if lineage.chosen_by_hand else "this is the best"
     caption = (

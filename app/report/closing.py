@@ -19,12 +19,14 @@ _METHODS = {
 
 
 def add_limits(flow: Flow, reviewed: Reviewed) -> None:
+    if not reviewed.included:
+        return
     flow.heading(
         "What could have been missed",
         "From events simulated at each sample's depth and noise: where nine in ten are found. Anything "
         "smaller or rarer may be present and not called, and so may anything in a region with no data.",
     )
-    for sample in reviewed.segments:
+    for sample in reviewed.included:
         profile = reviewed.result.profiles[sample]
         table = recall_table(profile) if reviewed.result.genome.positioned else None
         flow.subheading(reviewed.result.samples[sample], keep=45)

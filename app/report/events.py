@@ -50,6 +50,10 @@ def add_calls(flow: Flow, reviewed: Reviewed) -> None:
     for sample, segments in reviewed.segments.items():
         doubling = doubling_row(reviewed.result, sample)
         calls = sorted([call for call in (doubling, *segments) if call and call.listed], key=queue_order)
+        if sample not in reviewed.included:
+            flow.subheading(f"{reviewed.result.samples[sample]}: excluded", 20)
+            flow.text(f"Not listed: {counted(len(calls), 'change')}, none of which can be trusted.", CAPTION)
+            continue
         rows = [_call_row(reviewed, call) for call in calls if call.status != "rejected"]
         flow.subheading(f"{reviewed.result.samples[sample]}: {counted(len(rows), 'call')}", 70 if rows else 0)
         add_table(flow, (*columns, _CLONE, _REVIEW), rows)
@@ -74,7 +78,9 @@ def _call_row(reviewed: Reviewed, call: Call) -> Row:
 def add_focal_calls(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
     by_sample = {each.profile.sample: each for each in figures}
     calls = [
-        c for c in reviewed.kept_calls() if c.focal and c.status == "accepted" and c.effect != "unchanged"
+        call
+        for call in reviewed.kept_calls()
+        if call.focal and call.status == "accepted" and call.effect != "unchanged" and call.is_finding
     ]
     if calls:
         flow.heading(
@@ -104,21 +110,22 @@ def _focal(flow: Flow, figures: SampleFigures, call: Call) -> Paint:
 
 
 def _shares(reviewed: Reviewed, variant: SnvRow | SvRow) -> str:
-    shares = [variant.samples[sample].cell_fraction for sample in reviewed.samples[:NAMED_SAMPLES]]
+    shares = [variant.samples[sample].cell_fraction for sample in reviewed.included[:NAMED_SAMPLES]]
     return " / ".join("–" if share is None else f"{share:.0%}" for share in shares)
 
 
 def _share_caption(reviewed: Reviewed) -> str:
-    first = "the first biopsies, " if len(reviewed.samples) > NAMED_SAMPLES else ""
-    return f"Shares of all cells are for {first}{' / '.join(reviewed.names[:NAMED_SAMPLES])}."
+    names = [reviewed.result.samples[sample] for sample in reviewed.included]
+    first = "the first biopsies, " if len(names) > NAMED_SAMPLES else ""
+    return f"Shares of all cells are for {first}{' / '.join(names[:NAMED_SAMPLES])}."
 
 
 def _share_column(reviewed: Reviewed) -> Column:
-    return Column("Cells", max(40, 37 * min(len(reviewed.samples), NAMED_SAMPLES)))
+    return Column("Cells", max(40, 37 * min(len(reviewed.included), NAMED_SAMPLES)))
 
 
 def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
-    if not (snvs := reviewed.snvs):
+    if not ((snvs := reviewed.snvs) and reviewed.included):
         return
     roles, rejected = listed_genes(reviewed.result), sum(snv.status == "rejected" for snv in snvs)
     kept = [snv for snv in snvs if counts_as_somatic(snv) or (snv.note and snv.status != "rejected")]
@@ -160,9 +167,10 @@ def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
 
 
 def add_svs(flow: Flow, reviewed: Reviewed) -> None:
-    if not (svs := reviewed.svs):
+    if not ((svs := reviewed.svs) and reviewed.included):
         return
     roles, kept = listed_genes(reviewed.result), [sv for sv in svs if sv.status != "rejected"]
+    rejected, kept = len(svs) - len(kept), [sv for sv in kept if not sv.excluded]
     kept.sort(key=lambda sv: (sv.germline, bool(sv.unmeasured), roles.keys().isdisjoint(sv.genes)))
     listed = [sv for place, sv in enumerate(kept) if place < LISTED_VARIANTS or sv.note]
     flow.heading("Structural variants", _share_caption(reviewed))
@@ -182,11 +190,12 @@ def add_svs(flow: Flow, reviewed: Reviewed) -> None:
         for sv in listed
     ]
     add_table(flow, (*columns, _CLONE, _REVIEW), rows)
-    _left_out(flow, {"more (see the svs export)": len(kept) - len(listed), "rejected": len(svs) - len(kept)})
+    counts = {"more (see the svs export)": len(kept) - len(listed), "rejected": rejected}
+    _left_out(flow, counts | {"seen only in an excluded sample": len(svs) - rejected - len(kept)})
 
 
 def add_iscn(flow: Flow, reviewed: Reviewed) -> None:
-    written = {sample: iscn_order(segments) for sample, segments in reviewed.segments.items()}
+    written = {sample: iscn_order(reviewed.segments[sample]) for sample in reviewed.included}
     if not any(written.values()):
         return
     flow.heading(

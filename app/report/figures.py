@@ -20,6 +20,7 @@ from app.style import theme
 from app.style.theme import LIGHT
 from core.base.arrays import Floats
 from core.case.call_rows import baseline_log2
+from core.case.exclusion import sample_labels
 from core.export.reviewed import Reviewed
 from core.genome import find_gene
 
@@ -58,7 +59,7 @@ class SampleFigures:
 
     def __init__(self, reviewed: Reviewed, sample: int) -> None:
         self._reviewed, self.profile = reviewed, reviewed.result.profiles[sample]
-        self.name, self.axis = reviewed.result.samples[sample], GenomeAxis(reviewed.result.genome)
+        self.name, self.axis = sample_labels(reviewed.result)[sample], GenomeAxis(reviewed.result.genome)
         calls, segments = reviewed.segments[sample], self.profile.segments
         self._kept = np.array([call.status != "rejected" for call in calls], bool)
         self._ink = np.array([INK.get(call.effect, UNCHANGED) for call in calls], int) * self._kept

@@ -16,11 +16,13 @@ from app.report.table import HEADER, Cell, Column, Row, add_table
 from app.style import theme
 from app.style.theme import LIGHT
 from core.case.call_rows import Call, doubling_row
+from core.case.exclusion import exclusion_text, sample_labels
+from core.case.result import NO_SCORES
 from core.case.wording import counted, gene_names, percent
 from core.coverage.tumor_only import limits
 from core.export.catalog import GENES
 from core.export.gene_findings import Event, gene_findings, review_text
-from core.export.reviewed import NO_SCORES, Reviewed
+from core.export.reviewed import Reviewed
 
 BOLD = replace(SMALL, bold=True)
 FOR_FINDINGS, FOR_FIGURE = 190, 130  # the least room that each keeps on page one
@@ -135,6 +137,8 @@ def _add_title(flow: Flow, reviewed: Reviewed) -> None:
     summaries = reviewed.summaries
     done, calls = sum(each.reviewed for each in summaries), sum(each.calls for each in summaries)
     progress = f" {done:,} of {counted(calls, 'call')} reviewed." if calls else ""
+    if excluded := len(reviewed.samples) - len(reviewed.included):
+        progress += f" {counted(excluded, 'sample')} excluded."
     if signature := result.signature:
         name = flow.type.elided(signature.name, SMALL, 240)
         word, color, text = "SIGNED OFF", LIGHT.good, f"by {name}, {time_text(signature.time)}.{progress}"
@@ -157,6 +161,14 @@ def _qc_rows(reviewed: Reviewed) -> list[Row]:
         for finding in result.profiles[sample].qc:
             found.setdefault((finding.level, finding.message), []).append(result.samples[sample])
     rows = [
+        Row([(word, replace(BOLD, color=color)), text], color)
+        for sample in reviewed.samples
+        for word, color in [
+            ("Excluded", LIGHT.bad) if result.is_excluded(sample) else ("Overruled", LIGHT.warn)
+        ]
+        if (text := exclusion_text(result, sample))
+    ]
+    rows += [
         Row([(f"{word}: {', '.join(names)}", replace(BOLD, color=color)), message], color)
         for wanted, word, color in (("fail", "Failed", LIGHT.bad), ("warn", "Warning", LIGHT.warn))
         for (level, message), names in found.items()
@@ -176,7 +188,9 @@ def _qc_rows(reviewed: Reviewed) -> list[Row]:
 
 def _sample_row(reviewed: Reviewed, sample: int) -> Row:
     result = reviewed.result
-    name = result.samples[sample], BOLD
+    name = sample_labels(result)[sample], BOLD
+    if result.is_excluded(sample):
+        return Row([name, *"–" * (len(_SAMPLE_COLUMNS) - 1)])
     fit, scores, doubling = result.profiles[sample].fit, reviewed.scores(sample), doubling_row(result, sample)
     doubled = "No" if fit.purity is not None else "not estimable"
     if fit.doubled and doubling:
@@ -199,7 +213,7 @@ def _sample_row(reviewed: Reviewed, sample: int) -> Row:
 
 def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[Row]]:
     """Two or three biopsies get a column each. Otherwise the shares are in the sentence."""
-    apart = reviewed.samples if 1 < len(reviewed.samples) <= 3 else ()
+    apart = reviewed.included if 1 < len(reviewed.included) <= 3 else []
     names = reviewed.result.samples
     titles = (f"Cells in\n{flow.type.elided(names[sample], HEADER, 56)}" for sample in apart)
     columns = [
@@ -219,9 +233,11 @@ def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[
 
 
 def _why_no_findings(reviewed: Reviewed) -> str:
+    if not reviewed.included:
+        return "None is reported from an excluded sample. This says nothing of the patient's tumour."
     if not GENES.met(reviewed.result):
         return "Genes cannot be named: they are known only for GRCh37 and GRCh38."
-    if any(reviewed.result.profiles[sample].fit.purity is None for sample in reviewed.samples):
+    if any(reviewed.result.profiles[sample].fit.purity is None for sample in reviewed.included):
         return "None was found. The tumour's purity could not be estimated, so this does not exclude any."
     return "None was found. See “What could have been missed” for the limits of this sample."
 

@@ -5,6 +5,7 @@ import math
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from app.panels.clones.picture import Picture
 from app.report import clonal
 from app.report.figures import LANES, SampleFigures
 from app.report.flow import STRONG, Flow, Paint
@@ -33,7 +34,7 @@ def lay_out_sheet(reviewed: Reviewed, panel: str) -> Flow:
         flow.space(12)
         flow.side_by_side(MAYPOLE_HEIGHT, [_maypole(flow, each) for each in figures], 1 if alone else 2)
     if result.lineage.clones and panel in ("all", "tree", "river"):
-        picture = clonal.picture_of(reviewed)
+        picture = Picture.of(result, reviewed.samples)
         blocks = {
             "tree": clonal.tree_block(flow, picture),
             "river": (RIVER_HEIGHT, clonal.river_block(picture)[1]),

@@ -13,6 +13,7 @@ from app.state.comparison import METHOD_NAMES
 from app.state.document import Document
 from app.state.selection import Selection
 from core.case import edits
+from core.case.exclusion import overruling
 
 if TYPE_CHECKING:
     from app.shell.window import MainWindow
@@ -147,6 +148,11 @@ ANALYSIS = Menu("&Analysis", (
             lambda w: w.document.submit(edits.PinFit(w.document.sample, None, None)),
             when(lambda d: d.profile and not d.read_only and d.profile.fit != d.profile.rivals[0])),
     Menu("Method", tuple(_method(name, title) for name, title in METHOD_NAMES.items()), exclusive=True),
+    Command("include", "Include this sample anyway…", "", _ask(corrections.include_sample),
+            when(lambda d: d.result.is_excluded(d.sample) and not d.read_only)),
+    Command("exclude", "Exclude this sample again", "",
+            lambda w: w.document.submit(edits.ExcludeSample(w.document.sample)),
+            when(lambda d: overruling(d.result, d.sample) and not d.read_only)),
     None,
     Command("compare", "Compare methods", "Ctrl+M", lambda w: w.document.comparison.methods.toggle(),
             _TRACKED,

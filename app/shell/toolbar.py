@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QIcon
 from PySide6.QtWidgets import QComboBox, QMenu, QProgressBar, QToolBar, QToolButton, QWidget
 
 from app.panels.locus_box import LocusBox
 from app.state.document import Document
 from app.style.icons import icon
 from app.style.widgets import STRETCH, action_button, column, label, plain_tip, spacer
+from core.case.exclusion import sample_labels
+from core.case.summary import SampleSummary
 from core.case.wording import counted
 
 
@@ -19,6 +21,10 @@ def _text_button(action: QAction) -> QToolButton:
     made.setIconSize(QSize(15, 15))
     made.clicked.connect(action.trigger)
     return made
+
+
+def _progress(sample: SampleSummary) -> str:
+    return "excluded" if sample.excluded else f"{sample.reviewed} of {sample.calls}"
 
 
 class CaseToolBar(QToolBar):
@@ -31,10 +37,11 @@ class CaseToolBar(QToolBar):
         self._document = document
         self.samples = QComboBox()
         self.samples.setMinimumWidth(110)
-        self.samples.setMaximumWidth(170)
+        self.samples.setMaximumWidth(190)
         self.samples.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.samples.setAccessibleName("Sample")
         self.samples.setToolTip("The sample in view ( [ and ] )")
+        self.samples.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.samples.addItems([" ".join(name.split()) for name in document.result.samples])
         self.samples.activated.connect(document.set_sample)
         self.locus = LocusBox(document)
@@ -94,6 +101,11 @@ class CaseToolBar(QToolBar):
     def _refresh(self) -> None:
         document, summary = self._document, self._document.rows.summary
         sample = summary.samples[document.sample]
+        for index, name in enumerate(sample_labels(document.result)):
+            self.samples.setItemIcon(
+                index, icon("warning", "bad") if summary.samples[index].excluded else QIcon()
+            )
+            self.samples.setItemText(index, " ".join(name.split()))
         self.samples.setCurrentIndex(document.sample)
         purity = "Purity not estimable" if sample.purity is None else f"Purity {sample.purity:.2f}"
         ploidy = "" if sample.ploidy is None else f"   Ploidy {sample.ploidy:.2f}"
@@ -103,7 +115,9 @@ class CaseToolBar(QToolBar):
         )
         failed = any(finding.level == "fail" for finding in sample.qc)
         self.quality.setText(
-            "QC failed"
+            "Excluded"
+            if sample.excluded
+            else "QC failed"
             if failed
             else f"QC: {counted(len(sample.qc), 'warning')}"
             if sample.qc
@@ -119,7 +133,7 @@ class CaseToolBar(QToolBar):
             f"{summary.reviewed:,} of {summary.calls:,} reviewed" if summary.calls else "No calls to review"
         )
         self.reviewed.setToolTip(
-            plain_tip("\n".join(f"{each.name}: {each.reviewed} of {each.calls}" for each in summary.samples))
+            plain_tip("\n".join(f"{each.name}: {_progress(each)}" for each in summary.samples))
         )
         self._bar.setRange(0, max(summary.calls, 1))
         self._bar.setValue(summary.reviewed)

@@ -54,6 +54,8 @@ def can_decide(document: Document) -> bool:
     selection = document.selection
     if document.read_only or selection.kind not in ("call", "snv", "sv"):
         return False
+    if selection.kind == "call" and document.result.is_excluded(document.sample):
+        return False
     call = document.selected_call() if len(selection.ids) == 1 else None
     return call is None or call.in_queue or call.part_of_doubling
 
@@ -86,4 +88,6 @@ def _why_none(document: Document, kind: str) -> str:
         return f"No unreviewed {kind.upper()} is left in the table."
     if any(_has_pending(document, sample) for sample in range(len(document.result.samples))):
         return "Unreviewed calls remain, but the filters or the detail slider hide them."
+    if document.result.is_excluded(document.sample):
+        return "No call is left to review. This sample is excluded, so its calls are not in the queue."
     return "Every call has been reviewed. Sign off when you are ready."

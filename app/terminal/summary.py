@@ -6,6 +6,7 @@ from pathlib import Path
 from app.terminal.streams import say, say_table, tell
 from core.case import Case, summarize
 from core.case.call_rows import call_rows
+from core.case.exclusion import exclusion_text
 from core.case.summary import SampleSummary
 from core.case.wording import counted
 from core.coverage.tumor_only import limits
@@ -19,6 +20,8 @@ def print_case(path: Path) -> None:
         for sample in summary.samples:
             for finding in sample.qc:
                 tell(f"QC {finding.level}, {sample.name}, {finding.code}: {finding.message}")
+        for text in filter(None, (exclusion_text(result, each.sample) for each in result.profiles)):
+            tell(f"{text} A reviewer can include it in the window.")
         for note in (*case.evidence.notes, *result.variants.notes, *limits(case.evidence)):
             tell(f"Note: {note}")
     assembly = f" ({result.genome.assembly})" if result.genome.assembly else ""
@@ -30,7 +33,7 @@ def print_case(path: Path) -> None:
     say_table([SAMPLE_HEADINGS, *map(sample_cells, summary.samples)])
     for index, sample in enumerate(summary.samples):
         if calls := [call for call in call_rows(result, index) if call.in_queue]:
-            calls.sort(key=lambda call: bool(call.doubt))
+            calls.sort(key=lambda call: bool(call.doubt or call.immune_locus))
             say(f"\n{sample.name}")
             for call in calls[:_CALLS_SHOWN]:
                 say(f"  {call.sentence}{' (doubtful)' if call.doubt else ''}")
@@ -44,4 +47,5 @@ SAMPLE_HEADINGS = ("sample", "purity", "ploidy", "calls", "QC")
 def sample_cells(sample: SampleSummary) -> Sequence[str]:
     purity = "-" if sample.purity is None else f"{sample.purity:.2f}"
     ploidy = "-" if sample.ploidy is None else f"{sample.ploidy:.2f}{' doubled' if sample.doubled else ''}"
-    return sample.name, purity, ploidy, str(sample.calls), ", ".join(each.code for each in sample.qc) or "ok"
+    calls = "excluded" if sample.excluded else str(sample.calls)
+    return sample.name, purity, ploidy, calls, ", ".join(each.code for each in sample.qc) or "ok"

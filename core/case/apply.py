@@ -11,15 +11,17 @@ from core.case.derive import with_clones, with_profiles, with_scores
 from core.case.edits import Edit, Refused
 from core.case.ids import id_of
 from core.case.result import FitOrigin, GeneList, Result
-from core.case.review import REJECTED, Move, span_of, successors
+from core.case.review import REJECTED, Inclusion, Move, span_of, successors
 from core.case.segment_edits import required_segments, resegmented, with_manual_edits
 from core.clones import revise
 from core.copy_number.stage import profile_samples
 from core.fit import refit
 from core.genome import Genome, recognize_positions
 from core.model.evidence import Evidence
-from core.model.profile import Profile
+from core.model.lineage import NO_EVENT
+from core.model.profile import Profile, identity_failures
 from core.model.settings import Settings
+from core.variants.exclusion import mark_excluded
 from core.variants.mutation_evidence import with_mutation_evidence
 
 MAX_COPIES = 1000
@@ -62,9 +64,11 @@ def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | N
             )
             return _with_profile(evidence, replace(result, fit_origins=origins), profile)
         case edits.PinSex():
-            return _reanalyzed(evidence, result, replace(result.settings, sex=edit.sex), progress)
+            return _with_settings(evidence, result, replace(result.settings, sex=edit.sex), progress)
         case edits.SwitchMethod():
-            return _reanalyzed(evidence, result, replace(result.settings, method=edit.method), progress)
+            return _with_settings(evidence, result, replace(result.settings, method=edit.method), progress)
+        case edits.IncludeSample() | edits.ExcludeSample():
+            return _with_inclusion(evidence, result, edit, progress)
         case edits.Split() | edits.Merge() | edits.MoveBreakpoint() | edits.MarkRegion():
             profile, drawn = resegmented(evidence, result, edit)
             return _with_profile(
@@ -148,16 +152,53 @@ def _with_copies(result: Result, edit: edits.SetCopies) -> Profile:
     return refit.with_copies(profile, item.row, major, minor)
 
 
-def _reanalyzed(evidence: Evidence, result: Result, settings: Settings, progress: Progress | None) -> Result:
-    """Segment and fit again under other settings, and keep what was set by hand."""
+def _with_settings(
+    evidence: Evidence, result: Result, settings: Settings, progress: Progress | None
+) -> Result:
     _profile(result, 0)
     if settings == result.settings:
         return result
+    return _reanalyzed(evidence, replace(result, settings=settings), _included(result), progress)
+
+
+def _with_inclusion(
+    evidence: Evidence,
+    result: Result,
+    edit: edits.IncludeSample | edits.ExcludeSample,
+    progress: Progress | None,
+) -> Result:
+    profile = _profile(result, edit.sample)
+    inclusions = tuple(each for each in result.review.inclusions if each.sample != edit.sample)
+    included = _included(result) - {edit.sample}
+    if isinstance(edit, edits.IncludeSample):
+        if not profile.excluded:
+            raise Refused("This sample is not excluded.")
+        if not (reason := typed_text(edit.reason)):
+            raise Refused(
+                "Including a sample that failed an identity check needs a reason, which is recorded."
+            )
+        inclusions += (Inclusion(edit.sample, reason),)
+        included.add(edit.sample)
+    elif inclusions == result.review.inclusions:
+        raise Refused("Only a sample that was included by hand can be excluded again.")
+    overruled = replace(result, review=replace(result.review, inclusions=inclusions))
+    return _reanalyzed(evidence, overruled, included, progress)
+
+
+def _included(result: Result) -> set[int]:
+    """Despite a failed identity check: by hand, or in a case from before samples were excluded."""
+    failed = {each.sample for each in result.profiles if identity_failures(each.qc) and not each.excluded}
+    return failed | {each.sample for each in result.review.inclusions}
+
+
+def _reanalyzed(evidence: Evidence, result: Result, included: set[int], progress: Progress | None) -> Result:
+    """Segment and fit again under the result's settings, and keep what was set by hand."""
     profiles = []
-    fresh = profile_samples(evidence, settings, progress or Progress())
+    fresh = profile_samples(evidence, result.settings, progress or Progress(), included)
+    variants = mark_excluded(result.variants, fresh)
     for old, new, origin in zip(result.profiles, fresh, result.fit_origins, strict=True):
         new = with_manual_edits(
-            evidence, old, with_mutation_evidence(new, result.variants), result.review.manual_segments
+            evidence, old, with_mutation_evidence(new, variants), result.review.manual_segments
         )
         if origin != "automatic" and old.fit.purity is not None:
             new = refit.pinned(new, old.fit.purity, old.fit.ploidy)
@@ -168,7 +209,7 @@ def _reanalyzed(evidence: Evidence, result: Result, settings: Settings, progress
         for row in successors(s, profiles[s.sample])
     ]
     review = replace(result.review, manual_segments=tuple(drawn))
-    return with_profiles(evidence, replace(result, settings=settings, review=review), tuple(profiles))
+    return with_profiles(evidence, replace(result, review=review), tuple(profiles))
 
 
 def _on_assembly(genome: Genome, assembly: str) -> Genome:
@@ -195,6 +236,10 @@ def _moved(result: Result, edit: edits.MoveToClone) -> Result:
     items = decided_items(result, edit.ids)
     if not items or any(status_of(result.review, item) == REJECTED for item in items):
         raise Refused("An unchanged segment or a rejected event belongs to no clone.")
+    if any(result.lineage.events.of(item) == NO_EVENT for item in items):
+        raise Refused(
+            "A call at an immune locus, or what only an excluded sample shows, belongs to no clone."
+        )
     spans = tuple(span_of(result.profiles[item.sample], item.row) for item in items if item.kind == "call")
     move = Move(edit.clone, spans, tuple(id_of(result, item) for item in items if item.kind != "call"))
     return replace(result, review=replace(result.review, moves=(*result.review.moves, move)))

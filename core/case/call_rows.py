@@ -11,8 +11,10 @@ from core.case.ids import id_of, item_of
 from core.case.listed_genes import leading_first, listed_genes
 from core.case.result import Result
 from core.case.review import CHANGED, STATUSES, UNREVIEWED, Status, by_segment, span_of
+from core.case.unmeasured import Gaps, gaps_over, lies_in_gap
 from core.case.wording import Effect
 from core.genome import Contig, Genome, band_range, genes_in
+from core.genome.immune_loci import locus_holding
 from core.model.fit import DOUBT_MARKS, DOUBT_REASONS, EVENT_TYPES, UNKNOWN, Doubt, Fit
 from core.model.lineage import Item
 
@@ -32,7 +34,7 @@ class Call:
     sentence: str
     status: Status  # a segment that is part of the doubling has the doubling's
     listed: bool  # it belongs in the table of calls: it departs from the baseline, or a reviewer touched it
-    in_queue: bool  # it is there to be decided, or has been
+    in_queue: bool  # it is there to be decided, or has been; never in an excluded sample
     contig: int = -1
     chrom: str = ""
     start: int = 0
@@ -65,12 +67,15 @@ class Call:
     region: str = "whole genome"  # "17p", "9p21.3"
     bands: str = ""  # "17p13.3p11.2"
     cancer_genes: tuple[str, ...] = ()  # those that this kind of change bears on come first
+    # Neither they nor these include a gene in a gap of the sample's data.
     other_genes: tuple[str, ...] = ()
     clone: str | None = None  # its id
     clone_name: str = ""
     note: str = ""
     manual: tuple[str, ...] = ()  # what was set by hand: "copies", "edges", "clone"
     earlier: tuple[str, ...] = ()  # for a changed call, what had been decided: "Accepted: Loss of..."
+    excluded: bool = False  # the sample is
+    immune_locus: str = ""  # "TRB" or "HLA", for a call that is marked as lying there
 
     @property
     def sample(self) -> int:
@@ -95,14 +100,19 @@ class Call:
     @property
     def change(self) -> str:
         """The sentence without its genes and its share of cells: "Loss of one copy of 17p"."""
-        if self.is_doubling:
-            return self.sentence.partition(" in ")[0]
+        if self.is_doubling or self.immune_locus:
+            return self.sentence if self.immune_locus else self.sentence.partition(" in ")[0]
         text = wording.change_text(self.effect, self.total, self.minor, self.germline_copies, self.doubled)
         return wording.sentence(text, self.region, None)
 
     @property
     def pending(self) -> bool:
         return self.in_queue and self.status in ("unreviewed", "changed")
+
+    @property
+    def is_finding(self) -> bool:
+        """Whether a change is reported as the tumour's. At an immune locus that takes a reviewer's word."""
+        return not self.excluded and (not self.immune_locus or self.status == "accepted")
 
     @property
     def low_recall(self) -> bool:
@@ -152,7 +162,10 @@ def calls_at(result: Result, sample: int, contig: int, start: int, end: int) -> 
 
 
 def queue_order(call: Call) -> tuple[int, int, int]:
-    """Amplified or deleted cancer genes, the doubling, doubtful calls, other cancer genes, then the rest."""
+    """Amplified or deleted cancer genes, the doubling, doubtful calls, other cancer genes, then the rest.
+
+    Calls at immune loci come last of all.
+    """
     reasons = (
         bool(call.cancer_genes) and call.effect in ("amplification", "deletion"),
         call.is_doubling,
@@ -160,7 +173,7 @@ def queue_order(call: Call) -> tuple[int, int, int]:
         bool(call.cancer_genes),
         True,
     )
-    return reasons.index(True), call.contig, call.start
+    return len(reasons) if call.immune_locus else reasons.index(True), call.contig, call.start
 
 
 def doubling_row(result: Result, sample: int) -> Call | None:
@@ -171,6 +184,7 @@ def doubling_row(result: Result, sample: int) -> Call | None:
     if not (fit.doubled or note or status != UNREVIEWED):
         return None
     earlier = [each for each in review.doubling_decisions if each.sample == sample and status == CHANGED]
+    excluded = result.is_excluded(sample)
     text = wording.sentence("Doubling of {}", "the whole genome", fit.purity)
     return Call(
         id=event_id,
@@ -179,7 +193,10 @@ def doubling_row(result: Result, sample: int) -> Call | None:
         sentence=text if fit.doubled else "No doubling of the genome",
         status=STATUSES[status],
         listed=True,
-        in_queue=fit.doubled or status != UNREVIEWED,
+        in_queue=(fit.doubled or status != UNREVIEWED) and not excluded,
+        excluded=excluded,
+        doubt=DOUBT_MARKS[-1] * excluded,
+        doubt_reasons=(DOUBT_REASONS[Doubt.EXCLUDED],) * excluded,
         note=note,
         earlier=tuple(_as_decided(each.status, each.sentence) for each in earlier),
         **(_doubled_state(fit.purity, fit.purity_error) if fit.doubled else {"type": "normal"}),
@@ -226,26 +243,37 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
         event_type, fraction = EVENT_TYPES[calls.type[row]], values["cell_fraction"]
         state = values["total"], values["minor"], values["germline_copies"], fit.doubled
         effect = "unchanged" if at_baseline else wording.effect_of(event_type, *state)
-        place = _annotation(result.genome, values["contig"], values["start"], values["end"], effect, roles)
+        span, reasons = (
+            (values["contig"], values["start"], values["end"]),
+            Doubt(calls.doubt_reasons.item(row)),
+        )
+        place = _annotation(result.genome, span, gaps_over(profile, *span), effect, roles)
         named = wording.named_place(place["region"], place["cancer_genes"])
+        text = wording.sentence(wording.change_text(effect, *state), named, None if at_baseline else fraction)
+        if (
+            Doubt.IMMUNE_LOCUS in reasons
+            and not at_baseline
+            and (locus := locus_holding(result.genome, *span))
+        ):
+            text = wording.immune_text(locus, effect)
+            place |= {"region": locus.short_name, "immune_locus": locus.symbol}
         manual = ("copies",) * bool(calls.manual[row]) + ("edges",) * (span_of(profile, row) in drawn)
-        in_queue = not at_baseline or status != UNREVIEWED
-        part_of_doubling = not in_queue and fit.doubled
+        is_call = not at_baseline or status != UNREVIEWED
+        part_of_doubling = not is_call and fit.doubled
         earlier = decisions[row] if status == CHANGED else []
         yield Call(
             id=id_of(result, item),
             item=item,
             effect=effect,
-            sentence=wording.sentence(
-                wording.change_text(effect, *state), named, None if at_baseline else fraction
-            ),
+            sentence=text,
             status=STATUSES[review.doubling_status[sample] if part_of_doubling else status],
-            listed=in_queue or row in notes or bool(manual),
-            in_queue=in_queue,
+            listed=is_call or row in notes or bool(manual),
+            in_queue=is_call and not profile.excluded,
+            excluded=profile.excluded,
             chrom=result.genome.contigs[values["contig"]].name,
             type=event_type,
             doubt=DOUBT_MARKS[calls.doubt[row]],
-            doubt_reasons=tuple(DOUBT_REASONS[each] for each in Doubt(calls.doubt_reasons.item(row))),
+            doubt_reasons=tuple(DOUBT_REASONS[each] for each in reasons),
             ccf=fraction / fit.purity if fraction is not None and fit.purity else None,
             doubled=fit.doubled,
             part_of_doubling=part_of_doubling,
@@ -271,9 +299,12 @@ def _known(copies: int) -> int | None:
 
 
 def _annotation(
-    genome: Genome, contig: int, start: int, end: int, effect: Effect, roles: Mapping[str, str]
+    genome: Genome, span: tuple[int, int, int], gaps: Gaps, effect: Effect, roles: Mapping[str, str]
 ) -> dict[str, Any]:
-    region, bands, genes = _place(genome.assembly, genome.positioned, genome.contigs[contig], start, end)
+    contig, start, end = span
+    region, bands, genes = _place(
+        genome.assembly, genome.positioned, genome.contigs[contig], start, end, gaps
+    )
     return {
         "region": region,
         "bands": bands,
@@ -284,7 +315,8 @@ def _annotation(
 
 @lru_cache(maxsize=20_000)
 def _place(
-    assembly: str | None, positioned: bool, contig: Contig, start: int, end: int
+    assembly: str | None, positioned: bool, contig: Contig, start: int, end: int, gaps: Gaps
 ) -> tuple[str, str, tuple[str, ...]]:
     span = Genome(assembly, (contig,), positioned), 0, start, end
-    return wording.region_name(*span), band_range(*span), tuple(gene.symbol for gene in genes_in(*span))
+    measured = tuple(gene.symbol for gene in genes_in(*span) if not lies_in_gap(gene, gaps))
+    return wording.region_name(*span), band_range(*span), measured

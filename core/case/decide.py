@@ -46,6 +46,8 @@ def decided_items(result: Result, ids: Iterable[str]) -> list[Item]:
     """What is really decided: a 2+2 segment stands for the doubling, an unchanged one for nothing."""
     decided = []
     for item in required_items(result, ids):
+        if item.kind in ("call", "doubling") and result.is_excluded(item.sample):
+            raise Refused(f"{result.samples[item.sample]} is excluded. Include it to review its calls.")
         if item.kind == "call" and status_of(result.review, item) == UNREVIEWED:
             item = Item("doubling", 0, item.sample) if _at_baseline(result, item) else item
         undoubled = item.kind == "doubling" and not result.profiles[item.sample].fit.doubled

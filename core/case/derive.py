@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.case.ids import items_of
-from core.case.result import CellFractions, FitOrigin, GeneList, Result
+from core.case.result import NO_SCORES, CellFractions, FitOrigin, GeneList, Result
 from core.case.review import REJECTED, Review, successors, with_statuses
 from core.clones.infer import infer_lineage
 from core.fit.genome_scores import genome_scores
@@ -16,6 +16,7 @@ from core.model.lineage import Guidance, Item
 from core.model.profile import Profile
 from core.model.settings import Settings
 from core.model.variants import Variants
+from core.variants.exclusion import mark_excluded
 from core.variants.snv_fractions import mark_inherited, snv_fractions
 from core.variants.sv_links import junction_links, sv_fractions
 
@@ -43,7 +44,10 @@ def first_result(
 
 def with_scores(result: Result) -> Result:
     rejected = (status == REJECTED for status in result.review.call_status)
-    scores = (genome_scores(result.genome, *each) for each in zip(result.profiles, rejected, strict=True))
+    scores = (
+        NO_SCORES if profile.excluded else genome_scores(result.genome, profile, left_out)
+        for profile, left_out in zip(result.profiles, rejected, strict=True)
+    )
     return replace(result, scores=tuple(scores))
 
 
@@ -60,7 +64,7 @@ def with_clones(evidence: Evidence, result: Result) -> Result:
 
 
 def _measured(variants: Variants, profiles: tuple[Profile, ...]) -> dict[str, Any]:
-    variants = mark_inherited(variants, profiles)
+    variants = mark_inherited(mark_excluded(variants, profiles), profiles)
     snvs = snv_fractions(variants.snvs, profiles)
     links = [(link.sv, link.sample, link.segment) for link in junction_links(variants.svs, profiles)]
     return {

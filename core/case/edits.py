@@ -85,6 +85,23 @@ class SwitchMethod:
 
 
 @dataclass(frozen=True)
+class IncludeSample:
+    """Overrule a failed identity check. Every biopsy is then segmented and fitted again."""
+
+    action: ClassVar[str] = "include_sample"
+    sample: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class ExcludeSample:
+    """Take an `IncludeSample` back. What was decided of the sample is kept, for if it is included again."""
+
+    action: ClassVar[str] = "exclude_sample"
+    sample: int
+
+
+@dataclass(frozen=True)
 class Split:
     action: ClassVar[str] = "split"
     id: str
@@ -185,6 +202,8 @@ Edit = (
     | FitEdit
     | PinSex
     | SwitchMethod
+    | IncludeSample
+    | ExcludeSample
     | SegmentEdit
     | SetCopies
     | CloneEdit

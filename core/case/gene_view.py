@@ -8,14 +8,15 @@ import numpy as np
 from core.case.call_rows import Call, segment_rows
 from core.case.listed_genes import bears_on, listed_genes
 from core.case.result import Result
+from core.case.unmeasured import gaps_over, lies_in_gap
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.case.wording import EFFECT_NAMES
-from core.genome import band_range, contig_index, find_gene
+from core.genome import Gene, band_range, contig_index, find_gene
+from core.model.snvs import PRESENT_READS, Flag
 from core.model.svs import PRESENT_SCORE
 
 _BY_WEIGHT = ("deletion", "amplification", "loss", "loh", "gain", "imbalance", "unchanged")
 _HARMLESS = ("synonymous", "intron", "intergenic", "upstream", "downstream", "UTR", "non_coding")
-PRESENT_READS = 3  # judgement: fewer variant reads than this may be error
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class GeneState:
     partial: bool  # that segment holds only part of the gene
     snvs: tuple[SnvRow, ...]  # those seen in this biopsy
     svs: tuple[SvRow, ...]
+    no_data: bool = False  # it lies in a gap of the data, or between segments
+    excluded: bool = False  # the biopsy is
 
     @property
     def changed(self) -> bool:
@@ -38,7 +41,7 @@ class GeneState:
     @property
     def two_hits(self) -> bool:
         """One haplotype is gone, and there is a variant that may harm the other. Phase is not known."""
-        one_left = self.call is not None and self.changed and self.call.minor == 0
+        one_left = self.call is not None and self.call.is_finding and self.changed and self.call.minor == 0
         # Most of a gene is intron, so an SNV counts only on an annotation's word or a reviewer's.
         vouched = (snv for snv in self.snvs if snv.consequence or snv.status == "accepted")
         return one_left and bool(self.svs or any(map(may_harm, vouched)))
@@ -50,6 +53,10 @@ class GeneState:
         if self.call and self.changed:
             copies = f" ({self.call.copies})" if self.call.copies else ""
             parts.insert(0, EFFECT_NAMES[self.call.effect] + copies + (", in part" if self.partial else ""))
+            if self.call.immune_locus:
+                parts[0] = f"Unsure, in the {self.call.region}"
+        elif self.no_data:
+            parts.insert(0, "No data on copies" if parts else "No data")
         return "; ".join(parts) or ("Unchanged" if self.call else "No call")
 
 
@@ -70,10 +77,12 @@ class GeneRow:
         return min(self.weight_in(state) for state in self.states)
 
     def weight_in(self, state: GeneState) -> int:
-        effect = state.call.effect if state.call else "unchanged"
+        if state.excluded:
+            return 4
+        effect = state.call.effect if state.call and state.call.is_finding else "unchanged"
         telling = bears_on(effect, self.role)
         reasons = (
-            state.both_copies_lost or (telling and effect == "amplification") or (telling and state.two_hits),
+            effect == "deletion" or (telling and effect == "amplification") or (telling and state.two_hits),
             bool(state.svs) or any(may_harm(snv) for snv in state.snvs),
             telling,
             state.changed or bool(state.snvs),
@@ -101,7 +110,9 @@ def gene_rows(result: Result) -> list[GeneRow]:
             continue
         states = []
         for sample in range(len(result.samples)):
-            call = _most_severe(result, segments, sample, (contig, gene.start, gene.end))
+            over = _measured_over(result, segments, sample, contig, gene)
+            kept = (call for call in over if call.status != "rejected")
+            call = min(kept, key=lambda call: _BY_WEIGHT.index(call.effect), default=None)
             states.append(
                 GeneState(
                     call,
@@ -110,6 +121,8 @@ def gene_rows(result: Result) -> list[GeneRow]:
                         s for s in snvs[symbol] if (s.samples[sample].alt_count or 0) >= PRESENT_READS
                     ),
                     svs=tuple(s for s in svs[symbol] if (s.samples[sample].score or 0) >= PRESENT_SCORE),
+                    no_data=bool(segments) and not over,
+                    excluded=result.is_excluded(sample),
                 )
             )
         place = contig, genome.contigs[contig].name, gene.start, gene.end
@@ -120,19 +133,20 @@ def gene_rows(result: Result) -> list[GeneRow]:
 
 
 def counts_as_somatic(snv: SnvRow) -> bool:
-    """A reviewer's word outweighs the flags."""
+    """A reviewer's word outweighs the flags, but for that of an excluded sample."""
+    if snv.flags & int(Flag.EXCLUDED_SAMPLE):
+        return False
     return snv.status == "accepted" or not (snv.status == "rejected" or snv.flags or snv.germline)
 
 
-def _most_severe(
-    result: Result, segments: list[list[Call]], sample: int, span: tuple[int, int, int]
-) -> Call | None:
-    if not segments:
-        return None
-    edges, (contig, start, end) = result.profiles[sample].segments, span
-    rows = np.flatnonzero((edges.contig == contig) & (edges.start <= end) & (edges.end >= start))
-    calls = [segments[sample][row] for row in rows if segments[sample][row].status != "rejected"]
-    return min(calls, key=lambda call: _BY_WEIGHT.index(call.effect), default=None)
+def _measured_over(
+    result: Result, segments: list[list[Call]], sample: int, contig: int, gene: Gene
+) -> list[Call]:
+    if not segments or lies_in_gap(gene, gaps_over(result.profiles[sample], contig, gene.start, gene.end)):
+        return []
+    edges = result.profiles[sample].segments
+    rows = np.flatnonzero((edges.contig == contig) & (edges.start <= gene.end) & (edges.end >= gene.start))
+    return [segments[sample][row] for row in rows]
 
 
 def _variants_by_gene(
@@ -147,7 +161,7 @@ def _variants_by_gene(
             snvs[snv.gene].append(snv)
     ends = enumerate(zip(result.variants.svs.gene, result.variants.svs.gene2, strict=True))
     for sv in sv_rows(result, [row for row, genes in ends if not symbols.isdisjoint(genes)]):
-        if sv.status != "rejected" and not sv.germline:
+        if sv.status != "rejected" and not sv.germline and not sv.excluded:
             for gene in sv.genes:
                 svs[gene].append(sv)
     return snvs, svs

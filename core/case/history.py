@@ -42,6 +42,11 @@ def described(edit: edits.Edit, before: Result, after: Result) -> tuple[str, str
             return edit.sex or "", f"Set the sex to {edit.sex}" if edit.sex else "Left the sex to be inferred"
         case edits.SwitchMethod():
             return edit.method, f"Switched to the {edit.method} method"
+        case edits.IncludeSample():
+            name = before.samples[edit.sample]
+            return name, f"Included {name} despite its failed identity check: {edit.reason.strip()}"
+        case edits.ExcludeSample():
+            return before.samples[edit.sample], f"Excluded {before.samples[edit.sample]} again"
         case edits.Split() | edits.Merge() | edits.MoveBreakpoint() | edits.MarkRegion():
             return _resegmented(edit, before)
         case edits.SetCopies():

@@ -13,6 +13,7 @@ from core.model.settings import Settings, Sex
 from core.model.variants import Variants
 
 FitOrigin = Literal["automatic", "chosen", "shifted", "pinned", "anchored"]
+NO_SCORES = GenomeScores(None, None, (), None)
 
 
 @dataclass(frozen=True)
@@ -58,3 +59,6 @@ class Result:
     @property
     def sex(self) -> Sex | None:
         return self.profiles[0].sex if self.profiles else self.settings.sex
+
+    def is_excluded(self, sample: int) -> bool:
+        return bool(self.profiles) and self.profiles[sample].excluded

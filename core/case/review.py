@@ -79,6 +79,14 @@ class Move:
 
 
 @dataclass(frozen=True)
+class Inclusion:
+    """A failed identity check that the reviewer has overruled."""
+
+    sample: int
+    reason: str
+
+
+@dataclass(frozen=True)
 class Review:
     # Indices into STATUSES. Those of calls and doublings follow from the decisions below and today's fit.
     call_status: tuple[Ints, ...]  # for each sample, (segments,)
@@ -91,6 +99,7 @@ class Review:
     notes: tuple[Note, ...] = ()
     moves: tuple[Move, ...] = ()  # oldest first
     manual_segments: tuple[Span, ...] = ()  # those whose edges were set by hand
+    inclusions: tuple[Inclusion, ...] = ()
 
 
 class _Placed(Protocol):

@@ -18,6 +18,7 @@ class SampleSummary:
     qc: tuple[QcFinding, ...] = ()
     calls: int = 0  # in the queue, the doubling included
     reviewed: int = 0  # of those, accepted or rejected
+    excluded: bool = False  # it then has no call in the queue
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ def _sample_summary(result: Result, sample: int) -> SampleSummary:
     queued = np.append(~profile.calls.at_baseline, profile.fit.doubled) | (status != UNREVIEWED)
     reviewed = (status == ACCEPTED) | (status == REJECTED)
     fit = profile.fit
+    if profile.excluded:
+        return SampleSummary(name, fit.purity, fit.ploidy, fit.doubled, profile.qc, excluded=True)
     return SampleSummary(
         name, fit.purity, fit.ploidy, fit.doubled, profile.qc, int(queued.sum()), int(reviewed.sum())
     )

@@ -18,6 +18,7 @@ from core.case.review import STATUSES, Status
 from core.model.lineage import GERMLINE, Item
 from core.model.snvs import NOT_ANNOTATED, Flag
 from core.model.svs import GENOTYPES, NO_GENOTYPE, SvSupport
+from core.variants.exclusion import excluded_svs
 
 SV_NAMES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "TRA": "Translocation"}
 
@@ -111,6 +112,7 @@ class SvRow:
     clone_name: str
     note: str
     manual: tuple[str, ...]
+    excluded: bool = False  # only an excluded sample shows it
 
     @property
     def kind(self) -> str:
@@ -205,6 +207,7 @@ def _snv_reads(result: Result, sample: int, rows: Ints) -> Iterator[SnvReads]:
 def sv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SvRow]:
     svs, fractions, links = result.variants.svs, result.sv_fractions, result.sv_links
     notes = {note.id: note.text for note in result.review.notes}
+    excluded = excluded_svs(svs, result.profiles)
     for row in range(len(svs)) if rows is None else rows:
         item = Item("sv", row)
         shares = zip(fractions.cell_fraction[:, row], fractions.error[:, row], strict=True)
@@ -228,6 +231,7 @@ def sv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SvRow
             calls=tuple(id_of(result, Item("call", segment, sample)) for _, sample, segment in linked),
             status=STATUSES[result.review.sv_status[row]],
             note=notes.get(id_of(result, item), ""),
+            excluded=bool(excluded[row]),
             **clone_fields(result, item),
         )
 

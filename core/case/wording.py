@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from core.genome import Genome, band_range, centromere
+from core.genome.immune_loci import ImmuneLocus
 
 Effect = Literal["amplification", "gain", "loh", "imbalance", "loss", "deletion", "unchanged", "doubling"]
 EFFECT_NAMES: dict[Effect, str] = {
@@ -113,6 +114,16 @@ def change_text(effect: Effect, total: int | None, minor: int | None, germline: 
     if doubled and effect == "loss":
         copies = f"{_NUMBERS[change]} of the {_NUMBERS[baseline]} copies"
     return f"{EFFECT_NAMES[effect]} of {copies} of {{}}{homozygous}"
+
+
+def immune_text(locus: ImmuneLocus, effect: Effect) -> str:
+    """A call there, as a whole sentence."""
+    seen = {"loss": "Lower depth", "deletion": "Lower depth", "loh": "Allelic imbalance"}.get(effect)
+    seen = seen or ("Allelic imbalance" if effect == "imbalance" else "Higher depth")
+    if locus.symbol == "HLA":
+        possible = "" if seen == "Higher depth" else ", though a true HLA loss is possible"
+        return f"{seen} in the {locus.name}: reads map unreliably there{possible}"
+    return f"{seen} at the {locus.name} ({locus.symbol}): rearranged in lymphocytes, not a tumour change"
 
 
 def sentence(change: str, place: str, cell_fraction: float | None) -> str:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints
+from core.clones import subsets
 from core.clones.candidates import Candidates, gather_events
 from core.clones.clustering import find_clusters
 from core.clones.conflicts import prune, warning_signs
@@ -16,9 +18,12 @@ from core.clones.naming import identified
 from core.clones.revise import with_tree_like
 from core.clones.trees import largest_first
 from core.model.evidence import Evidence
-from core.model.lineage import GERMLINE, NO_CLONE, NO_EVENT, REMOVED, Guidance, Lineage, RemovedCluster
+from core.model.fit import Doubt
+from core.model.lineage import GERMLINE, NO_CLONE, NO_EVENT, REMOVED, Guidance, Item, Lineage, RemovedCluster
 from core.model.profile import Profile
+from core.model.snvs import Flag
 from core.model.variants import Variants
+from core.variants.exclusion import excluded_svs
 
 ANCHOR_SHARE = 0.02  # judgement: among many weak SNVs, a few score well by chance
 MIN_FRACTION = 0.003  # judgement: a cluster below this in every sample is sequencing error
@@ -45,8 +50,49 @@ def infer_lineage(
     guidance: Guidance | None = None,
     previous: Lineage | None = None,
 ) -> Lineage:
-    """`previous`, the lineage before an edit, lends its clones' ids and names and a tree chosen by hand."""
+    """`previous`, the lineage before an edit, lends its clones' ids and names and a tree chosen by hand.
+
+    The clones are those that the samples would give without the excluded ones, in which none is measured.
+    """
     guidance = guidance or Guidance()
+    guidance = replace(guidance, rejected=guidance.rejected | _no_events(profiles, variants))
+    kept = [profile.sample for profile in profiles if not profile.excluded]
+    if len(kept) == len(profiles):
+        return _inferred(evidence, profiles, variants, guidance, previous)
+    previous = previous and subsets.shares_in(previous, kept)
+    if not kept:
+        return subsets.among_all(subsets.of_no_sample(variants, previous), kept, profiles)
+    lineage = _inferred(
+        replace(evidence, sites=replace(evidence.sites, tumors=evidence.sites.tumors[kept])),
+        [replace(profiles[sample], sample=place) for place, sample in enumerate(kept)],
+        subsets.variants_in(variants, kept),
+        subsets.guidance_in(guidance, kept),
+        previous,
+    )
+    return subsets.among_all(lineage, kept, profiles)
+
+
+def _no_events(profiles: Sequence[Profile], variants: Variants) -> set[Item]:
+    """Calls at immune loci, and the variants that only an excluded sample shows."""
+    marked: list[tuple[Any, int, Any]] = [
+        ("call", p.sample, p.calls.doubt_reasons & int(Doubt.IMMUNE_LOCUS)) for p in profiles
+    ]
+    marked += [
+        ("snv", 0, variants.snvs.flags & int(Flag.EXCLUDED_SAMPLE)),
+        ("sv", 0, excluded_svs(variants.svs, profiles)),
+    ]
+    return {
+        Item(kind, row, sample) for kind, sample, marks in marked for row in np.flatnonzero(marks).tolist()
+    }
+
+
+def _inferred(
+    evidence: Evidence,
+    profiles: Sequence[Profile],
+    variants: Variants,
+    guidance: Guidance,
+    previous: Lineage | None,
+) -> Lineage:
     candidates = gather_events(profiles, variants, guidance.rejected, partial(imbalance_product, evidence))
     moves = {candidates.events.of(item): clone for item, clone in guidance.moved.items()}
     moves.pop(NO_EVENT, None)

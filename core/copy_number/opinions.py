@@ -37,6 +37,7 @@ def other_methods(
             evidence,
             replace(settings, method=method, sex=profiles[0].sex),
             progress.part(i / len(methods), (i + 1) / len(methods)),
+            included=[profile.sample for profile in profiles if not profile.excluded],
         )
         for i, method in enumerate(methods)
     }

@@ -22,14 +22,17 @@ PYCLONE_COLUMNS = (
 
 
 def write_pyclone(reviewed: Reviewed) -> bytes:
-    """PyClone-VI drops a mutation that lacks a row in any sample, so an unmeasured one gets zero reads."""
+    """PyClone-VI drops a mutation that lacks a row in any sample, so an unmeasured one gets zero reads.
+
+    An excluded sample has no rows.
+    """
     result, snvs = reviewed.result, reviewed.result.variants.snvs
     kept = np.array([snv.row for snv in reviewed.snvs if counts_as_somatic(snv)], int)
     ids, names = distinct(snvs.id[row] for row in kept), distinct(result.samples)
-    purities = [each.purity for each in reviewed.summaries]
+    purities = [each.purity for each in reviewed.summaries if not each.excluded]
     known = any(purity is not None for purity in purities)
     by_sample = []
-    for sample, purity in zip(reviewed.samples, purities, strict=True):
+    for sample, purity in zip(reviewed.included, purities, strict=True):
         counts = np.column_stack([snvs.ref_count[sample], snvs.alt_count[sample], _copies(reviewed, sample)])
         content = [rounded(purity or 1.0, 6)] * known
         rows = zip(ids, counts[kept].tolist(), strict=True)

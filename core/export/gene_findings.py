@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from core.case.call_rows import Call
-from core.case.gene_view import PRESENT_READS, counts_as_somatic, gene_rows, may_harm
+from core.case.gene_view import counts_as_somatic, gene_rows, may_harm
 from core.case.listed_genes import bears_on, listed_genes, prominence
 from core.case.variant_rows import SnvRow, SvRow, snv_rows
 from core.case.wording import percent
 from core.export.reviewed import Reviewed
+from core.model.snvs import PRESENT_READS
 from core.model.svs import PRESENT_SCORE
 
 Event = Call | SnvRow | SvRow
@@ -64,7 +65,7 @@ def _of_calls(reviewed: Reviewed) -> Iterator[GeneFinding]:
     roles = listed_genes(reviewed.result)
     alike: dict[tuple[str, tuple[str, ...], int], list[Call]] = {}
     for call in reviewed.kept_calls():
-        if call.effect == "unchanged":
+        if call.effect == "unchanged" or not call.is_finding:
             continue
         genes = tuple(gene for gene in call.cancer_genes if bears_on(call.effect, roles[gene]))
         strong = call.effect in ("amplification", "deletion")
@@ -86,7 +87,7 @@ def _of_snvs(reviewed: Reviewed) -> Iterator[GeneFinding]:
     result, roles = reviewed.result, listed_genes(reviewed.result)
     states = {gene.symbol: gene.states for gene in gene_rows(result) if gene.role != "oncogene"}
     for snv in snv_rows(result, [row for row, gene in enumerate(result.variants.snvs.gene) if gene in roles]):
-        reads = {sample: snv.samples[sample] for sample in reviewed.samples}
+        reads = {sample: snv.samples[sample] for sample in reviewed.included}
         shares = {
             sample: _share(*each[2:])
             for sample, each in reads.items()
@@ -113,7 +114,7 @@ def _of_svs(reviewed: Reviewed) -> Iterator[GeneFinding]:
         genes = tuple(gene for gene in sv.genes if gene in roles)
         shares = {
             sample: _share(reads.cell_fraction, reads.cell_fraction_error)
-            for sample in reviewed.samples
+            for sample in reviewed.included
             if ((reads := sv.samples[sample]).score or 0) >= PRESENT_SCORE
         }
         if genes and shares and sv.status != "rejected" and not sv.germline:

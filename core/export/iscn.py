@@ -8,7 +8,9 @@ from core.case.call_rows import Call
 def iscn_order(calls: Iterable[Call]) -> list[Call]:
     """The calls that can be written, sex chromosomes first. The doubling's own segments are left out."""
     written = (
-        call for call in calls if call.bands and call.effect != "unchanged" and call.status != "rejected"
+        call
+        for call in calls
+        if call.bands and call.effect != "unchanged" and call.status != "rejected" and call.is_finding
     )
     return sorted(written, key=lambda call: (call.bands[0] not in "XY", call.contig, call.start))
 

@@ -6,11 +6,11 @@ from functools import cached_property
 from core.base.errors import InputError
 from core.case import Case, Entry, Result
 from core.case.call_rows import Call, segment_rows
+from core.case.exclusion import exclusion_text
+from core.case.result import NO_SCORES
 from core.case.summary import SampleSummary, summarize
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.fit.genome_scores import GenomeScores
-
-NO_SCORES = GenomeScores(None, None, (), None)
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,16 @@ class Reviewed:
     @property
     def names(self) -> list[str]:
         return [self.result.samples[sample] for sample in self.samples]
+
+    @property
+    def included(self) -> list[int]:
+        """Those of the samples that are not excluded."""
+        return [sample for sample in self.samples if not self.result.is_excluded(sample)]
+
+    @property
+    def exclusions(self) -> list[str]:
+        """A sentence for each sample that is excluded, or was until a reviewer included it."""
+        return list(filter(None, (exclusion_text(self.result, sample) for sample in self.samples)))
 
     @cached_property
     def summaries(self) -> list[SampleSummary]:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from core.case.call_rows import doubling_row, finite
-from core.case.gene_view import gene_rows
+from core.case.exclusion import overruling
+from core.case.gene_view import GeneState, gene_rows
 from core.case.summary import summarize
 from core.export.fields import Cell, rounded, tab_separated
 from core.export.reviewed import Reviewed
@@ -59,11 +60,14 @@ def sample_table(reviewed: Reviewed) -> Table:
             ),
             *_cells(summaries[sample], "calls reviewed"),
             " ".join(f"{finding.code}: {finding.message}" for finding in summaries[sample].qc),
+            result.is_excluded(sample),
+            overruling(result, sample),
         )
 
     header = (
         "sample purity ploidy doubled doubling_status doubling_note fit_origin sex fraction_altered "
-        "loh_fraction scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc"
+        "loh_fraction scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc "
+        "excluded inclusion_reason"
     )
     return _table(header, map(row, reviewed.samples))
 
@@ -72,7 +76,8 @@ def segment_table(reviewed: Reviewed) -> Table:
     columns = (
         "chrom start end bands n_hets n_bins log2_ratio maf major_ratio minor_ratio type effect "
         "major minor total clonal_major clonal_minor clonal_total cell_fraction cell_fraction_error ccf "
-        "doubt recall clone clone_name status manual cancer_genes sentence note id"
+        "doubt recall clone clone_name status manual cancer_genes sentence note id "
+        "excluded immune_locus"
     )
     calls = (call for calls in reviewed.segments.values() for call in calls)
     return _table(
@@ -83,6 +88,11 @@ def segment_table(reviewed: Reviewed) -> Table:
 def gene_table(reviewed: Reviewed) -> Table:
     of_call = "effect major minor total cell_fraction log2_ratio doubt status manual"
 
+    def without_call(state: GeneState, sample: int) -> Row:
+        """A case from before gaps were kept exports an empty cell, as it did."""
+        said = state.no_data and reviewed.result.profiles[sample].gaps is not None
+        return "no data" if said else None, *[None] * (len(of_call.split()) - 1)
+
     def rows() -> Iterator[Row]:
         for gene in sorted(gene_rows(reviewed.result), key=lambda gene: (gene.contig, gene.start)):
             for name, sample in zip(reviewed.names, reviewed.samples, strict=True):
@@ -90,14 +100,16 @@ def gene_table(reviewed: Reviewed) -> Table:
                 yield (
                     name,
                     *_cells(gene, "symbol role chrom start end band"),
-                    *(_cells(state.call, of_call) if state.call else [None] * len(of_call.split())),
+                    *(_cells(state.call, of_call) if state.call else without_call(state, sample)),
                     state.partial,
                     ",".join(snv.name for snv in state.snvs),
                     ",".join(snv.protein_change for snv in state.snvs if snv.protein_change),
                     ",".join(sv.name for sv in state.svs),
+                    state.excluded,
                 )
 
-    return _table(f"sample gene role chrom start end band {of_call} partial snvs protein_changes svs", rows())
+    header = f"sample gene role chrom start end band {of_call} partial snvs protein_changes svs excluded"
+    return _table(header, rows())
 
 
 def snv_table(reviewed: Reviewed) -> Table:
@@ -119,12 +131,12 @@ def snv_table(reviewed: Reviewed) -> Table:
             judged = flags[snv.flags], rounded(snv.somatic_score), snv.germline, snv.clone, snv.clone_name
             rest = *(snv.normal or (None, None)), *judged, snv.status, ",".join(snv.manual), snv.note
             for name, sample in named:
-                yield name, *what, *snv.samples[sample], *rest
+                yield name, *what, *snv.samples[sample], *rest, reviewed.result.is_excluded(sample)
 
     header = (
         "sample id chrom pos ref alt gene consequence protein_change ref_count alt_count cell_fraction "
         "cell_fraction_error normal_ref_count normal_alt_count flags somatic_score germline clone clone_name "
-        "status manual note"
+        "status manual note excluded"
     )
     return _table(header, rows())
 
@@ -136,8 +148,9 @@ def sv_table(reviewed: Reviewed) -> Table:
 
     def rows() -> Iterator[Row]:
         for sv in reviewed.svs:
-            tumors = zip(reviewed.names, (sv.samples[sample] for sample in reviewed.samples), strict=True)
-            for name, reads in (*tumors, (NORMAL, sv.normal)):
+            result = reviewed.result
+            tumors = ((result.samples[s], sv.samples[s], result.is_excluded(s)) for s in reviewed.samples)
+            for name, reads, excluded in (*tumors, (NORMAL, sv.normal, False)):
                 if reads:
                     yield (
                         name,
@@ -146,9 +159,10 @@ def sv_table(reviewed: Reviewed) -> Table:
                         *_cells(reads, of_reads),
                         *_cells(sv, judged),
                         sv.unmeasured,
+                        excluded or sv.excluded,
                     )
 
-    return _table(f"sample id {place} {of_reads} {judged} not_measured", rows())
+    return _table(f"sample id {place} {of_reads} {judged} not_measured excluded", rows())
 
 
 def clone_table(reviewed: Reviewed) -> Table:
@@ -164,6 +178,7 @@ def clone_table(reviewed: Reviewed) -> Table:
         for index, clone in enumerate(lineage.clones)
         for shares in [(clone.cell_fraction, clone.error)]
         for name, sample in zip(reviewed.names, reviewed.samples, strict=True)
+        if sample in reviewed.included
     )
     return _table("sample clone clone_name parent cell_fraction cell_fraction_error", rows)
 

@@ -18,6 +18,7 @@ _COLORS = {
 def write_seg(reviewed: Reviewed) -> bytes:
     """Zero is the sample's baseline. At two copies, a doubled genome's losses would be drawn as gains."""
     names, profiles = distinct(reviewed.result.samples), reviewed.result.profiles
+    names = [name + "|excluded" * profile.excluded for name, profile in zip(names, profiles, strict=True)]
     rows = [
         (
             *(names[call.sample], call.chrom, call.start, call.end, call.n_bins),
@@ -41,6 +42,7 @@ def write_bed(reviewed: Reviewed) -> bytes:
 
 def _bed_name(call: Call, sample: str) -> str:
     effect = "doubling" if call.part_of_doubling else call.effect
+    marks = {"manual": call.manual, "excluded": call.excluded, "immune_locus": call.immune_locus}
     return "|".join(
-        [escaped(sample), effect, call.copies + call.doubt, call.status, *["manual"] * bool(call.manual)]
+        [escaped(sample), effect, call.copies + call.doubt, call.status, *filter(marks.get, marks)]
     )

@@ -9,7 +9,7 @@ from core.case.call_rows import Call
 from core.case.variant_rows import SnvRow, SvReads, SvRow
 from core.export.fields import distinct, escaped
 from core.export.reviewed import Reviewed
-from core.model.snvs import REASONS, flag_names
+from core.model.snvs import REASONS, Flag, flag_names
 from core.model.svs import EITHER, LEFT
 
 _INFO = (
@@ -43,6 +43,10 @@ _FORMAT = (
     ("VAF", "1", "Float", "Junction copies relative to the diploid depth"),
     ("SCORE", "1", "Float", "-10 log10 of the chance that the sample lacks the junction"),
 )
+_EXCLUDED = flag_names(Flag.EXCLUDED_SAMPLE)[0]
+_IMMUNE_LOCUS = (
+    '##FILTER=<ID=immune_locus,Description="At an immune receptor locus or HLA, where depth misleads">'
+)
 _ALLELES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "CNV": "Copies of unknown haplotype"}
 
 
@@ -69,6 +73,9 @@ def write_vcf(reviewed: Reviewed) -> bytes:
     records.sort(key=lambda record: (places[record.chrom][0], record.pos))
     symbols = {symbol: "As in the input" for record in records for symbol in record.symbols} | _ALLELES
     names = distinct(reviewed.result.samples)
+    excluded = [names[sample] for sample in reviewed.samples if sample not in reviewed.included]
+    any_excluded = any(profile.excluded for profile in reviewed.result.profiles)
+    filters = {flag: text for flag, text in REASONS.items() if flag != Flag.EXCLUDED_SAMPLE or any_excluded}
     lines = [
         "##fileformat=VCFv4.4",
         f"##source=CloneLens {VERSION}",
@@ -76,7 +83,9 @@ def write_vcf(reviewed: Reviewed) -> bytes:
         *(f"##contig=<ID={_contig(chrom)}{length}>" for chrom, length in lengths.items()),
         *(f'##ALT=<ID={symbol},Description="{text}">' for symbol, text in symbols.items()),
         '##FILTER=<ID=PASS,Description="No flag, or accepted by the reviewer">',
-        *(f'##FILTER=<ID={flag_names(flag)[0]},Description="{text}">' for flag, text in REASONS.items()),
+        *(f'##FILTER=<ID={flag_names(flag)[0]},Description="{text}">' for flag, text in filters.items()),
+        *[_IMMUNE_LOCUS] * any(call.immune_locus for call in reviewed.kept_calls()),
+        *(f"##excluded_sample={escaped(name)}" for name in excluded),
         *(
             f'##{kind}=<ID={key},Number={number},Type={holds},Description="{text}">'
             for kind, fields in (("INFO", _INFO), ("FORMAT", _FORMAT))
@@ -129,7 +138,8 @@ def _copy_number(call: Call, samples: tuple[int, ...]) -> _Record:
     own = ":".join([genotype, *map(_number, (call.total, call.cell_fraction, call.log2_ratio))])
     columns = "\t".join(own if sample == call.sample else "." for sample in samples)
     head = f"{escaped(call.id, ':|')}\tN\t{','.join(alleles)}"
-    return _Record(call.chrom, position, f"{head}\t.\tPASS\t{info}\tGT:CN:CF:LOG2\t{columns}")
+    passed = "PASS" if call.is_finding else _EXCLUDED if call.excluded else "immune_locus"
+    return _Record(call.chrom, position, f"{head}\t.\t{passed}\t{info}\tGT:CN:CF:LOG2\t{columns}")
 
 
 def _snv(snv: SnvRow, samples: tuple[int, ...]) -> _Record:
@@ -144,7 +154,8 @@ def _snv(snv: SnvRow, samples: tuple[int, ...]) -> _Record:
         info += f";NORMAL_AD={snv.normal[0]},{snv.normal[1]}"
     if snv.germline:
         info += ";GERMLINE"
-    filters = ";".join(flag_names(snv.flags)) if snv.flags and snv.status != "accepted" else "PASS"
+    standing = snv.flags & int(Flag.EXCLUDED_SAMPLE) if snv.status == "accepted" else snv.flags
+    filters = ";".join(flag_names(standing)) if standing else "PASS"
     columns = "\t".join(
         "." if ref is None else f"{'0/1' if alt else '0/0' if ref else './.'}:{ref},{alt}:{_number(share)}"
         for ref, alt, share, _ in (snv.samples[sample] for sample in samples)
@@ -159,6 +170,7 @@ def _sv_sample(reads: SvReads) -> str:
 
 def _sv(sv: SvRow, reviewed: Reviewed) -> Iterator[_Record]:
     svs, name = reviewed.result.variants.svs, escaped(sv.name, ":")
+    passed = _EXCLUDED if sv.excluded else "PASS"
     tail = _review(sv) + _genes(sv.genes) + (";GERMLINE" if sv.germline else "")
     tail += f";NORMAL_VAF={_number(sv.normal.vaf)}" if sv.normal and sv.normal.vaf is not None else ""
     tail += "\tGT:VAF:SCORE:CF\t" + "\t".join(_sv_sample(sv.samples[sample]) for sample in reviewed.samples)
@@ -174,11 +186,11 @@ def _sv(sv: SvRow, reviewed: Reviewed) -> Iterator[_Record]:
             bracket = "]" if mate[2] == LEFT else "["
             joined = f"{bracket}{_contig(mate[0])}:{mate[1]}{bracket}"
             allele = f"N{joined}" if side == LEFT else f"{joined}N"
-            yield _Record(chrom, pos, f"{name}{own}\tN\t{allele}\t.\tPASS\tMATEID={name}{other};{tail}")
+            yield _Record(chrom, pos, f"{name}{own}\tN\t{allele}\t.\t{passed}\tMATEID={name}{other};{tail}")
         return
     symbol = re.sub(r"[^A-Za-z0-9_:]", "_", sv.type) or "SV"
     if sv.type in ("DEL", "DUP", "INV") and sv.chrom == sv.chrom2 and second[1] > first[1]:
         info = _span(first[1], second[1], "J")
     else:
         info = f"CHR2={_contig(sv.chrom2)};POS2={sv.pos2};"
-    yield _Record(sv.chrom, first[1], f"{name}\tN\t<{symbol}>\t.\tPASS\t{info}{tail}", (symbol,))
+    yield _Record(sv.chrom, first[1], f"{name}\tN\t<{symbol}>\t.\t{passed}\t{info}{tail}", (symbol,))

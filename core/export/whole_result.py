@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from core.case.call_rows import Call, doubling_row, finite
+from core.case.exclusion import overruling
 from core.case.summary import summarize
 from core.case.variant_rows import SnvRow, SvRow
 from core.export.reviewed import Reviewed
@@ -18,7 +19,7 @@ _AS_IN_CALL = (
     *("id", "chrom", "start", "end", "n_hets", "log2_ratio", "maf", "minor_ratio", "major_ratio", "type"),
     *("major", "minor", "clonal_major", "clonal_minor", "cell_fraction", "cell_fraction_error", "doubt"),
     *("recall", "clone", "status", "total", "clonal_total", "minor_ratio_error", "major_ratio_error", "ccf"),
-    *("n_bins", "rank", "effect", "bands", "cancer_genes", "manual", "note"),
+    *("n_bins", "rank", "effect", "bands", "cancer_genes", "manual", "note", "sentence"),
 )
 _encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
@@ -36,9 +37,12 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
         "format": JSON_FORMAT,
         "genome": result.genome.assembly,
         "sex": result.sex,
+        "baseline": evidence.baseline_name,
         "method": result.settings.method if result.profiles else None,
         "matched_normal": evidence.matched if result.profiles else None,
-        "notes": list(dict.fromkeys((*_limits(evidence), *evidence.notes, *result.variants.notes))),
+        "notes": list(
+            dict.fromkeys((*_limits(evidence), *evidence.notes, *result.variants.notes, *reviewed.exclusions))
+        ),
         "samples": [_sample(reviewed, sample, summaries[sample].purity) for sample in reviewed.samples],
         "snvs": [_snv(snv, named, flags[snv.flags]) for snv in reviewed.snvs],
         "svs": [_sv(sv, named) for sv in reviewed.svs],
@@ -87,6 +91,8 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
     scores = reviewed.scores(sample)
     return {
         "name": result.samples[sample],
+        "excluded": result.is_excluded(sample),
+        "inclusion_reason": overruling(result, sample),
         "purity": purity,
         "ploidy": profile.fit.ploidy if profile else None,
         "doubled": bool(profile and profile.fit.doubled),
@@ -117,6 +123,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
 
 def _segment(call: Call) -> dict[str, Any]:
     fields = {name: getattr(call, name) for name in _AS_IN_CALL}
+    fields["immune_locus"] = call.immune_locus or None
     # Copies that cannot be split between the haplotypes must still reach a script that reads `major`.
     if call.major is None:
         fields["major"] = call.total
@@ -155,7 +162,7 @@ def _sv(sv: SvRow, samples: list[tuple[str, int]]) -> dict[str, Any]:
     return {
         "id": sv.name,
         **{name: getattr(sv, name) for name in ("type", "chrom", "pos", "chrom2", "pos2", "germline")},
-        **{name: getattr(sv, name) for name in ("clone", "status", "genes", "manual", "note")},
+        **{name: getattr(sv, name) for name in ("clone", "status", "genes", "manual", "note", "excluded")},
         "not_measured": sv.unmeasured or None,
         "segments": sv.calls,
         "samples": {name: vars(each) for name, each in reads.items()},

@@ -1,12 +1,16 @@
 """One tumour sample's copy number: its segments, the fit in use, its rivals and the calls."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from core.base.arrays import Ints
 from core.model.fit import Calls, Fit, Landscape, ManualCopies
 from core.model.noise import Noise
 from core.model.qc import QcFinding
 from core.model.segments import Segments
 from core.model.settings import Method, Sex
+
+_IDENTITY_CODES = ("different_individuals", "possible_swap", "sex_mismatch", "contamination")
 
 
 @dataclass(frozen=True)
@@ -23,3 +27,11 @@ class Profile:
     qc: tuple[QcFinding, ...] = ()
     manual: tuple[ManualCopies, ...] = ()
     excluded: bool = False  # it failed an identity check, and no reviewer has overruled that
+    gaps: Ints | None = (
+        None  # (gaps, 3) contig, start and end of long stretches with no data; None if not known
+    )
+
+
+def identity_failures(findings: Iterable[QcFinding]) -> list[QcFinding]:
+    """Those that exclude a sample."""
+    return [finding for finding in findings if finding.code in _IDENTITY_CODES and finding.level == "fail"]

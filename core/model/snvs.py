@@ -8,6 +8,7 @@ import numpy as np
 from core.base.arrays import Bools, Floats, Ints
 
 NOT_ANNOTATED = "not annotated"  # what to show for an empty consequence
+PRESENT_READS = 3  # judgement: fewer variant reads than this may be error
 ANCHOR_SCORE = 0.95  # superFreq 1.7.2: above it an SNV may found a clone
 
 
@@ -28,6 +29,7 @@ class Flag(IntFlag):
     READ_ENDS = auto()
     NOT_COUNTED = auto()
     LIKELY_GERMLINE = auto()
+    EXCLUDED_SAMPLE = auto()
 
 
 REASONS = {
@@ -45,6 +47,7 @@ REASONS = {
     Flag.READ_ENDS: "Seen only at the ends of reads, where alignment errs",
     Flag.NOT_COUNTED: "No reads were counted here",
     Flag.LIKELY_GERMLINE: "In every cell of every sample, so probably inherited",
+    Flag.EXCLUDED_SAMPLE: "Seen only in an excluded sample, which failed an identity check",
 }
 
 

@@ -1,5 +1,7 @@
 """Candidate SNVs from the scan itself, so that BAMs alone are enough."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.special import bdtr
@@ -9,6 +11,8 @@ from core.formats.snv_vcf import SnvCandidate
 from core.genome import genes
 from core.genome.cancer_genes import cancer_genes
 from core.model.evidence import Evidence
+from core.model.profile import Profile
+from core.variants.exclusion import only_in_excluded, shows_variant
 from core.variants.somatic import SCAN_PRIOR, allele_fractions, estimate_tumor_in_normal, somatic_posterior
 
 MAX_SCAN_CANDIDATES = 50_000  # judgement, for speed: each costs a seek in every file
@@ -20,7 +24,9 @@ NEIGHBORS = 31  # judgement: sites whose median gives the local allele fraction 
 OUTLYING_P = 1e-4
 
 
-def candidates_from_scan(evidence: Evidence, tumor_in_normal: Floats) -> tuple[list[SnvCandidate], list[str]]:
+def candidates_from_scan(
+    evidence: Evidence, tumor_in_normal: Floats, profiles: Sequence[Profile] = ()
+) -> tuple[list[SnvCandidate], list[str]]:
     """Candidates in genome order, and notes. With no FASTA, the normal's allele stands for the reference."""
     sites = evidence.sites
     if sites.alleles is None or not len(sites.position):
@@ -33,7 +39,11 @@ def candidates_from_scan(evidence: Evidence, tumor_in_normal: Floats) -> tuple[l
             " those in cancer genes first. So many suggest contamination, two people, or a hypermutated"
             " tumour."
         )
-        rows = _thinned(evidence, rows)
+        # Another person's alleles, in an excluded sample, must not crowd out the other biopsies' mutations.
+        counts = sites.tumors[:, rows]
+        foreign = only_in_excluded(shows_variant(counts[..., 0], counts[..., 1]), profiles)
+        own = _thinned(evidence, rows[~foreign], MAX_SCAN_CANDIDATES)
+        rows = np.union1d(own, _thinned(evidence, rows[foreign], MAX_SCAN_CANDIDATES - len(own)))
     if not evidence.matched:
         notes.append(
             "With no matched normal and no --somatic file, only point mutations well below the allele"
@@ -71,15 +81,15 @@ def _against_neighbors(evidence: Evidence) -> Ints:
     ]
 
 
-def _thinned(evidence: Evidence, rows: Ints) -> Ints:
+def _thinned(evidence: Evidence, rows: Ints, most: int) -> Ints:
     """Evenly, and not by strength, so that the clones keep their proportions."""
     in_genes = _in_cancer_genes(evidence, rows)
-    first = _evenly(rows[in_genes], MAX_SCAN_CANDIDATES // 2)
-    return np.union1d(first, _evenly(np.setdiff1d(rows, first), MAX_SCAN_CANDIDATES - len(first)))
+    first = _evenly(rows[in_genes], most // 2)
+    return np.union1d(first, _evenly(np.setdiff1d(rows, first), most - len(first)))
 
 
 def _evenly(rows: Ints, most: int) -> Ints:
-    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]
+    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // max(most, 1)]
 
 
 def _in_cancer_genes(evidence: Evidence, rows: Ints) -> Bools:

@@ -87,7 +87,10 @@ def mark_inherited(variants: Variants, profiles: Sequence[Profile]) -> Variants:
     if snvs.normal_counts is not None or not len(snvs) or (snvs.contig < 0).all():
         return variants
     heterozygous, homozygous = np.ones((2, len(snvs)), bool)
-    for sample in range(len(snvs.alt_count)):
+    samples = [
+        sample for sample in range(len(snvs.alt_count)) if not (profiles and profiles[sample].excluded)
+    ]
+    for sample in samples:
         copies = copies_at(snvs, profiles, sample)
         vaf, _ = _allele_fraction(snvs, sample)
         depth = (snvs.ref_count[sample] + snvs.alt_count[sample]).clip(1)
@@ -101,7 +104,7 @@ def mark_inherited(variants: Variants, profiles: Sequence[Profile]) -> Variants:
         departs = np.abs(vaf - expected) > INHERITED_WITHIN * spread
         heterozygous &= ~departs[:2].all(axis=0)
         homozygous &= ~departs[2]
-    inherited = (heterozygous | homozygous) & snvs.alt_count.any(axis=0)
+    inherited = (heterozygous | homozygous) & snvs.alt_count[samples].any(axis=0)
     flags = snvs.flags & ~int(Flag.LIKELY_GERMLINE) | inherited * int(Flag.LIKELY_GERMLINE)
     return replace(variants, snvs=replace(snvs, flags=flags.astype(snvs.flags.dtype)))
 

@@ -18,6 +18,7 @@ from core.model.settings import Inputs, Settings
 from core.model.variants import Variants, no_variants
 from core.reads.alignments import is_alignment
 from core.reads.sample_reads import SampleReads, sample_reads
+from core.variants.exclusion import mark_excluded
 from core.variants.recount import copy_counts, recount
 from core.variants.scan_candidates import candidates_from_scan
 from core.variants.snv_calls import call_snvs
@@ -64,7 +65,7 @@ def measure_variants(
                 inputs.sv, evidence, tumors, normal, settings.min_mapq, progress.part(share, 1)
             )
             variants = replace(variants, svs=svs, notes=(*variants.notes, *notes))
-    return mark_inherited(variants, profiles)
+    return mark_inherited(mark_excluded(variants, profiles), profiles)
 
 
 def _with_snvs(
@@ -84,7 +85,7 @@ def _with_snvs(
     if inputs.somatic:
         candidates, notes = candidates_from_vcfs(inputs.somatic, evidence, not tumors, progress.part(0, 0.05))
     else:
-        candidates, notes = candidates_from_scan(evidence, tumor_in_normal) if tumors else ([], [])
+        candidates, notes = candidates_from_scan(evidence, tumor_in_normal, profiles) if tumors else ([], [])
     if not candidates:
         return replace(nothing, notes=tuple(notes))
     if inputs.germline and not evidence.matched:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QLineEdit,
@@ -54,9 +54,10 @@ class ClonePanel(QWidget):
         for name in ("Tree", "River", "Scatter"):
             self.tabs.addTab(name)
         self.across, self.up = (
-            self._sample_box("Biopsy along the bottom", 0),
-            self._sample_box("Biopsy up the side", 1),
+            self._sample_box("Biopsy along the bottom"),
+            self._sample_box("Biopsy up the side"),
         )
+        self._list_samples()
         self.axes = QWidget()
         self.axes.setLayout(row(self.up, label("vs", "muted"), self.across, spacing=4))
         self.menu = QMenu(self)
@@ -113,21 +114,28 @@ class ClonePanel(QWidget):
             lambda: document.submit(RenameClone(clone.id, name.text())),
         )
 
-    def _sample_box(self, purpose: str, first: int) -> QComboBox:
+    def _sample_box(self, purpose: str) -> QComboBox:
         box = QComboBox()
         box.setAccessibleName(purpose)
         box.setToolTip(purpose)
         box.setMinimumWidth(52)
         box.setMaximumWidth(130)
         box.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        box.addItems([" ".join(name.split()) for name in self.document.result.samples])
-        box.setCurrentIndex(min(first, box.count() - 1))
         return box
+
+    def _list_samples(self) -> None:
+        for first, box in enumerate((self.across, self.up)):
+            with QSignalBlocker(box):
+                box.clear()
+                box.addItems([" ".join(name.split()) for name in self.picture.samples])
+                box.setCurrentIndex(min(first, box.count() - 1))
 
     def _load(self) -> None:
         self.chooser.refresh()
-        lineage = self.document.result.lineage
-        self.picture = Picture.of(self.document.result)
+        listed, self.picture = self.picture.samples, Picture.of(self.document.result)
+        if listed != self.picture.samples:
+            self._list_samples()
+        lineage = self.picture.lineage
         if self.chooser.shown != lineage.chosen:
             self.picture = replace(self.picture, lineage=with_tree(lineage, self.chooser.shown))
         self._refresh()
@@ -152,6 +160,8 @@ class ClonePanel(QWidget):
             self.scroller.ensureVisible(0, int(line * (HEADER + ROW * (place + 0.5))), 0, int(line * ROW))
 
     def _why_empty(self) -> str:
+        if all(map(self.document.result.is_excluded, self.picture.numbers)):
+            return "No clones: a sample that is excluded stays out of the tree, and there is no other."
         if len(self.picture.lineage.events):
             return (
                 "No clones: no change here is sure enough to found one. A doubtful call can join a clone, "

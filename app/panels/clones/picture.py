@@ -1,5 +1,6 @@
 """What the painters of the tree and the river are given, so that the window and the report draw alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,9 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from app.panels.clones.words import contents, headlines
 from core.base.arrays import Floats
+from core.case.exclusion import sample_labels
 from core.case.result import Result
+from core.clones.subsets import shares_in
 from core.model.lineage import ROOT, Lineage
 
 Align = Qt.AlignmentFlag
@@ -23,12 +26,20 @@ class Picture:
     lineage: Lineage
     headlines: tuple[str, ...]  # for each clone
     contents: tuple[str, ...]
+    numbers: tuple[int, ...]  # of its samples, in the case
 
     @classmethod
-    def of(cls, result: Result) -> "Picture":
-        lineage = result.lineage
+    def of(cls, result: Result, samples: Sequence[int] = ()) -> "Picture":
+        """The clones' shares in these samples, or in all. An excluded one is left out unless it is alone."""
+        asked = list(samples or range(len(result.samples)))
+        shown = [sample for sample in asked if not result.is_excluded(sample)] or asked
+        lineage, labels = shares_in(result.lineage, shown), sample_labels(result)
         held = tuple(contents(lineage, clone) for clone in range(len(lineage.clones)))
-        return cls(result.samples, lineage, tuple(headlines(result)), held)
+        names = tuple(labels[sample] for sample in shown)
+        return cls(names, lineage, tuple(headlines(result)), held, tuple(shown))
+
+    def column_of(self, sample: int) -> int | None:
+        return self.numbers.index(sample) if sample in self.numbers else None
 
     def children(self, parent: int) -> list[int]:
         return np.flatnonzero(self.lineage.parents == parent).tolist()

@@ -120,6 +120,10 @@ class View(QWidget):
         return super().event(event)
 
     @property
+    def current(self) -> int | None:
+        return self.picture.column_of(self.document.sample)
+
+    @property
     def faded_but(self) -> int | None:
         return self.marks.clone if self.marks.whole else None
 
@@ -132,9 +136,7 @@ class RiverView(View):
 
     def draw(self, painter: QPainter, rect: QRectF) -> None:
         bed = rect.adjusted(0, MARGIN, 0, 0)
-        self.river = paint_river(
-            painter, bed, self.picture, theme.current(), self.faded_but, self.document.sample
-        )
+        self.river = paint_river(painter, bed, self.picture, theme.current(), self.faded_but, self.current)
 
     def clone_at(self, point: QPointF) -> int | None:
         return self.river.clone_at(point) if self.river else None
@@ -152,9 +154,7 @@ class TreeView(RiverView):
 
     def draw(self, painter: QPainter, rect: QRectF) -> None:
         colors, self.river = theme.current(), None
-        self.rows = tuple(
-            paint_tree(painter, rect, self.picture, colors, self.marks.clone, self.document.sample)
-        )
+        self.rows = tuple(paint_tree(painter, rect, self.picture, colors, self.marks.clone, self.current))
         if self.rows and self.picture.lineage.clones:
             rect.setTop(self.rows[-1].rect.bottom())
             if rect.height() >= MIN_RIVER * self.fontMetrics().height():

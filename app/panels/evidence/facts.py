@@ -9,13 +9,20 @@ from app.panels.evidence.markup import Fact, with_error
 from app.panels.marks import clone_color, effect_color
 from app.state.document import Document
 from core.case.call_rows import Call, calls_at, finite
+from core.case.exclusion import sample_labels
+from core.case.unmeasured import gaps_over
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
 from core.case.wording import EFFECT_NAMES, counted, locus_text, percent, size_text
 from core.model.fit import UNKNOWN
 from core.model.lineage import EVENT_KINDS
-from core.model.snvs import flag_reasons
+from core.model.snvs import REASONS, Flag, flag_reasons
 
 GENES_NAMED, SAMPLES_NAMED = 12, 12
+_RECEPTOR = (
+    "Lymphocytes cut DNA out here to make their receptors, so depth follows their share in the tumour and "
+    "in the normal. In a lymphoid tumour it may be the tumour’s own rearrangement."
+)
+_HLA = "Depth and alleles here depend on the patient’s HLA type. Confirm a loss with an HLA-aware method."
 MANUAL = {"copies": "copies", "edges": "breakpoints", "clone": "clone"}
 
 
@@ -55,14 +62,18 @@ def _shared(row: Call | SnvRow | SvRow) -> list[Fact]:
 
 def _call(document: Document, call: Call) -> CardContent:
     warnings = [f"Changed since it was decided. {earlier}." for earlier in call.earlier]
+    if call.excluded and call.status in ("accepted", "rejected"):
+        warnings.append(
+            f"It was {call.status} while the sample was included. That is kept, and does not count."
+        )
     if call.doubt:
         warnings.append(
             f"{'Very doubtful' if call.doubt == '??' else 'Doubtful'}: {'; '.join(call.doubt_reasons)}."
         )
-    if call.low_recall and call.recall is not None:
+    if call.low_recall and call.recall is not None and not call.excluded:
         warnings.append(f"Low recall: such a change is called correctly {percent(call.recall)} of the time.")
     facts = _doubling_facts(document, call) if call.is_doubling else _segment_facts(document, call)
-    status = call.status if call.in_queue or call.part_of_doubling else ""
+    status = call.status if (call.in_queue or call.part_of_doubling) and not call.excluded else ""
     return CardContent(
         call.sentence, [*facts, *_shared(call)], warnings, effect_color(call.effect), status, call.note
     )
@@ -99,7 +110,9 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
     if call.cell_fraction is not None:
         copies += f" in {with_error(call.cell_fraction, call.cell_fraction_error, '.0%')} of cells"
         copies += "" if call.ccf is None else f" ({percent(min(call.ccf, 1))} of the tumour)"
-    yield Fact("Copies", copies.strip())
+    if call.immune_locus:
+        yield Fact("Locus", _HLA if call.immune_locus == "HLA" else _RECEPTOR)
+    yield Fact("Looks like" if call.immune_locus else "Copies", copies.strip())
     measures = [f"{counted(call.n_hets, 'SNP')}"]
     measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:.2f}"]
     measures += [] if call.maf is None else [f"minor fraction {call.maf:.2f}"]
@@ -121,11 +134,18 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
         yield Fact("Junction", junction.sentence(call.sample), link=junction.id)
     if call.in_queue:
         yield Fact("Next best", _next_best(document, call))
-    if call.recall is not None:
+    if call.recall is not None and call.is_finding:
         yield Fact("Recall", f"{percent(call.recall)} of such changes are called correctly")
     more = len(call.genes) - GENES_NAMED
     yield Fact("Genes", ", ".join(call.genes[:GENES_NAMED]) + (f" and {more:,} more" if more > 0 else ""))
+    if bare := _bases_without_data(document, call):
+        yield Fact("No data", f"{size_text(bare)} of it, whose genes are not listed")
     yield Fact("Bands", call.bands)
+
+
+def _bases_without_data(document: Document, call: Call) -> int:
+    gaps = gaps_over(document.rows.result.profiles[call.sample], call.contig, call.start, call.end)
+    return sum(min(last, call.end) - max(first, call.start) + 1 for first, last in gaps)
 
 
 def _next_best(document: Document, call: Call) -> str:
@@ -145,7 +165,7 @@ def _next_best(document: Document, call: Call) -> str:
 
 def _other_biopsies(document: Document, call: Call) -> Iterator[Fact]:
     result = document.rows.result
-    for sample, name in enumerate(result.samples[:SAMPLES_NAMED]):
+    for sample, name in enumerate(sample_labels(result)[:SAMPLES_NAMED]):
         there = calls_at(result, sample, call.contig, call.start, call.end) if sample != call.sample else []
         if there:
             shared = [min(other.end, call.end) - max(other.start, call.start) + 1 for other in there]
@@ -166,7 +186,7 @@ def _other_biopsies(document: Document, call: Call) -> Iterator[Fact]:
 
 def _named_samples(document: Document) -> list[tuple[int, str]]:
     """The current one first."""
-    return sorted(enumerate(document.result.samples), key=lambda pair: pair[0] != document.sample)[
+    return sorted(enumerate(sample_labels(document.result)), key=lambda pair: pair[0] != document.sample)[
         :SAMPLES_NAMED
     ]
 
@@ -223,7 +243,7 @@ def _sv(document: Document, sv: SvRow) -> CardContent:
     return CardContent(
         sv.sentence(document.sample),
         facts + _shared(sv),
-        [sv.unmeasured] * bool(sv.unmeasured),
+        [sv.unmeasured] * bool(sv.unmeasured) + [f"{REASONS[Flag.EXCLUDED_SAMPLE]}."] * sv.excluded,
         color,
         sv.status,
         sv.note,

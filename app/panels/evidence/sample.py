@@ -11,6 +11,7 @@ from app.state.comparison import METHOD_NAMES
 from app.state.document import Document
 from app.style import theme
 from app.style.widgets import column
+from core.case.exclusion import exclusion_text
 from core.case.wording import percent
 from core.coverage.tumor_only import limits
 from core.model.profile import Profile
@@ -51,10 +52,13 @@ class SamplePanel(QWidget):
         text = "".join(
             paragraph(finding.message, "bad" if finding.level == "fail" else "warn") for finding in summary.qc
         )
+        if exclusion := exclusion_text(result, document.sample):
+            text = paragraph(exclusion, "bad" if summary.excluded else "warn") + text
         facts = [Fact("Purity", "Not given" if summary.purity is None else f"{summary.purity:.2f}, as given")]
         if result.profiles:
             text = text or paragraph("The quality checks found nothing amiss.", "good")
             facts = list(self._fit_facts(result.profiles[document.sample]))
+        facts += [Fact("Depth baseline", document.evidence.baseline_name or "")]
         facts += [Fact("Tumour only", limit, "warn") for limit in limits(document.evidence)]
         facts += [
             Fact("Note", note) for note in dict.fromkeys(document.evidence.notes + result.variants.notes)
@@ -73,6 +77,7 @@ class SamplePanel(QWidget):
             "Ploidy",
             (with_error(fit.ploidy, None) or "Not estimable") + (", genome doubled" if fit.doubled else ""),
         )
+        yield Fact("Fit", "Not to be trusted while the sample is excluded" * profile.excluded, "warn")
         yield Fact("Manual", ORIGINS[result.fit_origins[profile.sample]], "warn")
         yield Fact(
             "Sex",

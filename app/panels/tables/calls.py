@@ -110,6 +110,8 @@ class CallsListing(Listing):
         return [column for column in columns if has_genes or column.title != "Genes"]
 
     def _status(self, call: Call) -> Cell:
+        if call.excluded:
+            return Cell("Excluded", "muted", sign="warning", tip="The sample failed an identity check")
         return self.status_cell(call) if call.in_queue else Cell("No call", "muted")
 
     def _dissenters(self, call: Call) -> int:
@@ -134,6 +136,8 @@ def _mentions(call: Call, text: str) -> bool:
 
 
 def _change(call: Call) -> Cell:
+    if call.immune_locus:
+        return Cell("Immune locus", "muted", swatch=effect_color(call.effect), tip=call.sentence)
     return Cell(EFFECT_NAMES[call.effect], swatch=effect_color(call.effect), tip=call.sentence)
 
 

@@ -7,6 +7,7 @@ from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing
 from app.state.document import Document
 from app.state.selection import Place
+from core.case.exclusion import sample_labels
 from core.case.gene_view import GeneRow, gene_rows
 from core.case.listed_genes import ROLE_NAMES
 from core.case.result import Result
@@ -63,7 +64,10 @@ class GenesListing(Listing):
             Column("Gene", 90, lambda gene: Cell(gene.symbol, bold=True), lambda i: genes[i].symbol),
             Column("Role", 136, lambda gene: Cell(ROLE_NAMES[gene.role], "muted"), lambda i: genes[i].role),
             Column("Band", 80, lambda gene: Cell(gene.band), lambda i: (genes[i].contig, genes[i].start)),
-            *(self._state_column(sample, name) for sample, name in enumerate(self.document.result.samples)),
+            *(
+                self._state_column(sample, name)
+                for sample, name in enumerate(sample_labels(self.document.result))
+            ),
         ]
 
     def _state_column(self, sample: int, name: str) -> Column:
@@ -76,6 +80,10 @@ class GenesListing(Listing):
                     *(sv.sentence(sample) for sv in state.svs),
                 ]
             )
+            if state.no_data:
+                tip = f"Depth and alleles were not measured in or near this gene.{tip}"
+            if state.excluded:
+                return Cell(state.text + " ??" * state.changed, "muted", tip=tip.strip())
             if gene.weight_in(state) == 0:
                 tone = "gain" if state.call and state.call.effect == "amplification" else "loss"
                 return Cell(state.text, tone, True, "warning", tip=tip.strip())

@@ -11,6 +11,7 @@ from core.case.review import STATUSES, UNREVIEWED
 from core.case.variant_rows import SV_NAMES, SnvRow, SvRow, snv_row, sv_row
 from core.case.wording import size_text
 from core.model.snvs import flag_reasons
+from core.variants.exclusion import excluded_svs
 
 
 class _VariantsListing(Listing):
@@ -153,6 +154,7 @@ class SvListing(_VariantsListing):
         self._svs = svs = result.variants.svs
         self._names, self._status, self._roles = svs.id, result.review.sv_status, listed_genes(result)
         self._doubted = svs.germline | np.array(list(map(bool, svs.unmeasured)), bool)
+        self._doubted |= excluded_svs(svs, result.profiles)
         self._clone = result.lineage.clones_of(result.lineage.events.of_sv)
         self._size = np.where(
             np.array(svs.chrom) == np.array(svs.chrom2), abs(svs.position2 - svs.position), 2**40
@@ -233,7 +235,9 @@ class SvListing(_VariantsListing):
             Column(
                 "Remarks",
                 100,
-                lambda sv: remarks_cell(sv, sv.unmeasured, "Inherited" * sv.germline),
+                lambda sv: remarks_cell(
+                    sv, sv.unmeasured, "Inherited" * sv.germline, "Only in an excluded sample" * sv.excluded
+                ),
                 self._doubted.item,
                 stretch=True,
             ),

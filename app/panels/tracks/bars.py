@@ -71,9 +71,9 @@ class CallsLane(Lane):
         manual = ", manual" if call.manual else ""
         if call.doubt:
             painter.fillRect(bar, QBrush(theme.faded(colors.surface, 0.8), Qt.BrushStyle.BDiagPattern))
-        signed = call.status != "unreviewed"
+        signed = call.status != "unreviewed" and not call.excluded
         words = _caption(painter, bar, (short + share + manual, short + manual, short), 32 if signed else 3)
-        if call.status == "rejected" and words:
+        if call.status == "rejected" and signed and words:
             painter.drawLine(QLineF(words.left(), bar.center().y(), words.right(), bar.center().y()))
         if signed:
             sign, color = STATUS_SIGNS[call.status]
@@ -89,7 +89,7 @@ class CallsLane(Lane):
         facts = (
             call.copies,
             call.clone_name and f"clone {call.clone_name}",
-            call.status if call.in_queue else "",
+            call.status if call.in_queue else "excluded sample" * call.excluded,
         )
         return f"{call.sentence}\n{' · '.join(filter(None, facts))}"
 

@@ -42,11 +42,12 @@ def lanes_for(scene: Scene) -> list[Lane]:
     lanes: list[Lane] = [OverviewLane(scene, "Genome")]
     if view.stacked:
         for sample, name in enumerate(result.samples):
+            mark = "excluded" * result.is_excluded(sample)
             if len(result.samples) <= MAX_WITH_COVERAGE:
-                lanes.append(CoverageLane(scene, name, "coverage\nlog₂ ratio", sample))
+                lanes.append(CoverageLane(scene, name, mark or "coverage\nlog₂ ratio", sample))
             if len(result.samples) <= MAX_WITH_BAF:
-                lanes.append(BafLane(scene, name, "BAF", sample))
-            lanes.append(CallsLane(scene, name, sample=sample))
+                lanes.append(BafLane(scene, name, mark or "BAF", sample))
+            lanes.append(CallsLane(scene, name, mark, sample))
             if len(result.samples) > 2 * MAX_WITH_COVERAGE:
                 lanes[-1].height = None
     else:

@@ -9,6 +9,7 @@ from core.base.progress import Progress
 from core.case import Case, create_case
 from core.case.call_rows import call_rows
 from core.case.derive import first_result
+from core.clones.subsets import variants_in
 from core.copy_number.stage import profile_samples
 from core.genome import Genome
 from core.model.evidence import Bins, Evidence, Sites
@@ -16,7 +17,7 @@ from core.model.settings import Settings
 from core.model.snvs import Flag, GivenCopies, snvs_from_table
 from core.model.svs import LEFT, RIGHT, Svs, no_support, no_svs
 from core.model.variants import Variants, no_variants
-from core.simulate.counts import Assay, Change, Tumor, simulate_counts
+from core.simulate.counts import Assay, Change, Tumor, simulate_counts, table_evidence
 
 MB = 1_000_000
 TRUNK = (
@@ -39,6 +40,7 @@ DOUBLED = Tumor(
     ),
     doubled=True,
 )
+STRANGERS_SNVS = slice(60, 75)
 AWKWARD = '=1+1 <b>"x"</b>;\tit\'s\n@ 腫瘍, 50%\\'
 
 
@@ -55,6 +57,36 @@ def result_of(evidence, variants=None):
 @cache
 def two_biopsies():
     return analyzed(TUMORS, Variants(simulated_snvs(90), simulated_svs()))
+
+
+@cache
+def with_a_stranger():
+    """The two biopsies, and between them another person's tumour with mutations and a junction of its own."""
+    evidence, result = two_biopsies()
+    foreign = simulate_counts([DOUBLED], seed=1, assay=Assay(n_sites=20_000)).sites.tumors[0]
+    depth, rng = foreign.sum(axis=1), np.random.default_rng(3)
+    second = rng.binomial(depth, rng.choice([0.001, 0.35, 0.999], len(depth), p=[0.55, 0.25, 0.2]))
+    sites, snvs, svs = evidence.sites, result.variants.snvs, result.variants.svs
+    tumors = np.insert(sites.tumors, 1, np.column_stack([depth - second, second]), axis=0)
+    alt = np.insert(snvs.alt_count, 1, 0, axis=0)
+    alt[:, STRANGERS_SNVS] = [[0], [100], [0]]
+    support = {name: np.insert(array, 1, array[0], axis=0) for name, array in vars(svs.tumors).items()}
+    support["score"][::2, 1] = support["vaf"][::2, 1] = 0
+    variants = Variants(
+        replace(snvs, alt_count=alt, ref_count=200 - alt, observed=np.ones(alt.shape, bool)),
+        replace(svs, tumors=replace(svs.tumors, **support)),
+    )
+    evidence = table_evidence(evidence.genome, sites.contig, sites.position, sites.normal, tumors)
+    evidence = replace(evidence, samples=("tumor1", "stranger", "tumor2"))
+    return evidence, result_of(evidence, variants)
+
+
+@cache
+def only_a_stranger():
+    evidence, result = with_a_stranger()
+    sites = evidence.sites
+    alone = table_evidence(evidence.genome, sites.contig, sites.position, sites.normal, sites.tumors[1:2])
+    return alone, result_of(alone, variants_in(result.variants, [1]))
 
 
 @cache

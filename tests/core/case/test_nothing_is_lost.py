@@ -23,7 +23,15 @@ from core.case.variant_rows import snv_row
 from core.model.svs import no_svs
 from core.model.variants import Variants
 from tests.core.case.killing import killed_in_transactions
-from tests.core.case.patient import AWKWARD, call_on, flat, new_case, simulated_snvs, two_biopsies
+from tests.core.case.patient import (
+    AWKWARD,
+    call_on,
+    flat,
+    new_case,
+    simulated_snvs,
+    two_biopsies,
+    with_a_stranger,
+)
 
 
 def digest(record):
@@ -198,7 +206,7 @@ class Review(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.folder = tempfile.TemporaryDirectory()
-        self.case = new_case(Path(self.folder.name))
+        self.case = new_case(Path(self.folder.name), with_a_stranger())
         self.past, self.future = [digest(self.case.result)], []
 
     def teardown(self):
@@ -209,8 +217,8 @@ class Review(RuleBasedStateMachine):
         self.folder.cleanup()
 
     def call(self, pick):
-        calls = call_rows(self.case.result)
-        return calls[pick % len(calls)]
+        calls = call_rows(self.case.result, pick % 3)
+        return calls[pick // 3 % len(calls)]
 
     def submit(self, edit):
         entries = len(self.case.history)
@@ -243,13 +251,20 @@ class Review(RuleBasedStateMachine):
             edits.Merge((neighbour.id, call.id)),
             edits.MoveBreakpoint(call.id, position),
             edits.MarkRegion(call.sample, call.contig, position, position + 9_000_000),
-            edits.SetCopies(call.id, pick % 3, 1),
+            edits.SetCopies(call.id, pick // 3 % 3, 1),
             edits.ShiftFit(call.sample, share),
             edits.Anchor(call.id),
             edits.MoveToClone((call.id,), "B"),
             edits.RenameClone("A", AWKWARD),
         )
         self.submit(corrections[kind])
+
+    @precondition(lambda self: sum("_sample" in entry.action for entry in self.case.history) < 2)
+    @rule()
+    def overrule(self):
+        excluded = self.case.result.is_excluded(1)
+        self.submit(edits.IncludeSample(1, AWKWARD) if excluded else edits.ExcludeSample(1))
+        assert self.case.result.is_excluded(1) != excluded
 
     @precondition(lambda self: len(self.past) > 1)
     @rule()
