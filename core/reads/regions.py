@@ -10,7 +10,7 @@ from threading import Event
 import numpy as np
 
 from core.base import system
-from core.base.arrays import Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.base.progress import Progress
 from core.genome.coordinates import rows_of
 from core.genome.genome import Genome
@@ -51,6 +51,29 @@ class Counted:
     letters: Ints  # (2, tiles) positions at which all files' bases are mostly G or C, and mostly A or T
     starts: Ints  # (2, tiles) usable and poorly mapped reads that begin there; the normal's if there is one
     tally: Ints  # (files, slots) as `records.walk` keeps it
+
+    def only(self, kept: Bools) -> "Counted":
+        """With some of its tiles."""
+        return replace(
+            self,
+            tiles=self.tiles[kept],
+            fragments=self.fragments[:, kept],
+            letters=self.letters[:, kept],
+            starts=self.starts[:, kept],
+        )
+
+
+def joined(regions: Sequence[Counted]) -> Counted:
+    """One contig's regions as one."""
+    return Counted(
+        regions[0].contig,
+        np.concatenate([region.sites for region in regions]),
+        np.concatenate([region.tiles for region in regions]),
+        np.hstack([region.fragments for region in regions]),
+        np.hstack([region.letters for region in regions]),
+        np.hstack([region.starts for region in regions]),
+        np.sum([region.tally for region in regions], axis=0),
+    )
 
 
 def count_regions(plan: Plan, stage: str, progress: Progress) -> Iterator[Counted]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from core.base.arrays import Bools, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.base.errors import InputError
 from core.base.progress import Progress
 from core.genome.genome import Genome
@@ -20,6 +20,7 @@ from core.reads import binning, scan_notes
 from core.reads.alignments import Alignments, check_same_assembly, indexed
 from core.reads.bin_traits import bin_traits
 from core.reads.library_faults import library_faults
+from core.reads.off_target import wide_bins
 from core.reads.reference import gc_shares, letters_at
 from core.reads.regions import LETTERS, MAX_FILES, Counted, Plan, count_regions, narrowed
 
@@ -49,6 +50,7 @@ def scan(
 
     A site's first allele is the reference's where that is known, else the normal's commoner one. Without a
     normal, the normal's counts are zero and its fragments are stood in for by each bin's length.
+    Off-target bins need a tumour, and are not added to given `bins`, so a panel of normals has none.
     """
     matched = normal is not None
     files, progress = _ready([normal, *tumors] if normal else tumors, progress)
@@ -60,22 +62,19 @@ def scan(
         regions, counts = _count_in(bins, plan, reading)
     notes = scan_notes.on_filters(files, regions, settings)
     coverage = binning.recognize_design(regions, genome, matched, targets)
+    wide = None
     if bins is None:
         bins, counts = _own_bins(regions, plan, coverage, targets, progress)
+        wide = wide_bins(regions, plan, coverage, targets, progress) if tumors else None
+    depth = _depth(bins, counts, regions, matched)
+    if wide:
+        depth = _with_off_target(depth, _depth(wide.spans, wide.counts, wide.strays, matched))
     sites = _sites(regions, plan, targets)
     if reference:
         letters = letters_at(reference, genome, sites.contig, sites.position, progress.part(0.95, 0.97))
         sites = _reference_first(sites, letters)
-    gc, poorly_mapped = bin_traits(regions, bins)
-    depth = Bins(
-        bins.contig.astype(np.int32),
-        bins.start.astype(np.int64),
-        bins.end.astype(np.int64),
-        normal=(counts[0] if matched else bins.end - bins.start + 1).astype(np.float32),
-        tumors=counts[int(matched) :].astype(np.float32),
-        gc=gc_shares(reference, genome, bins, progress.part(0.97, 1)) if reference else gc,
-        poorly_mapped=poorly_mapped,
-    )
+        spans = Spans(depth.contig, depth.start, depth.end)
+        depth = replace(depth, gc=gc_shares(reference, genome, spans, progress.part(0.97, 1)))
     missing, why_missing = scan_notes.unsequenced(plan, depth)
     depth.tumors[missing] = np.nan
     notes += (scan_notes.MIXED_DESIGNS,) * coverage.mixed + why_missing + scan_notes.on_bases(plan, sites)
@@ -141,6 +140,29 @@ def _own_bins(
     return Spans(*table[:3]), table[3:]
 
 
+def _depth(bins: Spans, counts: Ints | Floats, regions: list[Counted], matched: bool) -> Bins:
+    gc, poorly_mapped = bin_traits(regions, bins)
+    return Bins(
+        bins.contig.astype(np.int32),
+        bins.start.astype(np.int64),
+        bins.end.astype(np.int64),
+        normal=(counts[0] if matched else bins.end - bins.start + 1).astype(np.float32),
+        tumors=counts[int(matched) :].astype(np.float32),
+        gc=gc,
+        poorly_mapped=poorly_mapped,
+    )
+
+
+def _with_off_target(on: Bins, off: Bins) -> Bins:
+    order = np.lexsort((np.r_[on.start, off.start], np.r_[on.contig, off.contig]))
+    columns = {
+        name: np.concatenate([column, getattr(off, name)], axis=-1).take(order, axis=-1)
+        for name, column in vars(on).items()
+        if column is not None
+    }
+    return Bins(**columns, off_target=order >= len(on.start))
+
+
 def _sites(regions: list[Counted], plan: Plan, targets: Spans | None) -> Sites:
     contig = np.repeat([region.contig for region in regions], [len(region.sites) for region in regions])
     rows = np.concatenate([region.sites for region in regions])
@@ -162,9 +184,8 @@ def _sites(regions: list[Counted], plan: Plan, targets: Spans | None) -> Sites:
 def _on_target(targets: Spans, contig: Ints, position: Ints) -> Bools:
     inside = np.zeros(len(position), bool)
     for each in np.unique(contig):
-        first, stop = binning.padded_targets(targets, each)
         tile = position[contig == each] - 1 >> binning.TILE_BITS
-        inside[contig == each] = np.searchsorted(first, tile, "right") > np.searchsorted(stop, tile, "right")
+        inside[contig == each] = binning.within(binning.padded_targets(targets, each), tile)
     return inside
 
 
