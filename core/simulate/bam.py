@@ -6,7 +6,7 @@ from pathlib import Path
 import deflate
 import numpy as np
 
-from core.base.arrays import Ints
+from core.base.arrays import Floats, Ints
 from core.base.kernel import kernel
 from core.base.progress import Progress
 from core.genome.genome import Genome
@@ -14,12 +14,14 @@ from core.reads.bgzf import as_int64
 from core.reads.index_builder import write_bai
 
 READ_LENGTH = 100
+USUAL_GC = 0.44
+_ISOCHORE_BITS, _PATCH_BITS = 22, 10  # GC content changes a little every 4 Mb, and more every kilobase
 # Places are a contig's number above a 0-based position of 32 bits. A positive `clip` is at the read's end,
 # a negative one at its start; clipped bases are those of a read that would begin at `clipped_from`
 READ = np.dtype(
     [(name, np.int64) for name in ("place", "mate", "clipped_from")]
     + [(name, np.int32) for name in ("template", "fragment")]
-    + [(name, np.int16) for name in ("flag", "clip", "haplotype", "cell")]
+    + [(name, np.int16) for name in ("flag", "clip", "haplotype", "cell", "mapq")]
 )
 # `cells` has a bit for each kind of cell that carries the variant. Bases are 0 to 3 for A, C, G and T
 VARIANT = np.dtype([(name, np.int64) for name in ("place", "ref", "alt", "haplotype", "cells")])
@@ -29,9 +31,33 @@ _BLOCK_HEAD = bytes.fromhex("1f8b08040000000000ff060042430200")
 
 
 @kernel
+def _hashed(number: int) -> int:
+    """Sixteen bits."""
+    mixed = (number ^ number >> 29) * 0x2545F4914F6CDD1D
+    return ((mixed ^ mixed >> 31) * 0x3C79AC492BA7B653) >> 47 & 0xFFFF
+
+
+@kernel
+def _gc_at(place: int) -> float:
+    isochore, patch = _hashed(~(place >> _ISOCHORE_BITS)) / 0xFFFF, _hashed(place >> _PATCH_BITS) / 0xFFFF
+    return USUAL_GC + 0.14 * (isochore - 0.5) + 0.16 * (patch - 0.5) + 0.2 * (patch**8 - 1 / 9)
+
+
+@kernel
+def gc_at(places: Ints) -> Floats:
+    """The chance of G or C at each place: from 0.27 to 0.77, and rarely high, as in CpG islands."""
+    return np.array([_gc_at(place) for place in places])
+
+
+@kernel
+def _base(place: int, gc: float) -> int:
+    luck = _hashed(place)
+    return 3 * (luck & 1) ^ (luck < int(gc * 0xFFFF))  # A or T, turned to C or G
+
+
+@kernel
 def base_at(place: int) -> int:
-    mixed = (place ^ place >> 29) * 0x2545F4914F6CDD1D
-    return ((mixed ^ mixed >> 31) * 0x3C79AC492BA7B653) >> 61 & 3
+    return _base(place, _gc_at(place))
 
 
 @kernel
@@ -48,8 +74,12 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
     for read in reads:
         place, clip = read["place"], as_int64(read["clip"])
         skipped, aligned = max(-clip, 0), READ_LENGTH - abs(clip)
+        patch, gc = -1, 0.0
         for i in range(READ_LENGTH):
-            bases[i] = base_at((place - skipped if 0 <= i - skipped < aligned else read["clipped_from"]) + i)
+            source = (place - skipped if 0 <= i - skipped < aligned else read["clipped_from"]) + i
+            if source >> _PATCH_BITS != patch:
+                patch, gc = source >> _PATCH_BITS, _gc_at(source)
+            bases[i] = _base(source, gc)
         for row in range(np.searchsorted(places, place), len(places)):
             variant = variants[row]
             if variant["place"] >= place + aligned:
@@ -63,7 +93,7 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
             shift += 3
         index_bin = ((1 << 29 - shift) - 1) // 7 + (position >> shift)
         at = _put(out, _put(out, at + 4, place >> 32), position)
-        at = _put(out, at, _NAME_DIGITS + 1 | 60 << 8 | index_bin << 16)
+        at = _put(out, at, _NAME_DIGITS + 1 | read["mapq"] << 8 | index_bin << 16)
         at = _put(out, _put(out, at, 1 + (clip != 0) | read["flag"] << 16), READ_LENGTH)
         at = _put(out, _put(out, at, read["mate"] >> 32), read["mate"] & 0xFFFFFFFF)
         at = _put(out, at, as_int64(read["template"]))

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.base.arrays import Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.genome.landmarks import masked
 from core.simulate.bam import base_at
 from core.simulate.patient import Mutation, Patient
 
 TARGET_WIDTH = 120  # fragments' middles are spread evenly over it
 _AROUND_BREAKPOINT = 10  # targets on either side, end to end
+_INTRON = 3000
 _FOCAL, _IN_FOCAL = 2_000_000, 14  # a change shorter than the one gets as many targets as a gene has exons
 _HETEROZYGOUS_SHARE = 0.8  # of targets; far above life's, so that few reads are enough
 
@@ -21,6 +22,7 @@ class Capture:
 
     targets: Ints  # (targets,) their middles, sorted
     efficiency: Floats  # (targets,) about 1, and the same in every sample
+    spread: Bools  # (targets,) not laid on a driver, a breakpoint or a focal change
     hets: Ints  # (hets,)
     mutations: tuple[Mutation, ...]  # drivers and passengers, in the genome's order
 
@@ -49,6 +51,7 @@ def lay_out(patient: Patient) -> Capture:
     return Capture(
         targets[order],
         efficiency[order],
+        order < len(spread),
         np.sort(hets - rng.integers(1, 45, len(hets))),  # left of the middle; passengers lie right of it
         tuple(sorted(mutations, key=lambda each: patient.along(each.contig, each.position))),
     )
@@ -56,11 +59,12 @@ def lay_out(patient: Patient) -> Capture:
 
 def _spread_targets(patient: Patient, rng: np.random.Generator) -> Ints:
     contigs = [(i, contig) for i, contig in enumerate(patient.genome.contigs) if contig.key != "Y"]
-    step = sum(contig.length for _, contig in contigs) // patient.n_targets
+    step = sum(contig.length for _, contig in contigs) * patient.exons_per_gene // patient.n_targets
     places = []
     for index, contig in contigs:
         grid = np.arange(step // 10, contig.length - step, step)
         grid += rng.integers(0, step * 9 // 10, len(grid))
+        grid = (grid[:, None] + _INTRON * np.arange(patient.exons_per_gene)).ravel()
         places.append(index << 32 | grid[~masked(patient.genome, index, grid - 1000, grid + 1000)])
     return np.concatenate(places)
 

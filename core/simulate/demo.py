@@ -6,7 +6,7 @@ from core.base.progress import Progress
 from core.genome.assemblies import whole_genome
 from core.model.settings import Inputs
 from core.simulate.files import write_patient
-from core.simulate.patient import CopyChange, Junction, Mutation, Patient
+from core.simulate.patient import CopyChange, Junction, Library, Mutation, Patient
 
 DEMO = Patient(
     genome=whole_genome("GRCh38"),
@@ -44,6 +44,13 @@ DEMO = Patient(
     passengers={"trunk": 60, "early": 35, "late": 45},
     n_targets=6500,
     seed=1,
+    libraries={
+        None: Library(gc_slope=0.5, gc_bend=5, off_target=0.35),
+        "primary": Library(gc_slope=-2, gc_bend=12, off_target=0.25, dropouts=0.005),
+        "relapse": Library(gc_slope=3, gc_bend=9, off_target=0.3, dropouts=0.005),
+    },
+    paralogs=14,
+    repeats=20,
 )
 
 

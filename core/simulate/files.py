@@ -6,6 +6,7 @@ import numpy as np
 
 from core.base.progress import Progress
 from core.model.settings import Inputs, NamedFile
+from core.simulate.artifacts import place_artifacts
 from core.simulate.bam import base_at, write_bam
 from core.simulate.capture import Capture, lay_out
 from core.simulate.fragments import draw_reads, variant_table
@@ -17,13 +18,16 @@ _NORMAL_DEPTH, _TUMOR_DEPTH = 70, 90  # fragments on a target
 def write_patient(patient: Patient, folder: Path, progress: Progress) -> Inputs:
     folder.mkdir(parents=True, exist_ok=True)
     capture = lay_out(patient)
-    variants = variant_table(patient, capture)
+    artifacts = place_artifacts(patient, capture)
+    variants = variant_table(patient, capture, artifacts)
     samples = [None, *patient.biopsies]
     for i, biopsy in enumerate(samples):
         name, part = biopsy or "normal", progress.part(i / len(samples), (i + 1) / len(samples))
         part.report(f"Simulating the reads of {name}", 0)
         rng = np.random.default_rng([patient.seed, i + 1])
-        reads = draw_reads(patient, capture, biopsy, _TUMOR_DEPTH if biopsy else _NORMAL_DEPTH, rng)
+        reads = draw_reads(
+            patient, capture, artifacts, biopsy, _TUMOR_DEPTH if biopsy else _NORMAL_DEPTH, rng
+        )
         seed = int(rng.integers(1 << 30))
         write_bam(folder / f"{name}.bam", name, patient.genome, reads, variants, seed, part.part(0.3, 1))
     (folder / "somatic.vcf").write_text(_somatic_vcf(patient, capture))

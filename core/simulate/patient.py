@@ -1,7 +1,7 @@
 """A made-up patient: the truth that simulated reads are drawn from. Positions are 1-based and inclusive."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -53,6 +53,16 @@ class Mutation:
 
 
 @dataclass(frozen=True)
+class Library:
+    """How one sample's sequencing departs from the ideal."""
+
+    gc_slope: float = 0.0  # of the log of the yield against GC content, at the usual content
+    gc_bend: float = 0.0  # times the square of the distance from that, the yield's log falls
+    off_target: float = 0.0  # share of its fragments
+    dropouts: float = 0.0  # share of the targets that fail in it
+
+
+@dataclass(frozen=True)
 class Patient:
     genome: Genome
     parents: Mapping[str, str | None]  # by clone
@@ -63,6 +73,10 @@ class Patient:
     passengers: Mapping[str, int]  # how many each clone has
     n_targets: int
     seed: int
+    exons_per_gene: int = 1  # targets come in clusters of so many
+    libraries: Mapping[str | None, Library] = field(default_factory=dict)  # None is the normal's
+    paralogs: int = 0  # runs of targets that collect another locus's reads, and so show false sites
+    repeats: int = 0  # stretches where many reads map poorly
 
     def lineage(self, clone: str | None) -> tuple[str, ...]:
         """The clone and its ancestors; empty for normal cells, which are None."""

@@ -18,6 +18,8 @@ TINY = replace(
     drivers=tuple(each for each in DEMO.drivers if each.contig in _KEPT),
     passengers={"trunk": 16, "early": 12, "late": 12},
     n_targets=900,
+    paralogs=2,
+    repeats=3,
 )
 
 

@@ -1,9 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pysam
 import pytest
 
+from core.base.progress import Progress
+from core.simulate.artifacts import place_artifacts
+from core.simulate.bam import gc_at
 from core.simulate.capture import lay_out
 from core.simulate.demo import DEMO
+from core.simulate.files import write_patient
 from core.simulate.tiny import TINY, write_tiny
 from tests.core.reads.made import scan_files
 
@@ -48,9 +54,14 @@ def test_mates_agree_with_what_samtools_works_out(inputs, tmp_path):
     assert np.mean([a.template_length == b.template_length for a, b in pairs if a.is_proper_pair]) > 0.99
 
 
-def test_depth_follows_the_true_copies(scanned):
-    bins = scanned.bins
-    places = bins.contig.astype(np.int64) << 32 | (bins.start + bins.end) // 2
+def middles(bins):
+    return bins.contig.astype(np.int64) << 32 | (bins.start + bins.end) // 2
+
+
+def test_depth_follows_the_true_copies_in_ideal_libraries(tmp_path):
+    ideal = write_patient(replace(TINY, libraries={}, paralogs=0, repeats=0), tmp_path, Progress())
+    bins = scan_files(ideal.normal, *(tumor.path for tumor in ideal.tumors)).bins
+    places = middles(bins)
     for tumor, biopsy in zip(bins.tumors, TINY.biopsies, strict=True):
         copies = (mean_copies(biopsy, 0, places) + mean_copies(biopsy, 1, places)).round(6)
         for level in np.unique(copies):
@@ -58,11 +69,39 @@ def test_depth_follows_the_true_copies(scanned):
             assert ratio == pytest.approx(90 / 70 * level / 2, rel=0.15)
 
 
+def test_each_library_has_its_own_gc_bias_dropouts_and_stray_reads(scanned):
+    bins, places = scanned.bins, middles(scanned.bins)
+    on, usual = ~bins.off_target, TINY.libraries[None]
+    assert np.corrcoef(bins.gc[on], gc_at(places[on]))[0, 1] > 0.9
+    repeats = place_artifacts(TINY, lay_out(TINY)).repeats
+    in_repeat = ((places[:, None] >= repeats[:, 0]) & (places[:, None] <= repeats[:, 1])).any(axis=1)
+    assert bins.poorly_mapped[on & in_repeat].min() > 0.1 and not bins.poorly_mapped[on & ~in_repeat].any()
+    for tumor, biopsy in zip(bins.tumors, TINY.biopsies, strict=True):
+        library = TINY.libraries[biopsy]
+        ratio = tumor / bins.normal / (mean_copies(biopsy, 0, places) + mean_copies(biopsy, 1, places))
+        log_ratio, gc = np.log(ratio[on] + 0.01), bins.gc[on] - 0.44
+        curve = np.polyfit(gc, log_ratio, 2)
+        assert curve[1] == pytest.approx(library.gc_slope - usual.gc_slope, abs=0.7)
+        assert 2 <= (log_ratio - np.polyval(curve, gc) < -0.9).sum() <= 12
+        assert np.median(ratio[~on]) < 0.9 * np.median(ratio[on])
+
+
+def test_false_sites_come_in_runs_and_are_skewed_in_the_normal_too(scanned):
+    sites = scanned.sites
+    false = np.isin(sites.contig.astype(np.int64) << 32 | sites.position - 1, false_sites())
+    assert false.sum() >= 15 and (np.diff(np.flatnonzero(false)) <= 3).mean() > 0.9
+    assert 0.25 < sites.normal[false, 1].sum() / sites.normal[false].sum() < 0.42
+
+
+def false_sites():
+    return place_artifacts(TINY, lay_out(TINY)).false_sites.tolist()
+
+
 def test_the_scan_finds_the_true_variants_and_little_else(scanned):
     capture, sites = lay_out(TINY), scanned.sites
     found = set((sites.contig.astype(np.int64) << 32 | sites.position - 1).tolist())
     true = {*capture.hets.tolist(), *(TINY.along(each.contig, each.position) for each in capture.mutations)}
-    assert len(true - found) <= 2 and len(found - true) <= 5
+    assert len(true - found) <= 2 and len(found - true - {*false_sites()}) <= 5
 
 
 def test_the_candidate_files_open_in_htslib(inputs):
