@@ -4,6 +4,9 @@ two_biopsies.json is an example of a scenario. Its positions, and the truth's, a
 event is a del, a tandem dup, an inv, a copy-neutral loh, the gain of a whole chromosome, or a reciprocal tra
 with its "mate". Events may not overlap, so that each place has one true state, and the haplotypes of a
 translocation carry no other event.
+
+With "rugged", the reference has isochores and longer repeats. A sample's "gc_slope" is that of the log of its
+depth against a fragment's GC content; its "depth" is then that of the fragments that it favours.
 """
 
 import json
@@ -37,14 +40,19 @@ def build(scenario, folder):
     for number, (name, sample) in enumerate(scenario["samples"].items()):
         shares = {None: 1 - sum(sample.get("shares", {}).values()), **sample.get("shares", {})}
         cells = [(share, chromosomes(clone)) for clone, share in shares.items() if share > 1e-9]
-        write_sample(folder, name, sample["depth"], cells, scenario["seed"] + 100 * number)
+        write_sample(
+            folder, name, sample["depth"], cells, scenario["seed"] + 100 * number, sample.get("gc_slope", 0)
+        )
     (folder / "truth.json").write_text(json.dumps(truth, indent=1))
 
 
 def draw_patient(scenario):
     """The reference and the haplotypes, by chromosome; and the truth."""
     rng, clones = np.random.default_rng(scenario["seed"]), scenario["clones"]
-    reference = {chrom: random_chromosome(rng, length) for chrom, length in scenario["chromosomes"].items()}
+    reference = {
+        chrom: random_chromosome(rng, length, scenario.get("rugged", False))
+        for chrom, length in scenario["chromosomes"].items()
+    }
     haplotypes = {chrom: germline(rng, sequence) for chrom, sequence in reference.items()}
     parents = {name: clone["parent"] for name, clone in clones.items()}
     events = [

@@ -8,17 +8,28 @@ import numpy as np
 BASES = "ACGT"
 GC_STEP = 50_000  # bases between the points at which the GC content is drawn
 REPEAT, REPEAT_SPACING = 3000, 500_000  # exact copies, which align ambiguously
+ISOCHORE, ISLAND, ISLAND_SPACING = 300_000, 1000, 60_000
+DUPLICATION, DIVERGENCE = 30_000, 0.002  # near copies: a read is placed only where it meets a difference
 HET_SPACING, HOM_SPACING = 1500, 2500  # between inherited SNPs, about as in a person
 SNV_MARGIN = 5000  # from a chromosome's ends, where the depth falls off
 
 
-def random_chromosome(rng, length):
+def random_chromosome(rng, length, rugged=False):
+    """A rugged one also has isochores, GC-rich islands and a segmental duplication."""
     knots = rng.normal(0.42, 0.05, length // GC_STEP + 2).clip(0.3, 0.6)
     gc = np.interp(np.arange(length), np.arange(len(knots)) * GC_STEP, knots)
+    if rugged:
+        gc += np.repeat(rng.normal(0, 0.04, length // ISOCHORE + 1), ISOCHORE)[:length]
+        for start in rng.integers(0, length - ISLAND, length // ISLAND_SPACING):
+            gc[start : start + ISLAND] = 0.7
     coin = rng.integers(0, 2, length)
     sequence = np.where(rng.random(length) < gc, 1 + coin, 3 * coin).astype(np.uint8)
     for source, target in rng.integers(0, length - REPEAT, (length // REPEAT_SPACING, 2)):
         sequence[target : target + REPEAT] = sequence[source : source + REPEAT].copy()
+    if rugged:
+        source, target = rng.choice(length // DUPLICATION, 2, replace=False) * DUPLICATION
+        changed = rng.random(DUPLICATION) < DIVERGENCE
+        sequence[target : target + DUPLICATION] = (sequence[source : source + DUPLICATION] + changed) % 4
     return sequence
 
 
