@@ -47,7 +47,7 @@ def window_means(values: Floats, weight: Floats, size: int) -> Floats:
 
 
 def with_allele_noise(
-    noise: Noise, tumor_counts: Floats, normal_counts: Ints, reference_first: bool
+    noise: Noise, tumor_counts: Floats, normal_counts: Floats, reference_first: bool
 ) -> Noise:
     """Fill in the allelic terms from (sites, 2) counts at autosomal heterozygous sites."""
     paired = bool(normal_counts.any())
@@ -55,13 +55,15 @@ def with_allele_noise(
     if usable.sum() < MIN_SITES:
         return noise
     tumor, normal = AlleleFractions.of(tumor_counts[usable]), AlleleFractions.of(normal_counts[usable])
-    center = float(np.mean((normal if paired else tumor).fraction)) if reference_first else 0.5
+    pure_normal = paired and not noise.foreign_in_normal  # a second person leans to the reference
+    center = float(np.mean((normal if pure_normal else tumor).fraction)) if reference_first else 0.5
     noise = replace(noise, reference_fraction=center)
     cap = MAX_DISPERSION
     if paired:
         normal_excess = max(_least_excess(normal.fraction - center, normal.variance), 0.0)
         cap = max(cap, 2 * normal_excess)
         noise = replace(noise, bias_variance=_shared_variance(tumor, normal, center, normal_excess))
+    if pure_normal:
         noise = replace(noise, tumor_in_normal=_tumor_in_normal(tumor, normal, noise))
     expected, expected_variance = expected_fraction(noise, normal)
     excess = _least_excess(tumor.fraction - expected, tumor.variance + expected_variance)
@@ -70,18 +72,20 @@ def with_allele_noise(
     return replace(noise, allele_dispersion=float(np.clip(excess, 0.0, cap)))
 
 
-def expected_fraction(noise: Noise, normal: AlleleFractions) -> tuple[Floats, Floats]:
+def expected_fraction(
+    noise: Noise, normal: AlleleFractions, inherited: Floats | float = 0.0
+) -> tuple[Floats, Floats]:
     """The fraction that each site would show in a balanced tumour, and the variance of that guess.
 
     The normal's own fraction is shrunk towards the sample's mean, as far as sites are unbiased. Where a run
     of sites is skewed in the normal (a germline duplication, a collapsed repeat) it is trusted in full,
-    which is what falcon does everywhere.
+    which is what falcon does everywhere. So it is where an imbalance is known to be `inherited`.
     """
     offset = normal.fraction - noise.reference_fraction
     scatter = normal.variance + noise.allele_dispersion
     skew = offset**2 / (scatter + noise.bias_variance)
     suspect = (uniform_filter1d(skew, SKEWED_RUN, mode="reflect") > MAX_RUN_SKEW) | (skew > MAX_SITE_SKEW)
-    prior = np.where(suspect, max(noise.bias_variance, SKEWED_BIAS**2), noise.bias_variance)
+    prior = np.where(suspect, max(noise.bias_variance, SKEWED_BIAS**2), noise.bias_variance + inherited**2)
     trust = prior / (prior + scatter)
     return noise.reference_fraction + trust * offset, prior * (1 - trust)
 

@@ -5,7 +5,7 @@ import numpy as np
 from core.base.arrays import Floats, Ints
 from core.coverage.allele_noise import AlleleFractions, expected_fraction
 from core.coverage.foreign_alleles import without_foreign
-from core.coverage.normal import without_tumor
+from core.coverage.normal import germline_alleles
 from core.model.evidence import Sites
 from core.model.noise import Noise
 
@@ -15,10 +15,9 @@ NORMAL_PER_TUMOR = 16.0
 
 def effective_alleles(sites: Sites, sample: int, rows: Ints, noise: Noise) -> Floats:
     """(sites, 4) counts for falcon's mixture, all at one depth ratio: the bins speak for depth."""
-    tumor_counts, normal_counts = sites.tumors[sample, rows], sites.normal[rows]
     tumor = AlleleFractions.of(without_foreign(sites, sample, rows, noise))
-    normal = AlleleFractions.of(without_tumor(normal_counts.astype(float), tumor_counts.astype(float), noise))
-    expected, expected_variance = expected_fraction(noise, normal)
+    normal_counts, inherited = germline_alleles(sites, sample, rows, noise)
+    expected, expected_variance = expected_fraction(noise, AlleleFractions.of(normal_counts), inherited)
     shrink = 1 + 4 * np.maximum(tumor.depth - 1, 0) * (expected_variance + noise.allele_dispersion)
     reads = tumor.depth / shrink * (1 + 1 / NORMAL_PER_TUMOR)
     shares = [

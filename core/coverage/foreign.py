@@ -5,6 +5,8 @@ from scipy.special import bdtrc, gammaln
 
 from core.base.arrays import Bools, Floats, Ints
 from core.coverage.allele_noise import AlleleFractions, window_means
+from core.coverage.site_runs import in_runs
+from core.model.evidence import Evidence
 
 MIN_DEPTH = 10  # judgement: reads in each sample for a genotype to be compared
 MIN_SITES = 50  # judgement: fewer give no rate worth acting on
@@ -23,9 +25,46 @@ STRAY_TRACES = 0.1  # judgement: mutations and mismapped reads, at any fraction
 MAX_TRACES = 2000  # judgement: more would not sharpen the share
 # Judgement: from this share the second person's genotypes must show as scatter at heterozygous sites.
 VISIBLE_SHARE, SCATTER_SITES = 0.1, 50
+MAX_ROWS = 400_000  # judgement: more would not sharpen the share
+MAX_IN_TUMOR, MAX_IN_NORMAL = 0.85, 0.7  # judgement: with more, the patient's part is beyond telling
+SCANNED_FRACTION = 0.1  # by definition: a scan of reads keeps no site for a rarer allele in the normal
+# Judgement: a table with this minor fraction in this share of its rows was filtered by the normal's genotype.
+LISTED_FRACTION, ONLY_HETS = 0.2, 0.98
 
 
-def foreign_share(
+def foreign_in_tumor(evidence: Evidence, sample: int, autosomes: Bools) -> float:
+    """The share of its reads that are a second person's, or 0. `autosomes` is (contigs,)."""
+    sites, rows = evidence.sites, _compared_rows(evidence, autosomes)
+    share = _foreign_share(sites.tumors[sample, rows], sites.normal[rows], sites.reference_first)
+    return min(_beyond_faults(evidence, share, sample), MAX_IN_TUMOR)
+
+
+def foreign_in_normal(evidence: Evidence, autosomes: Bools) -> tuple[float, int]:
+    """The same of the normal, and the tumour that shows it. A normal of someone else altogether has 0."""
+    sites, rows = evidence.sites, _compared_rows(evidence, autosomes)
+    normal = sites.normal[rows]
+    visible = MIN_TRACE_FRACTION if evidence.design == "table" else SCANNED_FRACTION
+    listed = np.minimum(normal[:, 0], normal[:, 1]) >= LISTED_FRACTION * (normal[:, 0] + normal[:, 1])
+    if listed.sum() > ONLY_HETS * len(rows):
+        visible = LISTED_FRACTION
+    for sample, tumor in enumerate(sites.tumors):
+        share = _foreign_share(normal, tumor[rows], sites.reference_first, visible)
+        if 0 < _beyond_faults(evidence, share, None) <= MAX_IN_NORMAL:
+            return share, sample
+    return 0.0, 0
+
+
+def _compared_rows(evidence: Evidence, autosomes: Bools) -> Ints:
+    return in_runs(np.flatnonzero(autosomes[evidence.sites.contig] & evidence.matched), MAX_ROWS)
+
+
+def _beyond_faults(evidence: Evidence, share: float, sample: int | None) -> float:
+    """Misread bases and their duplicates leave small traces too."""
+    faulty = any(fault.sample == sample for fault in evidence.library_faults)
+    return 0.0 if faulty and share < VISIBLE_SHARE else share
+
+
+def _foreign_share(
     mixed: Ints, patient: Ints, reference_first: bool, visible: float = MIN_TRACE_FRACTION
 ) -> float:
     """The share of `mixed` that is not from the person whom `patient` shows, or 0. Near 1 for two people.
@@ -98,6 +137,8 @@ def _scatters(mixed: Ints, patient: Ints, share: float) -> bool:
     Mutations add nothing. A sibling adds nothing over a third of the sites, so the median stretch decides.
     """
     reads, own = AlleleFractions.of(mixed), AlleleFractions.of(patient)
-    excess = (reads.fraction - own.fraction) ** 2 - reads.variance - own.variance
+    # The sites were chosen as balanced in `patient`, so scatter less there than counting would have it.
+    own_variance = own.variance * min(float(np.var(own.fraction) / np.mean(own.variance)), 1.0)
+    excess = (reads.fraction - own.fraction) ** 2 - reads.variance - own_variance
     weight = 1 / (reads.variance + own.variance)
     return bool(np.median(window_means(excess, weight, SCATTER_SITES)) > share**2 / 8 / 3)

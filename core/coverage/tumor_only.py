@@ -9,7 +9,7 @@ from scipy.special import bdtrc
 
 from core.base.arrays import Bools, Floats, Ints
 from core.base.statistics import robust_sd
-from core.coverage.hets import MIN_MINOR_FRACTION, SITE_BIAS, autosomal, infer_sex, outside_pars
+from core.coverage.hets import MIN_MINOR_FRACTION, SITE_BIAS, autosomal, infer_sex, on_target, outside_pars
 from core.model.evidence import Evidence, Sites
 from core.model.read_errors import UNMATCHED_MISCALL_RATE
 from core.model.settings import Sex
@@ -72,8 +72,11 @@ def even_reference(evidence: Evidence) -> Floats:
     """What stands in for a normal when there is no panel either: the same depth at every base."""
     bins = evidence.bins
     length = (bins.end - bins.start + 1).astype(float)
-    density = np.nansum(bins.tumors) / max(np.sum(np.isfinite(bins.tumors) * length), 1)
-    reference = (REFERENCE_DEPTH * max(density, 1e-9) * length).astype(np.float32)
+    reference = np.zeros(len(length), np.float32)
+    for rows in (on_target(bins), ~on_target(bins)):  # between the targets, depth is of another order
+        tumors = bins.tumors[:, rows]
+        density = np.nansum(tumors) / max(np.sum(np.isfinite(tumors) * length[rows]), 1)
+        reference[rows] = REFERENCE_DEPTH * max(density, 1e-9) * length[rows]
     if evidence.design == "genome":
         reference[_short_changes(bins.tumors, length)] = 0
     return reference
@@ -99,8 +102,9 @@ def patient_sex(evidence: Evidence, hets: Bools) -> Sex | None:
 
 def _shows_y(evidence: Evidence) -> bool:
     genome, bins = evidence.genome, evidence.bins
-    on_x, on_y = (outside_pars(genome, key, bins.contig, bins.start) for key in "XY")
-    on_autosomes = autosomal(genome)[bins.contig]
+    targets = on_target(bins)
+    on_x, on_y = (targets & outside_pars(genome, key, bins.contig, bins.start) for key in "XY")
+    on_autosomes = targets & autosomal(genome)[bins.contig]
     if not on_y.any() or not on_autosomes.any():
         return False
     density = np.nan_to_num(bins.tumors).sum(axis=0) / (bins.end - bins.start + 1)

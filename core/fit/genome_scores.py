@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from core.base.arrays import Bools
-from core.genome import centromere
+from core.genome import bands, centromere
 from core.genome.genome import Genome
 from core.model.fit import UNKNOWN
 from core.model.profile import Profile
@@ -15,9 +15,13 @@ from core.model.profile import Profile
 ARM_SHARE = 0.8  # judgement: of an arm's measured length that must change for the arm to be called
 MIN_ARM = 10_000_000  # judgement: measured bases; the short arms of acrocentric chromosomes have fewer
 LONG_LOH = 15_000_000  # by definition of the scar score: bases of LOH that count
-MIN_TERMINAL = 1_000_000  # by definition of the scar score: bases of an imbalanced end that count
+MIN_STATE = (
+    1_000_000  # by definition of the scar score: shorter states neither are nor hide an imbalanced end
+)
 LARGE_STATE = 10_000_000  # by definition of the scar score: bases on each side of a large transition
 SMALL_STATE = 3_000_000  # by definition of the scar score: shorter states are smoothed away first
+# Judgement: bases beyond the centromere and its heterochromatin within which lie an arm's first rows of data.
+CENTROMERE_REACH = 8_000_000
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,7 @@ def genome_scores(genome: Genome, profile: Profile, rejected: Bools | None = Non
         normal_totals = (base * segments.germline_copies[rows]).tolist()
         arms += _arm_changes(genome.contigs[contig].key, states, normal_totals, middle)
         if counted[rows].any():
-            scars.append(_scars(_smoothed(states, 0), middle))
+            scars.append(_scars(_on_own_arms(states, middle, _centric(genome, contig, middle)), middle))
     whole = len(scars) >= 15 and knows_loh
     return GenomeScores(
         fraction_altered=float(np.average(altered, weights=weight)),
@@ -123,15 +127,42 @@ def _smoothed(states: list[_State], shortest: int) -> list[_State]:
     return [run[0]._replace(end=run[-1].end) for run in runs]
 
 
+def _centric(genome: Genome, contig: int, middle: tuple[int, int]) -> tuple[int, int]:
+    """The stretch in which a break cannot be told from one at the centromere."""
+    low, high = middle
+    blank = [band for band in bands(genome, contig) if band.stain in ("gvar", "stalk")]
+    for band in blank:
+        high = band.end if band.start == high + 1 else high
+    for band in reversed(blank):
+        low = band.start if band.end == low - 1 else low
+    return low - CENTROMERE_REACH, high + CENTROMERE_REACH
+
+
+def _on_own_arms(states: list[_State], middle: tuple[int, int], centric: tuple[int, int]) -> list[_State]:
+    """A state that ends at the centromere ends just there, whichever side its last few rows fell on."""
+    kept = [state for state in states if state.start < centric[0] or state.end > centric[1]]
+    kept = _smoothed(kept, 0)
+    for i, (one, other) in enumerate(pairwise(kept)):
+        if one.end <= centric[1] and other.start >= centric[0]:
+            if one.end > middle[0] - SMALL_STATE:
+                kept[i] = kept[i]._replace(end=middle[0])
+            if other.start < middle[1] + SMALL_STATE:
+                kept[i + 1] = other._replace(start=middle[1])
+    return kept
+
+
 def _scars(states: list[_State], middle: tuple[int, int]) -> tuple[int, int, int]:
-    runs = [(lost, list(run)) for lost, run in groupby(states, key=lambda s: s.minor == 0 and s.total > 0)]
-    loh = sum(lost and len(runs) > 1 and run[-1].end - run[0].start + 1 > LONG_LOH for lost, run in runs)
+    long = _smoothed(states, MIN_STATE)
+    if len(long) < 2:
+        return 0, 0, 0  # a whole chromosome is gained or lost in cell division, not in repair
+    runs = [list(run) for lost, run in groupby(states, key=lambda s: s.minor == 0 and s.total > 0) if lost]
+    loh = sum(run[-1].end - run[0].start + 1 > LONG_LOH for run in runs) * any(s.minor > 0 for s in long)
 
     def imbalanced(state: _State) -> bool:
-        return state.minor != UNKNOWN and 2 * state.minor != state.total and state.length >= MIN_TERMINAL
+        return state.minor != UNKNOWN and 2 * state.minor != state.total
 
-    first, last = states[0], states[-1]
-    terminal = (imbalanced(first) and first.end < middle[0]) + (imbalanced(last) and last.start > middle[1])
+    first, last = long[0], long[-1]
+    terminal = (imbalanced(first) and first.end <= middle[0]) + (imbalanced(last) and last.start >= middle[1])
     transitions = sum(
         min(one.length, other.length) >= LARGE_STATE and other.start - one.end < SMALL_STATE
         for parts in _arms(states, middle).values()

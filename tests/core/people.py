@@ -8,9 +8,13 @@ from functools import cache
 
 import numpy as np
 
+from core.coverage.estimate import estimate_noise
+from core.coverage.hets import heterozygous, looks_heterozygous, outside_pars
+from core.coverage.tumor_only import patient_sex
 from core.genome import whole_genome
+from core.quality.patient import patient_findings
 from core.simulate.counts import Change, Tumor, simulate_counts, table_evidence
-from tests.core.patients import MB, SMALL, WHOLE, X, Y
+from tests.core.patients import MB, SMALL, WHOLE, X, Y, recounted
 
 GENOME = whole_genome("GRCh38")
 USUAL = Tumor(
@@ -67,10 +71,10 @@ def sequenced(patient, seed=0):
     else:
         other = rng.random((n, 2)) < ((parents.sum(axis=1) + 0.7) / 5.8 * (contig != Y))[:, None]
 
-    germline = _inherited(patient.sex_chromosomes, contig) * _copies(
+    germline = _inherited(patient.sex_chromosomes, contig, position) * _copies(
         Tumor(1.0, patient.born_with), contig, position
     )
-    donor = _reads(_inherited(patient.second_sex_chromosomes, contig), other)
+    donor = _reads(_inherited(patient.second_sex_chromosomes, contig, position), other)
     tumor = _reads(germline * _copies(patient.tumor, contig, position), own)
     normal = _reads(germline * _copies(patient.blood, contig, position), own)
     mutated = ~own.any(axis=1) & (contig != Y)
@@ -96,12 +100,13 @@ def sequenced(patient, seed=0):
     )
 
 
-def _inherited(sex_chromosomes, contig):
-    """(sites, 2) copies of each haplotype. The pseudoautosomal regions are left like the rest."""
+def _inherited(sex_chromosomes, contig, position):
+    """(sites, 2) copies of each haplotype."""
     copies = np.ones((len(contig), 2))
     n_x = sex_chromosomes.count("X")
     copies[contig == X] = n_x - n_x // 2, n_x // 2
     copies[contig == Y] = sex_chromosomes.count("Y"), 0
+    copies[(contig == X) & ~outside_pars(GENOME, "X", contig, position), 1] += sex_chromosomes.count("Y")
     return copies
 
 
@@ -120,15 +125,49 @@ def _reads(copies, alternate):
     return np.column_stack([(copies * ~alternate).sum(axis=1), (copies * alternate).sum(axis=1)])
 
 
-def calls_of(profile):
-    """(contig, major, minor) of each call."""
-    calls, changed = profile.calls, ~profile.calls.at_baseline
-    return list(
-        zip(
-            *(each[changed].tolist() for each in (profile.segments.contig, calls.major, calls.minor)),
-            strict=True,
-        )
+def with_changes(tumor, *changes):
+    return replace(tumor, changes=(*tumor.changes, *changes))
+
+
+def swapped(evidence):
+    return recounted(evidence, evidence.sites.tumors[0], evidence.sites.normal)
+
+
+def only_rows(evidence, rows):
+    sites = evidence.sites
+    return table_evidence(
+        evidence.genome, sites.contig[rows], sites.position[rows], sites.normal[rows], sites.tumors[:, rows]
     )
+
+
+def hets_only(evidence):
+    return only_rows(evidence, looks_heterozygous(evidence.sites.normal))
+
+
+def as_scanned(evidence):
+    """What a scan of reads keeps: the sites where some sample has two alleles, in no known order."""
+    sites = evidence.sites
+    scanned = only_rows(evidence, (sites.normal.min(axis=1) > 2) | (sites.tumors[0].min(axis=1) > 2))
+    return replace(evidence, sites=replace(scanned.sites, reference_first=False), design="exome")
+
+
+def patient_checks(evidence, sample=0):
+    """The findings about the patient alone, which need no segments."""
+    hets = heterozygous(evidence)
+    sex = patient_sex(evidence, hets)
+    noise = estimate_noise(evidence, sample, hets, sex)
+    return list(patient_findings(evidence, sample, hets, noise, sex, None))
+
+
+def findings_of(evidence):
+    return [finding.code for finding in patient_checks(evidence)]
+
+
+def calls_of(profile, shortest=0):
+    """(contig, major, minor) of each call."""
+    segments, calls = profile.segments, profile.calls
+    rows = np.flatnonzero(~calls.at_baseline & (segments.length >= shortest))
+    return [(int(segments.contig[i]), int(calls.major[i]), int(calls.minor[i])) for i in rows]
 
 
 USUAL_CALLS = [(change.contig, max(change.copies), min(change.copies)) for change in USUAL.changes]

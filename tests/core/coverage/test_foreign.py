@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.coverage.site_runs import likeliest_states
-from tests.core.patients import codes, profiled
+from tests.core.patients import MB, codes, profiled
 from tests.core.people import FLAT, USUAL, USUAL_CALLS, Patient, calls_of, sequenced
 
 PEOPLE = "stranger", "sibling"
@@ -32,7 +32,7 @@ def test_a_second_person_in_the_tumor_only_dilutes_it(who, share):
     assert codes(profile) == ["contamination"]
     assert profile.noise.foreign_share == pytest.approx(share, rel=0.15)
     assert profile.fit.purity == pytest.approx(USUAL.purity * (1 - share), abs=0.03)
-    assert calls_of(profile) == USUAL_CALLS
+    assert calls_of(profile, shortest=MB) == USUAL_CALLS
 
 
 @pytest.mark.parametrize("who", PEOPLE)

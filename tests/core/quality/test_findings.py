@@ -1,10 +1,9 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from core.simulate.counts import Change, Tumor, table_evidence
+from core.simulate.counts import Change, Tumor
 from tests.core.patients import CHANGES, MB, WHOLE, X, Y, codes, counted, profiled, recounted, segment_at
+from tests.core.people import as_scanned
 
 
 def mixed(counts, other, share):
@@ -18,16 +17,6 @@ def stranger(evidence):
     depth = evidence.sites.tumors[0].sum(axis=1)
     second = rng.binomial(depth, rng.choice([0.001, 0.5, 0.999], len(depth), p=[0.45, 0.35, 0.2]))
     return np.column_stack([depth - second, second]).astype(np.int32)
-
-
-def as_scanned(evidence):
-    """What a scan of reads keeps: the sites where some sample has two alleles, in no known order."""
-    sites = evidence.sites
-    kept = (sites.normal.min(axis=1) > 2) | (sites.tumors[0].min(axis=1) > 2)
-    scanned = table_evidence(
-        evidence.genome, sites.contig[kept], sites.position[kept], sites.normal[kept], sites.tumors[:, kept]
-    )
-    return replace(evidence, sites=replace(scanned.sites, reference_first=False), design="exome")
 
 
 @pytest.fixture(scope="module")
