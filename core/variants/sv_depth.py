@@ -6,8 +6,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter
 
-from core.base.arrays import Floats
+from core.base.arrays import Bools, Floats
 from core.base.statistics import robust_sd
 from core.coverage.gc import depth_trend
 from core.coverage.hets import autosomal
@@ -18,6 +19,9 @@ MIN_BINS = 50  # judgement: fewer give no steady median depth
 MIN_COVERED = 0.5  # judgement: of the genome; a BAM with less is a slice
 FLANK_BINS = 30  # judgement: enough to tell one copy from two on each side of an event
 SYSTEMATIC_ERROR = 0.005  # judgement: of the depth over any stretch, however long
+# Judgement: a bin is inside a gain or a loss if the median of so many around it is so many errors off.
+LEVEL_BINS, MAX_LEVEL_ERRORS = 15, 2.5
+MEDIAN_ERROR = 1.25  # by definition: a median's error over a mean's
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,7 @@ def _depth(evidence: Evidence, counts: Floats, guide: Floats, counting: float) -
     on_autosomes = autosomal(evidence.genome)[bins.contig]
     usable = on_autosomes if np.count_nonzero(on_autosomes) >= MIN_BINS else np.ones(len(observed), bool)
     if bins.gc is not None:
-        expected = expected * depth_trend(bins.gc, observed / expected, usable)
+        expected = expected * _gc_trend(bins.gc, observed / expected, usable)
     ratio, _ = _stretches(observed[usable], expected[usable], int(np.clip(usable.sum() // 100, 1, 64)))
     expected = expected * max(np.median(ratio), 1e-9)
     dispersion = []
@@ -119,6 +123,17 @@ def _depth(evidence: Evidence, counts: Floats, guide: Floats, counting: float) -
         # From steps between neighbours, which the sample's own gains and losses barely touch
         dispersion.append(max(robust_sd(np.diff(ratio)) ** 2 / 2 - counting / np.median(size), 0))
     return Depth(bins, observed, expected, counting, np.array(dispersion))
+
+
+def _gc_trend(gc: Floats, depth: Floats, usable: Bools) -> Floats:
+    """Fitted again without the gains and losses, or the curve would take up part of an event."""
+    trend = depth_trend(gc, depth, usable)
+    for _ in range(2):
+        level = median_filter(depth / trend, LEVEL_BINS, mode="mirror")
+        error = MEDIAN_ERROR * robust_sd(np.diff(depth / trend)) / np.sqrt(2 * LEVEL_BINS)
+        unchanged = np.abs(level - np.median(level[usable])) <= MAX_LEVEL_ERRORS * error
+        trend = depth_trend(gc, depth, usable & unchanged)
+    return trend
 
 
 def _stretches(observed: Floats, expected: Floats, bins: int) -> tuple[Floats, Floats]:
