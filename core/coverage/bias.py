@@ -51,7 +51,9 @@ def log_bias(noise: Noise, targets: Targets) -> Floats:
 
 def dispersion(noise: Noise, targets: Targets) -> Floats:
     on, off = (model.dispersion(targets.normal) for model in (noise.on_target, noise.off_target))
-    return np.where(targets.off_target, off, on)
+    # The share of reads that fail to map differs between libraries by about as much as it is.
+    unmapped = np.log1p(-np.nan_to_num(targets.covariates.get("poorly_mapped", 0.0)))
+    return np.asarray(np.where(targets.off_target, off, on) + unmapped**2)
 
 
 def effective_depth(noise: Noise, targets: Targets) -> Floats:

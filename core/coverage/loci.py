@@ -36,6 +36,7 @@ class Loci:
     end: Ints  # (loci,)
     depth: Floats  # (loci, 2) effective reads in tumour and normal; zeros where the target is unusable
     n_bins: Ints  # (loci,) the usable rows or bins that were pooled
+    normal_depth: Floats  # (loci,) the logarithm of the normal's own; NaN where unusable or off target
     first_het: Ints  # (loci + 1,) the sites of locus i are first_het[i]:first_het[i + 1]
     site: Ints  # (hets,) index into Evidence.sites
     counts: Floats  # (hets, 4) effective reads: tumour A and B, normal A and B
@@ -73,6 +74,8 @@ def contig_loci(
     at = np.searchsorted(start, outside)
     start, end, depth = np.insert(start, at, outside), np.insert(end, at, outside), np.insert(depth, at, 0, 0)
     n_bins = np.insert(targets.n_bins, at, 0)
+    on_target = (targets.n_bins > 0) & ~targets.off_target
+    normal_depth = np.insert(np.where(on_target, targets.covariates["depth"], np.nan), at, np.nan)
     if not len(start):
         return []
 
@@ -97,6 +100,7 @@ def contig_loci(
                 end=end[here],
                 depth=depth[here],
                 n_bins=n_bins[here],
+                normal_depth=normal_depth[here],
                 first_het=first_het[low : high + 1] - first_het[low],
                 site=site[within],
                 counts=counts[within],

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from core.fit.calls import call
-from core.fit.doubt import is_short
+from core.fit.doubt import SURE_ARTIFACTS, is_short
 from core.fit.observed import enough_evidence
 from core.fit.search import TEMPERATURE, FitSearch, peaks, relative
 from core.model.fit import Fit, Landscape
@@ -106,4 +106,5 @@ def _shows_purity(landscape: Landscape, best: Fit) -> bool:
 def _has_enough_changes(segments: Segments, best: Fit) -> bool:
     """A focal change or two may have any number of copies, or be artefacts."""
     changed = ~call(segments, best).at_baseline & ~segments.immune
-    return bool(best.doubled or (changed & ~is_short(segments)).any() or changed.sum() >= MIN_SHORT_CHANGES)
+    plain = changed & (segments.expected_artifacts < SURE_ARTIFACTS)
+    return bool(best.doubled or (changed & ~is_short(segments)).any() or plain.sum() >= MIN_SHORT_CHANGES)

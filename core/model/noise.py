@@ -72,7 +72,8 @@ class Noise:
     on_target: DepthModel = DepthModel()  # every bin of a whole genome or a table is on target
     off_target: DepthModel = DepthModel()
     artifacts: tuple[Artifacts, ...] = ()
-    dropouts: int = 0  # places where the tumour has next to no reads, taken as missing and not as deleted
+    dropouts: int = 0  # places where one library lost most of its reads, which were taken as missing
+    dropout_targets: int = 0  # few of them were longer
 
     def systematic_variance(self, n_targets: Floats) -> Floats:
         """The variance of a segment's natural-log ratio that more reads would not remove."""

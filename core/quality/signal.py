@@ -15,6 +15,7 @@ FEW_HETS_PER_CHROMOSOME = 20  # judgement: with fewer, most segments have no sit
 NOISY_BINS = 0.25  # judgement: standard deviation of a bin's natural-log ratio, beyond counting
 NOISY_WAVES = 0.07  # judgement: and of the mean of WAVE_BINS bins: a one-copy change in 14% of cells
 WAVE_BINS = 16  # judgement: about a gene's worth of an exome
+MANY_DROPOUTS = 25  # judgement: a sound capture loses a probe here and there
 
 
 def signal_findings(evidence: Evidence, segments: Segments, noise: Noise) -> Iterator[QcFinding]:
@@ -55,12 +56,12 @@ def signal_findings(evidence: Evidence, segments: Segments, noise: Noise) -> Ite
             "so small and faint changes may be missed. A panel of normals, or a normal from the "
             "tumour's batch (--baseline), may help.",
         )
-    if noise.dropouts:
+    if noise.dropouts >= MANY_DROPOUTS:
         yield QcFinding(
             "unlike_libraries",
             "warn",
-            f"At {noise.dropouts:,} places the tumour has fewer reads than its normal cells alone would "
-            "give, so it was probably captured with another kit than the normal. They were taken as "
-            "missing, not as deleted. Use a normal or a panel from the tumour's kit, or give the targets "
-            "that both share (--targets).",
+            f"At {noise.dropouts:,} places one library has lost most of its reads in a way that no change of "
+            "copy number explains, as when tumour and normal are captured with different kits. They were "
+            "taken as missing, so a true change there would be missed. Use a normal or a panel from the "
+            "tumour's kit, or give the targets that both share (--targets).",
         )

@@ -26,7 +26,7 @@ TAIL_RUNS, FAILED_PROBES = 20, 5
 TRUE_RUNS = 1  # judgement: the run that stands out most may well be a true change, and does not count
 CONFIRMED = 1.5  # judgement: nor does one whose alleles give these log odds of a true change
 NORMAL_INDEX = 0.085  # by definition: Hill's estimate for normal noise beyond MIN_ERRORS
-MAX_INDEX = 0.25  # judgement: a longer tail is made of true changes
+MAX_INDEX = 0.25  # judgement: a longer tail is made of true changes, unless it is of lone probes
 
 _RUN = np.dtype([("ratio", float), ("errors", float)])
 
@@ -41,12 +41,12 @@ def with_artifacts(noise: Noise, stretches: Sequence[Floats]) -> Noise:
             own = runs[(runs["ratio"] > 0) == upward]
             errors, drastic = own["errors"], np.abs(own["ratio"]) > DRASTIC
             if length == 1 and not upward:
-                tail, share = _tail(errors, FAILED_PROBES), 1.0
+                tail, share = _tail(errors, FAILED_PROBES, np.inf), 1.0
             else:
                 # The plain ones among the drastic are amplifications and deletions, and show no artefact.
                 counted = np.flatnonzero(~drastic | (errors < 2 * MIN_ERRORS))
                 tail, largest = (
-                    _tail(errors[counted], TAIL_RUNS),
+                    _tail(errors[counted], TAIL_RUNS, MAX_INDEX),
                     counted[np.argsort(-errors[counted])][:TAIL_RUNS],
                 )
                 share = (drastic[largest].sum() + 0.5) / (len(largest) + 1)
@@ -89,10 +89,10 @@ def _standing_out(scores: Floats, length: int, systematic: float) -> np.ndarray:
     return np.array(found, _RUN)
 
 
-def _tail(errors: Floats, n_runs: int) -> tuple[int, float, float] | None:
+def _tail(errors: Floats, n_runs: int, max_index: float) -> tuple[int, float, float] | None:
     """How many runs lie beyond how many errors, and the exponent. Too few are made up with normal ones."""
     largest = np.sort(errors)[::-1][TRUE_RUNS : TRUE_RUNS + n_runs + 1]
     beyond = float(largest[n_runs]) if len(largest) > n_runs else MIN_ERRORS
     excess = np.log(largest[:n_runs] / beyond)
-    index = np.clip((excess.sum() + NORMAL_INDEX * (n_runs - len(excess))) / n_runs, 0.01, MAX_INDEX)
+    index = np.clip((excess.sum() + NORMAL_INDEX * (n_runs - len(excess))) / n_runs, 0.01, max_index)
     return (len(excess), beyond, float(1 / index)) if len(excess) else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints
 from core.coverage.alleles import NORMAL_PER_TUMOR
+from core.coverage.depth_noise import log_ratio
 from core.coverage.loci import Loci
 from core.genome.extent import genome_length
 from core.genome.immune_loci import mostly_in
@@ -16,7 +17,7 @@ from core.model.segments import Segments
 from core.segment.binomial_mixture import OUTLIER_SITES, fit_ratios
 from core.segment.criterion import criterion_of
 from core.segment.locus_scores import HET_READS, HETS, NORMAL, TARGETS, TUMOR
-from core.segment.prune import curve_peak, expected_artifacts
+from core.segment.prune import DRASTIC, curve_peak, expected_artifacts
 from core.segment.strays import strays
 
 EM_ROUNDS = 5  # judgement: the grid's peak is close already
@@ -78,7 +79,13 @@ def _like_artifacts(totals: Floats, noise: Noise) -> Floats:
     for k in range(len(totals) - 1):
         for own, other in ((k, k + 1), (k + 1, k)):
             expected[own] = max(expected[own], *expected_artifacts(totals[own], totals[other], criterion))
-    return expected
+    # Where probes have failed, a drastic change as short may be one more, which chanced on a possible level.
+    ratio = log_ratio(totals[:, TUMOR], totals[:, NORMAL])[0]
+    steps = np.abs(np.diff(ratio, prepend=np.inf, append=np.inf))
+    drastic = np.minimum(steps[:-1], steps[1:]) > DRASTIC
+    return np.where(
+        drastic & (totals[:, TARGETS] <= noise.dropout_targets), noise.dropouts + expected, expected
+    )
 
 
 def _covered(loci: Loci, scores: Floats) -> Floats:

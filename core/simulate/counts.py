@@ -1,7 +1,7 @@
 """Tumours with a known truth, as the table that snp-pileup would give. No reads are made, so it is quick."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from core.genome import centromere, masked, whole_genome
 from core.genome.genome import Genome
 from core.model.evidence import Bins, Evidence, Sites
 from core.model.settings import Sex
+from core.simulate.count_flaws import Flaws, flawed_places, library_depth, library_fractions
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Assay:
     site_bias: float = 0.015  # of the allele fraction, the same in every sample
     allele_scatter: float = 0.02  # of the allele fraction, in each sample
     false_hets: float = 0.003  # share of sites that look heterozygous through mismapped reads
+    flaws: Flaws | None = None
 
 
 @dataclass(frozen=True)
@@ -82,15 +84,21 @@ def simulate_counts(
     mismapped = np.where(rng.random(n) < assay.false_hets * assay.het_share, rng.uniform(0.2, 0.5, n), np.nan)
     capture = rng.lognormal(-(assay.capture_spread**2) / 2, assay.capture_spread, n)
     bias = 4 * (rng.normal(0, assay.site_bias, n) - assay.reference_bias)
+    flaws, of_flaws = assay.flaws, np.random.default_rng([seed, 3])
+    places = flawed_places(flaws, n, of_flaws) if flaws else None
 
     def sequence(haplotypes: Floats, depth: float) -> Ints:
         total = haplotypes.sum(axis=1)
         level = total / total.mean() * capture * np.exp(_waves(contig, position, assay.wave_height, rng))
+        false = mismapped
+        if flaws and places:
+            level *= library_depth(flaws, places, of_flaws)
+            false = np.fmax(mismapped, library_fractions(places, of_flaws))
         reads = rng.poisson(depth * level * rng.lognormal(0, assay.depth_scatter, n))
         fraction = (haplotypes * alternate).sum(axis=1) / np.maximum(total, 1e-9)
         odds = np.exp(bias + 4 * assay.allele_scatter * rng.standard_t(8, n) * np.sqrt(6 / 8))
         fraction = fraction * odds / (fraction * odds + 1 - fraction)
-        second = rng.binomial(reads, np.where(np.isnan(mismapped), 0.001 + 0.998 * fraction, mismapped))
+        second = rng.binomial(reads, np.where(np.isnan(false), 0.001 + 0.998 * fraction, false))
         return np.column_stack([reads - second, second]).astype(np.int32)
 
     normal = sequence(germline.astype(float), assay.normal_depth)
@@ -98,7 +106,14 @@ def simulate_counts(
     for tumor in tumors:
         copies = truth_at(tumor, sex, genome, contig, position).mean_copies
         counts.append(sequence((1 - tumor.purity) * germline + tumor.purity * copies, assay.tumor_depth))
-    return table_evidence(genome, contig, position, normal, np.array(counts))
+    evidence = table_evidence(genome, contig, position, normal, np.array(counts))
+    if not (flaws and places):
+        return evidence
+    if flaws.from_reads:
+        return replace(
+            evidence, bins=replace(evidence.bins, gc=places.gc, poorly_mapped=places.poorly_mapped)
+        )
+    return replace(evidence, sites=replace(evidence.sites, alleles=places.letters))
 
 
 def table_evidence(genome: Genome, contig: Ints, position: Ints, normal: Ints, tumors: Ints) -> Evidence:

@@ -10,7 +10,7 @@ from core.model.settings import Settings
 from core.simulate.counts import Assay, simulate_counts, truth_at
 
 
-def exome(tumor, seed):
+def exome(tumor, seed, flaws=None):
     """Each patient has a sex, a depth and artefacts of their own."""
     rng = np.random.default_rng([seed, 2])
     assay = Assay(
@@ -20,6 +20,7 @@ def exome(tumor, seed):
         wave_height=rng.uniform(0.005, 0.04),
         reference_bias=rng.uniform(0, 0.03),
         allele_scatter=rng.uniform(0.005, 0.03),
+        flaws=flaws,
     )
     sex = "male" if rng.random() < 0.5 else "female"
     return simulate_counts([tumor], seed, sex, assay), sex
