@@ -40,7 +40,7 @@ def gather(inputs: Inputs, settings: Settings, progress: Progress) -> Evidence:
             evidence = at_known_sites(evidence, germline.sites)
     else:
         evidence, germline, panel = _from_mutations(inputs, settings), None, None
-    evidence = _leveled(with_baseline(evidence, panel, germline))
+    evidence = with_baseline(evidence, panel, germline)
     notes = (*evidence.notes, *(germline.notes if germline else ()), *_repeated(inputs))
     return replace(evidence, sources=sources_of(inputs, evidence.samples), notes=tuple(dict.fromkeys(notes)))
 
@@ -71,17 +71,6 @@ def _from_reads(
     matched, notes = reads.normal is not None, (*found.notes, *notes)
     evidence = Evidence(genome, samples, found.sites, bins, found.design, matched, notes=notes)
     return replace(evidence, library_faults=found.library_faults), germline
-
-
-def _leveled(evidence: Evidence) -> Evidence:
-    """A lone tumour's stand-in for a normal is even, but targets are far deeper than what lies between."""
-    bins = evidence.bins
-    if evidence.matched or bins.off_target is None:
-        return evidence
-    normal, tumor = bins.normal.copy(), np.nanmean(bins.tumors, axis=0)
-    for rows in (bins.off_target, ~bins.off_target):
-        normal[rows] *= tumor[rows].sum() / normal[rows].sum() * bins.normal.sum() / tumor.sum()
-    return replace(evidence, bins=replace(bins, normal=normal))
 
 
 def _panel_share(inputs: Inputs) -> float:
