@@ -33,7 +33,7 @@ class OptionsForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.reference = FileField(
-            "Reference genome", "FASTA. Corrects for GC content; most CRAM files need it"
+            "Reference genome", "FASTA. Most CRAM files need it; gives a table its GC content"
         )
         self.targets = FileField("Target regions", "BED or interval list of an exome or a gene panel")
         self.germline = FileField("Germline sites", "VCF. Without it, they are found in the normal")

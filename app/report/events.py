@@ -55,7 +55,11 @@ def add_calls(flow: Flow, reviewed: Reviewed) -> None:
             flow.text(f"Not listed: {counted(len(calls), 'change')}, none of which can be trusted.", CAPTION)
             continue
         rows = [_call_row(reviewed, call) for call in calls if call.status != "rejected"]
-        flow.subheading(f"{reviewed.result.samples[sample]}: {counted(len(rows), 'call')}", 70 if rows else 0)
+        untold = sum(call.too_few_reads and call.status != "rejected" for call in calls)
+        title = f"{reviewed.result.samples[sample]}: {counted(len(rows) - untold, 'call')}"
+        flow.subheading(
+            title + f", {counted(untold, 'place')} with too few reads" * bool(untold), 70 if rows else 0
+        )
         add_table(flow, (*columns, _CLONE, _REVIEW), rows)
         _left_out(flow, {"rejected": len(calls) - len(rows)})
 
@@ -65,12 +69,12 @@ def _call_row(reviewed: Reviewed, call: Call) -> Row:
     place = "" if call.is_doubling else locus_text(genome, call.contig, call.start, call.end)
     size = size_text(call.size) if call.size and genome.positioned else ""
     cells = (
-        call.sentence + doubt_text([call]),
+        call.sentence + ("" if call.too_few_reads else doubt_text([call])),
         (place, CAPTION),
         size,
         call.copies,
         call.clone_name,
-        review_cell([call]),
+        review_cell([call]) if call.in_queue or not call.too_few_reads else "No call",
     )
     return Row(cells, effect_color(call.effect), _remarks(call))
 

@@ -14,6 +14,7 @@ from app.panels.evidence.sample import SamplePanel
 from app.panels.group import PanelGroup
 from app.panels.landscape import LandscapePanel
 from app.panels.maypole.panel import MaypolePanel
+from app.panels.noise.panel import NoisePanel
 from app.panels.notices import NoticeBar
 from app.panels.reads_view.panel import ReadsPanel
 from app.panels.recall import RecallPanel
@@ -95,7 +96,7 @@ class Workbench(QMainWindow):
         if document.result.profiles:
             tracks = TracksPanel(document, offered)
             tracks.tools = TrackTools(document, actions)
-            yield "Center", {"Tracks": tracks, "Reads": ReadsPanel(document)}
+            yield "Center", {"Tracks": tracks, "Reads": ReadsPanel(document), "Noise": NoisePanel(document)}
             fit = MaypolePanel(document), LandscapePanel(document), RecallPanel(document)
             yield "Fit", dict(zip(("Maypole", "Landscape", "Could be missed"), fit, strict=True))
             yield "Clones", {"Clones": self.clones}

@@ -157,7 +157,9 @@ def _panel(parser: _Parser) -> None:
 
 
 def _assay_inputs(group: argparse._ActionsContainer) -> None:
-    _file(group, "--reference", "FASTA", "for GC correction; most CRAMs need it")
+    _file(
+        group, "--reference", "FASTA", "most CRAMs need it; gives reference alleles, and a table's GC content"
+    )
     _file(group, "--targets", "BED", "exome or panel regions; also a Picard interval list")
 
 

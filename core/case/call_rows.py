@@ -33,7 +33,9 @@ class Call:
     effect: Effect  # "doubling" for the doubling
     sentence: str
     status: Status  # a segment that is part of the doubling has the doubling's
-    listed: bool  # it belongs in the table of calls: it departs from the baseline, or a reviewer touched it
+    listed: (
+        bool  # it belongs in the table of calls: it is changed or cannot be told, or a reviewer touched it
+    )
     in_queue: bool  # it is there to be decided, or has been; never in an excluded sample
     contig: int = -1
     chrom: str = ""
@@ -76,6 +78,7 @@ class Call:
     earlier: tuple[str, ...] = ()  # for a changed call, what had been decided: "Accepted: Loss of..."
     excluded: bool = False  # the sample is
     immune_locus: str = ""  # "TRB" or "HLA", for a call that is marked as lying there
+    too_few_reads: bool = False  # its copies cannot be told; the analysis goes on as if it were unchanged
 
     @property
     def sample(self) -> int:
@@ -95,13 +98,19 @@ class Call:
 
     @property
     def copies(self) -> str:
-        return wording.copies_text(self.major, self.minor, self.total)
+        return "" if self.too_few_reads else wording.copies_text(self.major, self.minor, self.total)
+
+    @property
+    def effect_name(self) -> str:
+        return "Too few reads to tell" if self.too_few_reads else wording.EFFECT_NAMES[self.effect]
 
     @property
     def change(self) -> str:
         """The sentence without its genes and its share of cells: "Loss of one copy of 17p"."""
         if self.is_doubling or self.immune_locus:
             return self.sentence if self.immune_locus else self.sentence.partition(" in ")[0]
+        if self.too_few_reads:
+            return wording.sentence(wording.TOO_FEW_READS, self.region, None)
         text = wording.change_text(self.effect, self.total, self.minor, self.germline_copies, self.doubled)
         return wording.sentence(text, self.region, None)
 
@@ -247,7 +256,9 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
             (values["contig"], values["start"], values["end"]),
             Doubt(calls.doubt_reasons.item(row)),
         )
-        place = _annotation(result.genome, span, gaps_over(profile, *span), effect, roles)
+        too_few_reads = Doubt.TOO_FEW_READS in reasons
+        at_stake: Effect = "deletion" if too_few_reads else effect
+        place = _annotation(result.genome, span, gaps_over(profile, *span), at_stake, roles)
         named = wording.named_place(place["region"], place["cancer_genes"])
         text = wording.sentence(wording.change_text(effect, *state), named, None if at_baseline else fraction)
         if (
@@ -257,9 +268,11 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
         ):
             text = wording.immune_text(locus, effect)
             place |= {"region": locus.short_name, "immune_locus": locus.symbol}
+        if too_few_reads:
+            text = wording.sentence(wording.TOO_FEW_READS, named, None)
         manual = ("copies",) * bool(calls.manual[row]) + ("edges",) * (span_of(profile, row) in drawn)
         is_call = not at_baseline or status != UNREVIEWED
-        part_of_doubling = not is_call and fit.doubled
+        part_of_doubling = not is_call and fit.doubled and not too_few_reads
         earlier = decisions[row] if status == CHANGED else []
         yield Call(
             id=id_of(result, item),
@@ -267,7 +280,8 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
             effect=effect,
             sentence=text,
             status=STATUSES[review.doubling_status[sample] if part_of_doubling else status],
-            listed=is_call or row in notes or bool(manual),
+            listed=is_call or too_few_reads or row in notes or bool(manual),
+            too_few_reads=too_few_reads,
             in_queue=is_call and not profile.excluded,
             excluded=profile.excluded,
             chrom=result.genome.contigs[values["contig"]].name,

@@ -22,6 +22,7 @@ from core.case.review import (
     with_statuses,
     withdrawn,
 )
+from core.model.fit import Doubt
 from core.model.lineage import Item
 
 MAX_TEXT = 10_000  # characters of a note, a reason or a name; a spreadsheet's cell holds 32,767
@@ -49,6 +50,8 @@ def decided_items(result: Result, ids: Iterable[str]) -> list[Item]:
         if item.kind in ("call", "doubling") and result.is_excluded(item.sample):
             raise Refused(f"{result.samples[item.sample]} is excluded. Include it to review its calls.")
         if item.kind == "call" and status_of(result.review, item) == UNREVIEWED:
+            if result.profiles[item.sample].calls.doubt_reasons[item.row] & int(Doubt.TOO_FEW_READS):
+                continue
             item = Item("doubling", 0, item.sample) if _at_baseline(result, item) else item
         undoubled = item.kind == "doubling" and not result.profiles[item.sample].fit.doubled
         if not undoubled or status_of(result.review, item) != UNREVIEWED:
@@ -74,7 +77,9 @@ def moves_clones(result: Result, edit: Decide) -> bool:
 def decide(result: Result, edit: Decide) -> Result:
     items, status, review = decided_items(result, edit.ids), STATUSES.index(edit.status), result.review
     if not items:
-        raise Refused("There is no call here to decide: the segment is unchanged.")
+        raise Refused(
+            "There is no call here to decide: the segment is unchanged, or has too few reads to tell."
+        )
     items = [item for item in items if status_of(review, item) != status]
     review = replace(
         review,

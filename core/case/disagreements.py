@@ -108,6 +108,8 @@ def _whole(copies: float) -> int | None:
 
 
 def _our_states(call: Call, doubled: bool) -> list[State]:
+    if call.too_few_reads:
+        return [(None, None)]
     if call.status == "rejected":
         base = 2 if doubled and not call.part_of_doubling else 1
         return [(base * call.germline_copies, base * (call.germline_copies > 1))]

@@ -10,12 +10,12 @@ from core.case.listed_genes import bears_on, listed_genes
 from core.case.result import Result
 from core.case.unmeasured import gaps_over, lies_in_gap
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
-from core.case.wording import EFFECT_NAMES
 from core.genome import Gene, band_range, contig_index, find_gene
 from core.model.snvs import PRESENT_READS, Flag
 from core.model.svs import PRESENT_SCORE
 
-_BY_WEIGHT = ("deletion", "amplification", "loss", "loh", "gain", "imbalance", "unchanged")
+# None is a segment with too few reads, which may hide a deletion.
+_BY_WEIGHT = ("deletion", "amplification", None, "loss", "loh", "gain", "imbalance", "unchanged")
 _HARMLESS = ("synonymous", "intron", "intergenic", "upstream", "downstream", "UTR", "non_coding")
 
 
@@ -35,6 +35,10 @@ class GeneState:
         return self.call is not None and self.call.effect != "unchanged"
 
     @property
+    def too_few_reads(self) -> bool:
+        return self.call is not None and self.call.too_few_reads
+
+    @property
     def both_copies_lost(self) -> bool:
         return self.call is not None and self.call.effect == "deletion"
 
@@ -50,9 +54,9 @@ class GeneState:
     def text(self) -> str:
         """For a table's cell: "Loss (1+0); p.Arg175His"."""
         parts = [snv.change for snv in self.snvs] + [sv.type for sv in self.svs]
-        if self.call and self.changed:
+        if self.call and (self.changed or self.too_few_reads):
             copies = f" ({self.call.copies})" if self.call.copies else ""
-            parts.insert(0, EFFECT_NAMES[self.call.effect] + copies + (", in part" if self.partial else ""))
+            parts.insert(0, self.call.effect_name + copies + (", in part" if self.partial else ""))
             if self.call.immune_locus:
                 parts[0] = f"Unsure, in the {self.call.region}"
         elif self.no_data:
@@ -73,7 +77,10 @@ class GeneRow:
 
     @property
     def weight(self) -> int:
-        """0 deleted, amplified or hit twice; 1 mutated; 2 changed as its role suggests; 3 else; 4 not."""
+        """0 deleted, amplified or hit twice; 1 mutated; 2 changed as its role suggests; 3 else; 4 not.
+
+        A gene with too few reads to tell has 2.
+        """
         return min(self.weight_in(state) for state in self.states)
 
     def weight_in(self, state: GeneState) -> int:
@@ -84,7 +91,7 @@ class GeneRow:
         reasons = (
             effect == "deletion" or (telling and effect == "amplification") or (telling and state.two_hits),
             bool(state.svs) or any(may_harm(snv) for snv in state.snvs),
-            telling,
+            telling or state.too_few_reads,
             state.changed or bool(state.snvs),
             True,
         )
@@ -112,7 +119,11 @@ def gene_rows(result: Result) -> list[GeneRow]:
         for sample in range(len(result.samples)):
             over = _measured_over(result, segments, sample, contig, gene)
             kept = (call for call in over if call.status != "rejected")
-            call = min(kept, key=lambda call: _BY_WEIGHT.index(call.effect), default=None)
+            call = min(
+                kept,
+                key=lambda call: _BY_WEIGHT.index(None if call.too_few_reads else call.effect),
+                default=None,
+            )
             states.append(
                 GeneState(
                     call,

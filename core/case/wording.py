@@ -21,6 +21,7 @@ AMPLIFIED, AMPLIFIED_IF_DOUBLED = 5, 9  # copies from which a gain is an amplifi
 WHOLE_ARM = 0.85  # judgement: data never reach an arm's very ends, least of all an exome's
 SLIVER_OF_ARM = 0.1  # judgement: a change that reaches less far into an arm is not named after it
 NAMED_GENES = 3
+TOO_FEW_READS = "Too few reads to tell at {}"
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 
 

@@ -70,6 +70,7 @@ class Reviewed:
     def kept_calls(self) -> list[Call]:
         """The segments that differ from the germline or from the doubled baseline, in genome order."""
         calls = [call for call in self.kept_segments() if call.type != "normal" or call.effect != "unchanged"]
+        calls = [call for call in calls if not call.too_few_reads]
         return sorted(calls, key=lambda call: (call.contig, call.start, call.sample))
 
     def scores(self, sample: int) -> GenomeScores:

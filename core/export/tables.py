@@ -77,7 +77,7 @@ def segment_table(reviewed: Reviewed) -> Table:
         "chrom start end bands n_hets n_bins log2_ratio maf major_ratio minor_ratio type effect "
         "major minor total clonal_major clonal_minor clonal_total cell_fraction cell_fraction_error ccf "
         "doubt recall clone clone_name status manual cancer_genes sentence note id "
-        "excluded immune_locus"
+        "excluded immune_locus too_few_reads"
     )
     calls = (call for calls in reviewed.segments.values() for call in calls)
     return _table(
@@ -88,8 +88,12 @@ def segment_table(reviewed: Reviewed) -> Table:
 def gene_table(reviewed: Reviewed) -> Table:
     of_call = "effect major minor total cell_fraction log2_ratio doubt status manual"
 
-    def without_call(state: GeneState, sample: int) -> Row:
-        """A case from before gaps were kept exports an empty cell, as it did."""
+    def copies(state: GeneState, sample: int) -> Row:
+        if state.call and state.too_few_reads:
+            return "too few reads", *[None] * 4, *_cells(state.call, "log2_ratio doubt status manual")
+        if state.call:
+            return _cells(state.call, of_call)
+        # A case from before gaps were kept exports an empty cell, as it did.
         said = state.no_data and reviewed.result.profiles[sample].gaps is not None
         return "no data" if said else None, *[None] * (len(of_call.split()) - 1)
 
@@ -100,7 +104,7 @@ def gene_table(reviewed: Reviewed) -> Table:
                 yield (
                     name,
                     *_cells(gene, "symbol role chrom start end band"),
-                    *(_cells(state.call, of_call) if state.call else without_call(state, sample)),
+                    *copies(state, sample),
                     state.partial,
                     ",".join(snv.name for snv in state.snvs),
                     ",".join(snv.protein_change for snv in state.snvs if snv.protein_change),

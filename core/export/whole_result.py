@@ -124,6 +124,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
 def _segment(call: Call) -> dict[str, Any]:
     fields = {name: getattr(call, name) for name in _AS_IN_CALL}
     fields["immune_locus"] = call.immune_locus or None
+    fields["too_few_reads"] = call.too_few_reads
     # Copies that cannot be split between the haplotypes must still reach a script that reads `major`.
     if call.major is None:
         fields["major"] = call.total

@@ -12,7 +12,7 @@ from core.case.call_rows import Call, calls_at, finite
 from core.case.exclusion import sample_labels
 from core.case.unmeasured import gaps_over
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
-from core.case.wording import EFFECT_NAMES, counted, locus_text, percent, size_text
+from core.case.wording import counted, locus_text, percent, size_text
 from core.model.fit import UNKNOWN
 from core.model.lineage import EVENT_KINDS
 from core.model.snvs import REASONS, Flag, flag_reasons
@@ -23,6 +23,10 @@ _RECEPTOR = (
     "in the normal. In a lymphoid tumour it may be the tumour’s own rearrangement."
 )
 _HLA = "Depth and alleles here depend on the patient’s HLA type. Confirm a loss with an HLA-aware method."
+_TOO_FEW_READS = (
+    "No call: it has fewer reads than the sample’s normal cells alone would give. Either the capture failed "
+    "here, or the purity is higher than fitted. At a purity high enough, it becomes a deletion."
+)
 MANUAL = {"copies": "copies", "edges": "breakpoints", "clone": "clone"}
 
 
@@ -66,7 +70,9 @@ def _call(document: Document, call: Call) -> CardContent:
         warnings.append(
             f"It was {call.status} while the sample was included. That is kept, and does not count."
         )
-    if call.doubt:
+    if call.too_few_reads:
+        warnings.append(_TOO_FEW_READS)
+    elif call.doubt:
         warnings.append(
             f"{'Very doubtful' if call.doubt == '??' else 'Doubtful'}: {'; '.join(call.doubt_reasons)}."
         )
@@ -112,11 +118,14 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
         copies += "" if call.ccf is None else f" ({percent(min(call.ccf, 1))} of the tumour)"
     if call.immune_locus:
         yield Fact("Locus", _HLA if call.immune_locus == "HLA" else _RECEPTOR)
-    yield Fact("Looks like" if call.immune_locus else "Copies", copies.strip())
+    yield Fact("Looks like" if call.immune_locus else "Copies", "" if call.too_few_reads else copies.strip())
     measures = [f"{counted(call.n_hets, 'SNP')}"]
     measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:.2f}"]
     measures += [] if call.maf is None else [f"minor fraction {call.maf:.2f}"]
     yield Fact("Evidence", " · ".join(measures))
+    if call.too_few_reads and call.log2_ratio is not None:
+        left, purity = 2**call.log2_ratio, result.profiles[call.sample].fit.purity or 1.0
+        yield Fact("Depth", f"{percent(left)} of two copies’; a deletion would leave {percent(1 - purity)}")
     ratios = (
         ("major", call.major_ratio, call.major_ratio_error),
         ("minor", call.minor_ratio, call.minor_ratio_error),
@@ -170,7 +179,7 @@ def _other_biopsies(document: Document, call: Call) -> Iterator[Fact]:
         if there:
             shared = [min(other.end, call.end) - max(other.start, call.start) + 1 for other in there]
             other = there[int(np.argmax(shared))]
-            words = EFFECT_NAMES[other.effect] + (f", {other.copies}" if other.copies else "")
+            words = other.effect_name + (f", {other.copies}" if other.copies else "")
             words += (
                 f" in {percent(other.cell_fraction)} of cells"
                 if other.in_queue and other.cell_fraction

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
 from core.case.call_rows import Call
-from core.case.wording import EFFECT_NAMES, size_text
+from core.case.wording import size_text
 from core.genome import genes
 
 DOUBT_WORDS = {"": "", "?": "? doubtful", "??": "?? very doubtful"}
@@ -77,7 +77,7 @@ class CallsListing(Listing):
             Column(
                 "Cells",
                 54,
-                lambda call: share_cell(call.cell_fraction),
+                lambda call: share_cell(None if call.too_few_reads else call.cell_fraction),
                 lambda i: calls[i].cell_fraction or 0,
                 "Share of all cells in the sample, normal ones included",
                 True,
@@ -138,7 +138,7 @@ def _mentions(call: Call, text: str) -> bool:
 def _change(call: Call) -> Cell:
     if call.immune_locus:
         return Cell("Immune locus", "muted", swatch=effect_color(call.effect), tip=call.sentence)
-    return Cell(EFFECT_NAMES[call.effect], swatch=effect_color(call.effect), tip=call.sentence)
+    return Cell(call.effect_name, swatch=effect_color(call.effect), tip=call.sentence)
 
 
 def _region(call: Call) -> Cell:
@@ -159,4 +159,5 @@ def _genes(call: Call) -> Cell:
 
 
 def _remarks(call: Call) -> Cell:
-    return remarks_cell(call, DOUBT_WORDS[call.doubt], "low recall" if call.low_recall else "")
+    doubt = "capture failed?" if call.too_few_reads else DOUBT_WORDS[call.doubt]
+    return remarks_cell(call, doubt, "low recall" if call.low_recall else "")

@@ -87,6 +87,8 @@ class GenesListing(Listing):
             if gene.weight_in(state) == 0:
                 tone = "gain" if state.call and state.call.effect == "amplification" else "loss"
                 return Cell(state.text, tone, True, "warning", tip=tip.strip())
+            if state.too_few_reads:
+                return Cell(state.text, "warn", tip=tip.strip())
             if state.call and state.changed:
                 return Cell(state.text, swatch=effect_color(state.call.effect), tip=tip.strip())
             return Cell(state.text, "text" if state.snvs or state.svs else "muted", tip=tip.strip())

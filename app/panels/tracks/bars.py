@@ -67,7 +67,11 @@ class CallsLane(Lane):
 
     def _annotate(self, painter: QPainter, bar: QRectF, call: Call) -> None:
         colors, short = theme.current(), call.copies + call.doubt
-        share = "" if call.cell_fraction is None else f" in {call.cell_fraction:.0%} of cells"
+        share = (
+            ""
+            if call.cell_fraction is None or call.too_few_reads
+            else f" in {call.cell_fraction:.0%} of cells"
+        )
         manual = ", manual" if call.manual else ""
         if call.doubt:
             painter.fillRect(bar, QBrush(theme.faded(colors.surface, 0.8), Qt.BrushStyle.BDiagPattern))

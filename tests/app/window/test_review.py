@@ -7,6 +7,7 @@ from app.state.selection import Selection
 from core.case import summarize
 from core.case.call_rows import call_row, segment_rows
 from tests.core.case import patient
+from tests.core.case.test_places_without_calls import with_a_failed_gene
 
 MB = 1_000_000
 
@@ -166,3 +167,16 @@ def test_the_doubling_is_one_call(user, case_of):
     user.click_row("Calls", user.column("Calls", "Change").index("Genome doubling"))
     user.press("A")
     assert call_row(user.on_disk().result, "S1:doubling").status == "accepted"
+
+
+def test_a_place_with_too_few_reads_is_listed_with_its_reason_and_cannot_be_decided(user, case_of):
+    user.open(case_of(with_a_failed_gene()))
+    row = user.column("Calls", "Change").index("Too few reads to tell")
+    assert user.column("Calls", "Status")[row] == "No call"
+    user.click_row("Calls", row)
+    card = user.window.workbench.card
+    assert "RB1" in card.sentence.text() and "capture failed" in card.reader.toPlainText()
+    assert not card.accept.isEnabled()
+    assert (
+        user.column("Genes", "tumor1")[user.column("Genes", "Gene").index("RB1")] == "Too few reads to tell"
+    )

@@ -18,7 +18,7 @@ from core.export.whole_result import write_json
 from core.genome import ASSEMBLIES, find_gene, whole_genome
 from core.genome.immune_loci import immune_loci, locus_holding
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts, table_evidence
-from tests.core.case.patient import MB, TRUNK, call_on, new_case, result_of
+from tests.core.case.patient import DOUBLED, MB, TRUNK, call_on, new_case, result_of
 
 
 def without(evidence, bare):
@@ -129,3 +129,40 @@ def test_the_immune_loci_hold_the_genes_that_lie_within_them(assembly):
     for symbol, locus in {"HLA-A": "HLA", "HLA-DPB1": "HLA", "PRSS1": "TRB", "PRAME": "IGL"}.items():
         gene = find_gene(genome, symbol)
         assert locus_holding(genome, int(gene.key) - 1, gene.start, gene.end).symbol == locus
+
+
+@cache
+def with_a_failed_gene(doubled=False):
+    """The tumour is 60% pure, and has no reads around RB1."""
+    tumor = replace(DOUBLED, purity=0.6) if doubled else Tumor(0.6, TRUNK)
+    evidence = simulate_counts([tumor], seed=1, assay=Assay(n_sites=20_000))
+    sites, gene = evidence.sites, find_gene(evidence.genome, "RB1")
+    failed = (sites.contig == 12) & (abs(sites.position - (gene.start + gene.end) / 2) < MB)
+    evidence = table_evidence(
+        evidence.genome, sites.contig, sites.position, sites.normal, sites.tumors * ~failed[:, None]
+    )
+    return evidence, result_of(evidence)
+
+
+@pytest.mark.parametrize("doubled", [False, True])
+def test_too_few_reads_are_listed_as_no_call_and_never_as_unchanged(tmp_path, doubled):
+    with new_case(tmp_path, with_a_failed_gene(doubled)) as case:
+        (place,) = (call for call in call_rows(case.result) if call.too_few_reads)
+        assert place.sentence.startswith("Too few reads to tell at 13q14") and "(RB1" in place.sentence
+        assert not (place.in_queue or place.part_of_doubling or place.copies)
+        state = next(gene.states[0] for gene in gene_rows(case.result) if gene.symbol == "RB1")
+        assert (state.text, effects(case)["RB1"]) == ("Too few reads to tell", "too few reads")
+        reviewed = Reviewed.of(case)
+        segments = json.loads(write_json(reviewed))["samples"][0]["segments"]
+        assert [each["id"] for each in segments if each["too_few_reads"]] == [place.id]
+        assert place not in reviewed.kept_calls()
+        with pytest.raises(Refused, match="too few reads"):
+            case.submit(edits.Decide((place.id,), "accepted"))
+
+
+def test_too_few_reads_become_a_deletion_at_a_higher_purity(tmp_path):
+    with new_case(tmp_path, with_a_failed_gene()) as case:
+        result = case.submit(edits.PinFit(0, 1.0, None))
+        assert effects(case)["RB1"] == "deletion" and not any(
+            call.too_few_reads for call in call_rows(result)
+        )

@@ -1,0 +1,1 @@
+"""What depth was corrected for, and the noise that is left."""
