@@ -60,7 +60,10 @@ class Marks:
         clone, ids, detail = document.selection.clone, set(document.selection.ids), document.view.detail
         picked = np.array([call.clone == clone if clone else call.id in ids for call in calls], bool)
         ink = np.array(
-            [UNCHANGED if call.status == "rejected" else INK.get(call.effect, UNCHANGED) for call in calls],
+            [
+                UNCHANGED if call.status == "rejected" else INK.get(call.drawn_effect, UNCHANGED)
+                for call in calls
+            ],
             int,
         )
         if clone:

@@ -76,7 +76,7 @@ def _call_row(reviewed: Reviewed, call: Call) -> Row:
         call.clone_name,
         review_cell([call]) if call.in_queue or not call.too_few_reads else "No call",
     )
-    return Row(cells, effect_color(call.effect), _remarks(call))
+    return Row(cells, effect_color(call.drawn_effect), _remarks(call))
 
 
 def add_focal_calls(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:

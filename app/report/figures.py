@@ -62,7 +62,7 @@ class SampleFigures:
         self.name, self.axis = sample_labels(reviewed.result)[sample], GenomeAxis(reviewed.result.genome)
         calls, segments = reviewed.segments[sample], self.profile.segments
         self._kept = np.array([call.status != "rejected" for call in calls], bool)
-        self._ink = np.array([INK.get(call.effect, UNCHANGED) for call in calls], int) * self._kept
+        self._ink = np.array([INK.get(call.drawn_effect, UNCHANGED) for call in calls], int) * self._kept
         self._left, self._right = self.axis.spans(segments.contig, segments.start, segments.end)
 
     @cached_property

@@ -24,6 +24,7 @@ from core.model.lineage import Item
 from core.model.profile import Profile
 
 SAMPLES_MADE_AHEAD = 6  # rows of more samples than this are made when first shown
+SLIVER = 0.02  # of the genome
 CONTEXT_BINS, MAX_CONTEXT = 150, 10_000_000  # on each side of what is gone to
 
 
@@ -59,12 +60,21 @@ class Document(QObject):
         self.selection = Selection()
         self.axis = GenomeAxis(case.result.genome)
         self.view = Viewpoint(self.axis, self)
+        self.view.span = self._first_span()
         self.comparison = Comparison(self)
         self.queues: dict[str, Callable[[], Queue]] = {}  # by kind of event, as its table now lists them
         self._waiting: deque[_Change] = deque()  # the first is being made
         self._job: Job | None = None
         self._refusals = 0
         self.unwritable = False  # the last edit could not be stored
+
+    def _first_span(self) -> Span:
+        """The whole genome, unless the data are a slice that would be a sliver of it."""
+        if self.profile and len(set((segments := self.profile.segments).contig.tolist())) == 1:
+            place = Place(int(segments.contig[0]), int(segments.start[0]), int(segments.end[-1]))
+            if (size := place.end - place.start) < SLIVER * self.axis.whole[1]:
+                return self.axis.around(place, 0.05 * size)
+        return self.axis.whole
 
     @property
     def evidence(self) -> Evidence:

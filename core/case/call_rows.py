@@ -124,6 +124,11 @@ class Call:
         return not self.excluded and (not self.immune_locus or self.status == "accepted")
 
     @property
+    def drawn_effect(self) -> Effect:
+        """The one whose colour it has. A call at an immune locus is grey until it is accepted."""
+        return "unchanged" if self.immune_locus and self.status != "accepted" else self.effect
+
+    @property
     def low_recall(self) -> bool:
         from core.fit.recall import RELIABLE_RECALL  # it loads Numba, which a text export does without
 

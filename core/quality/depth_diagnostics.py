@@ -27,6 +27,8 @@ MAX_GROUPS, MIN_GROUP = 12, 30  # no effect on results: the points of a line, an
 MIN_SEGMENT = 5  # no effect on results: in a segment of fewer targets, or runs, each sets its own level
 MIN_DEPTH_STEP = 0.25  # no effect on results: the natural log of the ratio between two depths that are drawn
 MAX_ERRORS = 4.0  # no effect on results: a target further out is an artefact, and not the noise of a run
+MAX_STEP = 5.0  # no effect on results: a natural-log ratio that leaves next to no reads
+MIN_DEPTH_SHARE = 0.02  # no effect on results: a depth that fewer targets have is mostly their luck
 MAX_LENGTH = 1024  # no effect on results: targets in a run
 
 
@@ -104,14 +106,20 @@ def _residuals(targets: Targets, noise: Noise, segment: Ints, used: Bools) -> _R
         if used[low]:
             level[low:high] = np.median(ratio[low:high])
     counting = log_ratio(targets.normal * np.exp(level + bias), targets.normal)[1]
-    # Where the normal's count is only its luck, sorting targets by it would sort them by their error.
-    normal = targets.normal.copy()
+    ratio, assumed = ratio - level, counting + dispersion(noise, targets)
+    reads = _true_depth(targets, ratio, counting, assumed) * np.exp(level + bias)
+    return _Residuals(segment, ratio, bias, reads, counting, assumed)
+
+
+def _true_depth(targets: Targets, ratio: Floats, counting: Floats, assumed: Floats) -> Floats:
+    """The normal's, less its share of each error: else sorting by depth would sort by error too."""
+    share = (1 / (targets.normal + 0.5) + (assumed - counting) / 2) / assumed
+    depth = targets.normal * np.exp(share * ratio * (ratio**2 < MAX_ERRORS**2 * assumed))
     for rows in (np.flatnonzero(targets.off_target == off) for off in (False, True)):
-        tumor, own = targets.tumor[rows[:MAX_MEASURED]], normal[rows[:MAX_MEASURED]]
-        if len(own) > 1 and not depth_varies(tumor, own, np.log(own)):
-            normal[rows] = np.median(own)
-    reads = normal * np.exp(level + bias)
-    return _Residuals(segment, ratio - level, bias, reads, counting, counting + dispersion(noise, targets))
+        tumor, normal = targets.tumor[rows[:MAX_MEASURED]], targets.normal[rows[:MAX_MEASURED]]
+        if len(normal) > 1 and not depth_varies(tumor, normal, np.log(normal)):
+            depth[rows] = np.median(normal)
+    return np.asarray(depth)
 
 
 def _of_kind(
@@ -143,9 +151,13 @@ def _of_kind(
 
 def _bias(covariate: Covariate, values: Floats, ratio: Floats, trend: Trend | None) -> Bias:
     known = np.flatnonzero(np.isfinite(values))
-    dots = _thinned(known, MAX_DOTS)
+    # The few at the ends, such as the targets that map poorly, are what thinning would lose.
+    by_value = known[np.argsort(values[known], kind="stable")]
+    ends = np.concatenate([by_value[:MIN_GROUP], by_value[-MIN_GROUP:]])
+    dots = np.union1d(_thinned(known, MAX_DOTS - 2 * MIN_GROUP), ends)
     x, after = values[dots], ratio[dots]
     groups = [known[group] for group in _groups(values[known])]
+    groups = groups if len(groups) > 1 else []
     return Bias(
         covariate,
         before=Line(x, after + (trend.at(x) if trend else 0)),
@@ -159,7 +171,8 @@ def _by_depth(residuals: _Residuals, rows: Ints, noise: Noise) -> Scatter:
     waves = float(noise.systematic_variance(np.array(1)))
     points = []
     for group in _groups(np.log(residuals.reads[rows]), MIN_DEPTH_STEP):
-        own = rows[group]
+        if len(own := rows[group]) < MIN_DEPTH_SHARE * len(rows):
+            continue
         scatters = _scatters(residuals.ratio[own], residuals.counting[own], residuals.assumed[own] + waves)
         points.append((np.median(residuals.reads[own]), *scatters))
     return Scatter(*np.array(points).T)
@@ -197,19 +210,21 @@ def _needed(noise: Noise, by_length: Scatter, upward: bool) -> Line:
     """For a run of typical depth, whose alleles say nothing."""
     error = dict(zip(by_length.x.tolist(), by_length.assumed.tolist(), strict=True))
     tails = [each for each in noise.artifacts if each.upward == upward and each.n_targets in error]
-    steps = np.array([_step_beyond(each, error[each.n_targets]) for each in tails])
-    return Line(
-        np.array([each.n_targets for each in tails], float), np.abs(np.expm1(steps * (2 * upward - 1)))
-    )
+    shares = [abs(np.expm1(_least_step(noise, each, error[each.n_targets]))) for each in tails]
+    return Line(np.array([each.n_targets for each in tails], float), np.array(shares, float))
 
 
-def _step_beyond(tail: Artifacts, error: float) -> float:
+def _least_step(noise: Noise, tail: Artifacts, error: float) -> float:
     """The least log ratio at which the segmenter expects too few artefacts to drop a segment."""
-    plain, drastic = (
-        error * tail.errors * max(count / MAX_ARTIFACTS, 1) ** (1 / tail.exponent)
-        for count in (tail.count, tail.count * tail.drastic_share)
-    )
-    return float(min(plain, max(drastic, DRASTIC)))
+    steps = np.linspace(0, MAX_STEP if tail.upward else -MAX_STEP, 2000)
+    # A loss leaves fewer reads, and so has the greater error: as core.segment.artifacts takes it.
+    scale, waves = noise.depth_scale, float(noise.systematic_variance(np.array(tail.n_targets)))
+    level = scale * np.exp(2 * steps / 3)
+    growth = (1 + level) ** 2 / (level * (1 + scale * np.exp(steps))) / (1 + 1 / scale)
+    errors = np.abs(steps) / np.sqrt(growth * (error**2 - waves) + waves)
+    expected = tail.count * (tail.errors / np.maximum(errors, tail.errors)) ** tail.exponent
+    enough = expected * np.where(np.abs(steps) > DRASTIC, tail.drastic_share, 1) <= MAX_ARTIFACTS
+    return float(steps[enough.argmax() if enough.any() else -1])
 
 
 def _scatters(ratio: Floats, counting: Floats, assumed: Floats) -> tuple[float, float, float]:
@@ -226,7 +241,9 @@ def _groups(values: Floats, least_width: float = 1e-6) -> list[Ints]:
     """Of equal width, by rising value, less those that are too small; at worst, one of them all."""
     low, high = np.quantile(values, [0.002, 0.998])
     group = np.floor((values.clip(low, high) - low) / max((high - low) / (MAX_GROUPS - 0.01), least_width))
-    groups = [rows for each in range(MAX_GROUPS) if len(rows := np.flatnonzero(group == each)) >= MIN_GROUP]
+    groups: list[Ints] = [
+        rows for each in range(MAX_GROUPS) if len(rows := np.flatnonzero(group == each)) >= MIN_GROUP
+    ]
     return groups or [np.arange(len(values))]
 
 

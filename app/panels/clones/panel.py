@@ -167,6 +167,9 @@ class ClonePanel(QWidget):
                 "No clones: no change here is sure enough to found one. A doubtful call can join a clone, "
                 "but not start it. Check the fit in the maypole."
             )
+        calls = (call for sample in self.picture.numbers for call in self.document.saved_rows.listed(sample))
+        if any(call.immune_locus for call in calls):
+            return "No clones: a call at an immune locus starts none, and no other change is left."
         return "No clones: no change was found, or every one has been rejected."
 
     def _marks(self) -> Marks:

@@ -76,12 +76,12 @@ def _call(document: Document, call: Call) -> CardContent:
         warnings.append(
             f"{'Very doubtful' if call.doubt == '??' else 'Doubtful'}: {'; '.join(call.doubt_reasons)}."
         )
-    if call.low_recall and call.recall is not None and not call.excluded:
+    if call.low_recall and call.recall is not None and call.is_finding:
         warnings.append(f"Low recall: such a change is called correctly {percent(call.recall)} of the time.")
     facts = _doubling_facts(document, call) if call.is_doubling else _segment_facts(document, call)
     status = call.status if (call.in_queue or call.part_of_doubling) and not call.excluded else ""
     return CardContent(
-        call.sentence, [*facts, *_shared(call)], warnings, effect_color(call.effect), status, call.note
+        call.sentence, [*facts, *_shared(call)], warnings, effect_color(call.drawn_effect), status, call.note
     )
 
 
@@ -125,7 +125,9 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
     yield Fact("Evidence", " · ".join(measures))
     if call.too_few_reads and call.log2_ratio is not None:
         left, purity = 2**call.log2_ratio, result.profiles[call.sample].fit.purity or 1.0
-        yield Fact("Depth", f"{percent(left)} of two copies’; a deletion would leave {percent(1 - purity)}")
+        yield Fact(
+            "Depth", f"{percent(left).capitalize()} of normal; a deletion would leave {percent(1 - purity)}"
+        )
     ratios = (
         ("major", call.major_ratio, call.major_ratio_error),
         ("minor", call.minor_ratio, call.minor_ratio_error),

@@ -38,7 +38,7 @@ def facts_table(facts: Iterable[Fact]) -> str:
                     f'<a href="event:{quote(fact.link, safe="")}" style="text-decoration:none">{value}</a>'
                 )
             lines.append(
-                f'<tr><td width="76" style="color:{colors.muted}; padding:1px 6px 1px 0">'
+                f'<tr><td width="80" style="color:{colors.muted}; padding:1px 6px 1px 0">'
                 f"{escaped(fact.name)}</td>"
                 f'<td style="color:{getattr(colors, fact.tone)}; padding:1px 0">{value}</td></tr>'
             )

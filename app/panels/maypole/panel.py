@@ -63,7 +63,9 @@ class MaypolePanel(QWidget):
             rival.setVisible(place < len(profile.rivals))
             if place < len(profile.rivals):
                 fit = profile.rivals[place]
-                values = "– · –" if fit.purity is None else f"{fit.purity:.2f} · {fit.ploidy or 0:.1f}"
+                values = (
+                    "(not estimable)" if fit.purity is None else f"{fit.purity:.2f} · {fit.ploidy or 0:.1f}"
+                )
                 meaning = f"Rival fit, {odds_text(fit)}" if place else "The automatic fit"
                 meaning += f": {fit_text(fit)}" + (", genome doubled" if fit.doubled else "")
                 rival.setText(values if place else f"Auto {values}")

@@ -18,7 +18,7 @@ MIN_SCATTER = 1e-3  # the foot of a logarithmic scale
 def bias_charts(bias: "Bias", unit: str) -> tuple[Chart, Chart | None]:
     """Before and after; the first alone where nothing was corrected."""
     shown, curve = PROPERTIES[bias.covariate], bias.curve
-    ends = np.quantile(bias.before.x, [0.002, 0.998])
+    ends = curve.x if curve else np.quantile(bias.before.x, [0.002, 0.998])
     x = _around(ends, 0.1, True) if shown.logarithmic else _around(ends, 0.01, False)
     bend = np.abs(curve.y).max() if curve else 0.0
     spread = np.quantile(np.abs(bias.after.y), 0.9)  # failed probes are pinned at the edge

@@ -137,7 +137,7 @@ def _mentions(call: Call, text: str) -> bool:
 
 def _change(call: Call) -> Cell:
     if call.immune_locus:
-        return Cell("Immune locus", "muted", swatch=effect_color(call.effect), tip=call.sentence)
+        return Cell("Immune locus", "muted", swatch=effect_color(call.drawn_effect), tip=call.sentence)
     return Cell(call.effect_name, swatch=effect_color(call.effect), tip=call.sentence)
 
 
@@ -160,4 +160,4 @@ def _genes(call: Call) -> Cell:
 
 def _remarks(call: Call) -> Cell:
     doubt = "capture failed?" if call.too_few_reads else DOUBT_WORDS[call.doubt]
-    return remarks_cell(call, doubt, "low recall" if call.low_recall else "")
+    return remarks_cell(call, doubt, "low recall" if call.low_recall and call.is_finding else "")

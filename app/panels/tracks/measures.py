@@ -9,14 +9,16 @@ from PySide6.QtGui import QPainter
 
 from app.panels.canvas import CENTER, Frame, arrowhead, fill_rects, pen, round_step, write
 from app.panels.marks import UNCHANGED, inks
-from app.panels.tracks.cloud import Cloud, Tints, rescaled
+from app.panels.tracks.cloud import MAX_DOTS, Cloud, Tints, rescaled
 from app.panels.tracks.lane import REACH, Lane
 from app.panels.tracks.points import SamplePoints
 from app.style import theme
 from core.base.arrays import Floats
+from core.case.wording import size_text
 from core.model.profile import Profile
 
 MAX_GUIDES = 60  # copies
+MIN_STROKE = 7  # pixels; a narrower bin is hidden by its own dot
 
 
 class MeasureLane(Lane):
@@ -204,10 +206,27 @@ class CoverageLane(MeasureLane):
             write(painter, 0, y, f"×{copies}", theme.current().muted)
 
     def draw_segments(self, painter: QPainter, frame: Frame) -> None:
+        if points := self.scene.points.of(self.sample):
+            self._draw_wide_bins(painter, frame, points)
         self.draw_levels(painter, frame, self.profile.calls.log2_ratio)
 
+    def _draw_wide_bins(self, painter: QPainter, frame: Frame, points: SamplePoints) -> None:
+        """A stroke through the dot of a bin between the targets, for as far as it reaches."""
+        shown = points.depth.in_view(frame)
+        if points.wide is None or shown.stop - shown.start > MAX_DOTS:
+            return
+        shown = slice(max(shown.start - 1, 0), shown.stop + 1)
+        rows = shown.start + np.flatnonzero(points.wide[shown] > MIN_STROKE * frame.per_pixel)
+        left, right = (
+            frame.pinned_x(points.depth.x[rows] + side * points.wide[rows]) for side in (-0.5, 0.5)
+        )
+        y = frame.pinned_y(points.depth.y[rows, 0] + self.profile.fit.shift)
+        fill_rects(painter, theme.faded(theme.current().dots, 0.5), left, y - 0.6, right - left, 1.2)
+
     def dot_values(self, points: SamplePoints, dot: int) -> str:
-        return f"log₂ ratio {points.depth.y[dot, 0] + self.profile.fit.shift:.2f}"
+        bases = 0 if points.wide is None else int(points.wide[dot])
+        where = f", over {size_text(bases)} between the targets" if bases else ""
+        return f"log₂ ratio {points.depth.y[dot, 0] + self.profile.fit.shift:.2f}{where}"
 
 
 class BafLane(MeasureLane):

@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from tests.core.case import patient
-from tests.core.quality.test_depth_diagnostics import biased_capture
+from tests.core.quality.test_depth_diagnostics import biased_capture, first_bins
 
 FIXTURES = Path(patient.__file__).parent / "fixtures"
 
@@ -68,3 +68,22 @@ def test_an_old_case_shows_what_it_stored(user, tmp_path, name):
 def test_mutations_alone_have_no_such_panel(user, case_of):
     user.open(case_of(patient.clones_only()))
     assert not user.window.commands.actions["noise"].isEnabled()
+
+
+def test_the_tracks_tell_a_wide_bin_from_a_target(user, case_of):
+    user.open(case_of(biased_capture()))
+    user.go_to("chr1:10,000,000-11,000,000")
+    tracks = user.panel("Tracks")
+    assert not tracks.grab().isNull()
+    lane = next(each for each in tracks.lanes if each.title == "Coverage")
+    points = lane.scene.points.of(0)
+    said = [lane.dot_values(points, dot).partition(", ")[2] for dot in (0, 1)]
+    assert said == ["over 40 kb between the targets", ""]
+
+
+def test_a_slice_opens_on_its_data(user, case_of):
+    user.open(case_of(first_bins(13)))
+    left, right = user.document.view.span
+    assert 2_900_000 < left < 3_000_000 and 3_600_000 < right < 3_700_000
+    user.run("noise")
+    assert titles(user.panel("Noise")) == ["Noise by depth", "Noise by length"]

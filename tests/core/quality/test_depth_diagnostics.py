@@ -37,6 +37,14 @@ def biased_capture(per_contig=1500):
     return evidence, result_of(evidence)
 
 
+def first_bins(n_bins):
+    evidence = biased_capture()[0]
+    bins = evidence.bins
+    few = [each[..., :n_bins] for each in (bins.contig, bins.start, bins.end, bins.normal, bins.tumors)]
+    evidence = replace(evidence, bins=Bins(*few))
+    return evidence, result_of(evidence)
+
+
 def diagnosed(**noise):
     evidence, result = biased_capture()
     profile = result.profiles[0]
@@ -64,9 +72,9 @@ def test_each_kind_of_bin_shows_its_own_bias_before_and_none_after():
 def test_noise_by_depth_is_counting_and_the_planted_scatter():
     for kind, planted in zip(diagnosed(), (SCATTER, BETWEEN_SCATTER), strict=True):
         noise = kind.by_depth
-        assert noise.counting == pytest.approx(np.sqrt(2 / noise.x), rel=0.1)
+        assert np.median(noise.counting / np.sqrt(2 / noise.x)) == pytest.approx(1, abs=0.07)
         assert np.median(noise.measured / np.hypot(noise.counting, planted)) == pytest.approx(1, abs=0.07)
-        assert np.median(noise.assumed / noise.measured) == pytest.approx(1, abs=0.1)
+        assert noise.measured == pytest.approx(noise.assumed, rel=0.2)
 
 
 def test_independent_noise_falls_as_the_root_of_the_length():
@@ -80,8 +88,9 @@ def test_a_change_of_the_needed_size_is_where_the_segmenter_expects_few_artefact
     tails = Artifacts(2, True, 20, 3.0, 8.0, 1.0), Artifacts(4, False, 20, 3.0, 8.0, 1.0)
     on = diagnosed(artifacts=tails)[0]
     assert (on.gain_needed.x.tolist(), on.loss_needed.x.tolist()) == ([2], [4])
-    errors = np.log([1 + on.gain_needed.y[0], 1 / (1 - on.loss_needed.y[0])]) / on.by_length.assumed[1:3]
-    assert 20 * (3 / errors) ** 8 == pytest.approx(MAX_ARTIFACTS)
+    errors = 3 * (20 / MAX_ARTIFACTS) ** (1 / 8)
+    gain, loss = np.log([1 + on.gain_needed.y[0], 1 / (1 - on.loss_needed.y[0])]) / on.by_length.assumed[1:3]
+    assert 0.8 * errors < gain < errors < loss < 1.25 * errors  # a loss has fewer reads to show it
 
 
 def test_a_stored_model_without_a_curve_is_shown_as_it_is():
@@ -93,10 +102,7 @@ def test_a_stored_model_without_a_curve_is_shown_as_it_is():
 
 @pytest.mark.parametrize(("n_bins", "kinds"), [(13, 1), (3, 0)])
 def test_a_few_bins_give_what_they_can(n_bins, kinds):
-    evidence = biased_capture()[0]
-    bins = evidence.bins
-    few = [each[..., :n_bins] for each in (bins.contig, bins.start, bins.end, bins.normal, bins.tumors)]
-    evidence = replace(evidence, bins=Bins(*few))
-    found = depth_diagnostics(evidence, result_of(evidence).profiles[0])
+    evidence, result = first_bins(n_bins)
+    found = depth_diagnostics(evidence, result.profiles[0])
     assert len(found) == kinds
     assert all(not each.biases and np.isfinite(each.by_depth.measured).all() for each in found)
