@@ -24,7 +24,9 @@ HOMOZYGOUS_TRACES = 0.2  # judgement: where the second person has the allele twi
 STRAY_TRACES = 0.1  # judgement: mutations and mismapped reads, at any fraction
 MAX_TRACES = 2000  # judgement: more would not sharpen the share
 # Judgement: from this share the second person's genotypes must show as scatter at heterozygous sites.
-VISIBLE_SHARE, SCATTER_SITES = 0.1, 50
+VISIBLE_SHARE = 0.1
+SCATTER_SITES, SCATTER_STRETCHES = 50, 40  # judgement: about an arm each
+QUIET_QUANTILE = 0.25  # judgement: of them, where the traces may be mutations; a relative leaves some quiet
 MAX_ROWS = 400_000  # judgement: more would not sharpen the share
 MAX_IN_TUMOR, MAX_IN_NORMAL = 0.85, 0.7  # judgement: with more, the patient's part is beyond telling
 SCANNED_FRACTION = 0.1  # by definition: a scan of reads keeps no site for a rarer allele in the normal
@@ -80,10 +82,11 @@ def _foreign_share(
     traces = reads >= least_reads
     traces[traces | hets] &= _among(hets[traces | hets])
     alternate = (patient[:, 1] > patient[:, 0]) & (reads >= 0) & reference_first
-    least_rate, least = MIN_TRACE_RATE, MIN_TRACES
+    least_rate, least, quantile = MIN_TRACE_RATE, MIN_TRACES, QUIET_QUANTILE
     if alternate.sum() >= MIN_SITES:
         # No somatic mutation restores the reference, so these sites tell a person from a high burden.
-        traces, least_rate, least = traces & alternate, MIN_RESTORING_RATE, MIN_RESTORING
+        traces &= alternate
+        least_rate, least, quantile = MIN_RESTORING_RATE, MIN_RESTORING, 0.5
     needed = least_rate * hets.sum()
     if hets.sum() < MIN_SITES or traces.sum() < max(least, MIN_DETECTION * needed):
         return 0.0
@@ -91,7 +94,10 @@ def _foreign_share(
     share, detection = _likeliest_share(reads[rows], mixed_depth[rows], least_reads[rows])
     if traces.sum() < max(detection, MIN_DETECTION) * needed:
         return 0.0
-    return share if share < VISIBLE_SHARE or _scatters(mixed[hets], patient[hets], share) else 0.0
+    if share < VISIBLE_SHARE:
+        return share
+    between = np.diff(np.cumsum(traces)[hets], prepend=0)
+    return share if _scatter(mixed[hets], patient[hets], between, quantile) > share**2 / 8 / 2 else 0.0
 
 
 def lacking_reads(mixed: Ints, patient: Ints) -> Ints:
@@ -131,14 +137,19 @@ def _likeliest_share(reads: Ints, depth: Ints, least_reads: Floats) -> tuple[flo
     return float(SHARES[best]), float(np.mean(seen[best]))
 
 
-def _scatters(mixed: Ints, patient: Ints, share: float) -> bool:
+def _scatter(mixed: Ints, patient: Ints, traces: Ints, quantile: float) -> float:
     """A second person is homozygous at half of the patient's sites, which adds share^2 / 8 to their variance.
 
-    Mutations add nothing. A sibling adds nothing over a third of the sites, so the median stretch decides.
+    That holds wherever there are `traces`, counted before each site. Mutations add nothing, and a tumour's
+    imbalance adds only in places, so this is the added variance at a `quantile` of such stretches.
     """
     reads, own = AlleleFractions.of(mixed), AlleleFractions.of(patient)
     # The sites were chosen as balanced in `patient`, so scatter less there than counting would have it.
     own_variance = own.variance * min(float(np.var(own.fraction) / np.mean(own.variance)), 1.0)
     excess = (reads.fraction - own.fraction) ** 2 - reads.variance - own_variance
     weight = 1 / (reads.variance + own.variance)
-    return bool(np.median(window_means(excess, weight, SCATTER_SITES)) > share**2 / 8 / 3)
+    size = max(SCATTER_SITES, len(excess) // SCATTER_STRETCHES)
+    with_traces = window_means(traces.astype(float), weight, size) >= np.average(traces, weights=weight) / 2
+    quiet = np.quantile(window_means(excess, weight, size)[with_traces], quantile)
+    chance = np.sqrt(2 / size) / np.mean(weight)  # what counting alone takes off that quantile, about
+    return float(quiet + chance)

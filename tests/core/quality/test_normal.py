@@ -7,7 +7,7 @@ import pytest
 
 from core.coverage.tumor_only import even_reference, patient_sex
 from core.model.library import LibraryFault
-from core.simulate.counts import Change, Tumor
+from core.simulate.counts import Change, Tumor, random_tumor
 from tests.core.patients import MB, WHOLE, X, Y, codes, copies_at, profiled, segment_at
 from tests.core.people import (
     FLAT,
@@ -114,6 +114,12 @@ def test_a_woman_with_one_x_is_no_mismatch():
 def test_an_ultramutated_tumor_is_the_patients(purity, chromosomes):
     patient = Patient(replace(FLAT, purity=purity), mutations=1.2, sex_chromosomes=chromosomes)
     assert findings_of(sequenced(patient)) == []
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_mutations_are_no_second_person_where_the_reference_is_unknown(seed):
+    patient = Patient(random_tumor(seed, purity=0.2), mutations=1)
+    assert findings_of(as_scanned(sequenced(patient))) == []
 
 
 @pytest.mark.parametrize("mutations", [0, 0.6])
