@@ -51,7 +51,7 @@ def without_dropouts(sample: SampleLoci, workers: Workers) -> SampleLoci:
 
 
 def _dropouts(segments: Segments, normal_dip: Floats, workers: Workers) -> Bools:
-    step, short = _steps(segments), is_short(segments) & ~segments.immune
+    step, short = _steps(segments), is_short(segments)
     falls, rises = short & (step < -DRASTIC), short & (step > DRASTIC)
     odd, dropped = rises & (normal_dip > NORMAL_SHARE * step), np.zeros(len(segments), bool)
     if odd.sum() + falls.sum() < MIN_DROPOUTS:
@@ -66,6 +66,7 @@ def _dropouts(segments: Segments, normal_dip: Floats, workers: Workers) -> Bools
     odd |= falls & below_normal_cells(segments, fit)
     if (empty := falls & (segments.log2_ratio < EMPTY)).sum() > MAX_DELETIONS:
         odd |= empty
+    odd &= ~segments.immune
     if odd.sum() < max(MIN_DROPOUTS, MIN_ODD_SHARE * (falls | rises).sum()):
         return dropped
     # Some that failed will have chanced on a possible level: those among odd ones of their size and length.

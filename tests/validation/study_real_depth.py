@@ -1,4 +1,4 @@
-"""Artefacts of depth: a real gene panel, the stomach exome, and small tables of failures seen in the field."""
+"""Artefacts of depth: a real gene panel, the stomach exome, and tables of failures seen in the field."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from tests.scoreboard import Figure, all_of, at_least, at_most, between, in_part
 from tests.validation.real_tables import profiles_of, short_calls
 
 PANEL = "counts/transplant_panel/counts.csv.gz"
-# The panel's authors, given the donor's genotypes: a place on 4, 17p and 17q, and the direction of its change.
+# The panel's authors, given the donor's genotypes: a place on 4, 17p and 17q, and which way it changed.
 PANEL_TRUTH = ((3, 100_000_000, 1), (16, 10_000_000, -1), (16, 60_000_000, 1))
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from core.base.arrays import Floats, Ints
 from core.base.workers import Workers
 from core.coverage.depth_noise import with_waves
+from core.coverage.loci import Loci
+from core.genome.immune_loci import immune_loci
 from core.model.noise import Noise
 from core.segment.criterion import criterion_of
 from core.segment.falcon.proposals import LOG2_GRID, best_breakpoints
@@ -99,7 +101,8 @@ def pruned(
         if (far := strays(scores, edges, sample.noise)).any():  # they tilted the segments that took them in
             running = running_totals(without_depth(scores, far))
             edges = settled(running, np.union1d(edges, offered))
-        return settled(running, edges)  # a breakpoint, better placed, may leave its neighbour nothing to do
+        edges = settled(running, edges)  # a breakpoint, better placed, may leave its neighbour nothing to do
+        return _snapped(running, edges, _immune_edges(sample.stretches[index]))
 
     return workers.map(prune_stretch, range(len(sample.scores)))
 
@@ -142,3 +145,9 @@ def _snapped(running: Floats, edges: Ints, shared: Ints) -> Ints:
             if likelihood.max() > -SHARED_TOLERANCE:
                 edges[k] = choices[np.argmax(likelihood)]
     return edges
+
+
+def _immune_edges(loci: Loci) -> Ints:
+    """A change that may end where an immune locus does is taken to, and so is known for what it is."""
+    spans = [(locus.start, locus.end + 1) for locus in immune_loci(loci.genome, loci.contig)]
+    return np.searchsorted(loci.start, np.array(spans, np.int64).ravel())

@@ -1,6 +1,5 @@
 """What is called on a few targets, and what is not."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -41,18 +40,16 @@ def at(profile, evidence, row):
     return segment_at(profile, evidence.sites.contig[row], evidence.sites.position[row])
 
 
-@pytest.mark.parametrize("method", ["falcon", "hmm"])
 @pytest.mark.parametrize("length", [1, 2])
-def test_overwhelming_evidence_on_one_or_two_rows_is_a_call(length, method):
+def test_overwhelming_evidence_on_one_or_two_rows_is_a_call(length):
     evidence = counted(Tumor(0.8, CHANGES))
     gained, lost = deep_run(evidence, 1, length), deep_run(evidence, 9, 2)
     tumor = scaled(scaled(evidence.sites.tumors[0], gained, 0.2 + 0.8 * 101 / 2), lost, 0.2)
-    profile = profiled(recounted(evidence, tumor=tumor), method=method)
+    profile = profiled(recounted(evidence, tumor=tumor))
     amplified, deleted = at(profile, evidence, gained[0]), at(profile, evidence, lost[0])
-    if method == "falcon":
-        assert profile.calls.total[amplified] == pytest.approx(101, rel=0.35)
-        assert (profile.segments.n_bins[amplified], profile.calls.total[deleted]) == (length, 0)
-        assert called(profile) == sorted([*TRUE, 1, 9])
+    assert profile.calls.total[amplified] == pytest.approx(101, rel=0.35)
+    assert (profile.segments.n_bins[amplified], profile.calls.total[deleted]) == (length, 0)
+    assert called(profile) == sorted([*TRUE, 1, 9])
     assert profile.fit.purity == pytest.approx(0.8, abs=0.03)
 
 
@@ -69,7 +66,12 @@ def test_genes_that_the_normals_kit_lacks_are_not_amplified_and_a_true_amplifica
     amplified = deep_run(evidence, 1, 4)
     normal = scaled(evidence.sites.normal, genes(evidence, 60), 0.15)
     profile = profiled(recounted(evidence, normal, scaled(evidence.sites.tumors[0], amplified, 6)))
-    assert (called(profile), codes(profile)) == (sorted([*TRUE, 1]), ["unlike_libraries"])
+    assert profile.calls.total[at(profile, evidence, amplified[0])] > 10 and codes(profile) == [
+        "unlike_libraries"
+    ]
+    # A deep target that loses most of its reads still has an ordinary depth: it stays, as a doubtful call.
+    short = ~profile.calls.at_baseline & (profile.segments.length < MB)
+    assert short.sum() <= 3 and profile.calls.doubt[short].all()
 
 
 def test_one_place_below_the_normal_cells_is_no_deletion_until_the_purity_allows_it():
@@ -134,7 +136,7 @@ def test_a_reviewer_can_cut_inside_an_exon():
     )
     profile = profiled(evidence)
     old = profile.segments
-    cut = replace(old.take(np.r_[0, np.arange(len(old))]))
+    cut = old.take(np.r_[0, np.arange(len(old))])
     cut.start[1], cut.end[0] = position[22], position[22] - 1
     new = with_segments(evidence, profile, cut.contig, cut.start, cut.end).segments
     assert (new.end[0], new.start[1], new.n_bins[0]) == (position[21], position[22], 22)

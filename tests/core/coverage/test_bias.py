@@ -6,13 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.coverage.estimate import UNMEASURED
+from core.coverage.hets import outside_pars
 from core.coverage.points import depth_points
 from core.coverage.targets import MAX_TARGET, READ_REACH, contig_targets, own_share
 from core.coverage.trends import fit_trends, summed
 from core.pipeline.baseline import with_baseline
 from core.simulate.count_flaws import Flaws
 from core.simulate.counts import Tumor, table_evidence
-from tests.core.patients import CHANGES, X, Y, codes, counted, profiled
+from tests.core.patients import CHANGES, codes, counted, profiled
 
 ONLY_GC = Flaws(gc_slope=3.0, dropouts=0, false_runs=0, badly_mapped=0)
 
@@ -115,7 +116,11 @@ def test_a_baseline_removes_the_batchs_bias_whatever_its_sex_and_no_inherited_ch
     evidence = counted(Tumor(0.7, CHANGES), Tumor(0.0), sex="male")
     bins, rng = evidence.bins, np.random.default_rng(0)
     tumor, pool = bins.tumors * rng.lognormal(0, 0.3, len(bins.start))
-    pool *= np.select([bins.contig == X, bins.contig == Y], [x_copies, 2.05 - x_copies], 1)
+    pool *= np.select(
+        [outside_pars(evidence.genome, key, bins.contig, bins.start) for key in "XY"],
+        [x_copies, 2.05 - x_copies],
+        1,
+    )
     normal, inherited = bins.normal.copy(), np.flatnonzero(bins.contig == 9)[200:215]
     normal[inherited] *= 2.5
     tumor[inherited] *= 2.5
