@@ -1,12 +1,11 @@
 """Where a sample has no data, so that a segment that spans the place says nothing of its genes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from core.base.arrays import Ints
-from core.coverage.loci import Loci
 from core.model.evidence import Evidence
+from core.segment.locus_scores import TARGETS
+from core.segment.sample_loci import SampleLoci
 
 MIN_GAP = 2_000_000  # judgement: an exome leaves shorter stretches bare all along the genome
 # Judgement: where data are sparse everywhere, as in a table of heterozygous sites, a well captured gene may
@@ -14,26 +13,30 @@ MIN_GAP = 2_000_000  # judgement: an exome leaves shorter stretches bare all alo
 REACH_IN_SPACINGS, MAX_REACH = 50, MIN_GAP // 2
 
 
-def gaps_in(evidence: Evidence, stretches: Sequence[Loci]) -> Ints:
-    """(gaps, 3): contig, first base and last base, in genome order."""
+def gaps_in(evidence: Evidence, sample: SampleLoci) -> Ints:
+    """(gaps, 3): contig, first base and last base, in genome order. Failed probes leave one of any length."""
     genome, bins = evidence.genome, evidence.bins
     starts: list[list[Ints]] = [[] for _ in genome.contigs]
     ends: list[list[Ints]] = [[] for _ in genome.contigs]
-    for loci in stretches:
+    failed: list[list[Ints]] = [[] for _ in genome.contigs]
+    for loci, scores in zip(sample.stretches, sample.scores, strict=True):
         sites_with_reads = np.diff(np.append(0, np.cumsum(loci.weight > 0))[loci.first_het])
-        measured = loci.depth.any(axis=1) | (sites_with_reads > 0)
+        dropped = loci.depth.any(axis=1) & (scores[:, TARGETS] == 0)
+        measured = (loci.depth.any(axis=1) | (sites_with_reads > 0)) & ~dropped
         starts[loci.contig].append(loci.start[measured])
         ends[loci.contig].append(loci.end[measured])
-    bare = [
-        (np.concatenate([[0], *ends[index]]) + 1, np.concatenate([*starts[index], [contig.length + 1]]) - 1)
-        for index, contig in enumerate(genome.contigs)
-    ]
+        failed[loci.contig].append(loci.start[dropped])
     between = (bins.start[1:] - bins.end[:-1] - 1)[np.diff(bins.contig) == 0]
     reach = int(np.clip(REACH_IN_SPACINGS * np.median(between), 0, MAX_REACH)) if len(between) else 0
     gaps = []
-    for index, (first, last) in enumerate(bare):
+    for index, contig in enumerate(genome.contigs):
+        first = np.concatenate([[0], *ends[index]]) + 1
+        last = np.concatenate([*starts[index], [contig.length + 1]]) - 1
         wide = (last - first >= MIN_GAP) | (len(first) == 1)
-        first[1:] += reach
-        last[:-1] -= reach
-        gaps.append(np.column_stack([np.full(wide.sum(), index), first[wide], last[wide]]))
+        holds_failed = np.zeros(len(first), bool)
+        holds_failed[np.searchsorted(last, np.concatenate([np.zeros(0, np.int64), *failed[index]]))] = True
+        first[1:] += reach * ~holds_failed[1:]
+        last[:-1] -= reach * ~holds_failed[:-1]
+        kept = wide | holds_failed
+        gaps.append(np.column_stack([np.full(kept.sum(), index), first[kept], last[kept]]))
     return np.concatenate(gaps).astype(np.int64)

@@ -68,7 +68,7 @@ def profile_samples(
                     *signal_findings(evidence, segments, noise),
                 ),
                 excluded=i in excluded,
-                gaps=gaps_in(evidence, samples[i].stretches),
+                gaps=gaps_in(evidence, samples[i]),
             )
             profiles[i] = with_fit(profile, fits[0])
     return tuple(profiles[i] for i in range(n))

@@ -12,6 +12,7 @@ from core.model.noise import DepthModel, Noise
 # By definition: the relative error of the median of n squared normals, times the root of n.
 MEDIAN_ERROR = 2.33
 WAVE_SIGNIFICANCE = 3.5  # judgement: errors; a few faint true changes must not pass for waves
+USUAL_WAVE = 0.03  # judgement: as in real exomes; assumed where there are too few targets to measure any
 MEDIAN_CHI_SQUARE = 0.4549  # by definition, for one degree of freedom
 MAX_BINS = 300_000  # judgement: more would not sharpen a variance
 # Judgement: the scatter is measured at up to so many depths, on at least so many targets each.
@@ -86,6 +87,8 @@ def with_waves(noise: Noise, stretches: Sequence[Floats], min_pairs: int) -> Noi
         real = excess_variance(difference, variance * (1 + WAVE_SIGNIFICANCE * chance)) > 0
         lengths.append(float(length))
         variances.append(excess_variance(difference, variance) if real else 0.0)
+    if len(lengths) == 1:
+        variances = [USUAL_WAVE**2]
     # A short segment rides on every wave that is longer than itself.
     envelope = np.maximum.accumulate(variances[::-1])[::-1]
     return replace(noise, wave_bins=tuple(lengths), wave_variance=tuple(envelope.tolist()))

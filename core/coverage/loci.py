@@ -13,7 +13,7 @@ from core.base.arrays import Bools, Floats, Ints
 from core.coverage.alleles import effective_alleles
 from core.coverage.bias import effective_depth
 from core.coverage.hets import autosomal, germline_copies
-from core.coverage.targets import contig_targets, own_share
+from core.coverage.targets import badly_mapped, contig_targets, own_share
 from core.genome.coordinates import rows_of
 from core.genome.genome import Genome
 from core.model.evidence import Evidence
@@ -82,6 +82,7 @@ def contig_loci(
     copies = germline_copies(genome, sex, contig, start)
     site = site_rows.start + np.flatnonzero(hets[site_rows])
     site = site[copies[np.searchsorted(start, sites.position[site], "right") - 1] == 2]
+    site = site[~_in_bad_bin(evidence, contig, sites.position[site])]
     counts = effective_alleles(sites, sample, site, noise)
     weight = (counts[:, :2].sum(axis=1) > 0) * (own_share(sites.position[site]) if genome.positioned else 1.0)
     first_het = np.append(np.searchsorted(sites.position[site], start), len(site))
@@ -108,3 +109,10 @@ def contig_loci(
             )
         )
     return pieces
+
+
+def _in_bad_bin(evidence: Evidence, contig: int, position: Ints) -> Bools:
+    rows = rows_of(evidence.bins.contig, contig)
+    bad = badly_mapped(evidence.bins, rows)
+    start, end = evidence.bins.start[rows][bad], evidence.bins.end[rows][bad]
+    return np.asarray(position <= np.append(end, -1)[np.searchsorted(start, position, "right") - 1])

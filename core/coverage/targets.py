@@ -13,7 +13,7 @@ from core.base.arrays import Bools, Floats, Ints
 from core.coverage.hets import autosomal, germline_copies
 from core.coverage.normal import germline_depth
 from core.genome.coordinates import rows_among, rows_of
-from core.model.evidence import Evidence
+from core.model.evidence import Bins, Evidence
 from core.model.noise import Covariate, Noise
 from core.model.settings import Sex
 
@@ -44,9 +44,14 @@ def usable_bins(evidence: Evidence, sample: int, rows: slice = slice(None)) -> B
     usable = np.isfinite(bins.tumors[sample, rows]) & (bins.normal[rows] >= MIN_NORMAL_DEPTH)
     if bins.baseline is not None:
         usable &= bins.baseline[rows] >= MIN_NORMAL_DEPTH
-    if bins.poorly_mapped is not None:
-        usable &= ~(bins.poorly_mapped[rows] > MAX_POORLY_MAPPED)
-    return np.asarray(usable)
+    return np.asarray(usable & ~badly_mapped(bins, rows))
+
+
+def badly_mapped(bins: Bins, rows: slice | Ints) -> Bools:
+    """The bins whose depth and sites are both left out."""
+    if bins.poorly_mapped is None:
+        return np.zeros(len(bins.start[rows]), bool)
+    return bins.poorly_mapped[rows] > MAX_POORLY_MAPPED
 
 
 def contig_targets(
@@ -62,6 +67,8 @@ def contig_targets(
     if bins.baseline is not None:
         # It took its copies of X and Y from the matched normal, and so is mended as that is.
         normal = bins.baseline[rows] * (1.0 if autosomal(genome)[contig] else normal / np.maximum(own, 1))
+    if bins.poorly_mapped is not None and not (evidence.matched or evidence.panel_size):
+        normal = normal * (1 - np.nan_to_num(bins.poorly_mapped[rows]))  # an even reference lost no reads
     copies = germline_copies(genome, sex, contig, start)
     usable &= copies > 0
     share = usable.astype(float)

@@ -60,8 +60,7 @@ def signal_findings(evidence: Evidence, segments: Segments, noise: Noise) -> Ite
         yield QcFinding(
             "unlike_libraries",
             "warn",
-            f"At {noise.dropouts:,} places one library has lost most of its reads in a way that no change of "
-            "copy number explains, as when tumour and normal are captured with different kits. They were "
-            "taken as missing, so a true change there would be missed. Use a normal or a panel from the "
-            "tumour's kit, or give the targets that both share (--targets).",
+            f"At {noise.dropouts:,} places one library has lost most of its reads, as when tumour and normal "
+            "are captured with different kits. They are taken as missing, not as changed. A normal from the "
+            "tumour's kit would fill them in.",
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.base.arrays import Floats
+from core.coverage.hets import on_target
 from core.genome import contig_index
 from core.model.evidence import Evidence
 from core.model.svs import SvCandidate
@@ -141,7 +142,7 @@ def sv_sample(
 ) -> SvSample | None:
     """`observed` is the sample's fragments in the scan's bins. None for a sample with no usable reads."""
     bins, names = evidence.bins, [contig.name for contig in evidence.genome.contigs]
-    covered = np.flatnonzero(observed > 0)
+    covered = np.flatnonzero((observed > 0) & on_target(bins))
     rows = covered[:: len(covered) // _SAMPLED_PLACES + 1]
     places = [
         (names[contig], int(start)) for contig, start in zip(bins.contig[rows], bins.start[rows], strict=True)

@@ -1,6 +1,5 @@
 """What is called on a few targets, and what is not."""
 
-
 import numpy as np
 import pytest
 
@@ -59,6 +58,11 @@ def test_genes_that_the_tumors_kit_lacks_are_missing_and_not_deleted(purity, lef
     profile = profiled(recounted(evidence, tumor=scaled(evidence.sites.tumors[0], genes(evidence, 60), left)))
     assert (called(profile), codes(profile)) == (TRUE, ["unlike_libraries"])
     assert profile.fit.purity == pytest.approx(purity, abs=0.03)
+    contig, position = (
+        each[genes(evidence, 60)[2::5], None] for each in (evidence.sites.contig, evidence.sites.position)
+    )
+    on_contig, first, last = profile.gaps.T
+    assert ((contig == on_contig) & (first <= position) & (position <= last)).any(axis=1).mean() > 0.9
 
 
 def test_genes_that_the_normals_kit_lacks_are_not_amplified_and_a_true_amplification_is():
