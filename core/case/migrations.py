@@ -49,23 +49,54 @@ def _reasons_in_format_1(calls: Stored, purity: float | None) -> np.ndarray:
 
 
 def _to_format_3(record: Stored) -> None:
-    """The other new fields have defaults that are right for an older case."""
     match record["@record"]:
+        case "Bins":
+            record |= {"poorly_mapped": None, "off_target": None, "baseline": None}
+        case "Evidence":
+            record |= {"baseline_name": None, "library_faults": []}
+        case "Profile":
+            record |= {"excluded": False, "gaps": None}
+        case "Review":
+            record["inclusions"] = []
+        case "SampleSummary":
+            record["excluded"] = False
         case "Noise":
-            knots, effect = record.pop("gc_knots"), record.pop("gc_effect")
-            trend = {"@record": "Trend", "covariate": "gc", "knots": knots, "effect": effect}
-            record["pools_rows"] = False
-            record["on_target"] = {
-                "@record": "DepthModel",
-                "trends": [trend] if knots else [],
-                "scatter_variance": [record["depth_dispersion"]],
+            gc = {"covariate": "gc", "knots": record.pop("gc_knots"), "effect": record.pop("gc_effect")}
+            trends = [{"@record": "Trend", **gc}] if gc["knots"] else []
+            record |= {
+                "on_target": _depth_model(trends, record["depth_dispersion"]),
+                "off_target": _depth_model([], 0.0),
+                "pools_rows": False,
+                "artifacts": [],
+                "dropouts": 0,
+                "dropout_targets": 0,
+                "foreign_share": 0.0,
+                "foreign_in_normal": 0.0,
+                "normal_changes": [],
             }
         case "Segments":
             length = record["end"] - record["start"] + 1
-            record["n_targets"] = record["n_bins"].copy()
-            record["covered_share"] = length / max(length.sum(), 1)
-            record["immune"] = np.zeros(len(length), bool)
-            record["expected_artifacts"] = np.zeros(len(length))
+            record |= {
+                "n_targets": record["n_bins"].copy(),
+                "covered_share": length / max(length.sum(), 1),
+                "immune": np.zeros(len(length), bool),
+                "expected_artifacts": _artifacts_in_format_2(record),
+            }
+
+
+def _depth_model(trends: list[Stored], variance: float) -> Stored:
+    scatter = {"scatter_reads": [1.0], "scatter_variance": [variance]}
+    return {"@record": "DepthModel", "offset": 0.0, "trends": trends, **scatter}
+
+
+def _artifacts_in_format_2(segments: Stored) -> np.ndarray:
+    """None were measured: a short call was doubtful within ten errors of a neighbour, and stays so."""
+    squares = np.zeros(max(len(segments["contig"]) - 1, 0))
+    for name, error in (("log2_ratio", "log2_error"), ("maf", "maf_error")):
+        variance = segments[error][1:] ** 2 + segments[error][:-1] ** 2
+        squares += np.nan_to_num(np.diff(segments[name]) ** 2 / variance)
+    faint = (squares < 100) & (np.diff(segments["contig"]) == 0)
+    return (np.append(faint, False) | np.append(False, faint))[: len(segments["contig"])].astype(float)
 
 
 # By the format that each leads to

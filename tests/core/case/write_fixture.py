@@ -16,8 +16,12 @@ from core.case import edits
 from core.case.migrations import FORMAT
 from core.export.reviewed import Reviewed
 from core.export.whole_result import write_json
+from core.fit.refit import with_fit
 from core.model.evidence import GeneCoverage, Source
+from core.model.library import LibraryFault
 from core.model.lineage import RemovedCluster
+from core.model.normal_changes import NormalChange
+from core.model.qc import QcFinding
 from core.model.variants import Variants
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts
 from tests.core.case.patient import (
@@ -94,14 +98,26 @@ def rare():
         genome=replace(evidence.genome, assembly=None),
         sources=(Source("counts", None, "counts.csv", 1, "0" * 64),),
         gene_coverage=GeneCoverage(np.zeros(1, np.int64), ratios, ratios + 0.1, 4.0),
+        bins=replace(evidence.bins, baseline=evidence.bins.normal.copy()),
+        baseline_name="File4",
+        library_faults=(LibraryFault(None, "unmarked_duplicates", 0.2),),
     )
     result = result_of(evidence, clones_only()[1].variants)
     removed = RemovedCluster(np.array([0.2, 0.2]), np.array([0.01, 0.01]), 2, "No tree has room for it.")
-    return evidence, replace(result, lineage=replace(result.lineage, removed=(removed,)))
+    lost_y = NormalChange(23, 1, 57 * MB, 0.4, 0.0, "clone")
+    doubled, other = result.profiles
+    stranger = QcFinding("different_individuals", "fail", "They seem to come from two people.")
+    other = replace(
+        other, noise=replace(other.noise, normal_changes=(lost_y,)), qc=(stranger,), excluded=True
+    )
+    lineage = replace(result.lineage, removed=(removed,))
+    return evidence, replace(result, profiles=(doubled, with_fit(other, other.fit)), lineage=lineage)
 
 
 def rare_review(case):
     """It ends unsigned, with an edit to redo."""
+    case.submit(edits.IncludeSample(1, "The genotypes were checked"))
+    case.submit(edits.ExcludeSample(1))
     for edit in (edits.PinSex("female"), edits.SwitchMethod("hmm")):
         case.submit(edit)
         case.undo()
