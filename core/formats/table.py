@@ -12,6 +12,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -141,18 +142,21 @@ class _Layout:
             return None  # pandas would take true and false for 1 and 0
         kinds = {at: object if each.kind == "text" else float for each, at in self.places.items()}
         blanks: Any = {at: BLANKS for each, at in self.places.items() if each.blank and each.kind != "text"}
+        read: Any = partial(
+            pd.read_csv,
+            sep=r"\s+" if delimiter == " " else delimiter,
+            header=None,
+            keep_default_na=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+        whole = [at for each, at in self.places.items() if each.kind in _MAX_VALUE]
         try:
-            frame = pd.read_csv(
-                io.BytesIO(block),
-                sep=r"\s+" if delimiter == " " else delimiter,
-                header=None,
-                usecols=list(self.places.values()),
-                dtype=kinds,
-                keep_default_na=False,
-                na_values=blanks,
-                skipinitialspace=True,
-                low_memory=False,
-            )
+            frame = read(io.BytesIO(block), usecols=list(self.places.values()), dtype=kinds, na_values=blanks)
+            if whole and b".000" in block:  # pandas would take 300.000 for 300
+                written = read(io.BytesIO(block), usecols=whole, dtype=object).to_numpy().ravel()
+                if any(cell.strip().endswith(".000") for cell in set(written)):
+                    return None
         except ValueError:
             return None
         values = [self._checked(column, frame[place]) for column, place in self.places.items()]

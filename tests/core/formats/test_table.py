@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pysam
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from core.base.errors import InputError
@@ -180,6 +180,7 @@ def test_what_is_not_a_file_is_refused_without_waiting(tmp_path):
 
 
 @given(st.lists(st.tuples(st.integers(0, 2000), st.sampled_from(b'\t\n\r" ,-.e9#\xff')), max_size=3))
+@example([(583, ord("."))])  # 300.000, which one country reads as 300
 def test_the_two_parsers_agree_on_damaged_rows(tmp_path_factory, damage):
     def outcome(content):
         try:
