@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from core.base.arrays import Bools
+from core.fit.observed import enough_genome
 from core.genome import bands, centromere
 from core.genome.genome import Genome
 from core.model.fit import UNKNOWN
@@ -65,13 +66,14 @@ class _State(NamedTuple):
 
 
 def genome_scores(genome: Genome, profile: Profile, rejected: Bools | None = None) -> GenomeScores:
-    """`rejected` is (segments,): those calls count as unchanged."""
+    """`rejected` is (segments,): those calls count as unchanged, as do those at immune loci."""
     segments, calls, base = profile.segments, profile.calls, profile.fit.baseline
     rejected = np.zeros(len(segments), bool) if rejected is None else rejected
+    rejected = rejected | segments.immune
     total = np.where(rejected, base * segments.germline_copies, calls.clonal_total)
     minor = np.where(rejected, base * (segments.germline_copies == 2), calls.clonal_minor)
     counted = segments.autosomal & (segments.n_bins + segments.n_hets > 0)
-    if not counted.any():
+    if not counted.any() or not enough_genome(segments):
         return GenomeScores(None, None, (), None)
     weight = segments.length * counted
     altered = (total != 2 * base) | ((minor != base) & (minor != UNKNOWN))

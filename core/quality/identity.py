@@ -68,12 +68,17 @@ def identity_findings(evidence: Evidence, sample: int, hets: Bools, noise: Noise
         )
         return
     if share := noise.foreign_share:
+        failed = share > FAILING_CONTAMINATION and not faults
         yield QcFinding(
             "contamination",
-            "fail" if share > FAILING_CONTAMINATION and not faults else "warn",
+            "fail" if failed else "warn",
             f"About {share:.0%} of the tumour's reads seem to come from another person: it shows alleles "
-            "that the patient lacks. They are counted as normal cells, but faint calls and rare mutations "
-            "may be false; sequence a new library if they matter.",
+            "that the patient lacks. They are counted as normal cells. "
+            + (
+                "So many distort the alleles, and with them the calls and the fit: sequence another sample."
+                if failed
+                else "Faint calls and rare mutations may be false: sequence a new library if they matter."
+            ),
         )
 
 
@@ -87,7 +92,7 @@ def sex_findings(
             f"The sex was given as {stated}, but the X chromosome looks {inferred}. X and Y are called as "
             f"{stated}. Check the sample's identity, or let the sex be inferred.",
         )
-    elif (
+    if (
         evidence.matched
         and not noise.foreign_share
         and (seen := _tumor_contradicts(evidence, sample, hets, inferred))

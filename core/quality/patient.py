@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from core.base.arrays import Bools
 from core.coverage.sex_chromosomes import unusual_set
+from core.genome import band_range
 from core.model.evidence import Evidence
 from core.model.noise import Noise
 from core.model.normal_changes import NormalChange
@@ -65,6 +66,8 @@ def _described(evidence: Evidence, change: NormalChange) -> str:
     if not imbalance:
         return f"about {1 - change.depth:.0%} of its cells have lost {name}, if the tumour has kept it"
     place = f"{name}:{change.start / 1e6:.0f}-{change.end / 1e6:.0f} Mb"
+    if bands := band_range(evidence.genome, change.contig, change.start, change.end):
+        place = bands
     if change.cause == "inherited":
         return f"{place} is out of balance in the tumour too, as in a trisomy"
     kind = "LOH" if change.depth == 1 else "a loss" if change.depth < 1 else "a gain"

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.coverage.allele_noise import MIN_TUMOR_IN_NORMAL
+from core.fit.observed import enough_genome
 from core.fit.refit import with_fit
 from core.fit.search import FitSearch
 from core.model.profile import Profile
@@ -20,7 +21,7 @@ def with_mutation_evidence(profile: Profile, variants: Variants) -> Profile:
     if tumor_in_normal >= MIN_TUMOR_IN_NORMAL and not profile.noise.tumor_in_normal:
         finding = tumor_in_normal_finding(tumor_in_normal, "it has traces of the same mutations")
         profile = replace(profile, qc=ranked([*profile.qc, finding]))
-    if profile.fit.purity is not None:
+    if profile.fit.purity is not None or not enough_genome(profile.segments):
         return profile
     if (estimate := purity_from_snvs(variants.snvs, profile.sample, profile)) is None:
         return profile

@@ -17,7 +17,7 @@ LOG2_GRID = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])  # by definition: tho
 def best_breakpoints(scores: Floats, odds: Floats, block: int, penalty: float) -> Ints:
     """The first locus of every segment but the first, on a grid of `block` loci.
 
-    `odds` are the candidate ratios of tumour to normal reads. Any change costs the same, so a state needs
+    `odds` are the ratios of tumour to normal reads that are tried. A change costs the same, so a state needs
     only its best score and where its present run began.
     """
     n_blocks, n_mafs = (len(scores) + block - 1) // block, scores.shape[1] - CURVE
