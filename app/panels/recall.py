@@ -106,11 +106,12 @@ class RecallPanel(QWidget):
         profile = self._document.result.profiles[self._document.sample]
         if not self.isVisible() or profile is self._made_for:
             return
+        genome = self._document.result.genome
 
         def simulate(_: Progress) -> "RecallTable | None":
             from core.fit.recall_table import recall_table  # it loads the kernels
 
-            return recall_table(profile)
+            return recall_table(genome, profile)
 
         if self._job:
             self._job.cancel()

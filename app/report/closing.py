@@ -28,7 +28,7 @@ def add_limits(flow: Flow, reviewed: Reviewed) -> None:
     )
     for sample in reviewed.included:
         profile = reviewed.result.profiles[sample]
-        table = recall_table(profile) if reviewed.result.genome.positioned else None
+        table = recall_table(reviewed.result.genome, profile) if reviewed.result.genome.positioned else None
         flow.subheading(reviewed.result.samples[sample], keep=45)
         lines = (
             [table.sentence(kind) for kind in range(len(table.kinds))]

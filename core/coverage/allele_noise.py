@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from core.base.arrays import Floats, Ints
 from core.model.noise import Noise
@@ -128,6 +128,8 @@ def _tumor_in_normal(tumor: AlleleFractions, normal: AlleleFractions, noise: Noi
     imbalanced = uniform_filter1d(imbalance**2 - scatter, LOCAL_SITES, mode="reflect") > max(
         PLAIN_IMBALANCE**2, 5 * float(np.median(scatter))
     )
+    # A run of false sites is skewed in both samples too, but is too short to move a median.
+    imbalanced &= median_filter(np.abs(imbalance), 2 * LOCAL_SITES + 1, mode="reflect") > PLAIN_IMBALANCE
     if imbalanced.sum() < MIN_IMBALANCED_SITES:
         return 0.0
     side = np.sign(imbalance[imbalanced])

@@ -41,7 +41,18 @@ def recall_rates(segments: Segments, fit: Fit, calls: Calls) -> Floats:
 class SimulatedEvents:
     """Events with a known truth, each on a segment that lends it its size and its errors."""
 
-    def __init__(self, segments: Segments, fit: Fit, major: Ints, minor: Ints, fraction: Floats) -> None:
+    def __init__(
+        self,
+        segments: Segments,
+        fit: Fit,
+        major: Ints,
+        minor: Ints,
+        fraction: Floats,
+        least_errors: Floats | float = 0.0,
+        most_allelic: Floats | float = np.inf,
+    ) -> None:
+        """To be found, an event must stand out by `least_errors`, of which its sites give `most_allelic`."""
+        self.least_errors, self.most_allelic = np.maximum(least_errors, SURE_CHANGE), most_allelic
         self.fit, self.major, self.minor, self.fraction = fit, major, minor, fraction
         base, diploid = fit.baseline, segments.germline_copies == 2
         background = 1 + (fit.purity or 1.0) * (base - 1)
@@ -84,11 +95,12 @@ class SimulatedEvents:
             out=np.zeros(len(sqrt_ratio)),
             where=imbalance_error > 0,
         )
+        from_balance = np.minimum(from_balance, self.most_allelic)
         departure = np.hypot((sqrt_ratio - self.baseline_sqrt_ratio) / sqrt_ratio_error, from_balance)
         drawn = replace(
             self.segments, log2_ratio=2 * np.log2(sqrt_ratio), maf=np.where(imbalance_error > 0, maf, np.nan)
         )
-        return drawn, self.at_baseline | (departure >= SURE_CHANGE)
+        return drawn, self.at_baseline | (departure >= self.least_errors)
 
     def _same(self, calls: Calls) -> Bools:
         total = self.major + self.minor

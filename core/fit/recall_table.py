@@ -7,9 +7,14 @@ from scipy.special import gammainc
 
 from core.base.arrays import Bools, Floats, Ints
 from core.fit.recall import RELIABLE_RECALL, SimulatedEvents
+from core.genome import Genome
+from core.genome.extent import genome_length
 from core.model.noise import MAF_FLOOR
 from core.model.profile import Profile
 from core.model.segments import Segments
+from core.segment.artifacts import least_errors
+from core.segment.locus_scores import PLACES_A_GENOME
+from core.segment.prune import FALSE_PLACE_COST
 
 # Judgement: the commonest events, each with its change to the major and the minor haplotype.
 KINDS = {"Loss of one copy": (0, -1), "Gain of one copy": (1, 0), "Copy-neutral LOH": (1, -1)}
@@ -18,7 +23,7 @@ DOUBLED_EXCHANGE = "One copy gained, one lost"  # on 2+2 the last kind leaves 3+
 SIZES = np.array([1e4, 3e4, 1e5, 3e5, 1e6, 3e6, 1e7, 3e7, 1e8], np.int64)
 SHARES = np.arange(1, 11) / 10  # OncoSNP-SEQ2's prevalences: shares of the tumour cells
 DRAWS = 40  # judgement, for speed: each rate comes in steps of 2.5%
-MIN_BINS = 3  # by definition of the noise model, which clips one or two bins that stand apart
+MIN_BINS = 3  # judgement: a change of one copy on fewer seldom pays for its two edges
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ def size_text(bases: int) -> str:
     return f"{bases / 1e6:g} Mb" if bases >= 1e6 else f"{bases / 1e3:g} kb"
 
 
-def recall_table(profile: Profile) -> RecallTable | None:
+def recall_table(genome: Genome, profile: Profile) -> RecallTable | None:
     """About a quarter of a second. None where no autosome was measured.
 
     With no purity, the fractions run up to every cell.
@@ -81,10 +86,12 @@ def recall_table(profile: Profile) -> RecallTable | None:
     major, minor = (base + np.array(list(KINDS.values()))[kind]).T
     blocks, has_loci = _blocks(profile, size)
     shape = len(KINDS), len(SIZES), len(fractions)
-    found, recall = (
-        (r * has_loci).reshape(shape)
-        for r in SimulatedEvents(blocks, fit, major, minor, fraction).rates(DRAWS)
-    )
+    # As in the segmenter: depth must beat the artefacts, and the sites of one place say only so much.
+    change = major + minor - 2 * base
+    least = least_errors(profile.noise, blocks.n_targets.astype(float), change > 0) * (change != 0)
+    allelic = np.sqrt(2 * FALSE_PLACE_COST * np.maximum(size * PLACES_A_GENOME / genome_length(genome), 1))
+    events = SimulatedEvents(blocks, fit, major, minor, fraction, least, allelic)
+    found, recall = ((r * has_loci).reshape(shape) for r in events.rates(DRAWS))
     kinds = (*list(KINDS)[:-1], DOUBLED_EXCHANGE) if fit.doubled else tuple(KINDS)
     return RecallTable(kinds, SIZES, fractions, found, recall)
 

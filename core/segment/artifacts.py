@@ -12,11 +12,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
-from core.base.arrays import Floats
+from core.base.arrays import Bools, Floats
 from core.coverage.depth_noise import log_ratio
 from core.model.noise import Artifacts, Noise
 from core.segment.locus_scores import NORMAL, TARGETS, TUMOR
-from core.segment.prune import DRASTIC, allelic_support
+from core.segment.prune import DRASTIC, MAX_ARTIFACTS, allelic_support
 
 LENGTHS = (1, 2, 4, 8, 16, 32, 64)  # judgement: targets; a longer run is a wave, or a true change
 FLANK = 3  # judgement: runs on each side, whose median passes over another artefact
@@ -62,6 +62,15 @@ def artifact_table(noise: Noise) -> Floats:
         tail = each.count, each.errors, each.exponent, each.drastic_share
         table[LENGTHS.index(each.n_targets), int(each.upward)] = tail
     return table
+
+
+def least_errors(noise: Noise, n_targets: Floats, upward: Bools) -> Floats:
+    """How far the depth of runs of these lengths must stand out to beat the artefacts; 0 with none."""
+    least = np.zeros(len(n_targets))
+    for each in noise.artifacts:
+        rows = (upward == each.upward) & (n_targets >= each.n_targets) & (n_targets < 2 * each.n_targets)
+        least[rows] = each.errors * (each.count / MAX_ARTIFACTS) ** (1 / each.exponent)
+    return least
 
 
 def _standing_out(scores: Floats, length: int, systematic: float) -> np.ndarray:

@@ -9,12 +9,11 @@ from core.copy_number.stage import profile_samples
 from core.model.settings import Inputs, NamedFile, Settings
 from core.pipeline.gather import gather
 from tests.public_data import public
-from tests.scoreboard import Figure, at_least
+from tests.scoreboard import Figure, Remark, at_least
 
 # Chromosomes on which the tumour has 1+1 copies nearly throughout, by FACETS and ASCAT alike.
 QUIET = ("5", "10", "11", "12", "13", "14", "15", "17", "18", "19", "20", "22")
 TARGET_GAP = 250
-FLOORS = {(1, True): 0.0, (1, False): 0.0}
 
 
 def planted(evidence, purity, n_targets, rng):
@@ -58,5 +57,8 @@ def run(replicates=10):
                 found[copies > 0].append(is_found(evidence, profile, rows, copies))
         for amplified, each in found.items():
             what = f"{'10 to 20 copies' if amplified else 'no copy'} of {n_targets} target(s): called"
-            limit = at_least(FLOORS[n_targets, amplified]) if n_targets == 1 else at_least(0.95, goal=0.95)
-            yield Figure(what, np.mean(each), "{:.0%}", limit, f"of {len(each)}")
+            if n_targets == 1 and not amplified:  # the stomach's own lone failures are as large
+                yield Remark(what, f"{np.mean(each):.0%} (of {len(each)})")
+            else:
+                limit = at_least(0.95, goal=0.95) if n_targets > 1 else at_least(0.9)
+                yield Figure(what, np.mean(each), "{:.0%}", limit, f"of {len(each)}")

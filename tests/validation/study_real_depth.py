@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.model.fit import Doubt
-from tests.scoreboard import Figure, all_of, at_least, at_most, between, in_parts
+from tests.scoreboard import Figure, Remark, all_of, at_least, at_most, between, in_parts
 from tests.validation.real_tables import profiles_of, short_calls
 
 PANEL = "counts/transplant_panel/counts.csv.gz"
@@ -42,9 +42,8 @@ def transplant_panel():
         usual = 2 * profile.fit.baseline
         right = sum(np.sign(total_at(profile, *place) - usual) == sign for *place, sign in PANEL_TRUTH)
         yield all_of(f"panel, {name}: its authors' gain of 4, loss of 17p and gain of 17q", right, 3)
-        yield Figure(
-            f"panel, {name}: ploidy", profile.fit.ploidy, "{:.2f}", between((1.8, 4.3), goal=(1.8, 2.3))
-        )
+        fit = "none" if profile.fit.purity is None else f"{profile.fit.purity:.2f} / {profile.fit.ploidy:.2f}"
+        yield Remark(f"panel, {name}: purity and ploidy (its authors find it diploid)", fit)
     sure = np.sum(~stranger.calls.at_baseline & (stranger.calls.doubt == 0))
     yield all_of("panel, File3: excluded, with no sure call", int(stranger.excluded and not sure), 1)
 

@@ -6,6 +6,7 @@ from core.base.progress import Progress
 from core.copy_number.stage import profile_samples
 from core.fit.recall import FRACTION_TOLERANCE, RELIABLE_RECALL
 from core.fit.recall_table import KINDS, recall_table
+from core.genome import whole_genome
 from core.model.settings import Settings
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts
 from tests.scoreboard import Figure, at_least, at_most
@@ -66,7 +67,7 @@ def foretold(seeds):
         (profile,) = profile_samples(
             simulate_counts([Tumor(0.7, (*anchors, *changes))], seed), Settings(), Progress()
         )
-        table, calls = recall_table(profile), profile.calls
+        table, calls = recall_table(whole_genome("GRCh38"), profile), profile.calls
         for change, cell in zip(changes, cells, strict=True):
             (row,) = profile.segments.at(
                 np.array([change.contig]), np.array([(change.start + change.end) // 2])

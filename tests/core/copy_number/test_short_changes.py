@@ -42,7 +42,7 @@ def at(profile, evidence, row):
 @pytest.mark.parametrize("length", [1, 2])
 def test_overwhelming_evidence_on_one_or_two_rows_is_a_call(length):
     evidence = counted(Tumor(0.8, CHANGES))
-    gained, lost = deep_run(evidence, 1, length), deep_run(evidence, 9, 2)
+    gained, lost = deep_run(evidence, 1, length), deep_run(evidence, 9, length)
     tumor = scaled(scaled(evidence.sites.tumors[0], gained, 0.2 + 0.8 * 101 / 2), lost, 0.2)
     profile = profiled(recounted(evidence, tumor=tumor))
     amplified, deleted = at(profile, evidence, gained[0]), at(profile, evidence, lost[0])

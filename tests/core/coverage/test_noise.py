@@ -9,6 +9,7 @@ from core.coverage.estimate import estimate_noise
 from core.coverage.hets import heterozygous, infer_sex
 from core.coverage.points import allele_points, depth_points
 from core.coverage.targets import READ_REACH, own_share
+from core.simulate.count_flaws import Flaws
 from core.simulate.counts import Change, Tumor
 from tests.core.patients import CHANGES, WHOLE, X, codes, counted, profiled
 
@@ -55,3 +56,9 @@ def test_points_scatter_about_their_segments():
     )
     in_loh = np.sort(alleles.ratios[alleles.contig == 2], axis=1) * 2**profile.fit.shift
     assert np.median(in_loh, axis=0) == pytest.approx([0.2, 1.8], abs=0.06)
+
+
+def test_runs_of_false_sites_are_no_tumor_in_the_normal():
+    for seed in range(8):
+        evidence = counted(Tumor(0.6), seed=seed, n_sites=40_000, flaws=Flaws(false_runs=60))
+        assert estimate_noise(evidence, 0, heterozygous(evidence)).tumor_in_normal == 0

@@ -54,7 +54,7 @@ def scar_of(case, contig, *states):
     segments = replace(
         profile.segments,
         **{"contig": contigs, "start": start, "end": end, "n_bins": ones, "n_hets": ones},
-        **{"autosomal": ones > 0, "germline_copies": 2 * ones},
+        **{"autosomal": ones > 0, "germline_copies": 2 * ones, "immune": ones < 0},
     )
     calls = SimpleNamespace(clonal_total=major + minor, clonal_minor=minor)
     return genome_scores(genome, replace(profile, segments=segments, calls=calls)).scar
@@ -91,3 +91,12 @@ def test_a_row_that_slips_across_the_centromere_changes_no_score(case, contig, r
 def test_an_imbalance_that_crosses_the_centromere_is_not_telomeric(case):
     scar = scar_of(case, 7, (1, 70 * MB, 2, 1), (70 * MB + 1, 145 * MB, 1, 1))
     assert scar == ScarScore(loh=0, telomeric_imbalance=0, large_transitions=1)
+
+
+def test_a_slice_has_no_score_and_immune_loci_count_as_unchanged(case):
+    genome, profile = case
+    segments = profile.segments
+    sliced = replace(segments, covered_share=segments.covered_share / 1000)
+    assert genome_scores(genome, replace(profile, segments=sliced)).fraction_altered is None
+    immune = replace(segments, immune=~profile.calls.at_baseline)
+    assert genome_scores(genome, replace(profile, segments=immune)).fraction_altered == 0

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -6,8 +7,12 @@ import pytest
 from core.fit.recall import RELIABLE_RECALL, SimulatedEvents
 from core.fit.recall_table import recall_table
 from core.fit.refit import anchored, at_shift, with_recall
+from core.genome import whole_genome
+from core.model.noise import Artifacts
 from core.simulate.counts import Change, Tumor
 from tests.core.patients import CHANGES, MB, WHOLE, counted, profiled, segment_at
+
+GENOME = whole_genome("GRCh38")
 
 
 @cache
@@ -42,10 +47,21 @@ def test_rates_wait_for_the_end_of_a_drag_and_repeat_exactly():
 
 
 def test_the_table_rises_with_size_cell_fraction_and_depth():
-    table, shallow = recall_table(profile_at()), recall_table(profile_at(12))
+    table, shallow = recall_table(GENOME, profile_at()), recall_table(GENOME, profile_at(12))
     assert table.cell_fraction[-1] == pytest.approx(0.7, abs=0.03)
     assert (table.recall[:, -1, -1] >= RELIABLE_RECALL).all() and table.found[:, 0].max() < 0.01
     assert (table.recall <= table.found).all()
     assert min(np.diff(table.found, axis=axis).min() for axis in (1, 2)) > -0.06
     assert shallow.smallest_size(1) > table.smallest_size(1)
     assert table.sentence(0).startswith("Loss of one copy: found from ")
+
+
+def test_a_sample_with_many_artefacts_could_miss_longer_losses():
+    profile = profile_at()
+    tails = tuple(Artifacts(2**octave, False, 20, 10.0, 4.0, 0.1) for octave in range(7))
+    clean, flawed = (
+        recall_table(GENOME, replace(profile, noise=replace(profile.noise, artifacts=each)))
+        for each in ((), tails)
+    )
+    assert flawed.smallest_size(0) > clean.smallest_size(0)
+    assert flawed.smallest_size(1) == clean.smallest_size(1)

@@ -38,7 +38,7 @@ def test_a_clone_in_the_blood_is_no_tumor(change, share):
     profile = profiled(sequenced(Patient(FLAT, blood=Tumor(share, (change,)))))
     assert (profile.fit.purity, calls_of(profile)) == (None, [])
     assert codes(profile) == ["abnormal_normal", "no_aberrations"]
-    assert f"chr{change.contig + 1}:" in profile.qc[0].message
+    assert f"changed: {change.contig + 1}" in profile.qc[0].message
 
 
 @pytest.mark.parametrize("copies", [(1, 0), (0, 1), (2, 0)])
