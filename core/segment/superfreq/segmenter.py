@@ -12,6 +12,7 @@ from core.coverage.depth_noise import log_ratio
 from core.coverage.gene_regions import gene_starts
 from core.coverage.loci import Loci
 from core.model.evidence import Evidence
+from core.segment.locus_scores import NORMAL, TUMOR
 from core.segment.sample_loci import Cuts, SampleLoci
 from core.segment.superfreq.balance import effective_coverage, snp_terms
 from core.segment.superfreq.hierarchy import T_STEP, merge, summed_terms
@@ -35,7 +36,13 @@ def segment(evidence: Evidence, index: int, sample: SampleLoci, workers: Workers
     """The segments before post-processing. `sample` holds the loci of the evidence's tumour `index`."""
     degrees = evidence.gene_coverage.degrees_of_freedom if evidence.gene_coverage else MATCHED_DEGREES
     first_bin = gene_starts(evidence.genome, evidence.bins.contig, evidence.bins.start)
-    genes = consistent([_genes(evidence, index, loci, first_bin) for loci in sample.stretches], degrees)
+    genes = consistent(
+        [
+            _genes(evidence, index, *each, first_bin)
+            for each in zip(sample.stretches, sample.scores, strict=True)
+        ],
+        degrees,
+    )
     t_table = np.log(2 * stdtr(degrees, -T_STEP * np.arange(600)))
     waves = float(sample.noise.systematic_variance(np.array(30.0))) / np.log(2) ** 2
     terms = snp_terms()
@@ -79,13 +86,13 @@ def consistent(genes: list[Genes], degrees: float) -> list[Genes]:
     return [replace(own, variance=own.variance + extra) for own in genes]
 
 
-def _genes(evidence: Evidence, index: int, loci: Loci, first_bin: Ints) -> Genes:
+def _genes(evidence: Evidence, index: int, loci: Loci, scores: Floats, first_bin: Ints) -> Genes:
     """Against the panel where there is one, else against the normal."""
     bins = evidence.bins
     own = np.flatnonzero(bins.contig[first_bin] == loci.contig)
     first_locus = np.searchsorted(loci.start, bins.start[first_bin[own]])
     edges = np.unique([0, *first_locus, len(loci)])
-    tumor, normal = np.add.reduceat(loci.depth, edges[:-1]).T
+    tumor, normal = np.add.reduceat(scores[:, [TUMOR, NORMAL]], edges[:-1], dtype=float).T
     if evidence.gene_coverage is None or not len(own):
         ratio, variance = log_ratio(tumor, normal)
         ratio, variance = ratio / np.log(2), variance / np.log(2) ** 2

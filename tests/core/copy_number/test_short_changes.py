@@ -1,5 +1,7 @@
 """What is called on a few targets, and what is not."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -63,6 +65,13 @@ def test_genes_that_the_tumors_kit_lacks_are_missing_and_not_deleted(purity, lef
     )
     on_contig, first, last = profile.gaps.T
     assert ((contig == on_contig) & (first <= position) & (position <= last)).any(axis=1).mean() > 0.9
+
+
+@pytest.mark.parametrize("method", ["superfreq", "hmm"])
+def test_the_other_methods_pass_over_failed_probes_too(method):
+    evidence = counted(Tumor(0.6, CHANGES))
+    tumor = scaled(evidence.sites.tumors[0], genes(evidence, 60), 0)
+    assert called(profiled(recounted(evidence, tumor=tumor), method=method)) == TRUE
 
 
 def test_genes_that_the_normals_kit_lacks_are_not_amplified_and_a_true_amplification_is():
@@ -144,3 +153,13 @@ def test_a_reviewer_can_cut_inside_an_exon():
     cut.start[1], cut.end[0] = position[22], position[22] - 1
     new = with_segments(evidence, profile, cut.contig, cut.start, cut.end).segments
     assert (new.end[0], new.start[1], new.n_bins[0]) == (position[21], position[22], 22)
+
+
+def test_a_cut_leaves_the_measures_of_the_chromosomes_other_segments_alone():
+    evidence = counted(Tumor(0.7, CHANGES))
+    profile = profiled(evidence)
+    old = replace(profile.segments, log2_ratio=profile.segments.log2_ratio + 0.01)  # as by another version
+    cut = old.take(np.r_[0, np.arange(len(old))])
+    cut.start[1], cut.end[0] = 50 * MB, 50 * MB - 1
+    new = with_segments(evidence, replace(profile, segments=old), cut.contig, cut.start, cut.end).segments
+    assert new.contig[2] == 0 and np.array_equal(new.log2_ratio[2:], old.log2_ratio[1:], equal_nan=True)
