@@ -33,9 +33,7 @@ class Call:
     effect: Effect  # "doubling" for the doubling
     sentence: str
     status: Status  # a segment that is part of the doubling has the doubling's
-    listed: (
-        bool  # it belongs in the table of calls: it is changed or cannot be told, or a reviewer touched it
-    )
+    listed: bool  # in the table of calls: it is changed or cannot be told, or a reviewer touched it
     in_queue: bool  # it is there to be decided, or has been; never in an excluded sample
     contig: int = -1
     chrom: str = ""
@@ -107,8 +105,10 @@ class Call:
     @property
     def change(self) -> str:
         """The sentence without its genes and its share of cells: "Loss of one copy of 17p"."""
-        if self.is_doubling or self.immune_locus:
-            return self.sentence if self.immune_locus else self.sentence.partition(" in ")[0]
+        if self.immune_locus:
+            return self.sentence
+        if self.is_doubling:
+            return self.sentence.partition(" in ")[0]
         if self.too_few_reads:
             return wording.sentence(wording.TOO_FEW_READS, self.region, None)
         text = wording.change_text(self.effect, self.total, self.minor, self.germline_copies, self.doubled)

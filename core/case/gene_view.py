@@ -40,7 +40,7 @@ class GeneState:
 
     @property
     def both_copies_lost(self) -> bool:
-        return self.call is not None and self.call.effect == "deletion"
+        return self.call is not None and self.call.is_finding and self.call.effect == "deletion"
 
     @property
     def two_hits(self) -> bool:
@@ -89,7 +89,7 @@ class GeneRow:
         effect = state.call.effect if state.call and state.call.is_finding else "unchanged"
         telling = bears_on(effect, self.role)
         reasons = (
-            effect == "deletion" or (telling and effect == "amplification") or (telling and state.two_hits),
+            state.both_copies_lost or (telling and effect == "amplification") or (telling and state.two_hits),
             bool(state.svs) or any(may_harm(snv) for snv in state.snvs),
             telling or state.too_few_reads,
             state.changed or bool(state.snvs),

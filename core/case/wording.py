@@ -119,8 +119,10 @@ def change_text(effect: Effect, total: int | None, minor: int | None, germline: 
 
 def immune_text(locus: ImmuneLocus, effect: Effect) -> str:
     """A call there, as a whole sentence."""
-    seen = {"loss": "Lower depth", "deletion": "Lower depth", "loh": "Allelic imbalance"}.get(effect)
-    seen = seen or ("Allelic imbalance" if effect == "imbalance" else "Higher depth")
+    if effect in ("loh", "imbalance"):
+        seen = "Allelic imbalance"
+    else:
+        seen = "Lower depth" if effect in ("loss", "deletion") else "Higher depth"
     if locus.symbol == "HLA":
         possible = "" if seen == "Higher depth" else ", though a true HLA loss is possible"
         return f"{seen} in the {locus.name}: reads map unreliably there{possible}"

@@ -8,7 +8,7 @@ from core.base.arrays import Bools
 from core.coverage.bias import with_bias
 from core.coverage.depth_noise import median_ratio
 from core.coverage.germline_terms import with_germline_terms
-from core.coverage.hets import autosomal
+from core.coverage.hets import autosomal, on_target
 from core.coverage.targets import usable_bins, usable_targets
 from core.model.evidence import Evidence
 from core.model.noise import Noise
@@ -31,9 +31,7 @@ def estimate_noise(evidence: Evidence, sample: int, hets: Bools, sex: Sex | None
     bins, trusted = evidence.bins, autosomal(evidence.genome)
     if not trusted[bins.contig].any():
         trusted[:] = True
-    rows = usable_bins(evidence, sample) & trusted[bins.contig]
-    if bins.off_target is not None:
-        rows &= ~bins.off_target
+    rows = usable_bins(evidence, sample) & trusted[bins.contig] & on_target(bins)
     noise = replace(UNMEASURED, depth_scale=median_ratio(bins.tumors[sample, rows], bins.normal[rows]))
-    noise = with_germline_terms(noise, evidence, sample, hets, sex)
+    noise = with_germline_terms(noise, evidence, sample, hets, sex, trusted)
     return with_bias(noise, usable_targets(evidence, sample, noise, sex, np.flatnonzero(trusted)))

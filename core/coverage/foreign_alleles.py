@@ -12,6 +12,7 @@ from core.base.arrays import Floats, Ints
 from core.coverage.allele_noise import AlleleFractions
 from core.coverage.foreign import lacking_reads, least_trace_reads
 from core.coverage.site_runs import block_weights, likeliest_states
+from core.genome.coordinates import by_contig
 from core.model.evidence import Sites
 from core.model.noise import Noise
 
@@ -39,7 +40,7 @@ def without_foreign(sites: Sites, sample: int, rows: Ints, noise: Noise) -> Floa
     if not noise.foreign_share:
         return counts
     covered = np.flatnonzero(counts.any(axis=1))
-    for here in np.split(covered, np.flatnonzero(np.diff(sites.contig[rows[covered]])) + 1):
+    for here in by_contig(covered, sites.contig[rows]):
         if len(here):
             site, reads = rows[here], AlleleFractions.of(counts[here])
             by_kind = _kind_likelihood(sites, sample, site, noise.foreign_share)

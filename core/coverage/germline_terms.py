@@ -8,7 +8,6 @@ from core.base.arrays import Bools
 from core.coverage.allele_noise import with_allele_noise
 from core.coverage.foreign import foreign_in_normal, foreign_in_tumor
 from core.coverage.foreign_alleles import without_foreign
-from core.coverage.hets import autosomal
 from core.coverage.normal import despite_foreign
 from core.coverage.normal_changes import allelic_changes
 from core.coverage.sex_chromosomes import sex_chromosome_changes
@@ -20,11 +19,11 @@ from core.model.settings import Sex
 MAX_SITES = 400_000  # judgement: more would not sharpen the allelic terms
 
 
-def with_germline_terms(noise: Noise, evidence: Evidence, sample: int, hets: Bools, sex: Sex | None) -> Noise:
-    """`noise` already holds the scale of the depth."""
-    sites, trusted = evidence.sites, autosomal(evidence.genome)
-    if not trusted[evidence.bins.contig].any():
-        trusted[:] = True
+def with_germline_terms(
+    noise: Noise, evidence: Evidence, sample: int, hets: Bools, sex: Sex | None, trusted: Bools
+) -> Noise:
+    """`noise` already holds the scale of the depth. `trusted` is (contigs,): those to measure on."""
+    sites = evidence.sites
     noise = replace(
         noise,
         foreign_share=foreign_in_tumor(evidence, sample, trusted),

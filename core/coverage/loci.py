@@ -14,7 +14,7 @@ from core.coverage.alleles import effective_alleles
 from core.coverage.bias import effective_depth
 from core.coverage.hets import autosomal, germline_copies
 from core.coverage.targets import badly_mapped, contig_targets, own_share
-from core.genome.coordinates import rows_of
+from core.genome.coordinates import in_spans, rows_of
 from core.genome.genome import Genome
 from core.model.evidence import Evidence
 from core.model.noise import Noise
@@ -68,9 +68,7 @@ def contig_loci(
     depth = effective_depth(noise, targets)
 
     # A site outside every target gets an empty one, so that segments cover it.
-    outside = np.unique(
-        position[position > np.append(end, -1)[np.searchsorted(start, position, "right") - 1]]
-    )
+    outside = np.unique(position[~in_spans(position, start, end)])
     at = np.searchsorted(start, outside)
     start, end, depth = np.insert(start, at, outside), np.insert(end, at, outside), np.insert(depth, at, 0, 0)
     n_bins = np.insert(targets.n_bins, at, 0)
@@ -114,5 +112,4 @@ def contig_loci(
 def _in_bad_bin(evidence: Evidence, contig: int, position: Ints) -> Bools:
     rows = rows_of(evidence.bins.contig, contig)
     bad = badly_mapped(evidence.bins, rows)
-    start, end = evidence.bins.start[rows][bad], evidence.bins.end[rows][bad]
-    return np.asarray(position <= np.append(end, -1)[np.searchsorted(start, position, "right") - 1])
+    return in_spans(position, evidence.bins.start[rows][bad], evidence.bins.end[rows][bad])

@@ -19,7 +19,7 @@ from core.coverage.hets import (
 )
 from core.coverage.normal import despite_foreign
 from core.coverage.site_runs import block_weights, likeliest_states
-from core.genome.coordinates import rows_of
+from core.genome.coordinates import MEGABASE, by_contig, rows_of
 from core.model.evidence import Evidence
 from core.model.noise import Noise
 from core.model.normal_changes import NormalChange
@@ -32,10 +32,9 @@ RUN_COST, CHANGE_COST = 6.0, 8.0  # judgement: log likelihood that a run must ga
 STRAY_SITES = 0.05  # judgement: false sites and mutations, at any fraction
 MAX_SITES = 60_000  # judgement: more would add little, as blocks are weighed
 # Judgement: so many separate megabases must show it. Inherited duplications and repeats are shorter.
-MEGABASE, MIN_MEGABASES = 1_000_000, 6
-MIN_DENSITY = (
-    0.3  # judgement: of the usual sites for each bin. In a run of homozygosity only false ones are left
-)
+MIN_MEGABASES = 6
+# Judgement: of the usual sites for each bin. In a run of homozygosity only false ones are left.
+MIN_DENSITY = 0.3
 MIN_RARER_SIDE = 0.15  # judgement: a haplotype has either allele, but mismapped reads favour the reference
 EDGE_EVIDENCE = 6.0  # judgement: log likelihood within which an edge may lie
 TRISOMY, TRISOMY_TOLERANCE = 1 / 6, 0.025  # by definition, its imbalance; by judgement, how near is near
@@ -97,7 +96,7 @@ def _runs(evidence: Evidence, sample: int, noise: Noise, sex: Sex | None) -> Ite
         chosen &= looks_heterozygous(tumor)
     rows = rows[chosen]
     usual_density = len(rows) / max(len(evidence.bins.start), 1)
-    for here in np.split(rows, np.flatnonzero(np.diff(sites.contig[rows])) + 1):
+    for here in by_contig(rows, sites.contig):
         if len(here) < MIN_MEGABASES:
             continue
         contig, position = int(sites.contig[here[0]]), sites.position[here]

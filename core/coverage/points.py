@@ -19,6 +19,7 @@ class DepthPoints:
     contig: Ints
     position: Ints  # the middle of the target
     log2_ratio: Floats  # about the sample's median: add Fit.shift
+    wide: Floats | None  # the bases of a bin between a capture's targets, and 0 for a target; None with none
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ def depth_points(evidence: Evidence, profile: Profile) -> DepthPoints:
     targets = shown_targets(evidence, profile)
     ratio = np.log(np.maximum(targets.tumor, 0.25) / targets.normal / profile.noise.depth_scale)
     corrected = (ratio - log_bias(profile.noise, targets)) / np.log(2)
-    return DepthPoints(targets.contig, (targets.start + targets.end) // 2, corrected.astype(np.float32))
+    off_target = targets.off_target
+    wide = np.where(off_target, targets.end - targets.start + 1.0, 0.0) if off_target.any() else None
+    return DepthPoints(targets.contig, (targets.start + targets.end) // 2, corrected.astype(np.float32), wide)
 
 
 def shown_targets(evidence: Evidence, profile: Profile) -> Targets:

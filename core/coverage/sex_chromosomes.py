@@ -8,6 +8,7 @@ import numpy as np
 from core.base.arrays import Bools, Floats
 from core.base.statistics import robust_sd
 from core.coverage.hets import MIN_FEMALE_DEPTH, MIN_X_LOCI, autosomal, on_target, outside_pars
+from core.genome.coordinates import by_contig
 from core.genome.landmarks import pseudoautosomal
 from core.model.evidence import Evidence
 from core.model.noise import Noise
@@ -61,8 +62,7 @@ def sex_depths(
     def level(counts: Floats, rows: np.ndarray) -> float:
         return float(np.quantile(counts[rows] / length[rows], LEVEL_QUANTILE)) + 1e-9
 
-    chromosomes = np.split(usual, np.flatnonzero(np.diff(bins.contig[usual])) + 1)
-    levels = np.log([level(normal, rows) for rows in chromosomes])
+    levels = np.log([level(normal, rows) for rows in by_contig(usual, bins.contig)])
     error = float(np.hypot(robust_sd(levels - np.median(levels)), KIT_ERROR))
     one_copy, one_in_tumor = level(normal, usual) / 2, level(tumor, usual) / 2
 

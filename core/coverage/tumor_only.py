@@ -10,6 +10,7 @@ from scipy.special import bdtrc
 from core.base.arrays import Bools, Floats, Ints
 from core.base.statistics import robust_sd
 from core.coverage.hets import MIN_MINOR_FRACTION, SITE_BIAS, autosomal, infer_sex, on_target, outside_pars
+from core.genome.coordinates import by_contig
 from core.model.evidence import Evidence, Sites
 from core.model.read_errors import UNMATCHED_MISCALL_RATE
 from core.model.settings import Sex
@@ -48,7 +49,7 @@ def tumor_hets(sites: Sites, frequency: Floats | None = None, listed: Bools | No
     candidates = hets.copy()
     for own_depth, own_fraction in zip(depth, fraction, strict=True):
         rows = np.flatnonzero(candidates & (own_depth >= MIN_DEPTH))
-        for here in np.split(rows, np.flatnonzero(np.diff(sites.contig[rows])) + 1):
+        for here in by_contig(rows, sites.contig):
             if len(here) > NEIGHBORS:
                 hets[here] &= ~_stands_alone(own_fraction[here], own_depth[here])
             elif listed is None:

@@ -13,9 +13,8 @@ DOUBTFUL_MISFIT = 4.0  # errors; superFreq's program marks "?" from here, and "?
 SURE_GENOTYPE = 0.8  # judgement: a genotype less probable than this is doubtful
 HIGH_COPIES = 7  # judgement: from here, one copy more or less is not a different finding
 SURE_CHANGE = 5.0  # judgement: errors from the baseline, which noise does not reach in a genome's segments
-SURE_ARTIFACTS = (
-    0.004  # judgement: a short call is sure if fewer artefacts like it are expected in the genome
-)
+# Judgement: a short call is sure if fewer artefacts like it are expected in the genome.
+SURE_ARTIFACTS = 0.004
 # Judgement: a repeat or a badly captured gene has less of the genome (6 Mb of a human's), and fewer sites.
 SHORT_SHARE, SHORT_HETS = 0.002, 200
 

@@ -16,9 +16,8 @@ from core.model.profile import Profile
 ARM_SHARE = 0.8  # judgement: of an arm's measured length that must change for the arm to be called
 MIN_ARM = 10_000_000  # judgement: measured bases; the short arms of acrocentric chromosomes have fewer
 LONG_LOH = 15_000_000  # by definition of the scar score: bases of LOH that count
-MIN_STATE = (
-    1_000_000  # by definition of the scar score: shorter states neither are nor hide an imbalanced end
-)
+# By definition of the scar score: shorter states neither are nor hide an imbalanced end.
+MIN_STATE = 1_000_000
 LARGE_STATE = 10_000_000  # by definition of the scar score: bases on each side of a large transition
 SMALL_STATE = 3_000_000  # by definition of the scar score: shorter states are smoothed away first
 # Judgement: bases beyond the centromere and its heterochromatin within which lie an arm's first rows of data.

@@ -10,6 +10,5 @@ FaultKind = Literal["long_reads", "spliced_reads", "no_qualities", "unmarked_dup
 class LibraryFault:
     sample: int | None  # index into Evidence.samples; None for the normal
     kind: FaultKind
-    share: (
-        float  # of the file's usable reads; for duplicates, the least share of its fragments that are copies
-    )
+    # Of the file's usable reads; for duplicates, the least share of its fragments that are copies.
+    share: float

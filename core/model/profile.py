@@ -27,9 +27,7 @@ class Profile:
     qc: tuple[QcFinding, ...] = ()
     manual: tuple[ManualCopies, ...] = ()
     excluded: bool = False  # it failed an identity check, and no reviewer has overruled that
-    gaps: Ints | None = (
-        None  # (gaps, 3) contig, start and end of long stretches with no data; None if not known
-    )
+    gaps: Ints | None = None  # (gaps, 3) contig, start and end of stretches with no data; None if not known
 
 
 def identity_failures(findings: Iterable[QcFinding]) -> list[QcFinding]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.base.arrays import Bools, Ints
 from core.coverage.allele_noise import AlleleFractions, window_means
+from core.coverage.foreign import MIN_DEPTH, MIN_SITES
 from core.coverage.hets import (
     autosomal,
     has_second_allele,
@@ -20,8 +21,6 @@ from core.model.noise import Noise
 from core.model.qc import QcFinding
 from core.model.settings import Sex
 
-MIN_DEPTH = 10  # judgement: reads in each sample for a genotype to be compared
-MIN_SITES = 50  # judgement: fewer give no rate worth acting on
 MAX_DISCORDANCE = 0.1  # judgement: neighbours that disagree: about 0.4 for two people, under 0.02 for one
 LOH_BORDERS, PLAIN_DISCORDANCE = 50, 0.33  # judgement: what a pure tumour may have, and what none gives
 SWAP_SHARE = 0.03  # judgement: of the genome where only the normal is out of balance

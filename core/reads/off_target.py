@@ -20,9 +20,8 @@ from core.reads.regions import Counted, Plan, joined
 _MARGIN = 4  # judgement: tiles; within 500 bases of a probe or a pile-up, fragments are still drawn by it
 _LOCAL_BITS = 8  # judgement: a pile-up stands out of the 32 kb around it, and an amplification does not
 _MIN_EXPECTED = 30  # judgement: fragments in a bin; it is then about as precise as a weak target
-_MAX_MISSING = (
-    20  # judgement: where so many fragments are due and none came, the file or the assembly has a gap
-)
+# Judgement: where so many fragments are due and none came, the file or the assembly has a gap.
+_MAX_MISSING = 20
 MIN_WIDE_BINS = 50  # judgement: fewer cannot give them a scale and a scatter of their own
 
 

@@ -152,6 +152,12 @@ def _cigar(data: Ints, record: int) -> tuple[int, int]:
 
 
 @kernel
+def _bases(data: Ints, record: int) -> int:
+    """Where a record's bases start."""
+    return record + _NAME + as_int64(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
+
+
+@kernel
 def _span(data: Ints, record: int) -> int:
     """The reference bases that a record covers, or -1 if its CIGAR does not fit its bases."""
     at, count = _cigar(data, record)
@@ -172,7 +178,7 @@ def _add_bases(data: Ints, record: int, low: int, high: int, min_baseq: int, pil
     n_bases = _int32(data, record + _N_BASES)
     if n_bases == 0:
         return
-    bases = record + _NAME + as_int64(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
+    bases = _bases(data, record)
     qualities = bases + (n_bases + 1) // 2
     at, count = _cigar(data, record)
     position, read = _int32(data, record + _POSITION), 0
@@ -245,7 +251,7 @@ def _tally_read(data: Ints, record: int, span: int, tally: Ints) -> None:
         spliced |= data[_u(at + 4 * i)] & 15 == 3
     tally[SPLICED] += spliced
     tally[LONG] += (n_bases if n_bases or spliced else span) > MAX_FRAGMENT
-    bases = record + _NAME + as_int64(data[_u(record + _NAME_SIZE)]) + 4 * _uint16(data, record + _N_CIGAR)
+    bases = _bases(data, record)
     tally[NO_QUALITIES] += n_bases == 0 or data[_u(bases + (n_bases + 1) // 2)] == 0xFF
 
 

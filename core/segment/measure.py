@@ -10,6 +10,7 @@ from core.base.arrays import Bools, Floats, Ints
 from core.coverage.alleles import NORMAL_PER_TUMOR
 from core.coverage.depth_noise import log_ratio
 from core.coverage.loci import Loci
+from core.genome.coordinates import MEGABASE
 from core.genome.extent import genome_length
 from core.genome.immune_loci import mostly_in
 from core.model.noise import MAF_FLOOR, Noise
@@ -21,7 +22,6 @@ from core.segment.prune import DRASTIC, curve_peak, expected_artifacts
 from core.segment.strays import strays
 
 EM_ROUNDS = 5  # judgement: the grid's peak is close already
-MEGABASE = 1_000_000  # by definition
 
 
 def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | None = None) -> Segments:

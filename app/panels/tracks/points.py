@@ -12,8 +12,7 @@ from app.state.document import Document
 from app.state.selection import GenomeAxis
 from core.base.arrays import Floats, Ints
 from core.genome import genes
-from core.genome.coordinates import linear_position
-from core.model.evidence import Bins, Evidence
+from core.model.evidence import Evidence
 from core.model.profile import Profile
 
 
@@ -25,7 +24,7 @@ class SamplePoints:
     normal_baf: Cloud
     ratios: Cloud
     site: Ints  # each allele dot's row in Evidence.sites
-    wide: Floats | None  # (depth dots,) the bases of a bin between a capture's targets; 0 for a target
+    wide: Floats | None  # for each depth dot, as in DepthPoints
 
 
 @dataclass(frozen=True)
@@ -53,18 +52,8 @@ def sample_points(evidence: Evidence, profile: Profile, axis: GenomeAxis) -> Sam
         Cloud(sites, alleles.normal_baf[:, None], bounded=True),
         Cloud(sites, np.ascontiguousarray(alleles.ratios)),
         alleles.site,
-        _wide_bins(evidence.bins, depth.contig, depth.position),
+        depth.wide,
     )
-
-
-def _wide_bins(bins: Bins, contig: Ints, position: Ints) -> Floats | None:
-    if bins.off_target is None:
-        return None
-    rows = (
-        np.searchsorted(linear_position(bins.contig, bins.start), linear_position(contig, position), "right")
-        - 1
-    )
-    return np.where(bins.off_target[rows], bins.end[rows] - bins.start[rows] + 1.0, 0.0)
 
 
 def gene_spans(axis: GenomeAxis) -> GeneSpans:
