@@ -58,6 +58,7 @@ class Call:
     minor_ratio: float | None = None
     major_ratio_error: float | None = None
     minor_ratio_error: float | None = None
+    confidence: float | None = None
     doubt: str = ""
     recall: float | None = None
     doubt_reasons: tuple[str, ...] = ()  # as the fit gave them, in words

@@ -99,8 +99,18 @@ def _artifacts_in_format_2(segments: Stored) -> np.ndarray:
     return (np.append(faint, False) | np.append(False, faint))[: len(segments["contig"])].astype(float)
 
 
+def _to_format_4(record: Stored) -> None:
+    match record["@record"]:
+        case "Fit":
+            record |= {"probability": None, "purity_interval": None}
+        case "Calls":
+            record["confidence"] = np.full(len(record["doubt"]), np.nan)
+        case "Profile":
+            record |= {"mutations": None, "phasing": None}
+
+
 # By the format that each leads to
-MIGRATIONS: dict[int, Callable[[Stored], None]] = {2: _to_format_2, 3: _to_format_3}
+MIGRATIONS: dict[int, Callable[[Stored], None]] = {2: _to_format_2, 3: _to_format_3, 4: _to_format_4}
 FORMAT = max(MIGRATIONS)
 
 

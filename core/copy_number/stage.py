@@ -6,12 +6,12 @@ from core.base.progress import Progress
 from core.base.workers import Workers
 from core.copy_number import methods
 from core.copy_number.gaps import gaps_in
+from core.copy_number.patient_fit import fitted_together
 from core.copy_number.prepare import prepared
 from core.coverage.hets import heterozygous
 from core.coverage.tumor_only import patient_sex
 from core.fit.calls import call
 from core.fit.refit import with_fit
-from core.fit.rivals import rescored_together
 from core.model.evidence import Evidence
 from core.model.fit import Fit, Landscape
 from core.model.profile import Profile, identity_failures
@@ -48,8 +48,7 @@ def profile_samples(
     profiles: dict[int, Profile] = {}
     for group in filter(None, [together, *([i] for i in excluded)]):
         part = progress.part(0.6 + 0.4 * len(profiles) / n, 0.6 + 0.4 * (len(profiles) + len(group)) / n)
-        names, own_cuts = [evidence.samples[i] for i in group], [cuts[i] for i in group]
-        fitted = _fitted(names, [samples[i] for i in group], own_cuts, settings, workers, part)
+        fitted = _fitted([samples[i] for i in group], [cuts[i] for i in group], settings, workers, part)
         for i, (segments, landscape, fits) in zip(group, fitted, strict=True):
             noise = samples[i].noise
             profile = Profile(
@@ -75,7 +74,6 @@ def profile_samples(
 
 
 def _fitted(
-    names: list[str],
     samples: list[SampleLoci],
     cuts: list[list[Cuts]],
     settings: Settings,
@@ -86,11 +84,7 @@ def _fitted(
     if settings.method == "falcon":
         progress.report("Looking for faint changes", 0)
         cuts = methods.with_borrowed_strength(samples, cuts, settings, workers)
-    segments, landscapes, rivals = [], [], []
-    for i, name in enumerate(names):
-        progress.report(f"Fitting purity and ploidy of {name}", 0.5 + 0.5 * i / len(names))
-        segments.append(samples[i].segments(cuts[i], workers))
-        landscape, fits = methods.fit(segments[i], settings, workers)
-        landscapes.append(landscape)
-        rivals.append(fits)
-    return zip(segments, landscapes, rescored_together(segments, rivals), strict=True)
+    segments = [sample.segments(own, workers) for sample, own in zip(samples, cuts, strict=True)]
+    progress.report("Fitting purity and ploidy", 0.5)
+    landscapes, rivals = fitted_together(segments, [None] * len(segments), settings, workers)
+    return zip(segments, landscapes, rivals, strict=True)

@@ -20,6 +20,7 @@ _AS_IN_CALL = (
     *("major", "minor", "clonal_major", "clonal_minor", "cell_fraction", "cell_fraction_error", "doubt"),
     *("recall", "clone", "status", "total", "clonal_total", "minor_ratio_error", "major_ratio_error", "ccf"),
     *("n_bins", "rank", "effect", "bands", "cancer_genes", "manual", "note", "sentence"),
+    "confidence",
 )
 _encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
@@ -94,6 +95,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
         "excluded": result.is_excluded(sample),
         "inclusion_reason": overruling(result, sample),
         "purity": purity,
+        "purity_interval": profile.fit.purity_interval if profile else None,
         "ploidy": profile.fit.ploidy if profile else None,
         "doubled": bool(profile and profile.fit.doubled),
         "doubling_status": doubling.status if doubling and shown else None,
@@ -104,6 +106,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
                 "purity": fit.purity,
                 "ploidy": fit.ploidy,
                 "score": finite(fit.score),
+                "probability": fit.probability,
                 "doubled": bool(fit.doubled),
             }
             for fit in (profile.rivals if profile else ())

@@ -75,6 +75,7 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
         clonal_total=clonal_total,
         cell_fraction=np.where(unknown_fraction, np.nan, fraction),
         cell_fraction_error=np.where(unknown_fraction, np.nan, error),
+        confidence=np.where(at_baseline, np.nan, best["probability"]),
         doubt=doubt,
         doubt_reasons=doubt_reasons,
         misfit=best["misfit"].copy(),

@@ -60,6 +60,10 @@ class Fit:
     doubled: bool
     score: float  # probability relative to the best fit's, which has 1
     purity_error: float = 0.0
+    # Of being the true one. A sample's rivals sum to 1. None for a fit set by hand, and in an older case.
+    probability: float | None = None
+    # 95%, doubt between fits included. Where no tumour is seen, from 0 to the most that could hide.
+    purity_interval: tuple[float, float] | None = None
 
     @property
     def baseline(self) -> int:
@@ -92,6 +96,7 @@ class Calls:
     clonal_total: Ints
     cell_fraction: Floats  # share of all cells; NaN for type normal
     cell_fraction_error: Floats
+    confidence: Floats  # the chance that a call's copies are right; NaN at the baseline, and in an older case
     doubt: Ints  # index into DOUBT_MARKS
     doubt_reasons: Ints  # bits of Doubt; 0 exactly where there is no mark
     misfit: Floats  # distance from the call's ribbon, in errors

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from core.base.arrays import Ints
 from core.model.fit import Calls, Fit, Landscape, ManualCopies
+from core.model.mutation_reads import MutationReads
 from core.model.noise import Noise
+from core.model.phasing import Phasing
 from core.model.qc import QcFinding
 from core.model.segments import Segments
 from core.model.settings import Method, Sex
@@ -28,6 +30,8 @@ class Profile:
     manual: tuple[ManualCopies, ...] = ()
     excluded: bool = False  # it failed an identity check, and no reviewer has overruled that
     gaps: Ints | None = None  # (gaps, 3) contig, start and end of stretches with no data; None if not known
+    mutations: MutationReads | None = None  # those that vote in every fit's score
+    phasing: Phasing | None = None  # None for a lone biopsy, and in an older case
 
 
 def identity_failures(findings: Iterable[QcFinding]) -> list[QcFinding]:

@@ -22,8 +22,9 @@ Code = Literal[
     "no_aberrations",
     "low_purity",
     "ambiguous_ploidy",
+    "ambiguous_purity",
 ]
-FIT_CODES = ("no_aberrations", "low_purity", "ambiguous_ploidy")  # these follow a refit
+FIT_CODES = ("no_aberrations", "low_purity", "ambiguous_ploidy", "ambiguous_purity")  # these follow a refit
 
 
 @dataclass(frozen=True)
