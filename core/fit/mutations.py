@@ -14,6 +14,8 @@ from core.model.segments import Segments
 # Judgement: the SNVs share their errors, so however many there are, they count as no more than these.
 MAX_VOTES = 80
 UNRELATED = 1e-3  # judgement: the chance that the SNVs follow no fit, being artefacts or another sample's
+# For the `mutation_votes` study: a log score that artefacts or inherited variants alone stay under.
+CLEAR_PEAK = 5.0
 MIN_SNVS = 10  # judgement: fewer show no peak, and contradict nothing
 BEYOND_ERRORS = 2.5  # judgement: errors by which an SNV must pass a peak to lie beyond it
 # Judgement: a fit is contradicted if more than this share lie above its highest peaks, or if, of so many or

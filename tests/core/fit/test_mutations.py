@@ -10,7 +10,7 @@ from scipy.special import expit, softmax
 
 from core.fit import mutation_mixture as mixture
 from core.fit.mutation_levels import likelihoods, voters
-from core.fit.mutations import MAX_VOTES, UNRELATED, MutationVotes
+from core.fit.mutations import CLEAR_PEAK, MAX_VOTES, UNRELATED, MutationVotes
 from core.genome import whole_genome
 from core.model.fit import Fit
 from core.model.mutation_reads import MutationReads
@@ -106,7 +106,7 @@ def test_thousands_of_snvs_count_for_little_more_than_hundreds():
 
 @pytest.mark.parametrize("junk", [{"inherited": 5000, "matched": False}, {"artifacts": 300}])
 def test_inherited_variants_and_artefacts_show_no_clonal_peak(junk):
-    assert flat_scores(votes_of(tumor(0.6), replace(CLEAN, clonal=0, **junk))).max() < 5
+    assert flat_scores(votes_of(tumor(0.6), replace(CLEAN, clonal=0, **junk))).max() < CLEAR_PEAK
 
 
 def test_with_no_normal_the_peak_below_the_inherited_variants_gives_the_purity():
