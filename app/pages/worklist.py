@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 from app.base.jobs import Job
 from app.style import theme
 from app.style.widgets import ElidedLabel, button, column, label, plain_tip, row
+from core.case.fit_wording import purity_text
 from core.case.wording import counted
 from core.cohort.folder import Listed, list_cases
 
@@ -140,7 +141,7 @@ def _cells(case: Listed) -> list[_Cell]:
         blank = _Cell("", -1, case.fault)
         return [blank, blank, blank, _Cell("Cannot be opened", 3, case.fault, "bad"), blank, _Cell("", "")]
     samples, signature = summary.samples, summary.signature
-    purities = ["–" if each.purity is None or each.excluded else f"{each.purity:.2f}" for each in samples]
+    purities = ["–" if each.purity is None or each.excluded else purity_text(each.purity) for each in samples]
     ploidies = ["–" if each.ploidy is None or each.excluded else f"{each.ploidy:.1f}" for each in samples]
     findings = [(each.name, finding) for each in samples for finding in each.qc]
     severity = max((2 if finding.level == "fail" else 1 for _, finding in findings), default=0)

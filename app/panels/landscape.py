@@ -4,17 +4,18 @@ import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 
-from app.panels.canvas import CENTER, Frame, pen, small_font
+from app.panels.canvas import CENTER, RIGHT, Frame, pen, small_font, write
 from app.panels.heat_map import HeatMap, draw_axes, draw_key, say, shaded
-from app.panels.maypole.panel import fit_text, odds_text
 from app.state.document import Document
 from app.style import theme
 from core.base.arrays import Floats
 from core.case.edits import ChooseFit, PinFit
+from core.case.fit_wording import borrowed_text, probability_text, rival_text, unseen_text
 from core.model.fit import Fit, Landscape
 
 PLOIDIES = np.linspace(1, 8, 281)
 HALF_SHADE = 12.0  # log score below the best: wide enough that a weak peak still shows
+MIN_PURITY = 0.01  # that a click can set
 MARKER, REACH = 7.0, 14.0  # pixels
 
 
@@ -30,8 +31,9 @@ def _apart(one: QPointF, other: QPointF) -> float:
 
 class LandscapePanel(HeatMap):
     HELP = (
-        "Every pair of purity and ploidy, shaded by how well it explains the segments. Each numbered peak is "
-        "a rival fit, 1 being the automatic one, and the ring marks the fit in use. Two strong peaks mean "
+        "Every pair of purity and ploidy, shaded by how well it explains the segments and the point "
+        "mutations. Each numbered peak is a rival fit, 1 being the automatic one, and the list gives their "
+        "probabilities. The ring marks the fit in use. Two strong peaks mean "
         "that the data alone cannot choose.\n\n"
         "Click a peak to adopt it, or pick one with the arrow keys and Enter. Shift-click sets any pair."
     )
@@ -60,7 +62,9 @@ class LandscapePanel(HeatMap):
     def draw(self, painter: QPainter, frame: Frame) -> None:
         profile, colors = self._document.profile, theme.current()
         if profile is None or not self.rivals:
-            say(painter, frame, "Nothing in this sample shows its purity, so there are no fits to compare.")
+            unseen = unseen_text(profile) if profile else ""
+            why = unseen or "Nothing in this sample shows its purity"
+            say(painter, frame, f"{why}. There are no fits to compare.")
             return
         landscape = profile.landscape
         if self._shown is None or self._shown[0] is not landscape:
@@ -76,6 +80,12 @@ class LandscapePanel(HeatMap):
         )
         draw_axes(painter, frame, ("Ploidy", x_ticks), ("Purity", y_ticks))
         draw_key(painter, frame, "fits badly", "best")
+        if borrowed := borrowed_text(profile, self._document.result.samples):
+            painter.fillRect(frame.rect.adjusted(1, 1, -1, -1), theme.faded(colors.surface, 0.8))
+            painter.setPen(QColor(colors.text))
+            painter.drawText(frame.rect.adjusted(16, 0, -16, 0), CENTER | Qt.TextFlag.TextWordWrap, borrowed)
+        elif len(profile.rivals) > 1:
+            self._draw_probabilities(painter, frame)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(small_font(bold=True))
         for index, (fit, center) in reversed(list(enumerate(zip(self.rivals, self._labels(), strict=True)))):
@@ -85,10 +95,22 @@ class LandscapePanel(HeatMap):
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(self.place(profile.fit), MARKER - 1, MARKER - 1)
 
+    def _draw_probabilities(self, painter: QPainter, frame: Frame) -> None:
+        """In the corner of pure tumours of the highest ploidy, where fits are rare."""
+        colors, step = theme.current(), painter.fontMetrics().height()
+        known = [
+            (index, fit.probability) for index, fit in enumerate(self.rivals) if fit.probability is not None
+        ]
+        lines = ["Probability", *(f"fit {index + 1}: {probability_text(each)}" for index, each in known)]
+        for place, line in enumerate(lines[: int(frame.height // step)] if known else ()):
+            color = colors.text if place else colors.muted
+            write(painter, frame.width - 2, 2 + (place + 0.5) * step, line, color, RIGHT, backed=True)
+
     def _labels(self) -> list[QPointF]:
         """Each rival's number stands beside its peak, so as not to hide it, and clear of the others."""
         taken: list[QPointF] = []
         for peak in map(self.place, self.rivals):
+            peak.setY(min(peak.y(), self.frame.height - MARKER))
             places = [peak + QPointF(steps * (2 * MARKER + 2), 0) for steps in (1, -1, 2, -2, 3, -3)]
             inside = [place for place in places if MARKER < place.x() < self.frame.width]
             clear = (place for place in inside if all(_apart(place, other) > 2 * MARKER for other in taken))
@@ -112,8 +134,8 @@ class LandscapePanel(HeatMap):
         return int(np.argmin(away)) if away and min(away) <= REACH else None
 
     def _words(self, index: int) -> str:
-        fit = self.rivals[index]
-        return (f"Rival fit, {odds_text(fit)}" if index else "The automatic fit") + f": {fit_text(fit)}"
+        assert self._document.profile
+        return rival_text(self.rivals[index], self.rivals[index] is self._document.profile.rivals[0])
 
     def tip(self, x: float, y: float) -> str:
         if (index := self._rival_near(QPointF(x, y))) is not None:
@@ -122,7 +144,7 @@ class LandscapePanel(HeatMap):
         return f"purity {purity:.2f}, ploidy {ploidy:.2f}" if self.rivals else ""
 
     def _pair_at(self, point: QPointF) -> tuple[float, float]:
-        purity = float(np.clip(self.frame.value_y(point.y()), 0.05, 1))
+        purity = float(np.clip(self.frame.value_y(point.y()), MIN_PURITY, 1))
         return round(purity, 2), round(float(self.frame.value_x(point.x())), 2)
 
     def _point_to(self, index: int | None) -> None:

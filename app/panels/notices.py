@@ -15,6 +15,7 @@ from core.case.exclusion import exclusion_text, why_excluded
 from core.coverage.tumor_only import limits
 
 MAX_SHOWN = 2  # the others wait until one is dismissed
+_OPEN_FIT = ("ambiguous_ploidy", "ambiguous_purity")
 _SIGNS = {"info": ("info", "accent"), "warn": ("warning", "warn"), "fail": ("warning", "bad")}
 
 
@@ -47,7 +48,10 @@ def notices_of(document: Document) -> Iterator[Notice]:
     elif text := exclusion_text(result, document.sample):
         yield Notice("warn", text, "" if document.read_only else "exclude", offer="Exclude again")
     for finding in document.saved_rows.summary.samples[document.sample].qc:
-        yield Notice(finding.level, finding.message)
+        if finding.code in _OPEN_FIT:
+            yield Notice(finding.level, finding.message, "landscape", offer="Compare fits")
+        else:
+            yield Notice(finding.level, finding.message)
     if cannot_tell := limits(document.evidence):
         yield Notice("warn", f"Tumour only. {cannot_tell[0]}", "sample", offer="All limits")
     if can_name_assembly(document):

@@ -17,6 +17,7 @@ from app.style import theme
 from app.style.theme import LIGHT
 from core.case.call_rows import Call, doubling_row
 from core.case.exclusion import exclusion_text, sample_labels
+from core.case.fit_wording import borrowed_text, purity_with_interval, unseen_text
 from core.case.result import NO_SCORES
 from core.case.wording import counted, gene_names, percent
 from core.coverage.tumor_only import limits
@@ -29,9 +30,9 @@ FOR_FINDINGS, FOR_FIGURE = 190, 130  # the least room that each keeps on page on
 _DESIGNS = {"genome": "whole genome", "exome": "exome", "panel": "gene panel", "table": "counts"}
 _SAMPLE_COLUMNS = (
     Column("Sample"),
-    Column("Purity", 76),
+    Column("Purity", 112),
     Column("Ploidy", 76),
-    Column("Genome doubling", 104),
+    Column("Genome doubling", 100),
     Column("Altered", 48, right=True),
     Column("LOH", 40, right=True),
     Column("Scar score", 90, right=True),
@@ -75,9 +76,9 @@ def add_front_page(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigur
     ]
     flow.space(4)
     flow.text(
-        "Purity is the share of cells that are tumour, and ploidy their mean number of copies. Altered and "
-        "LOH are shares of the autosomes. The scar score adds LOH, telomeric imbalance and large "
-        "transitions.",
+        "Purity is the share of cells that are tumour, with any 95% interval in brackets, and ploidy their "
+        "mean number of copies. Altered and LOH are shares of the autosomes. The scar score adds LOH, "
+        "telomeric imbalance and large transitions.",
         CAPTION,
         after=0,
     )
@@ -197,9 +198,10 @@ def _sample_row(reviewed: Reviewed, sample: int) -> Row:
         doubled = "Rejected" if doubling.status == "rejected" else f"Yes, {doubling.status}"
     if fit.purity is None:  # a score of 0 would read as a finding
         scores = NO_SCORES
-    scar = scores.scar
+    scar, unseen = scores.scar, unseen_text(result.profiles[sample])
     cells = [
-        *("not estimable" if value is None else f"{value:.2f}" for value in (fit.purity, fit.ploidy)),
+        purity_with_interval(fit) or ("none seen" if unseen else "not estimable"),
+        "not estimable" if fit.ploidy is None else f"{fit.ploidy:.2f}",
         doubled,
         *(
             "–" if share is None else percent(share)
@@ -208,7 +210,12 @@ def _sample_row(reviewed: Reviewed, sample: int) -> Row:
         f"{scar.total} ({scar.loh}+{scar.telomeric_imbalance}+{scar.large_transitions})" if scar else "–",
     ]
     origin = ORIGINS[result.fit_origins[sample]]
-    return Row([name, *cells], remarks=[f"Manual fit. {origin}."] if origin else [])
+    remarks = (
+        origin and f"Manual fit. {origin}",
+        unseen,
+        borrowed_text(result.profiles[sample], result.samples),
+    )
+    return Row([name, *cells], remarks=[f"{each}." for each in remarks if each])
 
 
 def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[Row]]:

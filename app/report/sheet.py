@@ -11,6 +11,7 @@ from app.report.figures import LANES, SampleFigures
 from app.report.flow import STRONG, Flow, Paint
 from app.report.front import add_tracks
 from core.base.errors import InputError
+from core.case.fit_wording import fit_text
 from core.export.catalog import CLONES, COPY_NUMBER
 from core.export.reviewed import Reviewed
 
@@ -49,12 +50,7 @@ def lay_out_sheet(reviewed: Reviewed, panel: str) -> Flow:
 
 def _maypole(flow: Flow, figures: SampleFigures) -> Paint:
     def paint(painter: QPainter, rect: QRectF) -> None:
-        fit = figures.profile.fit
-        values = (
-            "purity not estimable"
-            if fit.purity is None
-            else f"purity {fit.purity:.2f}, ploidy {fit.ploidy:.2f}"
-        )
+        values = fit_text(figures.profile.fit)
         figures.paint_maypole(painter, rect.adjusted(0, STRONG.line + 4, 0, 0))
         title = flow.type.elided(f"{figures.name}: {values}", STRONG, rect.width())
         flow.type.write(painter, rect.left(), rect.top(), title, STRONG)

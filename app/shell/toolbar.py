@@ -11,8 +11,10 @@ from app.state.document import Document
 from app.style.icons import icon
 from app.style.widgets import STRETCH, action_button, column, label, plain_tip, spacer
 from core.case.exclusion import sample_labels
+from core.case.fit_wording import purity_with_interval, unseen_text
 from core.case.summary import SampleSummary
 from core.case.wording import counted
+from core.model.profile import Profile
 
 
 def _text_button(action: QAction) -> QToolButton:
@@ -25,6 +27,12 @@ def _text_button(action: QAction) -> QToolButton:
 
 def _progress(sample: SampleSummary) -> str:
     return "excluded" if sample.excluded else f"{sample.reviewed} of {sample.calls}"
+
+
+def _purity_text(profile: Profile | None) -> str:
+    if profile is None:
+        return ""
+    return unseen_text(profile) or f"Purity {purity_with_interval(profile.fit) or 'not estimable'}"
 
 
 class CaseToolBar(QToolBar):
@@ -47,7 +55,7 @@ class CaseToolBar(QToolBar):
         self.locus = LocusBox(document)
         self.fit, self.quality = _text_button(actions["pin"]), _text_button(actions["sample"])
         self.fit.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        self.fit.setToolTip("Set purity, ploidy or sex")
+        self.fit.setToolTip("Set purity, ploidy or sex. In brackets is the purity’s 95% interval")
         self.reviewed, self._bar = label(), QProgressBar(textVisible=False)
         self._bar.setAccessibleName("Calls reviewed")
         self._bar.setFixedSize(128, 4)
@@ -107,7 +115,7 @@ class CaseToolBar(QToolBar):
             )
             self.samples.setItemText(index, " ".join(name.split()))
         self.samples.setCurrentIndex(document.sample)
-        purity = "Purity not estimable" if sample.purity is None else f"Purity {sample.purity:.2f}"
+        purity = _purity_text(document.profile)
         ploidy = "" if sample.ploidy is None else f"   Ploidy {sample.ploidy:.2f}"
         by_hand = document.result.fit_origins[document.sample :][:1] not in ((), ("automatic",))
         self.fit.setText(

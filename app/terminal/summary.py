@@ -7,9 +7,11 @@ from app.terminal.streams import say, say_table, tell
 from core.case import Case, summarize
 from core.case.call_rows import call_rows
 from core.case.exclusion import exclusion_text
+from core.case.fit_wording import borrowed_text, purity_text, purity_with_interval, unseen_text
 from core.case.summary import SampleSummary
 from core.case.wording import counted
 from core.coverage.tumor_only import limits
+from core.model.fit import Fit
 
 _CALLS_SHOWN = 5
 
@@ -30,7 +32,11 @@ def print_case(path: Path) -> None:
     if not result.profiles:
         return
     say()
-    say_table([SAMPLE_HEADINGS, *map(sample_cells, summary.samples)])
+    fits = (profile.fit for profile in result.profiles)
+    say_table([SAMPLE_HEADINGS, *map(sample_cells, summary.samples, fits)])
+    for sample, profile in zip(summary.samples, result.profiles, strict=True):
+        for text in filter(None, (unseen_text(profile), borrowed_text(profile, result.samples))):
+            say(f"{sample.name}: {text}.")
     for index, sample in enumerate(summary.samples):
         if calls := [call for call in call_rows(result, index) if call.in_queue]:
             calls.sort(key=lambda call: bool(call.doubt or call.immune_locus))
@@ -44,8 +50,11 @@ def print_case(path: Path) -> None:
 SAMPLE_HEADINGS = ("sample", "purity", "ploidy", "calls", "QC")
 
 
-def sample_cells(sample: SampleSummary) -> Sequence[str]:
-    purity = "-" if sample.purity is None else f"{sample.purity:.2f}"
+def sample_cells(sample: SampleSummary, fit: Fit | None = None) -> Sequence[str]:
+    """The sample's `fit` adds the purity's interval."""
+    purity = "-"
+    if sample.purity is not None:
+        purity = purity_with_interval(fit, "-") if fit else purity_text(sample.purity)
     ploidy = "-" if sample.ploidy is None else f"{sample.ploidy:.2f}{' doubled' if sample.doubled else ''}"
     calls = "excluded" if sample.excluded else str(sample.calls)
     return sample.name, purity, ploidy, calls, ", ".join(each.code for each in sample.qc) or "ok"

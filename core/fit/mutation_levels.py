@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import bdtr, bdtrc, gammaln
 
-from core.base.arrays import Floats, Records
+from core.base.arrays import Floats, Ints, Records
 from core.fit.mutation_mixture import LEVEL_STEP, LEVELS
 from core.model.mutation_reads import MIN_VOTING_READS, MutationReads
 from core.model.read_errors import LOST_ALLELE_FRACTION
@@ -81,11 +81,16 @@ def voters(segments: Segments, mutations: MutationReads) -> Records:
     maf_error = np.where(single, 0.0, segments.maf_error)[row]
     found["level_error"] = found["ratio"] * np.hypot(maf_error, segments.log2_error[row] * np.log(2) / 2)
     if not mutations.matched:
-        lowest = np.where(single[row], 1.0, found["maf"])
-        error = np.sqrt(lowest * (1 - lowest) / depth + INHERITED_SCATTER**2)
-        found["max_alt"] = np.floor((lowest - INHERITED_ERRORS * error) * depth)
+        found["max_alt"] = np.floor(inherited_from(np.where(single[row], 1.0, found["maf"]), depth) * depth)
     found = found[(found["alt"] >= found["min_alt"]) & (found["alt"] <= found["max_alt"])]
     return found[np.argsort(found["alt"] / found["depth"] * found["ratio"], kind="stable")]
+
+
+def inherited_from(lowest: Floats, depth: Ints) -> Floats:
+    """The allele fraction from which a variant may be one of those inherited, which lie at `lowest`."""
+    return np.asarray(
+        lowest - INHERITED_ERRORS * np.sqrt(lowest * (1 - lowest) / depth + INHERITED_SCATTER**2)
+    )
 
 
 def thinned(found: Records) -> Records:

@@ -12,6 +12,7 @@ from app.state.document import Document
 from app.style import theme
 from app.style.widgets import column
 from core.case.exclusion import exclusion_text
+from core.case.fit_wording import borrowed_text, interval_text, probability_text, purity_text, unseen_text
 from core.case.wording import percent
 from core.coverage.tumor_only import limits
 from core.model.profile import Profile
@@ -23,6 +24,15 @@ ORIGINS = {
     "pinned": "Pinned by hand",
     "anchored": "Anchored by hand on a 1+1 segment",
 }
+
+
+def _purity_text(profile: Profile) -> str:
+    fit = profile.fit
+    if fit.purity is None:
+        return unseen_text(profile) or "Not estimable"
+    if interval := interval_text(fit, " to "):
+        return f"{purity_text(fit.purity)} (95% interval {interval})"
+    return with_error(fit.purity, fit.purity_error or None)
 
 
 class SamplePanel(QWidget):
@@ -72,11 +82,14 @@ class SamplePanel(QWidget):
 
     def _fit_facts(self, profile: Profile) -> Iterator[Fact]:
         result, fit = self._document.result, profile.fit
-        yield Fact("Purity", with_error(fit.purity, fit.purity_error or None) or "Not estimable")
+        yield Fact("Purity", _purity_text(profile))
+        yield Fact("Faint", borrowed_text(profile, result.samples))
         yield Fact(
             "Ploidy",
             (with_error(fit.ploidy, None) or "Not estimable") + (", genome doubled" if fit.doubled else ""),
         )
+        if fit.probability is not None and fit.purity is not None and len(profile.rivals) > 1:
+            yield Fact("Probability", f"{probability_text(fit.probability)} for this fit, against its rivals")
         yield Fact("Fit", "Not to be trusted while the sample is excluded" * profile.excluded, "warn")
         yield Fact("Manual", ORIGINS[result.fit_origins[profile.sample]], "warn")
         yield Fact(

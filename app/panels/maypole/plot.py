@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QToolTip
 from app.panels.canvas import Frame, Layer, arrowhead, frame_of, new_axis, new_box, pen, polygon, style_axis
 from app.panels.marks import Marks, inks
 from app.panels.maypole.drag import DragRefitter
-from app.panels.maypole.ribbons import draw_ribbons
+from app.panels.maypole.ribbons import draw_labels, draw_ribbons
 from app.state.document import Document
 from app.state.selection import Selection
 from app.style import theme
@@ -41,7 +41,8 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self._pressed: tuple[float, float] | None = None  # the pointer's x, and the shift then
         self._dragging = False
         self._ribbons: tuple[object, QPicture] | None = None  # as last drawn, and what for
-        self.setMinimumSize(240, 110)
+        self._labels: tuple[object, QPicture] | None = None
+        self.setMinimumSize(220, 110)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Maypole. The left and right arrows shift the ploidy, and Enter keeps it")
         for signal in (document.result_changed, document.sample_changed, theme.scheme().changed):
@@ -63,7 +64,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self._redraw()
 
     def _redraw(self) -> None:
-        self._marks = Marks.of(self.document, self.document.sample)
+        self._marks, self._labels = Marks.of(self.document, self.document.sample), None
         self.viewport().update()
 
     def _dots(self, frame: Frame) -> tuple[Floats, Floats]:
@@ -110,6 +111,12 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
                 painter.drawPoints(polygon(x[alike], y[alike]))
             for row in np.flatnonzero(these & (x != free_x)):
                 arrowhead(painter, x[row], y[row], np.sign(free_x[row] - x[row]), 0, color)
+        if self._labels is None or self._labels[0] != key:
+            self._labels = key, QPicture()
+            with QPainter(self._labels[1]) as recorder:
+                recorder.setFont(painter.font())
+                draw_labels(recorder, frame, profile.fit, x, y)
+        painter.drawPicture(0, 0, self._labels[1])
         painter.setPen(pen(colors.accent, 2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for row in np.flatnonzero(marks.picked & np.isfinite(x)):

@@ -1,9 +1,7 @@
 """The maypole's ribbons: where a genotype lies as the share of cells that carry it grows."""
 
-from dataclasses import replace
-
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from app.panels.canvas import CENTER, Frame, pen, polygon, write
@@ -14,6 +12,10 @@ from core.model.fit import Fit
 GENOTYPES = ((1, 0), (2, 0), (2, 1), (0, 0), (2, 2), (3, 1), (3, 0))  # the first get their labels first
 AFTER_DOUBLING = ((2, 1), (3, 2), (3, 1), (2, 0), (4, 2), (3, 3))
 MARKS = np.array([0.25, 0.5, 0.75])
+RING, LABEL_WIDTH, LABEL_HEIGHT = 7, 24, 12  # pixels
+# Where a label may stand from its ring, the best first. Across is away from the pole.
+LABEL_PLACES = ((20, 0), (0, 14), (0, -14), (17, 12), (17, -12), (-20, 0), (-17, 12), (-17, -12))
+FAINT_SHARE = 0.7  # where a ribbon is labelled if its ring is lost in the pole
 
 
 def locus(
@@ -25,8 +27,8 @@ def locus(
     return np.log2(copies / 2), np.where(major == minor, 0.5, (rest + share * minor) / copies)
 
 
-def _color(major: int, minor: int, fit: Fit) -> str:
-    colors, baseline = theme.current(), 4 if fit.doubled else 2
+def genotype_color(major: int, minor: int, doubled: bool) -> str:
+    colors, baseline = theme.current(), 4 if doubled else 2
     if major + minor == baseline:
         return colors.muted if major == minor else colors.loh
     return colors.loss if major + minor < baseline else colors.gain
@@ -36,9 +38,8 @@ def draw_ribbons(painter: QPainter, frame: Frame, fit: Fit) -> None:
     """Each is strong up to the tumour's purity, where a ring marks a change that every tumour cell has."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     purity = fit.purity or 1.0
-    extra = [each for each in AFTER_DOUBLING if each not in GENOTYPES] if fit.doubled else []
-    for major, minor in (*GENOTYPES, *extra):
-        color = _color(major, minor, fit)
+    for major, minor in _genotypes(fit):
+        color = genotype_color(major, minor, fit.doubled)
         _ribbon(painter, frame, major, minor, np.linspace(0, purity, 24), theme.faded(color, 0.24))
         _ribbon(painter, frame, major, minor, np.linspace(purity, 1, 10), theme.faded(color, 0.07))
         painter.setPen(Qt.PenStyle.NoPen)
@@ -49,11 +50,63 @@ def draw_ribbons(painter: QPainter, frame: Frame, fit: Fit) -> None:
         share = np.linspace(0, purity, 12)
         for major, minor in AFTER_DOUBLING:
             x, y = locus(major, minor, share, purity - share)
-            painter.setPen(pen(theme.faded(_color(major, minor, fit), 0.6), 1, Qt.PenStyle.DotLine))
+            painter.setPen(
+                pen(theme.faded(genotype_color(major, minor, fit.doubled), 0.6), 1, Qt.PenStyle.DotLine)
+            )
             painter.drawPolyline(polygon(frame.x(x), frame.y(y)))
-    taken: list[QRectF] = []
-    for major, minor in (*GENOTYPES, *extra):
-        _mark_clonal(painter, frame, major, minor, replace(fit, purity=purity), taken)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for major, minor in _genotypes(fit):
+        ring = _point(frame, major, minor, purity)
+        radius = min(RING, _from_pole(frame, ring) / 2)
+        painter.setPen(pen(genotype_color(major, minor, fit.doubled)))
+        painter.drawEllipse(ring, radius, radius)
+
+
+def draw_labels(painter: QPainter, frame: Frame, fit: Fit, x: Floats, y: Floats) -> None:
+    """Over the dots at these pixels. Each stands beside its ring, where it hides the fewest."""
+    genotypes, colors, purity = _genotypes(fit), theme.current(), fit.purity or 1.0
+    rings = [_point(frame, major, minor, purity) for major, minor in genotypes]
+    taken = [QRectF(ring.x() - 5, ring.y() - 5, 10, 10) for ring in rings]
+    for (major, minor), ring in zip(genotypes, rings, strict=True):
+        if _from_pole(frame, ring) < 2 * RING:
+            ring = _point(frame, major, minor, max(FAINT_SHARE, purity))
+        if not 0 < ring.x() < frame.width and major != minor:
+            continue
+        side = 1 if major + minor >= 2 else -1
+        places = [
+            QRectF(0, 0, LABEL_WIDTH, LABEL_HEIGHT).translated(
+                min(max(ring.x() + side * dx - LABEL_WIDTH / 2, 1), frame.width - LABEL_WIDTH - 1),
+                max(ring.y() + dy - LABEL_HEIGHT / 2, 0),
+            )
+            for dx, dy in (((0, -14),) if major == minor else ()) + LABEL_PLACES
+        ]
+        free = [each for each in places if frame.rect.contains(each) and not any(map(each.intersects, taken))]
+        if free:
+            taken.append(place := min(free, key=lambda each: _dots_under(each, x, y)))
+            if _dots_under(place, x, y):
+                painter.fillRect(place, theme.faded(colors.surface, 0.7))
+            color = theme.blend(genotype_color(major, minor, fit.doubled), colors.text, 0.8)
+            write(painter, place.center().x(), place.center().y(), f"{major}+{minor}", color, CENTER)
+
+
+def _genotypes(fit: Fit) -> list[tuple[int, int]]:
+    return list(dict.fromkeys(GENOTYPES + AFTER_DOUBLING if fit.doubled else GENOTYPES))
+
+
+def _point(frame: Frame, major: int, minor: int, share: float) -> QPointF:
+    log2, maf = locus(major, minor, np.array(share))
+    return QPointF(float(frame.x(log2)), float(frame.y(maf)))
+
+
+def _from_pole(frame: Frame, point: QPointF) -> float:
+    return QLineF(point, QPointF(frame.x(0), frame.y(0.5))).length()
+
+
+def _dots_under(place: QRectF, x: Floats, y: Floats) -> int:
+    middle = place.center()
+    return int(
+        np.sum((abs(x - middle.x()) < LABEL_WIDTH / 2 + 2) & (abs(y - middle.y()) < LABEL_HEIGHT / 2 + 2))
+    )
 
 
 def _ribbon(painter: QPainter, frame: Frame, major: int, minor: int, share: Floats, color: QColor) -> None:
@@ -68,25 +121,3 @@ def _ribbon(painter: QPainter, frame: Frame, major: int, minor: int, share: Floa
     painter.drawPolygon(
         polygon(np.r_[x - dy * half, (x + dy * half)[::-1]], np.r_[y + dx * half, (y - dx * half)[::-1]])
     )
-
-
-def _mark_clonal(
-    painter: QPainter, frame: Frame, major: int, minor: int, fit: Fit, taken: list[QRectF]
-) -> None:
-    log2, maf = locus(major, minor, np.array(fit.purity))
-    x, y, color = float(frame.x(log2)), float(frame.y(maf)), _color(major, minor, fit)
-    if 0 < x < frame.width:
-        painter.setPen(pen(color))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawEllipse(QPointF(x, y), 7, 7)
-    elif major != minor:
-        return
-    for dx, dy in ((0, -14),) if major == minor else ((-20 if log2 < 0 else 20, 2), (0, 14)):
-        at_x, at_y = min(max(x + dx, 13), frame.width - 13), max(y + dy, 5.5)
-        room = QRectF(at_x - 11, at_y - 5, 22, 10)
-        if frame.rect.contains(room) and not any(room.intersects(other) for other in taken):
-            write(
-                painter, at_x, at_y, f"{major}+{minor}", theme.blend(color, theme.current().text, 0.8), CENTER
-            )
-            taken.append(room)
-            return
