@@ -42,7 +42,7 @@ MAX_ALT_READS = 200  # judgement: beyond it that scatter is all, so deeper count
 INHERITED_ERRORS, INHERITED_SCATTER = 3.0, 0.03
 # Judgement: this share of inherited variants map badly, and their log fractions scatter by so much.
 BIASED_SHARE, BIASED_SCATTER = 0.15, 0.3
-NOISE_FRACTIONS = (0.01, 0.08)  # judgement: where damaged bases and misread ones pass a caller
+MAX_NOISE = 0.08  # judgement: the fraction up to which damaged bases and misread ones pass a caller
 # Judgement: beside a matched normal, the shares that are inherited after all, and that lie anywhere.
 LEAKED_SHARE, STRAY_SHARE = 0.015, 0.02
 MIN_SEEN = 1e-4  # judgement: a level that a caller would find more rarely explains nothing
@@ -82,8 +82,9 @@ def voters(segments: Segments, mutations: MutationReads) -> Records:
     found["level_error"] = found["ratio"] * np.hypot(maf_error, segments.log2_error[row] * np.log(2) / 2)
     if not mutations.matched:
         found["max_alt"] = np.floor(inherited_from(np.where(single[row], 1.0, found["maf"]), depth) * depth)
-    found = found[(found["alt"] >= found["min_alt"]) & (found["alt"] <= found["max_alt"])]
-    return found[np.argsort(found["alt"] / found["depth"] * found["ratio"], kind="stable")]
+    level = alt / depth * found["ratio"]
+    kept = (alt >= found["min_alt"]) & (alt <= found["max_alt"]) & (level > LEVELS[0]) & (level < LEVELS[-1])
+    return found[kept][np.argsort(level[kept], kind="stable")]
 
 
 def inherited_from(lowest: Floats, depth: Ints) -> Floats:
@@ -115,9 +116,9 @@ def _likelihoods(packed: bytes, matched: bool) -> Likelihoods:
         """Over the levels, which are even in the logarithm."""
         return np.asarray((weight * reads).sum(axis=0) / ((weight * seen).sum(axis=0) + 1e-300))
 
-    possible = (fraction >= NOISE_FRACTIONS[0]) & (fraction <= 1)
+    possible = fraction <= 1
     anywhere, falling, steep = (spread(possible * fraction**power) for power in (1.0, 0.0, -1.0))
-    noise = spread(possible * (fraction <= NOISE_FRACTIONS[1]))
+    noise = spread(1.0 * (fraction <= MAX_NOISE))
     inherited = spread(_near(fraction, found["maf"]) + _near(fraction, 1 - found["maf"]) + _near(fraction, 1))
     leaked = LEAKED_SHARE
     if matched:

@@ -122,6 +122,20 @@ def test_a_fit_that_the_snvs_exceed_or_never_reach_is_contradicted():
     assert votes.contradiction(right) is None
 
 
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(
+    st.lists(st.tuples(st.integers(0, 23), st.integers(0, 10**5), st.integers(0, 10**5)), max_size=12),
+    st.booleans(),
+)
+def test_any_counts_give_finite_scores_at_any_fit(rows, matched):
+    contig, alt, ref = np.array(sorted(rows), int).reshape(-1, 3).T
+    mutations = MutationReads(contig, contig + 5, alt, alt + ref, matched)
+    votes = MutationVotes.of(segments_of(tumor(1.0, [((1, 0),), ((30, 1),), ((2, 0),)])), mutations)
+    purity, shift = (each.ravel() for each in np.meshgrid([0.005, 0.3, 1.0], [-3.0, 0.0, 4.0]))
+    assert np.isfinite(votes.log_scores(purity, shift)).all()
+    assert 0 <= votes.exceeding(Fit(0.01, 2.0, 0.0, False, 1.0)) <= 1
+
+
 def plain_mixture(parts, stray, stray_share, weight, priors):
     def loss(free):
         early, shares = expit(free[0]), softmax(free[1:])
