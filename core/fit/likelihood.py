@@ -58,6 +58,8 @@ CALL = np.dtype(
         ("misfit", float),  # errors from the genotype's nearest point
         ("probability", float),
         ("baseline_distance", float),  # errors from no change at all
+        ("nearest", float),  # errors from the nearest hypothesis of all
+        ("evidence", float),  # the sum of all weights, over that one's likelihood
         ("rival_major", int),
         ("rival_minor", int),
         ("rival_cell_fraction", float),
@@ -320,6 +322,7 @@ def call_segments(
         _pool_alike(hypotheses, segment.rms_imbalance_error > 0)
         _choose(calls[i], hypotheses, total, purity)
         calls[i].baseline_distance = math.sqrt(clonal[0].chi_square)
+        calls[i].nearest, calls[i].evidence = math.sqrt(least), total
     return calls, posterior
 
 
