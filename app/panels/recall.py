@@ -1,4 +1,4 @@
-"""What could have been missed: how often an event of each size and cell fraction would be called."""
+"""What could have been missed: how often a true event of each size and cell fraction would be found."""
 
 from typing import TYPE_CHECKING
 
@@ -46,7 +46,7 @@ class RecallPlot(HeatMap):
         sizes = [(i + 0.5, name) for i, name in enumerate(table.size_names)][:: 1 if width > 48 else 2]
         fractions = [(j + 0.5, f"{share:.0%}") for j, share in enumerate(table.cell_fraction)]
         draw_axes(painter, frame, ("Size", sizes), ("Cells", fractions[:: -1 if height > 15 else -3]))
-        draw_key(painter, frame, "called correctly: never", "always")
+        draw_key(painter, frame, "true changes found: none", "all")
         painter.setPen(pen(colors.text, 1.5))
         painter.drawLines(self._reliable_edge(frame, table))
 
@@ -64,17 +64,17 @@ class RecallPlot(HeatMap):
         j = min(int(self.frame.value_y(y) * len(table.cell_fraction)), len(table.cell_fraction) - 1)
         return (
             f"{table.kinds[self.kind]}, {table.size_names[i]}, in {table.cell_fraction[j]:.0%} of cells\n"
-            f"Seen {table.found[self.kind, i, j]:.0%} of the time, and called correctly "
-            f"{table.recall[self.kind, i, j]:.0%}"
+            f"Of true changes like this, {table.found[self.kind, i, j]:.0%} would be seen, and "
+            f"{table.recall[self.kind, i, j]:.0%} with the right copies and share"
         )
 
 
 class RecallPanel(QWidget):
     HELP = (
-        "What could have been missed. Events of each size and share of the cells were simulated at this "
-        "sample's depth and noise, and called again. The deeper the shade, the more often both the copies "
-        "and the cell fraction came back. Above the line, nine in ten were at least seen; below it, the "
-        "lack of a call is no evidence that nothing happened."
+        "What could have been missed: the sensitivity, not the chance that a call is right. Events of each "
+        "size and share of the cells were simulated at this sample's depth and noise, and called again. The "
+        "deeper the shade, the more often both the copies and the cell fraction came back. Above the line, "
+        "nine in ten were at least seen; below it, the lack of a call is no evidence that nothing happened."
     )
 
     def __init__(self, document: Document) -> None:

@@ -49,7 +49,10 @@ def _facts(reviewed: Reviewed) -> Iterator[tuple[str, str]]:
     settings = result.settings
     if result.profiles:
         fit = "Purity, ploidy and calls are fitted together on superFreq's maypole"
-        yield "Copy number", f"{_METHODS[settings.method]}. {fit}, with recall rates after OncoSNP-SEQ2."
+        yield (
+            "Copy number",
+            f"{_METHODS[settings.method]}. {fit}. Sensitivity (recall) is simulated after OncoSNP-SEQ2.",
+        )
     if len(result.variants.svs):
         yield "SVs", "Allele fractions from normal, discordant and clipped pairs, after BreakDown."
     yield (

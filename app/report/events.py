@@ -15,7 +15,7 @@ from core.case.call_rows import Call, doubling_row, queue_order
 from core.case.gene_view import counts_as_somatic, may_harm
 from core.case.listed_genes import listed_genes
 from core.case.variant_rows import SnvRow, SvRow
-from core.case.wording import counted, locus_text, percent, size_text
+from core.case.wording import confidence_text, counted, locus_text, percent, size_text
 from core.export.gene_findings import Event, doubt_text
 from core.export.iscn import iscn_order, iscn_text
 from core.export.reviewed import Reviewed
@@ -23,6 +23,11 @@ from core.export.reviewed import Reviewed
 LISTED_VARIANTS, PLAIN_SNVS = 100, 25  # besides those with a note; the other exports hold them all
 NAMED_SAMPLES = 4
 FOCAL_HEIGHT, MIN_CONTEXT = 156, 50_000
+_CONFIDENCE = (
+    "Confidence is the chance that the copies are right, allowing for artefacts and for other fits; under "
+    "90% a call is doubtful."
+)
+_MARKS = "Doubtful: the data fit poorly, or fit another reading. Low recall: such a change is often missed."
 _CLONE, _REVIEW = Column("Clone", 48), Column("Review", 68)
 
 
@@ -39,14 +44,15 @@ def _left_out(flow: Flow, counts: dict[str, int]) -> None:
 
 
 def add_calls(flow: Flow, reviewed: Reviewed) -> None:
+    rated = any(call.confidence is not None for calls in reviewed.segments.values() for call in calls)
     flow.heading(
         "Copy-number calls",
         "Copies are major + minor in the cells that carry the change; shares are of all cells, normal ones "
-        "included. Doubtful: the data fit poorly, or fit another reading. Low recall: such "
-        "an event is often miscalled.",
+        f"included. {_CONFIDENCE if rated else _MARKS}",
         keep=100,
     )
-    columns = Column("Call"), Column("Place", 164), Column("Size", 44), Column("Copies", 40)
+    columns = [Column("Call"), Column("Place", 150), Column("Size", 44), Column("Copies", 40)]
+    columns += [Column("Confidence", 58)] * rated
     for sample, segments in reviewed.segments.items():
         doubling = doubling_row(reviewed.result, sample)
         calls = sorted([call for call in (doubling, *segments) if call and call.listed], key=queue_order)
@@ -54,7 +60,7 @@ def add_calls(flow: Flow, reviewed: Reviewed) -> None:
             flow.subheading(f"{reviewed.result.samples[sample]}: excluded", 20)
             flow.text(f"Not listed: {counted(len(calls), 'change')}, none of which can be trusted.", CAPTION)
             continue
-        rows = [_call_row(reviewed, call) for call in calls if call.status != "rejected"]
+        rows = [_call_row(reviewed, call, rated) for call in calls if call.status != "rejected"]
         untold = sum(call.too_few_reads and call.status != "rejected" for call in calls)
         title = f"{reviewed.result.samples[sample]}: {counted(len(rows) - untold, 'call')}"
         flow.subheading(
@@ -64,15 +70,16 @@ def add_calls(flow: Flow, reviewed: Reviewed) -> None:
         _left_out(flow, {"rejected": len(calls) - len(rows)})
 
 
-def _call_row(reviewed: Reviewed, call: Call) -> Row:
+def _call_row(reviewed: Reviewed, call: Call, rated: bool) -> Row:
     genome = reviewed.result.genome
     place = "" if call.is_doubling else locus_text(genome, call.contig, call.start, call.end)
     size = size_text(call.size) if call.size and genome.positioned else ""
     cells = (
-        call.sentence + ("" if call.too_few_reads else doubt_text([call])),
+        call.sentence + ("" if call.too_few_reads else doubt_text([call], reviewed.result.samples)),
         (place, CAPTION),
         size,
         call.copies,
+        *["" if call.confidence is None else confidence_text(call.confidence)] * rated,
         call.clone_name,
         review_cell([call]) if call.in_queue or not call.too_few_reads else "No call",
     )

@@ -15,8 +15,20 @@ from core.case.unmeasured import Gaps, gaps_over, lies_in_gap
 from core.case.wording import Effect
 from core.genome import Contig, Genome, band_range, genes_in
 from core.genome.immune_loci import locus_holding
-from core.model.fit import DOUBT_MARKS, DOUBT_REASONS, EVENT_TYPES, UNKNOWN, Doubt, Fit
+from core.model.fit import (
+    CONFIDENCE_DIGITS,
+    DOUBT_MARKS,
+    DOUBT_REASONS,
+    EVENT_TYPES,
+    IF_EXCLUDED,
+    MAX_CONFIDENCE,
+    UNKNOWN,
+    Doubt,
+    Fit,
+    doubt_level,
+)
 from core.model.lineage import Item
+from core.model.profile import Profile
 
 FOCAL_BASES = 10_000_000  # judgement: a shorter change points at its genes
 
@@ -136,6 +148,11 @@ class Call:
         return self.recall is not None and self.recall < RELIABLE_RECALL
 
     @property
+    def marked_low_recall(self) -> bool:
+        """In a case from before calls had a confidence, a low recall stood in for one."""
+        return self.confidence is None and self.low_recall
+
+    @property
     def focal(self) -> bool:
         return 0 < self.size <= FOCAL_BASES
 
@@ -184,7 +201,7 @@ def queue_order(call: Call) -> tuple[int, int, int]:
     reasons = (
         bool(call.cancer_genes) and call.effect in ("amplification", "deletion"),
         call.is_doubling,
-        bool(call.doubt) or call.low_recall,
+        bool(call.doubt) or call.marked_low_recall,
         bool(call.cancer_genes),
         True,
     )
@@ -210,13 +227,25 @@ def doubling_row(result: Result, sample: int) -> Call | None:
         listed=True,
         in_queue=(fit.doubled or status != UNREVIEWED) and not excluded,
         excluded=excluded,
-        doubt=DOUBT_MARKS[-1] * excluded,
-        doubt_reasons=(DOUBT_REASONS[Doubt.EXCLUDED],) * excluded,
+        **_doubling_confidence(result.profiles[sample]),
         note=note,
         earlier=tuple(_as_decided(each.status, each.sentence) for each in earlier),
         **(_doubled_state(fit.purity, fit.purity_error) if fit.doubled else {"type": "normal"}),
         **clone_fields(result, item),
     )
+
+
+def _doubling_confidence(profile: Profile) -> dict[str, Any]:
+    """The summed probability of the doubled fits. None for a fit that the reviewer set."""
+    fit, reasons, confidence = profile.fit, Doubt.EXCLUDED * profile.excluded, None
+    level = (len(DOUBT_MARKS) - 1) * profile.excluded
+    if fit.doubled and fit.probability is not None and fit in profile.rivals[:1]:
+        summed = MAX_CONFIDENCE * sum(each.probability or 0.0 for each in profile.rivals if each.doubled)
+        reasons |= Doubt.OTHER_FIT * bool(doubt_level(round(summed, CONFIDENCE_DIGITS)))
+        confidence = round(summed * (IF_EXCLUDED if profile.excluded else 1.0), CONFIDENCE_DIGITS)
+        level = int(doubt_level(confidence))
+    words = tuple(DOUBT_REASONS[each] for each in Doubt(reasons))
+    return {"confidence": confidence, "doubt": DOUBT_MARKS[level], "doubt_reasons": words}
 
 
 def _doubled_state(purity: float | None, error: float) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from core.base.arrays import Ints
 from core.model.cell_fractions import SAME_DECISION
+from core.model.fit import EVENT_TYPES
 from core.model.profile import Profile
 
 Status = Literal["unreviewed", "accepted", "rejected", "changed"]
@@ -37,7 +38,9 @@ class Claim:
 
     def stands_in(self, now: "Claim") -> bool:
         same = self.span == now.span and self.state == now.state
-        return same and same_fraction(self.cell_fraction, now.cell_fraction)
+        # An older case gave no cell fraction to a doubled sample's 1+1, so none was decided on.
+        unsaid = self.cell_fraction is None and EVENT_TYPES[self.state[0]] == "normal"
+        return same and (unsaid or same_fraction(self.cell_fraction, now.cell_fraction))
 
 
 @dataclass(frozen=True)

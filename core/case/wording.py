@@ -5,6 +5,7 @@ from typing import Literal
 
 from core.genome import Genome, band_range, centromere
 from core.genome.immune_loci import ImmuneLocus
+from core.model.fit import amplified_from
 
 Effect = Literal["amplification", "gain", "loh", "imbalance", "loss", "deletion", "unchanged", "doubling"]
 EFFECT_NAMES: dict[Effect, str] = {
@@ -17,7 +18,6 @@ EFFECT_NAMES: dict[Effect, str] = {
     "unchanged": "Unchanged",
     "doubling": "Genome doubling",
 }
-AMPLIFIED, AMPLIFIED_IF_DOUBLED = 5, 9  # copies from which a gain is an amplification, as in COSMIC
 WHOLE_ARM = 0.85  # judgement: data never reach an arm's very ends, least of all an exome's
 SLIVER_OF_ARM = 0.1  # judgement: a change that reaches less far into an arm is not named after it
 NAMED_GENES = 3
@@ -35,7 +35,7 @@ def effect_of(event_type: str, total: int | None, minor: int | None, germline: i
     if total == baseline:
         return "unchanged" if germline < 2 or minor in (None, total / 2) else "imbalance" if minor else "loh"
     if total > baseline:
-        return "amplification" if total >= (AMPLIFIED_IF_DOUBLED if doubled else AMPLIFIED) else "gain"
+        return "amplification" if total >= amplified_from(doubled) else "gain"
     return "loss" if total else "deletion"
 
 
@@ -68,6 +68,11 @@ def size_text(bases: int) -> str:
 
 def percent(fraction: float) -> str:
     return "under 1%" if 0 < fraction < 0.005 else f"{fraction:.0%}"
+
+
+def confidence_text(confidence: float) -> str:
+    """Rounded down, so that it never reads 100%, nor 90% beside a "?"."""
+    return f"{int(round(confidence * 100, 6))}%" if confidence >= 0.01 else "under 1%"
 
 
 def counted(number: int, noun: str) -> str:

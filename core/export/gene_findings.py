@@ -41,9 +41,12 @@ def review_text(events: Sequence[Event]) -> str:
     return word + ", manual" * any(event.manual for event in events)
 
 
-def doubt_text(calls: Sequence[Call]) -> str:
-    words = ["doubtful"] * any(call.doubt for call in calls) + ["low recall"] * any(
-        call.low_recall for call in calls
+def doubt_text(calls: Sequence[Call], samples: Sequence[str]) -> str:
+    """One change in several biopsies is doubtful only in those that are named, unless it is in all."""
+    doubted = sorted({call.sample for call in calls if call.doubt})
+    where = "" if all(call.doubt for call in calls) else f" in {', '.join(samples[each] for each in doubted)}"
+    words = [f"doubtful{where}"] * bool(doubted) + ["low recall"] * any(
+        call.marked_low_recall for call in calls
     )
     return f" ({', '.join(words)})" if words else ""
 
@@ -79,7 +82,12 @@ def _of_calls(reviewed: Reviewed) -> Iterator[GeneFinding]:
         }
         unsure = rank and all(call.doubt and call.status != "accepted" for call in calls)
         yield GeneFinding(
-            max(rank, 4) if unsure else rank, genes, change, shares, tuple(calls), doubt_text(calls)
+            max(rank, 4) if unsure else rank,
+            genes,
+            change,
+            shares,
+            tuple(calls),
+            doubt_text(calls, reviewed.result.samples),
         )
 
 

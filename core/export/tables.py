@@ -62,12 +62,13 @@ def sample_table(reviewed: Reviewed) -> Table:
             " ".join(f"{finding.code}: {finding.message}" for finding in summaries[sample].qc),
             result.is_excluded(sample),
             overruling(result, sample),
+            doubling.confidence if doubling else None,
         )
 
     header = (
         "sample purity ploidy doubled doubling_status doubling_note fit_origin sex fraction_altered "
         "loh_fraction scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc "
-        "excluded inclusion_reason"
+        "excluded inclusion_reason doubling_confidence"
     )
     return _table(header, map(row, reviewed.samples))
 
@@ -77,7 +78,7 @@ def segment_table(reviewed: Reviewed) -> Table:
         "chrom start end bands n_hets n_bins log2_ratio maf major_ratio minor_ratio type effect "
         "major minor total clonal_major clonal_minor clonal_total cell_fraction cell_fraction_error ccf "
         "doubt recall clone clone_name status manual cancer_genes sentence note id "
-        "excluded immune_locus too_few_reads"
+        "excluded immune_locus too_few_reads confidence"
     )
     calls = (call for calls in reviewed.segments.values() for call in calls)
     return _table(
@@ -110,10 +111,11 @@ def gene_table(reviewed: Reviewed) -> Table:
                     ",".join(snv.protein_change for snv in state.snvs if snv.protein_change),
                     ",".join(sv.name for sv in state.svs),
                     state.excluded,
+                    state.call.confidence if state.call and not state.too_few_reads else None,
                 )
 
     header = f"sample gene role chrom start end band {of_call} partial snvs protein_changes svs excluded"
-    return _table(header, rows())
+    return _table(f"{header} confidence", rows())
 
 
 def snv_table(reviewed: Reviewed) -> Table:

@@ -33,6 +33,12 @@ _INFO = (
     ("GERMLINE", "0", "Flag", "Inherited"),
     ("NORMAL_AD", "R", "Integer", "Fragments for each allele in the normal"),
     ("NORMAL_VAF", "1", "Float", "Junction copies relative to the diploid depth, in the normal"),
+    (
+        "CONFIDENCE",
+        "1",
+        "Float",
+        "The chance that a call's copies are right, artefacts and other fits allowed for",
+    ),
 )
 _FORMAT = (
     ("GT", "1", "String", "Genotype"),
@@ -135,6 +141,7 @@ def _copy_number(call: Call, samples: tuple[int, ...]) -> _Record:
     info += f"CN={','.join(map(str, changed))};" if changed else ""
     info += f"EFFECT={'doubling' if call.part_of_doubling else call.effect};{_review(call)}"
     info += (f";DOUBT={len(call.doubt)}" if call.doubt else "") + _genes(call.cancer_genes)
+    info += "" if call.confidence is None else f";CONFIDENCE={_number(call.confidence)}"
     own = ":".join([genotype, *map(_number, (call.total, call.cell_fraction, call.log2_ratio))])
     columns = "\t".join(own if sample == call.sample else "." for sample in samples)
     head = f"{escaped(call.id, ':|')}\tN\t{','.join(alleles)}"

@@ -99,6 +99,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
         "ploidy": profile.fit.ploidy if profile else None,
         "doubled": bool(profile and profile.fit.doubled),
         "doubling_status": doubling.status if doubling and shown else None,
+        "doubling_confidence": doubling.confidence if doubling else None,
         "doubling_note": doubling.note if doubling else "",
         "fit_origin": result.fit_origins[sample] if profile else None,
         "fits": [

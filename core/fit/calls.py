@@ -5,43 +5,36 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints, Records
-from core.fit.doubt import DOUBTFUL_MISFIT, SURE_CHANGE, doubts, is_short
-from core.fit.likelihood import (
-    CALL,
-    CALL_STEPS,
-    LONE_SUBCLONE,
-    SHARED_SUBCLONE,
-    call_segments,
-    genotype_chi_square,
-)
-from core.fit.observed import below_normal_cells, measured, observe
-from core.model.fit import EVENT_TYPES, UNKNOWN, Calls, Fit, ManualCopies
+from core.fit.confidence import confidence_of
+from core.fit.doubt import is_short
+from core.fit.genotypes import Genotypes, at_baseline, baseline_copies
+from core.fit.likelihood import CALL_STEPS, genotype_chi_square
+from core.fit.observed import measured
+from core.model.fit import EVENT_TYPES, UNKNOWN, Calls, Fit, ManualCopies, doubt_level
 from core.model.segments import Segments
 
 # Judgement: errors from balance at which a segment that is called balanced is still drawn as measured.
 IMBALANCED = 3.0
+OFF_RIBBON = 4.0  # errors from which a genotype does not fit; superFreq's program marks "?" from here
 
 
-def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> Calls:
-    """Without a purity, cells are all taken to be tumour, and every call is doubtful."""
+def call(
+    segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = (), rivals: Sequence[Fit] = ()
+) -> Calls:
+    """The confidence is summed over `rivals`, of which `fit` is the first. With none, the fit is given."""
     purity, germline = fit.purity or 1.0, segments.germline_copies
-    rows, observed, short = measured(segments), observe(segments), is_short(segments)
-    baseline = fit.baseline * (germline > 0), fit.baseline * (germline > 1)
-    best = _unmeasured(*baseline)
-    best[rows] = _with_shared_fractions(observed, ~short[rows], fit)
-    too_deep = short & below_normal_cells(segments, fit)
-    best[too_deep] = _unmeasured(*baseline)[too_deep]
+    fitted = Genotypes.of(segments, fit)
+    observed, best, baseline = fitted.observed, fitted.best.copy(), baseline_copies(segments, fit)
     by_hand = _set_by_hand(best, segments, observed, fit, manual)
 
     major, minor = best["major"], best["minor"]
-    kind = event_types(major, minor, germline)
-    at_baseline = (major == baseline[0]) & (minor == baseline[1])
-    fraction = np.where(at_baseline, purity, best["cell_fraction"])
-    sure_clonal = rows & ~at_baseline & ~by_hand & (fraction == purity) & ~short
-    purity_error = fit.purity_error * _birge_ratio(best["misfit"][sure_clonal])
+    kind, unchanged = event_types(major, minor, germline), at_baseline(segments, fit, best)
+    fraction = np.where(unchanged, purity, best["cell_fraction"])
+    long_clonal = measured(segments) & ~unchanged & ~by_hand & (fraction == purity) & ~is_short(segments)
+    purity_error = fit.purity_error * _birge_ratio(best["misfit"][long_clonal])
     error = np.hypot(np.nan_to_num(best["cell_fraction_error"]), purity_error * fraction / purity)
-    doubt, doubt_reasons = doubts(segments, too_deep, fit, best, fraction, error, at_baseline, by_hand)
-    unknown_fraction = kind == 0
+    confidence, doubt_reasons = confidence_of(fitted, best, by_hand, rivals)
+    unknown_fraction = unchanged & (kind == 0)
     if fit.purity is None:
         unknown_fraction |= fraction == purity  # that was assumed, not measured
 
@@ -51,10 +44,10 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
     ratios = _haplotype_ratios(2**log2_ratio, segments.log2_error * np.log(2), maf, maf_error, germline)
 
     # Where no ribbon fits, two events overlap, and the nearest whole copies are the better guess.
-    unfitted = (best["misfit"] > DOUBTFUL_MISFIT) & np.isfinite(ratios[0]) & ~by_hand
+    unfitted = (best["misfit"] > OFF_RIBBON) & np.isfinite(ratios[0]) & ~by_hand
     clonal = []
-    for called, unchanged, ratio in zip((major, minor), baseline, ratios[:2], strict=True):
-        copies = np.where(fraction > purity / 2, called, unchanged)
+    for called, before, ratio in zip((major, minor), baseline, ratios[:2], strict=True):
+        copies = np.where(fraction > purity / 2, called, before)
         copies[unfitted] = np.maximum(np.round((ratio[unfitted] - 1 + purity) / purity), 0)
         clonal.append(copies)
 
@@ -66,7 +59,7 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
 
     return Calls(
         type=kind,
-        at_baseline=at_baseline,
+        at_baseline=unchanged,
         major=split(major, total),
         minor=split(minor, total),
         total=total,
@@ -75,8 +68,8 @@ def call(segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = ()) -> C
         clonal_total=clonal_total,
         cell_fraction=np.where(unknown_fraction, np.nan, fraction),
         cell_fraction_error=np.where(unknown_fraction, np.nan, error),
-        confidence=np.where(at_baseline, np.nan, best["probability"]),
-        doubt=doubt,
+        confidence=confidence,
+        doubt=doubt_level(np.where(fitted.too_deep & ~by_hand, 0.0, confidence)),
         doubt_reasons=doubt_reasons,
         misfit=best["misfit"].copy(),
         log2_ratio=log2_ratio,
@@ -110,35 +103,12 @@ def event_types(major: Ints, minor: Ints, germline: Ints) -> Ints:
     return np.select(list(rules.values()), indices, EVENT_TYPES.index("unbalanced gain/loss"))
 
 
-def _unmeasured(major: Ints, minor: Ints) -> Records:
-    """Rows of CALL for segments that nothing is known of, which stay at the baseline."""
-    best = np.zeros(len(major), CALL)
-    for name in CALL.names or ():
-        best[name] = np.nan if CALL[name].kind == "f" else UNKNOWN
-    best["major"], best["minor"] = major, minor
-    return best
-
-
-def _with_shared_fractions(observed: Records, long: Bools, fit: Fit) -> Records:
-    """Call each segment twice: the second time, a cell fraction that other long segments have is favoured."""
-    under_fit = fit.purity or 1.0, fit.baseline, 2**-fit.shift
-    flat = np.full((len(observed), CALL_STEPS), 1 / CALL_STEPS)
-    weight = SHARED_SUBCLONE + LONE_SUBCLONE
-    calls, posterior = call_segments(observed, *under_fit, weight * flat)
-    again = posterior.sum(axis=1) > 1e-3  # the others are clonal, whatever is favoured
-    posterior *= (long & (calls["baseline_distance"] > SURE_CHANGE))[:, None]  # noise does not vote
-    others = np.maximum(posterior.sum(axis=0) - posterior, 0)
-    prior = (others + flat) / (others.sum(axis=1, keepdims=True) + 1)
-    calls[again] = call_segments(observed[again], *under_fit, weight * prior[again])[0]
-    return calls
-
-
 def _birge_ratio(misfits: Floats) -> float:
     """Birge's ratio: how far the clonal changes lie from their genotypes, against what their errors promise.
 
     Each has two coordinates. One more that keeps the promise holds the ratio near 1 where there are few.
     """
-    squares = np.minimum(misfits, DOUBTFUL_MISFIT) ** 2
+    squares = np.minimum(misfits, OFF_RIBBON) ** 2
     return float(np.sqrt((squares.sum() + 2) / (2 * len(squares) + 2)))
 
 
@@ -163,7 +133,7 @@ def _set_by_hand(
                     genotype_chi_square(segment, *genotype, c, purity, fit.baseline, scale) for c in fractions
                 ]
             # Clonal, unless the data show these very copies in fewer cells.
-            shown = chi.min() < min(DOUBTFUL_MISFIT**2, chi[0] - 4, chi[-1] - 4)
+            shown = chi.min() < min(OFF_RIBBON**2, chi[0] - 4, chi[-1] - 4)
             step = int(np.argmin(chi)) if shown else 0
             if genotype != (row["major"], row["minor"]):  # the fitted call becomes the rival
                 for name in ("major", "minor", "cell_fraction", "probability"):

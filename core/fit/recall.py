@@ -1,4 +1,6 @@
-"""Recall rates (Yau, OncoSNP-SEQ2): how often an event would be found, and called as what it is.
+"""Recall rates (Yau, OncoSNP-SEQ2): how often a true event would be found, and as what it is.
+
+That is a sensitivity. Whether a call is right is its confidence, which is another matter.
 
 An event's two measurements, depth ratio and allelic imbalance, are drawn again and again with the errors that
 this sample's depth and noise give a segment of its size. Each draw goes through the caller.
@@ -9,9 +11,9 @@ from functools import cache
 
 import numpy as np
 
-from core.base.arrays import Bools, Floats, Ints
-from core.fit.calls import call
-from core.fit.doubt import HIGH_COPIES, SURE_CHANGE
+from core.base.arrays import Bools, Floats, Ints, Records
+from core.fit.doubt import HIGH_COPIES
+from core.fit.genotypes import SURE_CHANGE, Genotypes, alike, at_baseline
 from core.fit.observed import imbalance_of, measured, observe, rms_imbalance
 from core.model.fit import UNKNOWN, Calls, Fit
 from core.model.read_errors import LOST_ALLELE_FRACTION
@@ -19,14 +21,13 @@ from core.model.segments import Segments
 
 RELIABLE_RECALL = 0.9  # OncoSNP-SEQ2's bar: a call under it is marked, and founds no clone
 FRACTION_TOLERANCE = 0.1  # one step of OncoSNP-SEQ2's prevalences; for a faint event, half its cell fraction
-AMPLIFIED_TOLERANCE = 0.25  # judgement: an amplification comes back if its copies are within this share
 DRAWS_A_SAMPLE = 6000  # judgement, for speed: shared among a sample's calls, which keeps an edit quick
 MIN_DRAWS, MAX_DRAWS = 20, 100  # judgement: for one call, which gives its rate in steps of 5% to 1%
 SEED = 2014  # judgement: any would do, if it never changes
 
 
 def recall_rates(segments: Segments, fit: Fit, calls: Calls) -> Floats:
-    """(segments,) NaN for type normal, and where nothing was measured."""
+    """(segments,) NaN without a cell fraction, and where nothing was measured."""
     rates = np.full(len(segments), np.nan)
     rows = np.flatnonzero(np.isfinite(calls.cell_fraction) & measured(segments))
     if len(rows):
@@ -77,7 +78,7 @@ class SimulatedEvents:
         for draw in range(n_draws):
             drawn, stands_out = self._drawn(points[(draw + turn) % n_draws])
             found += stands_out
-            recalled += stands_out & self._same(call(drawn, self.fit))
+            recalled += stands_out & self._same(Genotypes.of(drawn, self.fit).best)
         return found / n_draws, recalled / n_draws
 
     def _drawn(self, deviates: Floats) -> tuple[Segments, Bools]:
@@ -102,14 +103,15 @@ class SimulatedEvents:
         )
         return drawn, self.at_baseline | (departure >= self.least_errors)
 
-    def _same(self, calls: Calls) -> Bools:
-        total = self.major + self.minor
-        genotype = (calls.total == total) & ((calls.minor == self.minor) | (calls.minor == UNKNOWN))
-        genotype |= (np.minimum(total, calls.total) >= HIGH_COPIES) & (
-            np.abs(calls.total - total) <= AMPLIFIED_TOLERANCE * total
-        )
+    def _same(self, best: Records) -> Bools:
+        """`best` has a row of CALL for each. Without sites, only the total can be right or wrong."""
+        total, called = self.major + self.minor, best["major"] + best["minor"]
+        minor = np.where(self.segments.n_hets > 0, best["minor"], UNKNOWN)
+        genotype = alike(called, minor, total, self.minor, np.minimum(total, called) >= HIGH_COPIES)
+        unchanged = at_baseline(self.segments, self.fit, best)
+        fraction = np.where(unchanged, self.fit.purity or 1.0, best["cell_fraction"])
         tolerance = np.minimum(FRACTION_TOLERANCE, self.fraction / 2)
-        return np.asarray(genotype & (np.abs(calls.cell_fraction - self.fraction) <= tolerance))
+        return np.asarray(genotype & (np.abs(fraction - self.fraction) <= tolerance))
 
 
 @cache

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.fit.calls import call
 from core.fit.checks import fit_findings
-from core.fit.doubt import with_exclusion
+from core.fit.confidence import with_exclusion
 from core.fit.recall import recall_rates
 from core.fit.rivals import rival_fits
 from core.fit.search import FitSearch, relative
@@ -27,7 +27,8 @@ def with_recall(profile: Profile) -> Profile:
 
 
 def _called(profile: Profile, fit: Fit) -> Profile:
-    calls = call(profile.segments, fit, profile.manual)
+    """Only the automatic fit is open to doubt: any other is the reviewer's word."""
+    calls = call(profile.segments, fit, profile.manual, profile.rivals if fit in profile.rivals[:1] else ())
     profile = replace(profile, fit=fit, calls=with_exclusion(calls) if profile.excluded else calls)
     lasting = [finding for finding in profile.qc if finding.code not in FIT_CODES]
     return replace(profile, qc=ranked([*lasting, *fit_findings(profile)]))

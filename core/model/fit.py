@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntFlag, auto
 
+import numpy as np
+
 from core.base.arrays import Bools, Floats, Ints
 
 EVENT_TYPES = (
@@ -16,6 +18,16 @@ EVENT_TYPES = (
 )
 DOUBT_MARKS = ("", "?", "??")
 UNKNOWN = -1  # a number of copies that the data cannot tell
+# Judgement: the confidence under which a call gets "?", and "??", which is more likely wrong than right.
+SURE, UNLIKELY = 0.9, 0.5
+MAX_CONFIDENCE = 0.995  # judgement: the rest is for what no model foresees
+CONFIDENCE_DIGITS = 3  # no effect on results: so that no export rounds one across a mark's limit
+IF_EXCLUDED = 0.2  # judgement: the share of plain changes in an excluded sample that are the tumour's
+AMPLIFIED, AMPLIFIED_IF_DOUBLED = (
+    5,
+    9,
+)  # judgement: copies from which a gain is an amplification, as in COSMIC
+AMPLIFIED_TOLERANCE = 0.25  # judgement: an amplification is right if its total is within this share
 
 
 class Doubt(IntFlag):
@@ -23,7 +35,7 @@ class Doubt(IntFlag):
 
     NO_PURITY = auto()
     POOR_FIT = auto()
-    VAGUE_FRACTION = auto()
+    VAGUE_FRACTION = auto()  # only in a case from before calls had a confidence
     RIVAL_GENOTYPE = auto()
     FAINT = auto()
     SHORT = auto()
@@ -31,6 +43,7 @@ class Doubt(IntFlag):
     IMMUNE_LOCUS = auto()
     TOO_FEW_READS = auto()  # of a segment that is therefore no call
     EXCLUDED = auto()
+    OTHER_FIT = auto()
 
 
 DOUBT_REASONS = {
@@ -47,7 +60,17 @@ DOUBT_REASONS = {
         "purity is higher than fitted"
     ),
     Doubt.EXCLUDED: "the sample failed an identity check",
+    Doubt.OTHER_FIT: "another purity and ploidy are possible, and would give other copies",
 }
+
+
+def doubt_level(confidence: Floats | float) -> Ints:
+    """The index into DOUBT_MARKS. What has no confidence has no mark."""
+    return np.less(confidence, SURE).astype(np.int64) + np.less(confidence, UNLIKELY)
+
+
+def amplified_from(doubled: bool) -> int:
+    return AMPLIFIED_IF_DOUBLED if doubled else AMPLIFIED
 
 
 @dataclass(frozen=True)
@@ -94,7 +117,7 @@ class Calls:
     clonal_major: Ints  # copies in most tumour cells
     clonal_minor: Ints
     clonal_total: Ints
-    cell_fraction: Floats  # share of all cells; NaN for type normal
+    cell_fraction: Floats  # share of all cells; NaN where it is as in the germline and the baseline
     cell_fraction_error: Floats
     confidence: Floats  # the chance that a call's copies are right; NaN at the baseline, and in an older case
     doubt: Ints  # index into DOUBT_MARKS
@@ -111,7 +134,7 @@ class Calls:
     rival_minor: Ints
     rival_cell_fraction: Floats
     rival_probability: Floats
-    recall: Floats  # how often such an event would be called as it is; NaN for type normal
+    recall: Floats  # sensitivity: how often a true event like this is found as it is; NaN without a fraction
     manual: Bools  # copies were set by hand
 
 

@@ -12,7 +12,7 @@ from core.case.call_rows import Call, calls_at, finite
 from core.case.exclusion import sample_labels
 from core.case.unmeasured import gaps_over
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
-from core.case.wording import counted, locus_text, percent, size_text
+from core.case.wording import confidence_text, counted, locus_text, percent, size_text
 from core.model.fit import UNKNOWN
 from core.model.lineage import EVENT_KINDS
 from core.model.snvs import REASONS, Flag, flag_reasons
@@ -76,8 +76,8 @@ def _call(document: Document, call: Call) -> CardContent:
         warnings.append(
             f"{'Very doubtful' if call.doubt == '??' else 'Doubtful'}: {'; '.join(call.doubt_reasons)}."
         )
-    if call.low_recall and call.recall is not None and call.is_finding:
-        warnings.append(f"Low recall: such a change is called correctly {percent(call.recall)} of the time.")
+    if call.marked_low_recall and call.is_finding:
+        warnings.append("Low recall: a true change like this is often missed or misjudged.")
     facts = _doubling_facts(document, call) if call.is_doubling else _segment_facts(document, call)
     status = call.status if (call.in_queue or call.part_of_doubling) and not call.excluded else ""
     return CardContent(
@@ -89,6 +89,7 @@ def _doubling_facts(document: Document, call: Call) -> Iterator[Fact]:
     profile = document.rows.result.profiles[call.sample]
     lengths = profile.segments.length
     share = np.average(profile.calls.clonal_major >= 2, weights=lengths)
+    yield _confidence(document, call)
     yield Fact("Evidence", f"{percent(share)} of the genome has two or more copies of one haplotype.")
     rival = next((fit for fit in profile.rivals if not fit.doubled and fit.purity and fit.ploidy), None)
     if rival:
@@ -119,6 +120,7 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
     if call.immune_locus:
         yield Fact("Locus", _HLA if call.immune_locus == "HLA" else _RECEPTOR)
     yield Fact("Looks like" if call.immune_locus else "Copies", "" if call.too_few_reads else copies.strip())
+    yield _confidence(document, call)
     measures = [f"{counted(call.n_hets, 'SNP')}"]
     measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:.2f}"]
     measures += [] if call.maf is None else [f"minor fraction {call.maf:.2f}"]
@@ -146,12 +148,31 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
     if call.in_queue:
         yield Fact("Next best", _next_best(document, call))
     if call.recall is not None and call.is_finding:
-        yield Fact("Recall", f"{percent(call.recall)} of such changes are called correctly")
+        yield Fact("Sensitivity", _sensitivity(call.recall))
     more = len(call.genes) - GENES_NAMED
     yield Fact("Genes", ", ".join(call.genes[:GENES_NAMED]) + (f" and {more:,} more" if more > 0 else ""))
     if bare := _bases_without_data(document, call):
         yield Fact("No data", f"{size_text(bare)} of it, whose genes are not listed")
     yield Fact("Bands", call.bands)
+
+
+def _confidence(document: Document, call: Call) -> Fact:
+    if call.confidence is None:
+        return Fact("Confidence", "")
+    profile = document.rows.result.profiles[call.sample]
+    claim = "the genome was doubled" if call.is_doubling else "these copies are right"
+    if "copies" in call.manual:
+        given = ", taking the reviewer’s word unless the data are against it"
+    else:
+        given = "" if profile.fit in profile.rivals[:1] else ", given the fit that was set"
+    return Fact("Confidence", f"{confidence_text(call.confidence).capitalize()} that {claim}{given}")
+
+
+def _sensitivity(recall: float) -> str:
+    """It is of the assay, and rests on a few dozen draws, so it is counted in tenths."""
+    tenths = int(round(recall * 10, 6))
+    found = "over 9" if tenths > 9 else str(tenths) if tenths else "under 1"
+    return f"Of 10 true changes like this, {found} would be found, with their copies and share of cells"
 
 
 def _bases_without_data(document: Document, call: Call) -> int:
@@ -171,7 +192,8 @@ def _next_best(document: Document, call: Call) -> str:
     share = finite(calls.rival_cell_fraction[row])
     copies = f"{major}+{minor}" if minor != UNKNOWN else f"{major} in all"
     cells = f" in {percent(share)} of cells" if share and call.cell_fraction else ""
-    return f"{copies}{cells}; probability {percent(max(chance, 1e-9))}"
+    # Its probability leaves out artefacts and other fits, so it has no place beside a confidence.
+    return f"{copies}{cells}" + f"; probability {percent(max(chance, 1e-9))}" * (call.confidence is None)
 
 
 def _other_biopsies(document: Document, call: Call) -> Iterator[Fact]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
 from core.case.call_rows import Call
-from core.case.wording import size_text
+from core.case.wording import confidence_text, size_text
 from core.genome import genes
 
 DOUBT_WORDS = {"": "", "?": "? doubtful", "??": "?? very doubtful"}
@@ -82,6 +84,14 @@ class CallsListing(Listing):
                 "Share of all cells in the sample, normal ones included",
                 True,
             ),
+            Column(
+                "Confidence",
+                86,
+                _confidence,
+                lambda i: 1 if (confidence := calls[i].confidence) is None else confidence,
+                "The chance that the copies are right, allowing for artefacts and for other fits",
+                True,
+            ),
             Column("Clone", 60, self.clone_cell, lambda i: calls[i].clone_name or "~"),
             Column(
                 "Genes",
@@ -95,7 +105,7 @@ class CallsListing(Listing):
                 "Remarks",
                 84,
                 _remarks,
-                lambda i: (-len(calls[i].doubt), not calls[i].low_recall, not calls[i].note),
+                lambda i: (-len(calls[i].doubt), not calls[i].marked_low_recall, not calls[i].note),
                 stretch=True,
             ),
         ]
@@ -104,10 +114,15 @@ class CallsListing(Listing):
                 "How many of the other methods and tools make the same call. Sort to see disagreements first"
             )
             columns.insert(
-                7, Column("Agree", 66, self._agreement, lambda i: -self._dissenters(calls[i]), help_text)
+                8, Column("Agree", 66, self._agreement, lambda i: -self._dissenters(calls[i]), help_text)
             )
-        has_genes = genes(self.document.result.genome, 0)
-        return [column for column in columns if has_genes or column.title != "Genes"]
+        empty = {
+            "Genes": not genes(self.document.result.genome, 0),
+            "Confidence": all(
+                np.isnan(each.calls.confidence).all() for each in self.document.result.profiles
+            ),
+        }
+        return [column for column in columns if not empty.get(column.title)]
 
     def _status(self, call: Call) -> Cell:
         if call.excluded:
@@ -151,6 +166,13 @@ def _size(call: Call, positioned: bool) -> Cell:
     return Cell("" if call.is_doubling else size_text(call.size) if positioned else f"{call.size:,}")
 
 
+def _confidence(call: Call) -> Cell:
+    if call.confidence is None:
+        return Cell()
+    text = confidence_text(call.confidence).replace("under ", "<")
+    return Cell(text, "warn" if call.doubt else "text", tip="; ".join(call.doubt_reasons))
+
+
 def _genes(call: Call) -> Cell:
     cancer, others = call.cancer_genes[:GENES_NAMED], call.other_genes
     if len(others) > GENES_NAMED:
@@ -160,4 +182,4 @@ def _genes(call: Call) -> Cell:
 
 def _remarks(call: Call) -> Cell:
     doubt = "capture failed?" if call.too_few_reads else DOUBT_WORDS[call.doubt]
-    return remarks_cell(call, doubt, "low recall" if call.low_recall and call.is_finding else "")
+    return remarks_cell(call, doubt, "low recall" if call.marked_low_recall and call.is_finding else "")

@@ -1,0 +1,160 @@
+"""The chance that each call's copies are right, and which doubts took the rest away."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from core.base.arrays import Bools, Floats, Ints, Records
+from core.fit.causes import BASELINE, causes_of, mean_copies, student
+from core.fit.doubt import is_short
+from core.fit.genotypes import Genotypes, alike, at_baseline, baseline_copies
+from core.fit.observed import enough_evidence
+from core.model.fit import (
+    AMPLIFIED_TOLERANCE,
+    CONFIDENCE_DIGITS,
+    IF_EXCLUDED,
+    MAX_CONFIDENCE,
+    SURE,
+    UNKNOWN,
+    Calls,
+    Doubt,
+    Fit,
+    amplified_from,
+    doubt_level,
+)
+
+MIXED_RIGHT = 0.6  # judgement: where two changes overlap, how often the nearest genotype is one of them
+# Judgement: how often a true change's copies are right when no purity is known, and when too little was
+# measured to look for one.
+WITHOUT_PURITY, WITHOUT_EVIDENCE = 0.7, 0.4
+AT_IMMUNE_LOCUS = 0.2  # judgement: the share of plain changes there that are the tumour's
+REVIEWER_WRONG = 0.001  # judgement: the odds against copies set by hand, before the data are heard
+MIN_RIVAL = 0.005  # judgement, for speed: a less probable fit is taken to give other copies everywhere
+MIN_REASON = 0.2  # judgement: a doubt is named if it took this share of what was lost
+MIN_MISFIT = 2.5  # judgement: errors from its ribbon at which a segment is said to fit poorly
+MAX_NESTING = 4  # judgement: of ever larger segments with the same copies
+_WAYS = Doubt.RIVAL_GENOTYPE, Doubt.POOR_FIT, Doubt.FAINT, Doubt.SHORT
+
+Kept = dict[Doubt, Floats]  # for each doubt, (segments,) the share of the confidence that it leaves
+
+
+def confidence_of(
+    fitted: Genotypes, best: Records, by_hand: Bools, rivals: Sequence[Fit]
+) -> tuple[Floats, Ints]:
+    """Each segment's confidence, which is NaN at the baseline, and its bits of Doubt.
+
+    `best` is `fitted.best` with the reviewer's copies put in.
+    """
+    segments, fit = fitted.segments, fitted.fit
+    total = fitted.best["major"] + fitted.best["minor"]
+    called = (
+        total,
+        np.where(segments.n_hets > 0, fitted.best["minor"], UNKNOWN),
+        total >= amplified_from(fit.doubled),
+    )
+    given_fit, lost = _chance(fitted, *called)
+    kept = {doubt: given_fit ** (part / np.maximum(1 - given_fit, 1e-12)) for doubt, part in lost.items()}
+    if len(rivals) > 1:
+        # A rival can only take away: under it, the same copies are no surer than they are here.
+        weights = np.array([each.score if each.probability is None else each.probability for each in rivals])
+        weights /= weights.sum()
+        summed = weights[0] * given_fit
+        for rival, weight in zip(rivals[1:], weights[1:], strict=True):
+            if weight >= MIN_RIVAL and rival.purity is not None:
+                summed += weight * _chance(Genotypes.of(segments, rival), *called)[0]
+        kept[Doubt.OTHER_FIT] = summed / np.maximum(given_fit, 1e-12)
+    if fit.purity is None:
+        kept[Doubt.NO_PURITY] = np.full(
+            len(total), WITHOUT_PURITY if enough_evidence(segments) else WITHOUT_EVIDENCE
+        )
+    kept[Doubt.IMMUNE_LOCUS] = np.where(segments.immune, AT_IMMUNE_LOCUS, 1.0)
+    if by_hand.any():
+        kept = {doubt: np.where(by_hand, 1.0, share) for doubt, share in kept.items()}
+        kept[Doubt.POOR_FIT][by_hand] = _reviewer_right(fitted, best)[by_hand]
+
+    changed = ~at_baseline(segments, fit, best)
+    confidence = np.round(MAX_CONFIDENCE * np.prod(list(kept.values()), axis=0), CONFIDENCE_DIGITS)
+    taken = -np.log(np.clip(list(kept.values()), 1e-12, 1))
+    named = taken >= np.minimum(MIN_REASON * taken.sum(axis=0), taken.max(axis=0))
+    # What is so of the sample or the place is always said.
+    named |= np.isin(list(kept), (Doubt.NO_PURITY, Doubt.IMMUNE_LOCUS))[:, None] & (taken > 0)
+    reasons = np.array(list(kept), np.int32) @ (named & changed & (confidence < SURE))
+    reasons |= (fitted.too_deep & ~by_hand) * np.int32(Doubt.TOO_FEW_READS)
+    return np.where(changed, confidence, np.nan), reasons
+
+
+def with_exclusion(calls: Calls) -> Calls:
+    """A sample that failed an identity check has no sure call."""
+    changed, confidence = ~calls.at_baseline, np.round(calls.confidence * IF_EXCLUDED, CONFIDENCE_DIGITS)
+    return replace(
+        calls,
+        confidence=confidence,
+        doubt=np.where(changed, doubt_level(confidence), calls.doubt),
+        doubt_reasons=calls.doubt_reasons | changed * np.int32(Doubt.EXCLUDED),
+    )
+
+
+def _chance(fitted: Genotypes, total: Ints, minor: Ints, amplified: Bools) -> tuple[Floats, Kept]:
+    """The chance that these copies are right if this fit is, and the chance of each way to be wrong."""
+    segments, fit, causes = fitted.segments, fitted.fit, causes_of(fitted)
+    rows, own = causes.rows, fitted.best
+
+    def right(at: Ints | slice, major: Ints, other_minor: Ints) -> Bools:
+        return alike(total[at], minor[at], major + other_minor, other_minor, amplified[at])
+
+    everywhere, best = slice(None), causes.best
+    chance = right(everywhere, own["major"], own["minor"]) * np.nan_to_num(own["probability"])
+    chance += right(everywhere, own["rival_major"], own["rival_minor"]) * np.nan_to_num(
+        own["rival_probability"]
+    )
+
+    if_genotype = right(rows, best["major"], best["minor"]) * best["probability"]
+    if_genotype += right(rows, best["rival_major"], best["rival_minor"]) * best["rival_probability"]
+    if_mixed = MIXED_RIGHT * if_genotype
+    # An amplification is right over many genotypes, so its depth alone decides.
+    copies, error = mean_copies(fitted, causes.observed)
+    low, high = total[rows] / (1 + AMPLIFIED_TOLERANCE), total[rows] / (1 - AMPLIFIED_TOLERANCE)
+    within = ndtr((np.floor(high) + 0.5 - copies) / error) - ndtr((np.ceil(low) - 0.5 - copies) / error)
+    if_genotype = np.maximum(if_genotype, amplified[rows] * within)
+    if_mixed = np.maximum(if_mixed, amplified[rows] * within)
+
+    # One that is truly like its surroundings is right if they have the same copies, and shares their doubts.
+    beside, unchanged = causes.around != BASELINE, baseline_copies(segments, fit)
+    there = [
+        np.where(beside, own[name][causes.around], copies[rows])
+        for name, copies in zip(("major", "minor"), unchanged, strict=True)
+    ]
+    same, short = right(rows, *there), is_short(segments)[rows]
+    by_artifact = causes.artifact * ~same
+    by_noise = causes.noise * ~same + by_artifact * ~short
+    if_changed, off_ribbon = (
+        beside & ~at_baseline(segments, fit, own)[causes.around],
+        own["misfit"][rows] > MIN_MISFIT,
+    )
+    by_mixture = causes.mixed * (1 - if_mixed)
+    lost = np.zeros((len(_WAYS), len(total)))
+    lost[0] = 1 - chance
+    lost[:, rows] = own_loss = np.array(
+        [
+            causes.genotype * (1 - if_genotype)
+            + by_mixture * ~off_ribbon
+            + (by_noise * if_changed).sum(axis=0),
+            by_mixture * off_ribbon,
+            (by_noise * ~if_changed).sum(axis=0),
+            by_artifact.sum(axis=0) * short,
+        ]
+    )
+    inherited = (causes.noise + causes.artifact) * (same & beside)
+    for _ in range(MAX_NESTING):
+        lost[:, rows] = own_loss + (inherited * lost[:, causes.around]).sum(axis=1)
+    return np.clip(1 - lost.sum(axis=0), 1e-12, 1), dict(zip(_WAYS, lost, strict=True))
+
+
+def _reviewer_right(fitted: Genotypes, best: Records) -> Floats:
+    """Copies set by hand rest on what the reviewer knows, so they stand unless the data are against them."""
+    if fitted.fit.purity is None:
+        return np.ones(len(best))
+    excess = np.nan_to_num(best["misfit"] ** 2 - fitted.best["nearest"] ** 2)
+    return np.asarray(1 / (1 + REVIEWER_WRONG / student(np.maximum(excess, 0))))
