@@ -12,12 +12,12 @@ import numpy as np
 
 from core.base.arrays import Bools, Floats
 from core.base.workers import Workers
+from core.copy_number.methods import first_fit
 from core.fit.calls import call
 from core.fit.doubt import is_short
 from core.fit.observed import below_normal_cells
-from core.fit.rivals import rival_fits
-from core.fit.search import FitSearch, fit_landscape
 from core.model.segments import Segments
+from core.model.settings import Settings
 from core.segment.falcon import segmenter as falcon
 from core.segment.prune import DRASTIC
 from core.segment.sample_loci import Cuts, SampleLoci
@@ -56,8 +56,7 @@ def _dropouts(segments: Segments, normal_dip: Floats, workers: Workers) -> Bools
     odd, dropped = rises & (normal_dip > NORMAL_SHARE * step), np.zeros(len(segments), bool)
     if odd.sum() + falls.sum() < MIN_DROPOUTS:
         return dropped
-    rest = segments.take(~falls & ~rises)
-    fit = rival_fits(rest, fit_landscape(FitSearch.of(rest), workers), None, None)[0]
+    fit = first_fit(segments.take(~falls & ~rises), Settings(), workers)
     calls, purity = call(segments, fit), fit.purity or 1.0
     on_state = (calls.cell_fraction == purity) & (calls.misfit < ON_STATE) | (
         2**calls.log2_ratio < 1 - purity

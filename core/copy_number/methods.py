@@ -6,14 +6,13 @@ import numpy as np
 
 from core.base.arrays import Floats, Ints
 from core.base.workers import Workers
-from core.fit import hmm_landscape
 from core.fit.calls import call
 from core.fit.known_states import known_states
 from core.fit.observed import measured
-from core.fit.rivals import rival_fits
+from core.fit.rivals import own_fits
 from core.fit.search import FitSearch, fit_landscape
 from core.model.evidence import Evidence
-from core.model.fit import Fit, Landscape
+from core.model.fit import Fit
 from core.model.segments import Segments
 from core.model.settings import Method, Settings
 from core.segment.falcon import segmenter as falcon
@@ -35,14 +34,10 @@ def segment(
     return _hmm_segments(sample, workers)
 
 
-def fit(segments: Segments, settings: Settings, workers: Workers) -> tuple[Landscape, list[Fit]]:
-    """A sample's landscape, and its rival fits with the best first."""
-    landscape = fit_landscape(FitSearch.of(segments), workers)
-    fits = rival_fits(segments, landscape, settings.purity, settings.ploidy)
-    if settings.method == "hmm" and fits[0].purity is not None:
-        landscape, modes = hmm_landscape.landscape_and_modes(segments, workers)
-        fits = modes if settings.purity is None and settings.ploidy is None else fits
-    return landscape, fits
+def first_fit(segments: Segments, settings: Settings, workers: Workers) -> Fit:
+    """The best fit of these segments alone, for a segmenter to lean on."""
+    search = FitSearch.of(segments)
+    return own_fits(search, fit_landscape(search, workers), settings.purity, settings.ploidy)[0]
 
 
 def with_borrowed_strength(
@@ -57,7 +52,7 @@ def with_borrowed_strength(
     states = []
     for sample, own in zip(samples, cuts, strict=True):
         segments = sample.segments(own, workers)
-        states.append(known_states(segments, fit(segments, settings, workers)[1][0]))
+        states.append(known_states(segments, first_fit(segments, settings, workers)))
     edges = [again(i, states[i], None) for i in range(len(samples))]
     if len(samples) > 1:
         stretches = range(len(samples[0].stretches))
@@ -70,18 +65,18 @@ def postprocessed(evidence: Evidence, sample: SampleLoci, cuts: list[Cuts], work
     """superFreq 1.6.2: fit, join until nothing more joins, and fit again, until a fit changes nothing."""
     segments, changed = sample.segments(cuts, workers), True
     while changed and len(segments):
-        best, changed = fit(segments, Settings(), workers)[1][0], False
+        best, changed = first_fit(segments, Settings(), workers), False
         while fewer := join_neighbors(evidence, sample, cuts, segments, call(segments, best)):
             cuts, segments, changed = fewer, sample.segments(fewer, workers), True
     return cuts
 
 
 def _hmm_segments(sample: SampleLoci, workers: Workers) -> list[Cuts]:
-    """The finest segmentation under the best mode of a first, rough one."""
+    """The finest segmentation under the best fit of a first, rough one."""
     uncut = [Cuts(np.array([0, len(loci)])) for loci in sample.stretches]
     if not measured(sample.segments(uncut, workers)).any():
         return uncut
     # In a pure diploid tumour the states lie all over the maypole, so they can follow any fit's steps.
     first = hmm.segment(sample, 1.0, 0.0, [hmm.FIRST_PENALTY], workers)
-    best = hmm_landscape.landscape_and_modes(sample.segments(first, workers), workers)[1][0]
+    best = first_fit(sample.segments(first, workers), Settings(), workers)
     return hmm.segment(sample, best.purity or 1.0, best.shift, hmm.PENALTIES, workers)

@@ -1,11 +1,10 @@
 """The fits of all of a patient's biopsies, weighed together."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from core.base.workers import Workers
-from core.copy_number import methods
-from core.fit.rivals import rescored_together
+from core.fit.rivals import rival_fits
+from core.fit.search import FitSearch, fit_landscape
 from core.model.fit import Fit, Landscape
 from core.model.mutation_reads import MutationReads
 from core.model.segments import Segments
@@ -19,8 +18,6 @@ def fitted_together(
     workers: Workers,
 ) -> tuple[list[Landscape], list[list[Fit]]]:
     """Each biopsy's landscape, and its rival fits with the most probable first."""
-    landscapes, rivals = zip(*(methods.fit(each, settings, workers) for each in segments), strict=True)
-    return list(landscapes), [
-        [replace(fit, probability=fit.score / sum(each.score for each in fits)) for fit in fits]
-        for fits in rescored_together(segments, rivals)
-    ]
+    searches = [FitSearch.of(*each) for each in zip(segments, mutations, strict=True)]
+    landscapes = [fit_landscape(search, workers) for search in searches]
+    return landscapes, rival_fits(searches, landscapes, settings.purity, settings.ploidy)

@@ -10,8 +10,9 @@ from core.base.arrays import Floats, Ints
 from core.model.noise import Noise
 
 WINDOW = 100  # judgement: neighbouring sites that are taken to share one copy number
-# Judgement: scatter beyond this, and beyond the normal's, is taken as true imbalance.
-MAX_DISPERSION = 0.035**2
+# Judgement: scatter beyond this, and beyond the normal's, is taken as true imbalance. A tumour nearly always
+# has a balanced stretch, and the `patients` study's exomes scatter by up to 0.056 there.
+MAX_DISPERSION = 0.06**2
 MIN_TUMOR_IN_NORMAL = 0.025  # judgement: a smaller estimate is within what shared biases give
 MAX_TUMOR_IN_NORMAL = 0.6  # judgement: beyond it the samples are likelier swapped, or one and the same
 MIN_SITES, MIN_IMBALANCED_SITES = 30, 50  # judgement: to measure any noise, and tumour in the normal

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from core.base.arrays import Bools, Floats, Ints, Records
+from core.base.arrays import Floats, Ints, Records
 from core.base.kernel import kernel
 from core.model.read_errors import LOST_ALLELE_FRACTION
 
@@ -25,16 +25,12 @@ SHARED_SUBCLONE, LONE_SUBCLONE = 0.2, 0.1
 # For the `subclones` study: in one tumour of ten most changes are subclonal. Each kind has a prior, then the
 # weights of a clonal event, of one in the main subclone and of a lone one.
 TUMOR_KINDS = ((0.9, 1.0, SHARED_SUBCLONE, LONE_SUBCLONE), (0.1, 0.5, 0.5, 1.0))
-# Tuned on other seeds of the `exomes` study: the log odds against a doubling, and more for each of no LOH, no
-# later change, and only a few chromosomes seen.
-DOUBLING_COST, UNPROVEN_DOUBLING_COST = 1.0, 3.0
-MIN_PROOF_SHARE = 0.01  # judgement: LOH, or odd copies, over less of the genome may be an artefact
-MIN_PARTIAL_DOUBLED_PLOIDY = 2.7  # judgement: on a few chromosomes, one long LOH would pass for a doubling
-MAX_UNDOUBLED_PLOIDY = 3.4  # judgement: gains one by one seldom go further
 # Judgement: the odds that a call needs over the baseline, as the segment's edges were chosen to suit it.
 BASELINE_ODDS = 10.0
 DECISIVE_CHI_SQUARE = 100.0  # judgement: by ten errors a change beats the baseline, however badly it fits
-USUAL_PURITY = 0.2  # judgement: samples are chosen to be richer than this, so the prior falls off below it
+# Judgement: of a segment's outliers, (1 - vote) to this power are artefacts: half at 4 Mb, 1% at 55 Mb.
+ARTIFACT_POWER = 3
+DEGREES = 8  # judgement: of Student's distribution, by which real segments stray from their genotypes
 MIN_CELL_FRACTION = 0.04  # judgement: one copy in fewer cells moves the depth by under 2%, as waves do
 
 # superFreq's maypole: the changes to the two haplotypes that a subclone may carry, each of which is a ribbon.
@@ -43,12 +39,15 @@ RIBBONS = ((0, -1), (1, 0), (1, -1), (-1, -1), (1, 1), (2, 0), (2, -1), (2, 1), 
 # Judgement, for speed: a subclone's share of the tumour cells is a multiple of one over these.
 FIT_STEPS, CALL_STEPS = 50, 100
 # Judgement, for speed: a term is negligible beyond these chi-squares, and a ribbon beyond so many errors.
-MAX_CLONAL_CHI_SQUARE, MAX_RIBBON_CHI_SQUARE, FIT_ERRORS, CALL_ERRORS = 50, 30, 5.0, 6
+MAX_RIBBON_CHI_SQUARE, FIT_ERRORS, CALL_ERRORS = 30, 5.0, 6
 # Judgement: a segment further than this from every genotype has larger errors than it claims.
 USUAL_CHI_SQUARE = 4
 MAX_GENOTYPES = 128  # no effect on results: room for the clonal genotypes near one segment
-SAFE_FACTORS = 24  # no effect on results: likelihoods that can be multiplied with no underflow
 
+# Of the autosomes: the major haplotype has two copies or more; the minor has none; either is odd; not 2+2.
+SHARES = np.dtype([("doubled", float), ("lost", float), ("odd", float), ("altered", float)])
+# A segment's likeliest clonal genotype, the chance of that, and its likelihood over all explanations.
+TRUNK_STATE = np.dtype([("major", int), ("minor", int), ("probability", float), ("likelihood", float)])
 CALL = np.dtype(
     [
         ("major", int),
@@ -168,27 +167,20 @@ def _clonal_genotypes(segment: Records, purity: float, base: int, scale: float, 
 
 
 @kernel
-def doubling_cost(observed: Records, purity: float, scale: float, whole_genome: bool) -> float:
-    """0 unless the major haplotype has two copies or more over half of the autosomes.
-
-    Nearly every doubled tumour lost a haplotype somewhere first, and gained or lost a single copy later.
-    Without the first, the reading is the diploid one with a copy added to everything, and without the second
-    it is that one times two. The data can never rule out either.
-    """
-    whole = doubled = ploidy = lost = odd = 0.0
-    for i in range(len(observed)):
-        segment = observed[i]
-        total = _mean_copies(segment, segment.sqrt_ratio, purity, scale)
-        major = total / 2 + _imbalance(segment) * (total + 2 * (1 - purity) / purity)
-        whole += segment.genome_share
-        doubled += segment.genome_share * (major >= 1.5)
-        lost += segment.genome_share * (total - major < 0.5)
-        odd += segment.genome_share * (round(major) % 2 == 1 or round(total - major) % 2 == 1)
-        ploidy += segment.genome_share * total
-    if doubled <= whole / 2 or (not whole_genome and ploidy < MIN_PARTIAL_DOUBLED_PLOIDY * whole):
-        return 0.0
-    unproven = (lost < MIN_PROOF_SHARE * whole) + (odd < MIN_PROOF_SHARE * whole) + (not whole_genome)
-    return DOUBLING_COST + UNPROVEN_DOUBLING_COST * unproven
+def genome_shares(observed: Records, purity: Floats, shift: Floats) -> Records:
+    """A row of SHARES for each pair, from each segment's nearest whole copies."""
+    shares = np.zeros(len(purity), SHARES)
+    for k in range(len(purity)):
+        scale, row = 2.0 ** -shift[k], shares[k]
+        for i in range(len(observed)):
+            segment = observed[i]
+            total = _mean_copies(segment, segment.sqrt_ratio, purity[k], scale)
+            major = total / 2 + _imbalance(segment) * (total + 2 * (1 - purity[k]) / purity[k])
+            row.doubled += segment.genome_share * (major >= 1.5)
+            row.lost += segment.genome_share * (total - major < 0.5)
+            row.odd += segment.genome_share * (round(major) % 2 == 1 or round(total - major) % 2 == 1)
+            row.altered += segment.genome_share * (round(major) != 2 or round(total - major) != 2)
+    return shares
 
 
 @kernel
@@ -214,6 +206,28 @@ def _allowed_steps(
 
 
 @kernel
+def heavy_tailed(chi: float) -> float:
+    """The likelihood of a chi-square in two dimensions, relative to that of none."""
+    return float((1 / (1 + chi / DEGREES)) ** (DEGREES // 2 + 1))
+
+
+@kernel
+def outlier_likelihood(segment: Records, purity: float, scale: float) -> float:
+    """Overlapping events may put a segment anywhere, but leave a haplotype no less than the normal cells have.
+
+    Only an artefact does, and the longer the segment, the rarer that is.
+    """
+    total, floor = segment.germline_copies * segment.sqrt_ratio**2 / scale, 1 - purity
+    diploid = segment.germline_copies == 2
+    minor = total * (0.5 - _imbalance(segment)) if diploid else total
+    possible = 1.0
+    if minor < floor:
+        nearest = (max(total - floor, floor), floor) if diploid else (floor, 0.0)
+        possible = heavy_tailed(chi_square(segment, nearest[0], nearest[1], scale))
+    return float(segment.outlier_likelihood * max(possible, (1 - segment.vote) ** ARTIFACT_POWER))
+
+
+@kernel
 def fit_log_score(observed: Records, purity: float, scale: float, base: int) -> float:
     """Each segment is clonal, or in one subclone that all share, or subclonal alone, or an outlier.
 
@@ -223,7 +237,6 @@ def fit_log_score(observed: Records, purity: float, scale: float, base: int) -> 
     """
     genotypes = np.empty((MAX_GENOTYPES, 2), np.int64)
     subclonal, scores = np.zeros(FIT_STEPS), np.zeros((len(TUMOR_KINDS), FIT_STEPS))
-    product = np.ones_like(scores)  # of the latest segments' likelihoods, as logarithms are slow
     first = max(math.ceil(MIN_CELL_FRACTION / purity * FIT_STEPS), FIT_STEPS // 10)
     last = FIT_STEPS - FIT_STEPS // 10
     for i in range(len(observed)):
@@ -231,10 +244,9 @@ def fit_log_score(observed: Records, purity: float, scale: float, base: int) -> 
         unchanged = clonal = mass = 0.0
         for s in range(_clonal_genotypes(segment, purity, base, scale, genotypes)):
             chi = genotype_chi_square(segment, genotypes[s, 0], genotypes[s, 1], purity, purity, base, scale)
-            if chi < MAX_CLONAL_CHI_SQUARE:
-                term = genotype_prior(segment, genotypes[s, 0], genotypes[s, 1], base) * math.exp(-chi / 2)
-                unchanged += term * (s == 0)
-                clonal += term * (s > 0)
+            term = genotype_prior(segment, genotypes[s, 0], genotypes[s, 1], base) * heavy_tailed(chi)
+            unchanged += term * (s == 0)
+            clonal += term * (s > 0)
         allowed = _allowed_change(segment, FIT_ERRORS, purity, base, scale)
         for ribbon in RIBBONS:
             if not _applies(ribbon, segment):
@@ -249,43 +261,61 @@ def fit_log_score(observed: Records, purity: float, scale: float, base: int) -> 
                     segment, base + ribbon[0], base + ribbon[1], fraction, purity, base, scale
                 )
                 if chi < MAX_RIBBON_CHI_SQUARE:
-                    term = prior * math.exp(-chi / 2)
+                    term = prior * heavy_tailed(chi)
                     subclonal[step] += term
                     mass += term
+        outlier = outlier_likelihood(segment, purity, scale)
         for kind in range(len(TUMOR_KINDS)):
             _, clonal_weight, shared_weight, lone_weight = TUMOR_KINDS[kind]
             changed = clonal_weight * clonal + lone_weight * mass / FIT_STEPS
+            usual = max(unchanged, changed)
+            usual_score = segment.vote * math.log(outlier + usual)
             for step in range(FIT_STEPS):
-                product[kind, step] *= segment.outlier_likelihood + max(
-                    unchanged, changed + shared_weight * subclonal[step]
-                )
+                shared = changed + shared_weight * subclonal[step]
+                if shared > usual:  # logarithms are slow, and most steps are as usual
+                    scores[kind, step] += segment.vote * math.log(outlier + shared)
+                else:
+                    scores[kind, step] += usual_score
         subclonal[:] = 0.0
-        if i % SAFE_FACTORS == SAFE_FACTORS - 1:
-            scores += np.log(product)
-            product[:] = 1.0
     for kind in range(len(TUMOR_KINDS)):
-        product[kind] *= TUMOR_KINDS[kind][0] / FIT_STEPS
-    scores += np.log(product)
+        scores[kind] += math.log(TUMOR_KINDS[kind][0] / FIT_STEPS)
     top = scores.max()
     return float(top + math.log(np.exp(scores - top).sum()))
 
 
 @kernel
-def score_fits(
-    observed: Records, scored: Records, purity: Floats, shift: Floats, ploidy: Floats, whole_genome: bool
-) -> tuple[Floats, Bools]:
-    """The log score of each pair of purity and shift on the `scored` rows, and whether it is a doubling."""
-    log_score, doubled = np.empty(len(purity)), np.empty(len(purity), np.bool_)
+def score_fits(observed: Records, purity: Floats, shift: Floats, base: int) -> Floats:
+    """`fit_log_score` of each pair."""
+    log_score = np.empty(len(purity))
     for i in range(len(purity)):
-        scale = 2.0 ** -shift[i]
-        cost = doubling_cost(observed, purity[i], scale, whole_genome)
-        # Gains one by one can meet the convention for a doubling too, so that history is weighed as well.
-        plausible = cost == 0 or ploidy[i] < MAX_UNDOUBLED_PLOIDY
-        score = fit_log_score(scored, purity[i], scale, 1) if plausible else -math.inf
-        if cost > 0:
-            score = max(score, fit_log_score(scored, purity[i], scale, 2) - cost)
-        log_score[i], doubled[i] = score + 2 * min(math.log(purity[i] / USUAL_PURITY), 0.0), cost > 0
-    return log_score, doubled
+        log_score[i] = fit_log_score(observed, purity[i], 2.0 ** -shift[i], base)
+    return log_score
+
+
+@kernel
+def trunk_states(observed: Records, purity: float, scale: float, base: int) -> Records:
+    """A row of TRUNK_STATE for each segment."""
+    states, genotypes = np.zeros(len(observed), TRUNK_STATE), np.empty((MAX_GENOTYPES, 2), np.int64)
+    for i in range(len(observed)):
+        segment, state = observed[i], states[i]
+        state.likelihood = math.exp(fit_log_score(observed[i : i + 1], purity, scale, base) / segment.vote)
+        for s in range(_clonal_genotypes(segment, purity, base, scale, genotypes)):
+            major, minor = genotypes[s, 0], genotypes[s, 1]
+            chi = genotype_chi_square(segment, major, minor, purity, purity, base, scale)
+            probability = genotype_prior(segment, major, minor, base) * heavy_tailed(chi) / state.likelihood
+            if probability > state.probability:
+                state.major, state.minor, state.probability = major, minor, min(probability, 1.0)
+    return states
+
+
+@kernel
+def clonal_likelihoods(observed: Records, major: Ints, minor: Ints, purity: float, scale: float) -> Floats:
+    """Of each segment, had every tumour cell these copies there."""
+    likelihoods = np.empty(len(observed))
+    for i in range(len(observed)):
+        chi = genotype_chi_square(observed[i], major[i], minor[i], purity, purity, 1, scale)
+        likelihoods[i] = heavy_tailed(chi)
+    return likelihoods
 
 
 @kernel

@@ -22,6 +22,9 @@ OBSERVED = np.dtype(
         ("genome_share", float),  # of the autosomes' measured length
         ("outlier_likelihood", float),  # of its measurements, if no genotype is behind them
         ("deletion_prior", float),  # how far its length counts against the loss of both copies
+        ("vote", float),  # the power to which its likelihood is raised in a fit's score
+        ("contig", int),
+        ("middle", int),
     ]
 )
 
@@ -35,6 +38,9 @@ OUTLIER_SEGMENTS = 0.02  # judgement: the share of long segments that hold two e
 OUTLIER_BINS = 30  # judgement: a segment of this many bins is twice as often an outlier
 # Judgement: no cell survives the loss of both copies of much. The prior falls by e for each length or share.
 LETHAL_LENGTH, LETHAL_SHARE = 15e6, 0.025
+# Judgement: a segment of this share of the genome (15 Mb of a human's) has half a vote. Shorter ones are more
+# often artefacts, or pieces of one event.
+HALF_VOTE_SHARE = 0.005
 
 
 def enough_evidence(segments: Segments) -> bool:
@@ -98,6 +104,9 @@ def observe(segments: Segments) -> Records:
     observed["site_variance"], observed["germline_copies"] = site_variance, segments.germline_copies[rows]
     observed["genome_share"], observed["outlier_likelihood"] = genome_share, outlier
     observed["deletion_prior"] = np.exp(-lethality)
+    share = segments.length[rows] / max(segments.length[rows].sum(), 1)
+    observed["vote"], observed["contig"] = share / (share + HALF_VOTE_SHARE), segments.contig[rows]
+    observed["middle"] = (segments.start[rows] + segments.end[rows]) // 2
     return observed
 
 

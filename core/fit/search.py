@@ -1,16 +1,19 @@
 """The search over purity and shift: the landscape, its peaks, and the best fit under a constraint."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt, maximum_filter
 
-from core.base.arrays import Bools, Floats, Records
+from core.base.arrays import Bools, Floats, Ints, Records
 from core.base.workers import Workers
-from core.fit.likelihood import score_fits
+from core.fit.history import history_priors, is_doubled, purity_prior
+from core.fit.likelihood import genome_shares, score_fits
+from core.fit.mutations import MutationVotes
 from core.fit.observed import observe, voting
 from core.model.fit import Fit, Landscape
+from core.model.mutation_reads import MutationReads
 from core.model.segments import Segments
 
 # Judgement: under 5% nothing shows, and each peak is refined beyond these steps.
@@ -19,12 +22,8 @@ SHIFT_STEP = 0.01  # judgement: about the error of a whole chromosome's log2 rat
 PLOIDY_RANGE = (1.0, 8.0)  # judgement: from haploid to twice doubled
 MAX_SEGMENTS = 150  # judgement, for speed: the fit rests on the best measured, and the rest are only called
 ROUGH_SEGMENTS = 60  # judgement, for speed: so many find the neighbourhood of the best purity during a drag
-MAX_RIVALS = 5  # judgement: as many as a reviewer will compare
-RIVAL_REACH = 30.0  # judgement: log score below the best at which a peak is no longer listed
-TEMPERATURE = 1.5  # judgement: segments are not quite independent, so scores are flattened by this
-# Judgement: errors from the commonest level at which one segment shows that something changed.
-CHANGE_ERRORS = 6.0
-CHANGE_LOG_SCORE = 10.0  # judgement: or the log score by which all together must beat an unchanged genome
+MAX_PEAKS = 10  # judgement, for speed: the highest so many are weighed
+HIGH_GROUND = 15.0  # judgement, for speed: log score below the best within which the landscape is fine
 MIN_PURITY_ERROR = 0.003  # judgement: the error of a purity however deep the reads
 MIN_GENOME_CONTIGS = 10  # judgement: with fewer, the data are only part of a genome
 SAME_PURITY, SAME_PLOIDY = 0.06, 0.3  # judgement: two fits this close tell the same story
@@ -32,20 +31,24 @@ SAME_PURITY, SAME_PLOIDY = 0.06, 0.3  # judgement: two fits this close tell the 
 
 @dataclass(frozen=True)
 class FitSearch:
-    """One sample's segments, ready to be scored."""
+    """One sample's segments and mutations, ready to be scored."""
 
+    segments: Segments  # those that vote
+    mutations: MutationVotes
     observed: Records
     best_measured: Records  # the rows that a fit is scored on, best first
     whole_genome: bool
     mean_ratio: float  # over the autosomes, before any shift
 
     @classmethod
-    def of(cls, segments: Segments) -> "FitSearch":
-        observed = observe(voting(segments))
-        best_measured = observed[np.argsort(observed["outlier_likelihood"], kind="stable")[:MAX_SEGMENTS]]
+    def of(cls, segments: Segments, mutations: MutationReads | None = None) -> "FitSearch":
+        segments = voting(segments)
+        observed = observe(segments)
+        information = -observed["vote"] * np.log(observed["outlier_likelihood"])
+        best_measured = observed[np.argsort(-information, kind="stable")[:MAX_SEGMENTS]]
         whole_genome = len(np.unique(segments.contig)) >= MIN_GENOME_CONTIGS
         mean_ratio = float(np.sum(observed["genome_share"] * observed["sqrt_ratio"] ** 2)) or 1.0
-        return cls(observed, best_measured, whole_genome, mean_ratio)
+        return cls(segments, MutationVotes.of(segments, mutations), observed, best_measured, whole_genome, mean_ratio)
 
     def ploidy(self, purity: Floats, shift: Floats) -> Floats:
         return np.asarray(2 * (self.mean_ratio * 2**shift - 1 + purity) / purity)
@@ -55,15 +58,39 @@ class FitSearch:
 
     def scores(self, purity: Floats, shift: Floats) -> tuple[Floats, Bools]:
         """The log score of each pair, and whether it is a doubled genome."""
-        ploidy = self.ploidy(purity, shift)
-        return score_fits(self.observed, self.best_measured, purity, shift, ploidy, self.whole_genome)
+        priors, by_history, doubled = self._histories(purity, shift)
+        log_score = (priors + by_history).max(axis=0) + purity_prior(purity)
+        return log_score + self.mutations.log_scores(purity, shift), doubled
+
+    def by_contig(self, fits: Sequence[Fit]) -> tuple[Ints, Floats]:
+        """The contigs that vote, and (contigs, fits) what each adds to each fit's log score."""
+        pairs, rows = _pairs(fits), self.best_measured
+        contigs = np.unique(rows["contig"])
+        without = [replace(self, best_measured=rows[rows["contig"] != c]).scores(*pairs)[0] for c in contigs]
+        return contigs, self.scores(*pairs)[0] - np.array(without)
+
+    def doubling_priors(self, fits: Sequence[Fit]) -> Floats:
+        """The part of each fit's log score that is its doubling's prior; 0 if it does better without one."""
+        priors, by_history, _ = self._histories(*_pairs(fits))
+        return np.asarray(priors[np.argmax(priors + by_history, axis=0), np.arange(len(fits))])
+
+    def _histories(self, purity: Floats, shift: Floats) -> tuple[Floats, Floats, Bools]:
+        """(2, pairs) log priors and likelihoods, without a doubling and with one; and which count as doubled."""
+        ploidy, shares = self.ploidy(purity, shift), genome_shares(self.observed, purity, shift)
+        priors = history_priors(shares, purity, ploidy, self.whole_genome)
+        by_history = np.zeros(priors.shape)
+        for doublings, rows in enumerate(np.isfinite(priors)):
+            by_history[doublings, rows] = score_fits(
+                self.best_measured, purity[rows], shift[rows], 1 + doublings
+            )
+        return priors, by_history, is_doubled(shares, ploidy, self.whole_genome)
 
     def best_of(self, purity: Floats, shift: Floats) -> Fit:
         """The best of these pairs. Its `score` is the log score, until `relative` is applied."""
         purity, shift = (np.array(x, float).ravel() for x in np.broadcast_arrays(purity, shift))
         scores, doubled = self.scores(purity, shift)
         best = int(np.argmax(scores))
-        weight = np.exp((scores - scores[best]) / TEMPERATURE)
+        weight = np.exp(scores - scores[best])
         near = np.abs(purity - purity[best]) <= 0.05
         variance = np.average((purity[near] - purity[best]) ** 2, weights=weight[near])
         return Fit(
@@ -100,6 +127,9 @@ class FitSearch:
             errors.append(fit.purity_error)
         return replace(fit, purity_error=max(errors))
 
+    def at_ploidy(self, ploidy: float) -> Fit:
+        return replace(self.along(lambda purities: self.shift(purities, ploidy)), ploidy=ploidy)
+
     def at_purity(self, purity: float) -> list[Fit]:
         """The peaks over ploidy, best first."""
         fixed = np.array(purity)
@@ -108,35 +138,7 @@ class FitSearch:
         scores = self.scores(np.full(len(shifts), purity), shifts)[0]
         peaks = np.flatnonzero(scores == maximum_filter(scores, 21, mode="nearest"))
         fits = [self.best_of(fixed, shifts[peak]) for peak in peaks]
-        return distinct([replace(fit, purity=purity) for fit in fits])
-
-    def unchanged(self) -> Fit:
-        """The reading in which the commonest level is the germline, and nothing shows the purity."""
-        if not len(self.observed):
-            return Fit(None, None, 0.0, False, 1.0)
-        order = np.argsort(self.observed["sqrt_ratio"])
-        sqrt_ratio, weight = (
-            self.observed["sqrt_ratio"][order],
-            self.observed["sqrt_ratio_error"][order] ** -2.0,
-        )
-        weight *= sqrt_ratio**2 + 1e-9
-        middle = sqrt_ratio[np.searchsorted(np.cumsum(weight), weight.sum() / 2)]
-        near = np.abs(sqrt_ratio - middle) <= 2 * self.observed["sqrt_ratio_error"][order]
-        return Fit(
-            None, None, -2 * float(np.log2(np.average(sqrt_ratio[near], weights=weight[near]))), False, 1.0
-        )
-
-    def shows_change(self, best: Fit) -> bool:
-        """Whether an unchanged genome is ruled out. `best.score` is a log score."""
-        rows = self.best_measured
-        chi = ((rows["sqrt_ratio"] - 2 ** (-self.unchanged().shift / 2)) / rows["sqrt_ratio_error"]) ** 2
-        has_hets = (rows["rms_imbalance_error"] > 0) & (rows["germline_copies"] == 2)
-        chi[has_hets] += (
-            (rows["rms_imbalance"][has_hets] - np.sqrt(rows["site_variance"][has_hets]))
-            / rows["rms_imbalance_error"][has_hets]
-        ) ** 2
-        unchanged = np.log(np.exp(-chi / 2) + rows["outlier_likelihood"]).sum()
-        return bool(chi.max() > CHANGE_ERRORS**2 or best.score - unchanged > CHANGE_LOG_SCORE)
+        return distinct([replace(fit, purity=purity) for fit in fits])[:MAX_PEAKS]
 
 
 def fit_landscape(search: FitSearch, workers: Workers) -> Landscape:
@@ -161,9 +163,9 @@ def fit_landscape(search: FitSearch, workers: Workers) -> Landscape:
     nearest = tuple(distance_transform_edt(~scored, return_distances=False, return_indices=True))
     surface[:], doubled[:] = surface[nearest], doubled[nearest]
     nearby = maximum_filter(surface, 5)
-    score(inside & ~scored & (nearby >= min(nearby.max() - RIVAL_REACH, np.quantile(nearby[inside], 0.95))))
+    score(inside & ~scored & (nearby >= min(nearby.max() - HIGH_GROUND, np.quantile(nearby[inside], 0.95))))
 
-    log_score = np.where(inside, surface - surface[inside].max(), -np.inf) / TEMPERATURE
+    log_score = np.where(inside, surface - surface[inside].max(), -np.inf)
     return Landscape(PURITIES, shifts, ploidy.astype(np.float32), doubled, log_score.astype(np.float32))
 
 
@@ -171,7 +173,7 @@ def peaks(search: FitSearch, landscape: Landscape) -> list[Fit]:
     """The landscape's local modes, best first, with log scores."""
     surface = landscape.log_score
     rows, columns = np.nonzero((surface == maximum_filter(surface, 7, mode="nearest")) & np.isfinite(surface))
-    highest = np.argsort(-surface[rows, columns], kind="stable")[: 2 * MAX_RIVALS]
+    highest = np.argsort(-surface[rows, columns], kind="stable")[: MAX_PEAKS]
     return distinct([search.refined(landscape.purity[rows[i]], landscape.shift[columns[i]]) for i in highest])
 
 
@@ -181,8 +183,7 @@ def distinct(fits: list[Fit]) -> list[Fit]:
     for fit in sorted(fits, key=lambda fit: -fit.score):
         if not any(alike(fit, other) for other in kept):
             kept.append(fit)
-    near_best = [fit for fit in kept if fit.score > kept[0].score - RIVAL_REACH * TEMPERATURE]
-    return kept[: min(max(len(near_best), 3), MAX_RIVALS)]
+    return kept
 
 
 def alike(one: Fit, other: Fit) -> bool:
@@ -194,8 +195,12 @@ def alike(one: Fit, other: Fit) -> bool:
 
 def relative(fit: Fit, best_log_score: float) -> Fit:
     """Turn a log score into a probability relative to the best fit's."""
-    return replace(fit, score=float(np.exp(min(fit.score - best_log_score, 0.0) / TEMPERATURE)))
+    return replace(fit, score=float(np.exp(min(fit.score - best_log_score, 0.0))))
 
 
 def _near(purity: float, offsets: Floats) -> Floats:
     return np.unique(np.clip(purity + offsets, PURITIES[0], 1.0))
+
+
+def _pairs(fits: Sequence[Fit]) -> tuple[Floats, Floats]:
+    return np.array([fit.purity for fit in fits], float), np.array([fit.shift for fit in fits])

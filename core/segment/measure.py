@@ -22,6 +22,8 @@ from core.segment.prune import DRASTIC, curve_peak, expected_artifacts
 from core.segment.strays import strays
 
 EM_ROUNDS = 5  # judgement: the grid's peak is close already
+# From the `patients` study: the scatter of allele fractions differs from place to place by this share of it.
+DISPERSION_SPREAD = 0.3
 
 
 def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | None = None) -> Segments:
@@ -43,6 +45,9 @@ def measure(loci: Loci, scores: Floats, edges: Ints, noise: Noise, rank: Ints | 
         variance = 1 / np.maximum(tumor, 0.25) + 1 / normal + noise.systematic_variance(n_targets)
         maf_variance = (maf * (1 - maf) + 1 / (4 + totals[:, HET_READS])) / totals[:, HET_READS]
         site_noise = np.sqrt(0.25 * totals[:, HETS] / totals[:, HET_READS])
+        # More scatter than the sample's usual looks like imbalance, however many sites there are.
+        excess = DISPERSION_SPREAD * noise.allele_dispersion
+        maf_variance += excess**2 / (4 * (0.5 - maf) ** 2 + 2 * site_noise**2)
     return Segments(
         contig=np.full(len(totals), loci.contig, np.int32),
         start=start,
