@@ -193,13 +193,12 @@ def _included(result: Result) -> set[int]:
 
 def _reanalyzed(evidence: Evidence, result: Result, included: set[int], progress: Progress | None) -> Result:
     """Segment and fit again under the result's settings, and keep what was set by hand."""
-    profiles = []
-    fresh = profile_samples(evidence, result.settings, progress or Progress(), included)
+    profiles, progress = [], progress or Progress()
+    fresh = profile_samples(evidence, result.settings, progress, included)
     variants = mark_excluded(result.variants, fresh)
+    fresh = with_mutation_evidence(evidence, fresh, variants, result.settings, progress)
     for old, new, origin in zip(result.profiles, fresh, result.fit_origins, strict=True):
-        new = with_manual_edits(
-            evidence, old, with_mutation_evidence(new, variants), result.review.manual_segments
-        )
+        new = with_manual_edits(evidence, old, new, result.review.manual_segments)
         if origin != "automatic" and old.fit.purity is not None:
             new = refit.pinned(new, old.fit.purity, old.fit.ploidy)
         profiles.append(new)

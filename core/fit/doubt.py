@@ -6,8 +6,6 @@ from core.base.arrays import Bools
 from core.model.segments import Segments
 
 HIGH_COPIES = 7  # judgement: from here, one copy more or less is not a different finding
-# Judgement: a short change shows the purity if fewer artefacts like it are expected in the genome.
-SURE_ARTIFACTS = 0.004
 # Judgement: a repeat or a badly captured gene has less of the genome (6 Mb of a human's), and fewer sites.
 SHORT_SHARE, SHORT_HETS = 0.002, 200
 

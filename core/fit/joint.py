@@ -82,7 +82,7 @@ def _kinship(
     other_by_fit: Sequence[Records],
     weights: Floats,
 ) -> Floats:
-    """(weightings, the trunk's fits, the other's): how much better the trunk predicts it than its prior does."""
+    """(weightings, the trunk's fits, the other's): how much better than a prior the trunk predicts."""
     rows, in_trunk = other.search.best_measured, trunk.search.best_measured
     row_of = np.full(len(trunk.search.segments) + 1, -1)  # the last stands for no segment
     row_of[trunk.search.segments.at(in_trunk["contig"], in_trunk["middle"])] = np.arange(len(in_trunk))

@@ -213,9 +213,9 @@ def heavy_tailed(chi: float) -> float:
 
 @kernel
 def outlier_likelihood(segment: Records, purity: float, scale: float) -> float:
-    """Overlapping events may put a segment anywhere, but leave a haplotype no less than the normal cells have.
+    """Overlapping events may put a segment anywhere, but leave each haplotype what the normal cells have.
 
-    Only an artefact does, and the longer the segment, the rarer that is.
+    Only an artefact leaves less, and the longer the segment, the rarer that is.
     """
     total, floor = segment.germline_copies * segment.sqrt_ratio**2 / scale, 1 - purity
     diploid = segment.germline_copies == 2

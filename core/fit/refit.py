@@ -8,7 +8,7 @@ from core.fit.calls import call
 from core.fit.checks import fit_findings
 from core.fit.confidence import with_exclusion
 from core.fit.recall import recall_rates
-from core.fit.rivals import rival_fits
+from core.fit.rivals import own_fits, with_interval
 from core.fit.search import FitSearch, relative
 from core.model.fit import Fit, ManualCopies
 from core.model.profile import Profile
@@ -44,7 +44,7 @@ def at_shift(profile: Profile, shift: float) -> Profile:
 
     Its recall rates are NaN until `with_recall`.
     """
-    search = FitSearch.of(profile.segments)
+    search = FitSearch.of(profile.segments, profile.mutations)
     shift = float(np.clip(shift, *shift_range(profile)))
     fit = search.along(lambda purities: np.full(len(purities), shift))
     return _called(profile, _beside_automatic(search, profile, fit))
@@ -54,12 +54,11 @@ def pinned(profile: Profile, purity: float | None, ploidy: float | None) -> Prof
     """The best fit that has these values. With neither, the automatic one."""
     if purity is None and ploidy is None:
         return with_fit(profile, profile.rivals[0])
-    fit = rival_fits(profile.segments, profile.landscape, purity, ploidy)[0]
+    search = FitSearch.of(profile.segments, profile.mutations)
+    fit = own_fits(search, profile.landscape, purity, ploidy)[0]
     if fit.purity is None:
         return with_fit(profile, fit)
-    search = FitSearch.of(profile.segments)
-    log_score = search.best_of(np.array(fit.purity), np.array(fit.shift)).score
-    return with_fit(profile, _beside_automatic(search, profile, replace(fit, score=log_score)))
+    return with_fit(profile, _beside_automatic(search, profile, fit, purity is not None))
 
 
 def anchored(profile: Profile, segment: int) -> Profile:
@@ -78,8 +77,9 @@ def with_copies(profile: Profile, segment: int, major: int, minor: int) -> Profi
     return with_fit(replace(profile, manual=(*others, ManualCopies(*place, major, minor))), profile.fit)
 
 
-def _beside_automatic(search: FitSearch, profile: Profile, fit: Fit) -> Fit:
-    automatic = profile.rivals[0]
+def _beside_automatic(search: FitSearch, profile: Profile, fit: Fit, purity_given: bool = False) -> Fit:
+    """A fit that was set by hand, and has a log score, with its score beside the automatic one's."""
+    automatic, fit = profile.rivals[0], with_interval(fit, purity_given)
     if automatic.purity is None:
         return replace(fit, score=1.0)
     return relative(fit, search.best_of(np.array(automatic.purity), np.array(automatic.shift)).score)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from core.base.arrays import Floats
@@ -17,9 +16,12 @@ MAX_RIVALS = 5  # judgement: as many as a reviewer will compare
 LENT_FITS = 2  # judgement: each biopsy is also tried at the ploidy of so many of every other's fits
 # From the `patients` study: where two tools agree on a fit, their purities still differ by about this.
 SYSTEMATIC_PURITY_ERROR = 0.008
+_PURITY_AXIS = np.linspace(-0.2, 1.2, 1401)  # no effect on results: fine, and wide enough for the tails
 
 
-def own_fits(search: FitSearch, landscape: Landscape, purity: float | None, ploidy: float | None) -> list[Fit]:
+def own_fits(
+    search: FitSearch, landscape: Landscape, purity: float | None, ploidy: float | None
+) -> list[Fit]:
     """One sample's fits that have the pinned purity and ploidy, best first, with their log scores."""
     if not len(search.observed):
         return [unchanged_fit(search)]
@@ -59,7 +61,7 @@ def with_interval(fit: Fit, purity_given: bool = False) -> Fit:
 
 
 def _ranked(fits: Sequence[Fit], probabilities: Floats, purity_given: bool) -> list[Fit]:
-    """The automatic fit's interval allows for the others. A reviewer who chooses another has ruled them out."""
+    """The automatic fit's interval allows for the others. To choose another is to rule them out."""
     order = np.argsort(-probabilities, kind="stable")[:MAX_RIVALS]
     kept = probabilities[order] / probabilities[order].sum()
     ranked = [
@@ -72,12 +74,12 @@ def _ranked(fits: Sequence[Fit], probabilities: Floats, purity_given: bool) -> l
 
 
 def _interval(fits: Sequence[Fit], probabilities: Floats) -> tuple[float, float]:
-    """The middle 95% of a mixture of normals, one for each fit."""
+    """The shortest 95% of a mixture of normals, one for each fit."""
     purity = np.array([fit.purity for fit in fits], float)
     error = np.hypot([fit.purity_error for fit in fits], SYSTEMATIC_PURITY_ERROR)
 
-    def quantile(level: float) -> float:
-        found = brentq(lambda x: probabilities @ ndtr((x - purity) / error) - level, -2, 3, xtol=1e-5)
-        return round(float(np.clip(found, 0, 1)), 4)
-
-    return quantile(0.025), quantile(0.975)
+    below = ndtr((_PURITY_AXIS[:, None] - purity) / error) @ probabilities
+    left_out = np.linspace(0.001, 0.049, 49)
+    low, high = (np.interp(left_out + level, below, _PURITY_AXIS) for level in (0, 0.95))
+    best = np.argmin(high - low)
+    return round(max(float(low[best]), 0.0), 4), round(min(float(high[best]), 1.0), 4)

@@ -48,7 +48,9 @@ class FitSearch:
         best_measured = observed[np.argsort(-information, kind="stable")[:MAX_SEGMENTS]]
         whole_genome = len(np.unique(segments.contig)) >= MIN_GENOME_CONTIGS
         mean_ratio = float(np.sum(observed["genome_share"] * observed["sqrt_ratio"] ** 2)) or 1.0
-        return cls(segments, MutationVotes.of(segments, mutations), observed, best_measured, whole_genome, mean_ratio)
+        return cls(
+            segments, MutationVotes.of(segments, mutations), observed, best_measured, whole_genome, mean_ratio
+        )
 
     def ploidy(self, purity: Floats, shift: Floats) -> Floats:
         return np.asarray(2 * (self.mean_ratio * 2**shift - 1 + purity) / purity)
@@ -75,7 +77,7 @@ class FitSearch:
         return np.asarray(priors[np.argmax(priors + by_history, axis=0), np.arange(len(fits))])
 
     def _histories(self, purity: Floats, shift: Floats) -> tuple[Floats, Floats, Bools]:
-        """(2, pairs) log priors and likelihoods, without a doubling and with one; and which count as doubled."""
+        """(2, pairs) log priors and likelihoods, without a doubling and with; and which count as doubled."""
         ploidy, shares = self.ploidy(purity, shift), genome_shares(self.observed, purity, shift)
         priors = history_priors(shares, purity, ploidy, self.whole_genome)
         by_history = np.zeros(priors.shape)
@@ -173,7 +175,7 @@ def peaks(search: FitSearch, landscape: Landscape) -> list[Fit]:
     """The landscape's local modes, best first, with log scores."""
     surface = landscape.log_score
     rows, columns = np.nonzero((surface == maximum_filter(surface, 7, mode="nearest")) & np.isfinite(surface))
-    highest = np.argsort(-surface[rows, columns], kind="stable")[: MAX_PEAKS]
+    highest = np.argsort(-surface[rows, columns], kind="stable")[:MAX_PEAKS]
     return distinct([search.refined(landscape.purity[rows[i]], landscape.shift[columns[i]]) for i in highest])
 
 

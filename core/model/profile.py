@@ -30,6 +30,7 @@ class Profile:
     manual: tuple[ManualCopies, ...] = ()
     excluded: bool = False  # it failed an identity check, and no reviewer has overruled that
     gaps: Ints | None = None  # (gaps, 3) contig, start and end of stretches with no data; None if not known
+    chromosomes: tuple[str, ...] = ()  # the names of the contigs, for messages; none in an older case
     mutations: MutationReads | None = None  # those that vote in every fit's score
     phasing: Phasing | None = None  # None for a lone biopsy, and in an older case
 

@@ -27,8 +27,9 @@ def analyze(inputs: Inputs, settings: Settings, path: Path, progress: Progress, 
         variants = Variants(table.snvs, no_svs(len(table.samples)), table.notes)
     else:
         variants = measure_variants(inputs, settings, evidence, progress.part(0.85, 0.94), profiles)
-    progress.report("Finding clones", 0.94)
-    profiles = tuple(with_mutation_evidence(profile, variants) for profile in profiles)
+    progress.report("Fitting with the mutations", 0.94)
+    profiles = with_mutation_evidence(evidence, profiles, variants, settings, progress)
+    progress.report("Finding clones", 0.96)
     result = first_result(evidence, settings, profiles, variants)
     progress.report("Writing the case", 0.98)
     create_case(path, evidence, result, force)

@@ -1,37 +1,43 @@
-"""What point mutations show of a sample where its copy number does not."""
+"""What point mutations add to the profiles that copy number gave."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from core.base.progress import Progress
+from core.base.workers import Workers
+from core.copy_number.patient_fit import refitted
 from core.coverage.allele_noise import MIN_TUMOR_IN_NORMAL
-from core.fit.observed import enough_genome
-from core.fit.refit import with_fit
-from core.fit.search import FitSearch
+from core.model.evidence import Evidence
 from core.model.mutation_reads import MIN_VOTING_READS, MutationReads
 from core.model.profile import Profile
 from core.model.qc import ranked
+from core.model.settings import Settings
 from core.model.snvs import Flag, Snvs
 from core.model.variants import Variants
 from core.quality.patient import tumor_in_normal_finding
-from core.variants.snv_purity import purity_from_snvs
 
 
-def with_mutation_evidence(profile: Profile, variants: Variants) -> Profile:
-    """On a flat genome only the mutations give the purity, and only they show tumour in the normal."""
+def with_mutation_evidence(
+    evidence: Evidence,
+    profiles: Sequence[Profile],
+    variants: Variants,
+    settings: Settings,
+    progress: Progress,
+) -> tuple[Profile, ...]:
+    """Fit the patient again, now that the mutations can vote."""
+    heard = [_with_reads(profile, variants) for profile in profiles]
+    return refitted(evidence, heard, settings, Workers(settings.threads, progress))
+
+
+def _with_reads(profile: Profile, variants: Variants) -> Profile:
+    """On a flat genome only the mutations show tumour in the normal."""
     tumor_in_normal = variants.tumor_in_normal[profile.sample] if variants.tumor_in_normal else 0.0
     if tumor_in_normal >= MIN_TUMOR_IN_NORMAL and not profile.noise.tumor_in_normal:
         finding = tumor_in_normal_finding(tumor_in_normal, "it has traces of the same mutations")
         profile = replace(profile, qc=ranked([*profile.qc, finding]))
-    profile = replace(profile, mutations=mutation_reads(variants.snvs, profile.sample))
-    if profile.fit.purity is not None or not enough_genome(profile.segments):
-        return profile
-    if (estimate := purity_from_snvs(variants.snvs, profile.sample, profile)) is None:
-        return profile
-    purity, error = estimate
-    ploidy = float(FitSearch.of(profile.segments).ploidy(np.array(purity), np.array(profile.fit.shift)))
-    fit = replace(profile.fit, purity=round(purity, 4), ploidy=ploidy, purity_error=error)
-    return with_fit(replace(profile, rivals=(fit,)), fit)
+    return replace(profile, mutations=mutation_reads(variants.snvs, profile.sample))
 
 
 def mutation_reads(snvs: Snvs, sample: int) -> MutationReads | None:

@@ -50,7 +50,7 @@ def plain_score(observed, purity, scale, base):
             (row["sqrt_ratio"] - np.sqrt((a + b) / 2 * scale)) / row["sqrt_ratio_error"],
             (row["rms_imbalance"] - spread) / row["rms_imbalance_error"],
         )
-        return prior * np.exp(-np.dot(z, z) / 2)
+        return prior * (1 + np.dot(z, z) / lk.DEGREES) ** (-lk.DEGREES / 2 - 1)
 
     scores = np.log([[kind[0]] * lk.FIT_STEPS for kind in lk.TUMOR_KINDS])
     for row in observed:
@@ -64,7 +64,8 @@ def plain_score(observed, purity, scale, base):
                 subclonal[step] += term(row, base + a, base + b, purity * step / lk.FIT_STEPS, prior)
         for score, (_, in_all, in_shared, alone) in zip(scores, lk.TUMOR_KINDS, strict=True):
             changed = in_all * sum(clonal.values()) + alone * subclonal.mean() + in_shared * subclonal
-            score += np.log(row["outlier_likelihood"] + np.maximum(unchanged, changed))
+            outlier = lk.outlier_likelihood(row, purity, scale)
+            score += row["vote"] * np.log(outlier + np.maximum(unchanged, changed))
     return logsumexp(scores) - np.log(lk.FIT_STEPS)
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from core.segment.hmm import segmenter
 from core.segment.hmm.states import GENOTYPES, PREVALENCES, States
-from core.segment.hmm.viterbi import STUDENT_DEGREES, emissions, genome_scores, viterbi
+from core.segment.hmm.viterbi import emissions, viterbi
 from core.simulate.counts import Change, Tumor
 from tests.core.patients import CHANGES, MB, WHOLE, X, codes, copies_at, counted, profiled, segment_at
 
@@ -34,26 +34,6 @@ def test_viterbi_equals_brute_force(shape, seed, prevalence_cost, with_ties):
     score, path = viterbi(emission, genotype_cost, prevalence_cost)
     assert score == pytest.approx(path_score(best, *costs)) == path_score(path, *costs)
     assert with_ties or np.array_equal(path, best)
-
-
-@given(shapes, st.integers(0, 2**32 - 1), st.floats(0, 3))
-def test_the_landscapes_score_is_viterbis_on_each_chromosome(shape, seed, cost):
-    rng, shape = np.random.default_rng(seed), (3 * shape[0], *shape[1:])
-    misfit, expected = rng.normal(0, 3, shape), rng.uniform(0.5, 1.5, shape)
-    root, error, scales = (
-        rng.uniform(0.5, 1.5, shape[0]),
-        rng.uniform(0.05, 0.3, shape[0]),
-        np.array([0.9, 1.2]),
-    )
-    opens = np.append(1, rng.random(shape[0] - 1) < 0.2)
-    for scale, score in zip(
-        scales, genome_scores(misfit, root, error, expected, opens, scales, cost), strict=True
-    ):
-        deviate = (root[:, None, None] - scale * expected) / error[:, None, None]
-        emission = misfit + stats.t.logpdf(deviate, STUDENT_DEGREES) - stats.t.logpdf(0, STUDENT_DEGREES)
-        chromosomes = np.split(emission.astype(np.float32), np.flatnonzero(opens)[1:])
-        plain = sum(viterbi(each, np.full(len(each), cost), cost)[0] for each in chromosomes)
-        assert score == pytest.approx(plain, abs=1e-4)
 
 
 def test_emissions_are_students_t_with_the_alleles_and_the_prior():

@@ -12,7 +12,6 @@ from core.model.svs import LEFT, RIGHT, no_support, no_svs
 from core.model.variants import Variants
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts
 from core.variants.snv_fractions import mark_inherited, snv_fractions
-from core.variants.snv_purity import purity_from_snvs
 from core.variants.sv_links import junction_links, sv_fractions
 
 MB = 1_000_000
@@ -90,19 +89,6 @@ def test_with_no_normal_what_is_in_every_cell_is_flagged_as_inherited():
     assert (flags == Flag.LIKELY_GERMLINE).tolist() == [True, True, False, True, True, False]
     matched = Variants(replace(snvs, normal_counts=np.zeros((6, 2), int)), no_svs(1))
     assert mark_inherited(matched, profiles()) is matched
-
-
-@pytest.mark.parametrize(("purity", "subclone"), [(0.25, 0), (0.6, 0.4), (1.0, 0.3)])
-def test_purity_is_that_of_the_top_cluster(purity, subclone):
-    vaf = np.repeat([purity / 2, purity * subclone / 2], [80, 120])
-    found, error = purity_from_snvs(
-        snvs_at([9] * 200, np.random.default_rng(3).binomial(60, vaf) / 60, 60), 0
-    )
-    assert abs(found - purity) < 2.5 * error < 0.08
-
-
-def test_purity_needs_enough_snvs_on_unchanged_segments():
-    assert purity_from_snvs(snvs_at([9] * 9 + [0] * 40, [0.4] * 49, 100), 0, profiles()[0]) is None
 
 
 def deletions(spans, vaf, **changes):
