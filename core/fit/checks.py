@@ -40,7 +40,7 @@ def fit_findings(profile: Profile) -> Iterator[QcFinding]:
         mend = "Compare them on the maypole, and choose by a karyotype, flow cytometry or the pathology."
         yield QcFinding("ambiguous_ploidy", "warn", f"{_rivalry(profile, other_ploidy)} {mend}")
     doubts = [
-        other_purity and _rivalry(profile, other_purity),
+        _rivalry(profile, other_purity) if other_purity else None,
         MutationVotes.of(voting(profile.segments), profile.mutations).contradiction(fit),
     ]
     if any(doubts):

@@ -11,7 +11,7 @@ from core.model.fit import Fit
 
 # Judgement: a quiet tumour has a tenth of the usual number of changes.
 CHANGE_RATES = np.array([0.1, 1.0])
-# Tuned on other seeds of the `exomes` and `flaws` studies: the log odds that an unchanged genome's best fit
+# Tuned on other seeds of the `exomes` study: the log odds that an unchanged genome's best fit
 # does not reach. One arm gives them at about seven errors, and a few short segments cannot.
 TUMOR_LOG_ODDS = 3.0
 ANY_PURITY = (0.0, 1.0)  # by definition: a tumour with no change looks like normal cells, however many
