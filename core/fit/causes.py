@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.base.arrays import Floats, Ints, Records
+from core.base.arrays import Bools, Floats, Ints, Records
 from core.base.kernel import kernel
 from core.fit.doubt import SHORT_HETS, SHORT_SHARE
 from core.fit.genotypes import Genotypes, at_baseline
 from core.fit.likelihood import call_segments
-from core.fit.observed import measured
+from core.fit.observed import imbalance_of, measured
 from core.model.fit import amplified_from
 from core.model.segments import Segments
 
@@ -29,6 +29,7 @@ FREEDOM, NOISE_FREEDOM = 12.0, 100.0
 CHANGES, ARTIFACTS = 0.3, 2.0
 # Judgement: amplifications and homozygous deletions are this many times commoner among short changes.
 FOCAL_BOOST = 20.0
+ONE_STEP = 0.1  # judgement: the prior of a genotype one step from a changed neighbour's, as from the baseline
 OCTAVE_REACH = 1.5  # judgement: octaves over which a sample's own changes and artefacts are counted
 # Judgement: the share of changes that are on no ribbon, as two overlap, and how many segments that is worth.
 MIXED, MIXED_WEIGHT = 0.05, 20
@@ -54,60 +55,58 @@ class Causes:
     around: Ints  # (3, changes) the nearest larger segment on each side, or BASELINE; then BASELINE
     noise: Floats  # (3, changes) the chance that it is truly like that one, and noise moved it
     artifact: Floats  # (3, changes) or that an artefact did
-    size: Floats  # (changes,) as a share of the data
 
 
 def causes_of(fitted: Genotypes) -> Causes:
-    segments, fit, held = fitted.segments, fitted.fit, measured(fitted.segments)
+    segments, fit, held = fitted.segments, fitted.fit, np.flatnonzero(measured(fitted.segments))
     changed = np.flatnonzero(~at_baseline(segments, fit, fitted.best)[held])
-    rows, sizes = np.flatnonzero(held)[changed], _sizes(segments)[held]
-    observed = with_model_errors(fitted, fitted.observed[changed])
-    under_fit = fit.purity or 1.0, fit.baseline, 2**-fit.shift
-    best = call_segments(observed, *under_fit, fitted.fraction_prior[changed])[0]
+    rows, sizes = held[changed], _sizes(segments)[held]
+    nearby = np.full((3, len(rows)), BASELINE)  # among the measured
+    nearby[:2] = larger_neighbors(segments.contig[held], sizes * ~fitted.too_deep[held])[:, changed]
+    around, size = np.where(nearby == BASELINE, BASELINE, held[nearby]), sizes[changed]
+    short = 1 / (1 + (size / SHORT_SHARE) ** 2)
+
+    observed = _with_model_errors(fitted, fitted.observed[changed])
+    purity = fit.purity or 1.0
+    best = call_segments(observed, purity, fit.baseline, 2**-fit.shift, fitted.fraction_prior[changed])[0]
     peak = np.ones(len(rows))  # a likelihood that is spread wider is lower
     for name in ("sqrt_ratio_error", "rms_imbalance_error"):
         np.divide(peak * fitted.observed[name][changed], observed[name], out=peak, where=observed[name] > 0)
-    genotype, mixed = (
-        peak * best["evidence"] * student(best["nearest"] ** 2),
-        peak * _anywhere(fitted, observed),
-    )
+    clonal, copies = best["cell_fraction"] == purity, best["major"] + best["minor"]
+    step = ONE_STEP * clonal * _one_step_away(fitted, best, around) * student(best["misfit"] ** 2)
+    genotype = peak * np.maximum(best["evidence"] * student(best["nearest"] ** 2), step)
+    mixed = peak * _anywhere(fitted, observed)
+    amplifications = FOCAL_BOOST * CHANGES * short * (copies >= amplified_from(fit.doubled))
+    deletions = FOCAL_BOOST * CHANGES * short * (clonal & (copies == 0))
 
-    around = np.full((3, len(rows)), BASELINE)
-    around[:2] = larger_neighbors(segments.contig[held], sizes * ~fitted.too_deep[held])[:, changed]
-    size, sides = sizes[changed], (around[:2] != BASELINE).sum(axis=0)
-    # Between two larger segments, to be back at the baseline would take a change of its own.
-    prior = np.vstack([(around[:2] != BASELINE) / np.maximum(sides, 1), np.where(sides, size, 1.0)])
-    noise, artifact, counted = _like_surroundings(fitted, changed, around)
-    isolated = (np.abs(around[:2] - changed) == 1).all(axis=0) & (sides == 2)
-    counted *= np.where(isolated, segments.expected_artifacts[rows], 0.0)
-    noise *= prior / size
-    short = 1 / (1 + (size / SHORT_SHARE) ** 2)
-    artifact, counted = artifact * prior * short, counted * prior
-    copies = best["major"] + best["minor"]
-    amplified = copies >= amplified_from(fit.doubled)
-    focal = (amplified | (copies == 0) & (best["cell_fraction"] == under_fit[0])) * FOCAL_BOOST * short
+    # Beside a larger segment, to be at the baseline would take a change of its own.
+    beside = around[:2] != BASELINE
+    prior = np.vstack([beside / np.maximum(beside.sum(axis=0), 1), np.where(beside.any(axis=0), size, 1.0)])
+    noise, artifact, counted = prior * np.array(_like_surroundings(fitted, changed, nearby))
+    # Its expected artefacts were judged against the segments that touch it.
+    isolated = (beside & (np.abs(nearby[:2] - changed) == 1)).all(axis=0)
+    counted *= isolated * segments.expected_artifacts[rows]
 
     # The sample's own segments show how rich it is in changes and artefacts of each size.
-    octave = np.log2(size)
     changes, artifacts, share = np.full(len(rows), CHANGES), np.full(len(rows), ARTIFACTS), MIXED
     for _ in range(ROUNDS):
-        weights = (
-            (changes + focal * CHANGES) * genotype,
-            (changes + amplified * focal * CHANGES) * share * mixed,
-            noise,
-            artifacts * artifact + counted,
+        weights = np.vstack(
+            [
+                (changes + amplifications + deletions) * genotype,
+                (changes + amplifications) * share * mixed,
+                noise / size,
+                artifacts * short * artifact + counted,
+            ]
         )
-        total = weights[0] + weights[1] + weights[2].sum(axis=0) + weights[3].sum(axis=0)
-        chances = [weight / total for weight in weights]
+        chances = weights / weights.sum(axis=0)
         true = chances[0] + chances[1]
-        changes = CHANGES + _others_per_octave(octave, true)
-        artifacts = ARTIFACTS + _others_per_octave(octave, chances[3].sum(axis=0))
+        changes = CHANGES + _others_per_octave(size, true)
+        artifacts = ARTIFACTS + _others_per_octave(size, chances[5:].sum(axis=0))
         share = (MIXED * MIXED_WEIGHT + chances[1].sum()) / (MIXED_WEIGHT + true.sum())
-    around = np.where(around == BASELINE, BASELINE, np.flatnonzero(held)[around])
-    return Causes(rows, observed, best, chances[0], chances[1], around, chances[2], chances[3], size)
+    return Causes(rows, observed, best, chances[0], chances[1], around, chances[2:5], chances[5:])
 
 
-def with_model_errors(fitted: Genotypes, observed: Records) -> Records:
+def _with_model_errors(fitted: Genotypes, observed: Records) -> Records:
     """Add the purity's own error, and the model's, to those of the measurements."""
     fit, wider = fitted.fit, observed.copy()
     purity, scale = fit.purity or 1.0, 2**-fit.shift
@@ -117,7 +116,7 @@ def with_model_errors(fitted: Genotypes, observed: Records) -> Records:
     wider["sqrt_ratio_error"] = np.hypot(
         observed["sqrt_ratio_error"], np.sqrt(ratio + ratio_error) - observed["sqrt_ratio"]
     )
-    imbalance = np.sqrt(np.maximum(observed["rms_imbalance"] ** 2 - observed["site_variance"], 0))
+    imbalance = imbalance_of(observed["rms_imbalance"], observed["site_variance"])
     imbalance_error = np.hypot(relative * imbalance, COPY_ERROR * one_copy / (2 * np.maximum(ratio, 0.1)))
     wider["rms_imbalance_error"] = np.hypot(observed["rms_imbalance_error"], imbalance_error) * (
         observed["rms_imbalance_error"] > 0
@@ -160,6 +159,15 @@ def _sizes(segments: Segments) -> Floats:
     return np.asarray(np.maximum(share, SHORT_SHARE * np.minimum(segments.n_hets / SHORT_HETS, 1)))
 
 
+def _one_step_away(fitted: Genotypes, best: Records, around: Ints) -> Bools:
+    """Whether one haplotype's gain or loss, before or after any doubling, leads from a changed neighbour."""
+    changed = (around != BASELINE) & ~at_baseline(fitted.segments, fitted.fit, fitted.best)[around]
+    steps = np.abs([best[name] - fitted.best[name][around] for name in ("major", "minor")])
+    regained = (best["minor"] > 0) & (fitted.best["minor"][around] == 0)
+    one = (steps.min(axis=0) == 0) & (steps.max(axis=0) <= fitted.fit.baseline) & steps.any(axis=0)
+    return np.asarray((changed & one & ~regained).any(axis=0))
+
+
 def _unchanged_ratio(fitted: Genotypes) -> float:
     fit = fitted.fit
     return float((1 + (fit.purity or 1.0) * (fit.baseline - 1)) * 2**-fit.shift)
@@ -171,7 +179,7 @@ def _anywhere(fitted: Genotypes, observed: Records) -> Floats:
     copies, error = mean_copies(fitted, observed)
     by_depth = np.minimum(_ROOT_2PI * error * 2 * base / (2 * base + np.maximum(copies, 0)) ** 2, 1.0)
     in_all_cells = np.maximum(copies + 2 * (1 - purity) / purity, 1e-3)
-    imbalance = np.sqrt(np.maximum(observed["rms_imbalance"] ** 2 - observed["site_variance"], 0))
+    imbalance = imbalance_of(observed["rms_imbalance"], observed["site_variance"])
     minor = np.maximum(copies, 0) / 2 - imbalance * in_all_cells
     minor_error = np.hypot(observed["rms_imbalance_error"] * in_all_cells, error / 4)
     by_alleles = np.minimum(
@@ -215,9 +223,9 @@ def _moved(gap: Floats, error: Floats, spread: Floats) -> Floats:
     )
 
 
-def _others_per_octave(octave: Floats, chance: Floats) -> Floats:
+def _others_per_octave(size: Floats, chance: Floats) -> Floats:
     """For each segment, the expected number of the others to an octave, around its own size."""
-    step = np.round(octave).astype(np.int64)
+    step = np.round(np.log2(size)).astype(np.int64)
     step -= step.min(initial=0)
     apart = np.subtract.outer(*[np.arange(step.max(initial=0) + 1)] * 2)
     near = np.exp(-((apart / OCTAVE_REACH) ** 2) / 2) / (_ROOT_2PI * OCTAVE_REACH)

@@ -160,7 +160,8 @@ def _confidence(document: Document, call: Call) -> Fact:
     if call.confidence is None:
         return Fact("Confidence", "")
     profile = document.rows.result.profiles[call.sample]
-    claim = "the genome was doubled" if call.is_doubling else "these copies are right"
+    claims = {"doubling": "the genome was doubled", "amplification": "the total is right to within a quarter"}
+    claim = claims.get(call.effect, "these copies are right")
     if "copies" in call.manual:
         given = ", taking the reviewer’s word unless the data are against it"
     else:

@@ -9,8 +9,19 @@ from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cel
 from core.case.call_rows import Call
 from core.case.wording import confidence_text, size_text
 from core.genome import genes
+from core.model.fit import DOUBT_REASONS, Doubt
 
 DOUBT_WORDS = {"": "", "?": "? doubtful", "??": "?? very doubtful"}
+BRIEF_REASONS = {
+    Doubt.EXCLUDED: "excluded",
+    Doubt.IMMUNE_LOCUS: "doubtful",
+    Doubt.NO_PURITY: "no purity",
+    Doubt.SHORT: "artefact?",
+    Doubt.FAINT: "faint",
+    Doubt.OTHER_FIT: "other fit?",
+    Doubt.POOR_FIT: "fits poorly",
+    Doubt.RIVAL_GENOTYPE: "copies?",
+}
 GENES_NAMED = 30
 
 
@@ -170,7 +181,9 @@ def _confidence(call: Call) -> Cell:
     if call.confidence is None:
         return Cell()
     text = confidence_text(call.confidence).replace("under ", "<")
-    return Cell(text, "warn" if call.doubt else "text", tip="; ".join(call.doubt_reasons))
+    tip = "; ".join(call.doubt_reasons)
+    tip = tip and f"Doubtful: {tip}"
+    return Cell(f"{call.doubt} {text}".strip(), "warn" if call.doubt else "text", tip=tip)
 
 
 def _genes(call: Call) -> Cell:
@@ -181,5 +194,12 @@ def _genes(call: Call) -> Cell:
 
 
 def _remarks(call: Call) -> Cell:
-    doubt = "capture failed?" if call.too_few_reads else DOUBT_WORDS[call.doubt]
+    """The mark stands beside the confidence, and here is its reason. An older case has only the mark."""
+    doubt = DOUBT_WORDS[call.doubt]
+    if call.confidence is not None:
+        doubt = next(
+            (word for reason, word in BRIEF_REASONS.items() if DOUBT_REASONS[reason] in call.doubt_reasons),
+            "",
+        )
+    doubt = "capture failed?" if call.too_few_reads else doubt
     return remarks_cell(call, doubt, "low recall" if call.marked_low_recall and call.is_finding else "")
