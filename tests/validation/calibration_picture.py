@@ -47,12 +47,13 @@ def picture(printed):
         last = index == len(bins) - 1
         parts += [
             f'<circle cx="{x(said)}" cy="{y(right)}" r="4.5" fill="{ACCENT}"/>',
-            text(x(said) + 9, y(right) + (4 if last else 16), calls, "start"),
+            text(x(said) + 9, y(right) + (4 if last else -6 if right < 0.05 else 16), calls, "start"),
         ]
+    font = f'font-family="sans-serif" font-size="12" fill="{INK}"'
     size = f'width="{LEFT + SIDE + 60}" height="{TOP + SIDE + 52}"'
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12" fill="{INK}">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>',
             f'<rect {size} fill="white"/>',
             *parts,
             "</svg>",

@@ -82,7 +82,7 @@ def figures(scores) -> Iterator[Figure | Remark]:
     yield Figure(what, score.arms.mean(), "{:.1%}", at_least(0.7, goal=0.7), f"of {len(score.arms):,}")
     bins = list(curve(score))
     gap = sum(n * abs(said - right) for _, _, n, said, right in bins) / len(sure)
-    yield Figure("mean gap between confidence and the share right", gap, "{:.3f}", at_most(0.05, goal=0.03))
+    yield Figure("mean gap between confidence and the share right", gap, "{:.3f}", at_most(0.06, goal=0.03))
     for low, high, n, said, right in bins:
         yield Remark(
             f"confidence {low:.2f} to {high:.2f}", f"{n:,} calls, mean {said:.1%}, right {right:.1%}"

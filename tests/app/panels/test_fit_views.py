@@ -62,7 +62,7 @@ def test_the_recall_view_follows_the_fit_and_the_kind(qtbot, shown):
     panel.kinds.setCurrentIndex(1)
     panel.grab()
     assert panel.plot.tip(panel.plot.frame.width - 1, 1).startswith(
-        "Gain of one copy, 100 Mb, in 70% of cells\nSeen 100%"
+        "Gain of one copy, 100 Mb, in 70% of cells\nOf true changes like this, 100%"
     )
     rival = document.profile.rivals[1]
     document.submit(ChooseFit(0, rival))

@@ -1,11 +1,15 @@
 """The queue, the keys, the filters and the one selection."""
 
+from dataclasses import astuple
+
 from PySide6.QtCore import QPointF, Qt
 
+from app.panels.evidence.facts import card_content
 from app.panels.marks import UNCHANGED, Marks
 from app.state.selection import Selection
 from core.case import summarize
 from core.case.call_rows import call_row, segment_rows
+from core.case.wording import confidence_text
 from tests.core.case import patient
 from tests.core.case.test_places_without_calls import with_a_failed_gene
 
@@ -180,3 +184,11 @@ def test_a_place_with_too_few_reads_is_listed_with_its_reason_and_cannot_be_deci
     assert (
         user.column("Genes", "tumor1")[user.column("Genes", "Gene").index("RB1")] == "Too few reads to tell"
     )
+
+
+def test_the_table_and_the_card_give_one_confidence(reviewer):
+    shown = reviewer.column("Calls", "Confidence")
+    assert shown[0] == confidence_text(reviewer.document.selected_call().confidence) and "100%" not in shown
+    facts = {fact[0]: fact[1] for fact in map(astuple, card_content(reviewer.document).facts)}
+    assert facts["Confidence"] == f"{shown[0]} that the total is right to within a quarter"
+    assert facts["Sensitivity"].startswith("Of 10 true changes")

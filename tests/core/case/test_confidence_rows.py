@@ -1,0 +1,86 @@
+"""A call's confidence, and a doubled sample's losses, from the fit to the rows and the exports."""
+
+import io
+import json
+import re
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core.case.call_rows import call_rows, doubling_row
+from core.case.review import claim_of
+from core.export import tables
+from core.export.gene_findings import doubt_text
+from core.export.reviewed import Reviewed
+from core.fit.refit import pinned, with_fit
+from core.model.fit import DOUBT_REASONS, SURE, Doubt
+from core.simulate.counts import Change
+from tests.core.case.patient import DOUBLED, MB, analyzed, call_on, new_case, two_biopsies
+from tests.core.case.test_exclusion import exported
+
+
+@cache
+def doubled_with_a_subclone():
+    losses = Change(1, 1, 250 * MB, (1, 1), 0.6), Change(22, 1, 250 * MB, (1, 0), 0.6)
+    return analyzed([replace(DOUBLED, changes=DOUBLED.changes + losses)], sex="male")
+
+
+def with_profile(result, profile):
+    return replace(result, profiles=(profile,))
+
+
+def test_every_export_gives_the_same_confidence(tmp_path):
+    with new_case(tmp_path, two_biopsies()) as case:
+        call = call_on(case.result, "chr17")
+        segments = pd.read_csv(io.StringIO(exported(case, "tsv")), sep="\t").set_index("id")
+        genes = tables.gene_table(Reviewed.of(case))
+        in_json = {each["id"]: each for each in json.loads(exported(case, "json"))["samples"][0]["segments"]}
+        record = next(line for line in exported(case, "vcf").splitlines() if call.id in line)
+    assert SURE <= call.confidence < 1
+    assert segments.confidence[call.id] == in_json[call.id]["confidence"] == call.confidence
+    assert float(re.search(r"CONFIDENCE=([\d.]+)", record)[1]) == call.confidence
+    assert (
+        next(row for row in genes.rows if row[1] == "TP53")[genes.header.index("confidence")]
+        == call.confidence
+    )
+    assert (segments.confidence.isna() == (segments.effect == "unchanged")).all()
+
+
+def test_only_the_automatic_fit_is_weighed_against_its_rivals():
+    result = doubled_with_a_subclone()[1]
+    (profile,) = result.profiles
+    undoubled = next(fit for fit in profile.rivals if not fit.doubled)
+    rivals = replace(profile.fit, probability=0.7), replace(undoubled, probability=0.3)
+    open_fit = with_fit(replace(profile, rivals=rivals), rivals[0])
+    doubling = doubling_row(with_profile(result, open_fit), 0)
+    assert doubling.confidence == pytest.approx(0.7, abs=0.01) and doubling.doubt == "?"
+    assert doubling.doubt_reasons == (DOUBT_REASONS[Doubt.OTHER_FIT],)
+    assert np.nanmedian(open_fit.calls.confidence) < 0.71
+
+    settled = pinned(open_fit, profile.fit.purity, profile.fit.ploidy)
+    assert np.nanmedian(settled.calls.confidence) >= SURE
+    assert doubling_row(with_profile(result, settled), 0).confidence is None
+    assert not (with_fit(open_fit, rivals[1]).calls.doubt_reasons & int(Doubt.OTHER_FIT)).any()
+
+
+@pytest.mark.parametrize("chrom", ["chr2", "chrX"])
+def test_a_loss_back_to_the_germline_copies_has_its_share_of_cells(chrom):
+    result = doubled_with_a_subclone()[1]
+    call = max((call for call in call_rows(result, 0) if call.chrom == chrom), key=lambda call: call.size)
+    assert (call.type, call.effect) == ("normal", "loss") and call.sentence.endswith("% of cells")
+    assert call.cell_fraction == pytest.approx(0.42, abs=0.04) and call.recall is not None
+
+    now = claim_of(result.profiles[0], call.item.row)
+    assert replace(now, cell_fraction=None).stands_in(now)  # as it was decided in an older case
+    assert not replace(now, cell_fraction=0.7).stands_in(now)
+
+
+def test_a_finding_names_the_biopsies_in_which_it_is_doubtful():
+    result = two_biopsies()[1]
+    sure, other = (next(call for call in call_rows(result, each) if not call.doubt) for each in (0, 1))
+    doubtful = replace(other, doubt="?")
+    texts = [doubt_text(calls, result.samples) for calls in ([sure, other], [sure, doubtful], [doubtful])]
+    assert texts == ["", " (doubtful in tumor2)", " (doubtful)"]
