@@ -4,25 +4,30 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from app.panels.clones.picture import Picture
 from app.panels.clones.river import paint_river
 from app.panels.clones.tree import paint_tree, tree_height
+from app.panels.maypole.peaks import MEANING, Peaks
 from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, SMALL, Flow, Paint
 from app.report.table import Column, Row, add_table
 from app.style.theme import LIGHT
+from core.case.fit_wording import borrowed_text, interval_text, probability_text, purity_text, unseen_text
 from core.case.wording import counted
 from core.export.reviewed import Reviewed
 from core.model.fit import Fit
 
 MAYPOLE_HEIGHT, RIVER_HEIGHT = 205, 190
 LISTED_RIVALS = 5
+PEAKS_HEIGHT = 160
 _FIT_COLUMNS = (
     Column("Fit"),
-    *(Column(title, 50, right=True) for title in ("Purity", "Ploidy", "Doubled", "Score")),
+    *(Column(title, 50, right=True) for title in ("Purity", "Ploidy", "Doubled")),
+    Column("Probability", 66, right=True),
 )
 
 
@@ -30,23 +35,35 @@ def add_fits(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -
     flow.heading(
         "Purity and ploidy",
         "In the maypole each dot is a segment and each ribbon a genotype; a ring marks a change in every "
-        "tumour cell. Under a good fit the dots lie on the ribbons. A score is a fit's probability relative "
-        "to the best.",
+        "tumour cell. Under a good fit the dots lie on the ribbons. Where a fit has no probability, its odds "
+        "against the best are given.",
         keep=MAYPOLE_HEIGHT + 30,
     )
     for each in figures:
-        flow.subheading(each.name, keep=MAYPOLE_HEIGHT)
+        flow.subheading(each.name, keep=MAYPOLE_HEIGHT + (PEAKS_HEIGHT + 8) * bool(each.profile.mutations))
         flow.side_by_side(MAYPOLE_HEIGHT, [each.paint_maypole, _rivals(flow, reviewed, each)], 2)
+        if each.profile.mutations:
+            flow.space(8)
+            flow.side_by_side(PEAKS_HEIGHT, [Peaks.of(each.profile).paint, _peaks_caption(flow)], 2)
+
+
+def _peaks_caption(outer: Flow) -> Paint:
+    flow = Flow((outer.width - 22) / 2, PEAKS_HEIGHT)
+    flow.space(16)
+    flow.text(f"Each row counts the point mutations on one genotype. {MEANING}", CAPTION)
+    return _painted(flow)
 
 
 def _rivals(outer: Flow, reviewed: Reviewed, figures: SampleFigures) -> Paint:
     profile, flow = figures.profile, Flow((outer.width - 22) / 2, MAYPOLE_HEIGHT)
 
     def row(title: str, fit: Fit) -> Row:
-        score = f"{fit.score:.2f}" if fit.score >= 0.01 else "<0.01"
+        score = f"{fit.score:.2f} : 1" if fit.score >= 0.01 else "<0.01 : 1"
+        if fit.probability is not None:
+            score = probability_text(fit.probability) if len(profile.rivals) > 1 else "–"
         cells = (
             title,
-            f"{fit.purity or 0:.2f}",
+            purity_text(fit.purity or 0),
             f"{fit.ploidy or 0:.2f}",
             "yes" if fit.doubled else "no",
             score,
@@ -59,14 +76,22 @@ def _rivals(outer: Flow, reviewed: Reviewed, figures: SampleFigures) -> Paint:
         if fit != profile.fit and fit.purity is not None:
             rows.append(row("Rival" if place else "Automatic", fit))
     add_table(flow, _FIT_COLUMNS, rows)
-    if not rows:
+    if borrowed := borrowed_text(profile, reviewed.result.samples):
+        interval = interval_text(profile.fit, " to ")
+        measure = f"The purity is {interval} (95%), and the ploidy is taken from there" if interval else ""
+        flow.space(4)
+        flow.text(" ".join(f"{each}." for each in (borrowed, measure or unseen_text(profile)) if each), SMALL)
+    elif not rows:
         flow.text("Nothing in this sample shows its purity or its ploidy.", SMALL)
     flow.space(6)
     arms = reviewed.scores(profile.sample).arms
     for title, change in (("Arms gained", "gain"), ("Arms lost", "loss")):
         if names := [each.arm for each in arms if each.change == change]:
             flow.text(f"{title}: {', '.join(names)}", CAPTION, after=0)
+    return _painted(flow)
 
+
+def _painted(flow: Flow) -> Paint:
     def paint(painter: QPainter, rect: QRectF) -> None:
         painter.translate(rect.topLeft())
         flow.paint_page(painter, 0, lambda: None)
@@ -107,10 +132,11 @@ def add_tree(flow: Flow, reviewed: Reviewed) -> None:
         if trees > 1
         else "One tree fits the data."
     )
+    caption += " A share is of all cells, and includes the clone's descendants."
+    if any(np.isfinite(clone.upper_bound).any() for clone in picture.lineage.clones):
+        caption += " Where a clone is not seen, < marks the most that could hide."
     height, paint = tree_block(flow, picture)
-    flow.heading(
-        "Clonal history", f"{caption} A share is of all cells, and includes the clone's descendants.", height
-    )
+    flow.heading("Clonal history", caption, height)
     flow.block(height, paint)
     flow.space(8)
     flow.block(*river_block(picture))

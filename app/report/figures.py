@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from app.panels.canvas import CENTER, LEFT, RIGHT, Frame, arrowhead, pen, round_step, write
 from app.panels.marks import INK, UNCHANGED, inks
-from app.panels.maypole.ribbons import draw_ribbons
+from app.panels.maypole.ribbons import draw_labels, draw_ribbons
 from app.panels.tracks.cloud import Cloud, Tints, rescaled
 from app.panels.tracks.points import SamplePoints, sample_points
 from app.state.selection import GenomeAxis, Span
@@ -224,6 +224,7 @@ class SampleFigures:
                 painter.setPen(pen(LIGHT.surface, 0.5))
                 painter.setBrush(color)
                 painter.drawEllipse(QPointF(x[row], y[row]), radius[row], radius[row])
+            draw_labels(painter, frame, fit, x, y)
 
 
 def _ticks(lane: str, frame: Frame) -> list[float]:

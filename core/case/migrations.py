@@ -107,6 +107,10 @@ def _to_format_4(record: Stored) -> None:
             record["confidence"] = np.full(len(record["doubt"]), np.nan)
         case "Profile":
             record |= {"mutations": None, "phasing": None}
+        case "Clone":
+            record["upper_bound"] = np.full(len(record["error"]), np.nan)
+        case "Lineage":
+            record["mirrored"] = None
 
 
 # By the format that each leads to

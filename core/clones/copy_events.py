@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.base.arrays import Floats
+from core.clones.faint_shares import phased_share
 from core.clones.haplotypes import ImbalanceProduct
 from core.clones.partners import ABSENT, MASKED, UNSEEN, Change, partner
 from core.fit.recall import RELIABLE_RECALL
 from core.model.cell_fractions import SAME_EVENT
 from core.model.lineage import COPY_NUMBER, DOUBLING, Item
+from core.model.phasing import is_faint
 from core.model.profile import Profile
 
 # Judgement: from the fit's shift, which no number of sites reduces.
@@ -49,14 +51,18 @@ def copy_events(
 ) -> list[CopyEvent]:
     """The doubling, then the other events in genome order. Each call that is not rejected is in one."""
     pieces: dict[int, dict[tuple[int, ...], _Piece]] = {}
-    for sample, profile in enumerate(profiles):
+    faint = [is_faint(profile.phasing) for profile in profiles]
+    for sample, profile in sorted(enumerate(profiles), key=lambda each: faint[each[0]]):
         segments = profile.segments
-        for row in np.flatnonzero(~profile.calls.at_baseline & (profile.calls.type > 0)).tolist():
+        for row in np.flatnonzero(~profile.calls.at_baseline).tolist():
             if (call := Item("call", row, sample)) in rejected:
                 continue
             found = [row if p is profile else partner(profile, row, p, product) for p in profiles]
             # A rejected call says nothing: to count it as an absence would found a clone on a rejection.
             shown = tuple(UNSEEN if Item("call", at, s) in rejected else at for s, at in enumerate(found))
+            # Nor does a faint sample's call, or the lack of one, where a clear biopsy has the change.
+            if any(at >= 0 and not faint[s] for s, at in enumerate(shown)):
+                shown = tuple(UNSEEN if faint[s] else at for s, at in enumerate(shown))
             start, end = int(segments.start[row]), int(segments.end[row])
             piece = pieces.setdefault(int(segments.contig[row]), {}).setdefault(
                 shown, _Piece(start, end, [], [{at} for at in shown])
@@ -66,7 +72,7 @@ def copy_events(
     events = _doubling(profiles, rejected)
     for _, on_contig in sorted(pieces.items()):
         whole = _joined(profiles, _adopted(profiles, list(on_contig.values())))
-        events += [_event(profiles, piece, product) for piece in whole]
+        events += [_event(profiles, piece, rejected, product) for piece in whole]
     return events
 
 
@@ -138,7 +144,9 @@ def _pooled(profile: Profile, partners: set[int]) -> tuple[float, float]:
     return float(np.average(fraction[known], weights=weight[known])), float(weight[known].sum() ** -0.5)
 
 
-def _event(profiles: Sequence[Profile], piece: _Piece, product: ImbalanceProduct) -> CopyEvent:
+def _event(
+    profiles: Sequence[Profile], piece: _Piece, rejected: frozenset[Item], product: ImbalanceProduct
+) -> CopyEvent:
     fraction, error = np.full(len(profiles), np.nan), np.full(len(profiles), np.nan)
     called = {call.sample for call in piece.calls}
     for sample, (profile, partners) in enumerate(zip(profiles, piece.partners, strict=True)):
@@ -154,6 +162,9 @@ def _event(profiles: Sequence[Profile], piece: _Piece, product: ImbalanceProduct
             trace = _trace(profiles, piece, profile, product) if ABSENT in partners else 0.0
             fraction[sample], error[sample] = 0, max(MISSED_ERRORS * as_here, least, trace)
     error = np.array([_widened(*pair) for pair in zip(fraction, error, strict=True)])
+    for sample, profile in enumerate(profiles):
+        if is_faint(profile.phasing) and piece.partners[sample] == {UNSEEN}:
+            fraction[sample], error[sample] = phased_share(profile, profiles, piece.partners, rejected)
     return CopyEvent(COPY_NUMBER, fraction, error, bool(seen) and _reliable(profiles, piece), piece.calls)
 
 
@@ -178,7 +189,10 @@ def _reliable(profiles: Sequence[Profile], piece: _Piece) -> bool:
 
 def _noise(profile: Profile) -> float:
     """The error of one site's allele fraction, or 0.1 (a depth of 25) where there is no site."""
-    noise = profile.segments.site_noise[profile.segments.n_hets.argmax()]
+    segments = profile.segments
+    noise = segments.site_noise[segments.n_hets.argmax()]
+    if is_faint(profile.phasing):  # its phased segments keep none
+        noise = np.max(segments.site_noise, initial=0, where=segments.n_hets >= segments.n_hets.mean())
     return float(noise) if 0 < noise < np.inf else 0.1
 
 

@@ -8,8 +8,8 @@ from core.coverage.hets import looks_heterozygous
 from core.genome.coordinates import rows_of
 from core.model.evidence import Evidence
 from core.model.profile import Profile
+from core.segment.phase import DECISIVE_ERRORS
 
-DECISIVE_ERRORS = 3.0  # superFreq 1.1: errors from which two values differ
 MIN_SITES, MAX_SITES = 10, 4000  # judgement: fewer give no error, and more do not change the sign
 
 ImbalanceProduct = Callable[[Profile, Profile, int, int, int], float]  # `imbalance_product` on one Evidence

@@ -12,9 +12,11 @@ from core.clones import subsets
 from core.clones.candidates import Candidates, gather_events
 from core.clones.clustering import find_clusters
 from core.clones.conflicts import prune, warning_signs
+from core.clones.faint_shares import with_bounds
 from core.clones.haplotypes import imbalance_product
 from core.clones.mixture import Mixture, Scatter
 from core.clones.naming import identified
+from core.clones.partners import mirrored_calls
 from core.clones.revise import with_tree_like
 from core.clones.trees import largest_first
 from core.model.evidence import Evidence
@@ -56,6 +58,19 @@ def infer_lineage(
     """
     guidance = guidance or Guidance()
     guidance = replace(guidance, rejected=guidance.rejected | _no_events(profiles, variants))
+    lineage = with_bounds(_without_excluded(evidence, profiles, variants, guidance, previous), profiles)
+    return replace(
+        lineage, mirrored=mirrored_calls(profiles, guidance.rejected, partial(imbalance_product, evidence))
+    )
+
+
+def _without_excluded(
+    evidence: Evidence,
+    profiles: Sequence[Profile],
+    variants: Variants,
+    guidance: Guidance,
+    previous: Lineage | None,
+) -> Lineage:
     kept = [profile.sample for profile in profiles if not profile.excluded]
     if len(kept) == len(profiles):
         return _inferred(evidence, profiles, variants, guidance, previous)
@@ -64,7 +79,7 @@ def infer_lineage(
         return subsets.among_all(subsets.of_no_sample(variants, previous), kept, profiles)
     lineage = _inferred(
         replace(evidence, sites=replace(evidence.sites, tumors=evidence.sites.tumors[kept])),
-        [replace(profiles[sample], sample=place) for place, sample in enumerate(kept)],
+        subsets.profiles_in(profiles, kept),
         subsets.variants_in(variants, kept),
         subsets.guidance_in(guidance, kept),
         previous,

@@ -46,5 +46,8 @@ def identified(
     for new in range(len(fraction)):
         number = known[successor[new]].color if new in successor else next(free)
         name = known[successor[new]].name if new in successor else letters(number)
-        clones.append(Clone(letters(number), name, number, fraction[new], fraction[new], error[new]))
+        unbounded = np.full(error.shape[1], np.nan)
+        clones.append(
+            Clone(letters(number), name, number, fraction[new], fraction[new], error[new], unbounded)
+        )
     return tuple(clones), tuple(clone for old, clone in enumerate(known) if old not in successor.values())

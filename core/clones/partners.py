@@ -1,11 +1,15 @@
 """What another biopsy shows at the place of a call."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
+from core.base.arrays import Ints
 from core.clones.haplotypes import ImbalanceProduct
 from core.model.fit import UNKNOWN
+from core.model.lineage import Item
 from core.model.profile import Profile
 
 ABSENT, MASKED, UNSEEN = -1, -2, -3  # no change there; a change the other way; no telling
@@ -52,8 +56,7 @@ def partner(profile: Profile, row: int, other: Profile, product: ImbalanceProduc
     """The other sample's segment with this call's change, or else ABSENT, MASKED or UNSEEN."""
     own, segments = profile.segments, other.segments
     contig, start, end = int(own.contig[row]), int(own.start[row]), int(own.end[row])
-    rows = np.flatnonzero((segments.contig == contig) & (segments.start <= end) & (segments.end >= start))
-    overlap = np.minimum(segments.end[rows], end) - np.maximum(segments.start[rows], start) + 1
+    rows, overlap = _overlapping(profile, row, other)
     needed, change = COVERED * (end - start + 1), Change.of(profile, row)
     unchanged = other.calls.at_baseline[rows]
     theirs = [Change.of(other, other_row) for other_row in rows.tolist()]
@@ -68,3 +71,37 @@ def partner(profile: Profile, row: int, other: Profile, product: ImbalanceProduc
         return ABSENT
     excluded = unchanged | np.array([not change.resembles(their) for their in theirs], bool)
     return MASKED if overlap[excluded].sum() >= needed else UNSEEN
+
+
+def mirrored_calls(profiles: Sequence[Profile], rejected: frozenset[Item], product: ImbalanceProduct) -> Ints:
+    """(pairs, 4) the sample and row of two calls that lost opposite haplotypes, or gained them."""
+
+    def one_sided(profile: Profile, row: int) -> bool:
+        stands = not profile.calls.at_baseline[row] and Item("call", row, profile.sample) not in rejected
+        return stands and not Change.of(profile, row).is_balanced
+
+    pairs = []
+    for first, second in combinations([each for each in profiles if not each.excluded], 2):
+        lengths = first.segments.length, second.segments.length
+        for row in (row for row in range(len(first.segments)) if one_sided(first, row)):
+            for other, overlap in np.column_stack(_overlapping(first, row, second)).tolist():
+                if overlap < COVERED * min(lengths[0][row], lengths[1][other]) or not one_sided(
+                    second, other
+                ):
+                    continue
+                start = int(max(first.segments.start[row], second.segments.start[other]))
+                shared = int(first.segments.contig[row]), start, start + overlap - 1
+                if (
+                    Change.of(first, row).resembles(Change.of(second, other))
+                    and product(first, second, *shared) < 0
+                ):
+                    pairs.append((first.sample, row, second.sample, other))
+    return np.array(pairs, np.int32).reshape(-1, 4)
+
+
+def _overlapping(profile: Profile, row: int, other: Profile) -> tuple[Ints, Ints]:
+    """The other sample's segments that overlap this one, and by how many bases."""
+    own, segments = profile.segments, other.segments
+    overlap = np.minimum(segments.end, own.end[row]) - np.maximum(segments.start, own.start[row]) + 1
+    rows = np.flatnonzero((segments.contig == own.contig[row]) & (overlap > 0))
+    return rows, overlap[rows]

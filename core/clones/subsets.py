@@ -33,6 +33,20 @@ def variants_in(variants: Variants, samples: list[int]) -> Variants:
     return Variants(snvs, replace(variants.svs, tumors=rows(variants.svs.tumors)))
 
 
+def profiles_in(profiles: Sequence[Profile], samples: list[int]) -> list[Profile]:
+    def renumbered(profile: Profile) -> Profile:
+        if not (phasing := profile.phasing):
+            return replace(profile, sample=samples.index(profile.sample))
+        loans = tuple(
+            replace(loan, haplotypes=replace(loan.haplotypes, sample=samples.index(loan.haplotypes.sample)))
+            for loan in phasing.loans
+        )
+        phasing = replace(phasing, guide=samples.index(phasing.guide), loans=loans)
+        return replace(profile, sample=samples.index(profile.sample), phasing=phasing)
+
+    return [renumbered(profiles[sample]) for sample in samples]
+
+
 def guidance_in(guidance: Guidance, samples: list[int]) -> Guidance:
     def renumbered(item: Item) -> Item | None:
         if item.kind in ("snv", "sv"):
@@ -80,7 +94,7 @@ def of_no_sample(variants: Variants, previous: Lineage | None) -> Lineage:
 
 def _with_shares(lineage: Lineage, change: Callable[[Floats], Floats]) -> Lineage:
     def changed(record: Any) -> Any:
-        names = ("cell_fraction", "error", *("measured",) * isinstance(record, Clone))
+        names = ("cell_fraction", "error", *("measured", "upper_bound") * isinstance(record, Clone))
         return replace(record, **{name: change(getattr(record, name)) for name in names})
 
     return replace(

@@ -1,4 +1,4 @@
-"""A profile with the reviewer's breakpoints."""
+"""A profile with the reviewer's breakpoints, or another biopsy's."""
 
 from dataclasses import replace
 
@@ -10,9 +10,11 @@ from core.copy_number.prepare import sample_loci
 from core.coverage.hets import heterozygous
 from core.fit.refit import with_fit
 from core.model.evidence import Evidence
+from core.model.phasing import Loan, is_faint
 from core.model.profile import Profile
 from core.model.segments import Segments
 from core.segment.measure import joined, measure
+from core.segment.phase import DECISIVE_ERRORS, PhasedReads, phased_reads
 
 
 def with_segments(evidence: Evidence, profile: Profile, contig: Ints, start: Ints, end: Ints) -> Profile:
@@ -21,14 +23,24 @@ def with_segments(evidence: Evidence, profile: Profile, contig: Ints, start: Int
     A segment begins at the first locus at or after its `start`, and runs to the next segment. One that holds
     no locus is dropped, and the edges of a male's pseudoautosomal regions always stay.
     """
-    old = profile.segments
+    segments = measured_at(evidence, profile, contig, start, end)
+    if is_faint(profile.phasing):
+        loan = profile.phasing.loans[0]
+        reads = phased_reads(evidence, loan.haplotypes, profile.sample, profile.noise, heterozygous(evidence))
+        segments = _or_as_before(with_phased_fractions(segments, reads, loan), profile.segments)
+    return with_fit(replace(profile, segments=segments), profile.fit)
+
+
+def measured_at(evidence: Evidence, profile: Profile, contig: Ints, start: Ints, end: Ints) -> Segments:
+    """The segments of `with_segments`, from the sample's own reads alone."""
+    old, hets = profile.segments, heterozygous(evidence)
     parts = []
     for index in np.unique(old.contig).tolist():
         before, wanted = old.contig == index, contig == index
         if np.array_equal(old.start[before], start[wanted]) and np.array_equal(old.end[before], end[wanted]):
             parts.append(old.take(before))
             continue
-        hets, cuts = heterozygous(evidence), start[wanted]
+        cuts = start[wanted]
         sample = sample_loci(
             evidence, profile.sample, [index], hets, profile.noise, profile.sex, Workers(), cuts
         )
@@ -36,7 +48,21 @@ def with_segments(evidence: Evidence, profile: Profile, contig: Ints, start: Int
             edges = np.unique([0, *np.searchsorted(loci.start, start[wanted]), len(loci)])
             rank = old.rank[old.at(np.full(len(edges) - 1, index), loci.start[edges[:-1]])]
             parts.append(_or_as_before(measure(loci, scores, edges, profile.noise, rank), old))
-    return with_fit(replace(profile, segments=joined(parts)), profile.fit)
+    return joined(parts)
+
+
+def with_phased_fractions(segments: Segments, reads: PhasedReads, loan: Loan) -> Segments:
+    """Where the guide has phases, the minor allele fraction is measured on them, and no scatter blurs it."""
+    imbalance, error, _ = reads.over(segments.contig, segments.start, segments.end)
+    imbalance, error = imbalance - loan.offset, error * loan.spread
+    phased = np.isfinite(imbalance) & (segments.n_hets > 0)
+    imbalance = np.where(imbalance < -DECISIVE_ERRORS * error, -imbalance, imbalance)  # the other haplotype
+    return replace(
+        segments,
+        maf=np.where(phased, np.clip(0.5 - imbalance, 0, 0.5), segments.maf),
+        maf_error=np.where(phased, error, segments.maf_error),
+        site_noise=np.where(phased, np.minimum(error, segments.site_noise), segments.site_noise),
+    )
 
 
 def _or_as_before(new: Segments, old: Segments) -> Segments:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from core.base.progress import Progress
 from core.base.workers import Workers
 from core.copy_number import methods
+from core.copy_number.faint import with_phases
 from core.copy_number.gaps import gaps_in
 from core.copy_number.patient_fit import fitted_together
 from core.copy_number.prepare import prepared
@@ -70,7 +71,7 @@ def profile_samples(
                 gaps=gaps_in(evidence, samples[i]),
             )
             profiles[i] = with_fit(profile, fits[0])
-    return tuple(profiles[i] for i in range(n))
+    return with_phases(evidence, [profiles[i] for i in range(n)], settings, workers)
 
 
 def _fitted(
@@ -80,7 +81,7 @@ def _fitted(
     workers: Workers,
     progress: Progress,
 ) -> Iterator[tuple[Segments, Landscape, list[Fit]]]:
-    """Every step in which one biopsy learns from another is here."""
+    """Every step in which one biopsy learns from another is here, but for `with_phases`."""
     if settings.method == "falcon":
         progress.report("Looking for faint changes", 0)
         cuts = methods.with_borrowed_strength(samples, cuts, settings, workers)

@@ -6,10 +6,13 @@ from typing import Any
 
 from core.case.call_rows import Call, doubling_row, finite
 from core.case.exclusion import overruling
+from core.case.mirrored import mirror_images
+from core.case.result import Result
 from core.case.summary import summarize
 from core.case.variant_rows import SnvRow, SvRow
 from core.export.reviewed import Reviewed
 from core.model.evidence import Evidence
+from core.model.phasing import is_faint
 from core.model.snvs import flag_names
 
 JSON_FORMAT = 1
@@ -55,6 +58,7 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
                 "parent_in_every_tree": bool(lineage.trees.shared[index]),
                 "cell_fraction": {name: finite(clone.cell_fraction[sample]) for name, sample in named},
                 "cell_fraction_error": {name: finite(clone.error[sample]) for name, sample in named},
+                "cell_fraction_upper": {name: finite(clone.upper_bound[sample]) for name, sample in named},
             }
             for index, clone in enumerate(lineage.clones)
         ],
@@ -89,13 +93,14 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
     profile = result.profiles[sample] if result.profiles else None
     doubling = doubling_row(result, sample) if profile else None
     shown = doubling and (doubling.effect == "doubling" or doubling.status == "changed")
-    scores = reviewed.scores(sample)
+    scores, phasing = reviewed.scores(sample), profile.phasing if profile else None
     return {
         "name": result.samples[sample],
         "excluded": result.is_excluded(sample),
         "inclusion_reason": overruling(result, sample),
         "purity": purity,
         "purity_interval": profile.fit.purity_interval if profile else None,
+        "measured_with": result.samples[phasing.guide] if is_faint(phasing) else None,
         "ploidy": profile.fit.ploidy if profile else None,
         "doubled": bool(profile and profile.fit.doubled),
         "doubling_status": doubling.status if doubling and shown else None,
@@ -121,14 +126,16 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
             "arm_losses": [each.arm for each in scores.arms if each.change == "loss"],
             "scar": {"total": scores.scar.total, **asdict(scores.scar)} if scores.scar else None,
         },
-        "segments": [_segment(call) for call in reviewed.segments.get(sample, ())],
+        "segments": [_segment(result, call) for call in reviewed.segments.get(sample, ())],
     }
 
 
-def _segment(call: Call) -> dict[str, Any]:
+def _segment(result: Result, call: Call) -> dict[str, Any]:
     fields = {name: getattr(call, name) for name in _AS_IN_CALL}
     fields["immune_locus"] = call.immune_locus or None
     fields["too_few_reads"] = call.too_few_reads
+    mirrors = dict.fromkeys(result.samples[other.sample] for other in mirror_images(result, call.item))
+    fields["opposite_haplotype_in"] = None if result.lineage.mirrored is None else list(mirrors)
     # Copies that cannot be split between the haplotypes must still reach a script that reads `major`.
     if call.major is None:
         fields["major"] = call.total

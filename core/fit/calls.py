@@ -11,6 +11,7 @@ from core.fit.genotypes import Genotypes, at_baseline, baseline_copies
 from core.fit.likelihood import CALL_STEPS, genotype_chi_square
 from core.fit.observed import measured
 from core.model.fit import EVENT_TYPES, UNKNOWN, Calls, Fit, ManualCopies, doubt_level
+from core.model.phasing import Phasing
 from core.model.segments import Segments
 
 # Judgement: errors from balance at which a segment that is called balanced is still drawn as measured.
@@ -19,11 +20,15 @@ OFF_RIBBON = 4.0  # errors from which a genotype does not fit; superFreq's progr
 
 
 def call(
-    segments: Segments, fit: Fit, manual: Sequence[ManualCopies] = (), rivals: Sequence[Fit] = ()
+    segments: Segments,
+    fit: Fit,
+    manual: Sequence[ManualCopies] = (),
+    rivals: Sequence[Fit] = (),
+    phasing: Phasing | None = None,
 ) -> Calls:
     """The confidence is summed over `rivals`, of which `fit` is the first. With none, the fit is given."""
     purity, germline = fit.purity or 1.0, segments.germline_copies
-    fitted = Genotypes.of(segments, fit)
+    fitted = Genotypes.of(segments, fit, phasing)
     observed, best, baseline = fitted.observed, fitted.best.copy(), baseline_copies(segments, fit)
     by_hand = _set_by_hand(best, segments, observed, fit, manual)
 
@@ -44,7 +49,7 @@ def call(
     ratios = _haplotype_ratios(2**log2_ratio, segments.log2_error * np.log(2), maf, maf_error, germline)
 
     # Where no ribbon fits, two events overlap, and the nearest whole copies are the better guess.
-    unfitted = (best["misfit"] > OFF_RIBBON) & np.isfinite(ratios[0]) & ~by_hand
+    unfitted = (best["misfit"] > OFF_RIBBON) & np.isfinite(ratios[0]) & ~by_hand & (not fitted.guided)
     clonal = []
     for called, before, ratio in zip((major, minor), baseline, ratios[:2], strict=True):
         copies = np.where(fraction > purity / 2, called, before)

@@ -54,9 +54,13 @@ def confidence_of(
         np.where(segments.n_hets > 0, fitted.best["minor"], UNKNOWN),
         total >= amplified_from(fit.doubled),
     )
-    given_fit, lost = _chance(fitted, *called)
+    if fitted.guided:
+        given_fit = np.nan_to_num(fitted.best["probability"], nan=1.0)
+        lost = {Doubt.FAINT: 1 - given_fit, Doubt.POOR_FIT: np.zeros(len(total))}
+    else:
+        given_fit, lost = _chance(fitted, *called)
     kept = {doubt: given_fit ** (part / np.maximum(1 - given_fit, 1e-12)) for doubt, part in lost.items()}
-    if len(rivals) > 1:
+    if len(rivals) > 1 and not fitted.guided:  # the guide's confidence has the doubt about its fit
         # A rival can only take away: under it, the same copies are no surer than they are here.
         weights = np.array([each.score if each.probability is None else each.probability for each in rivals])
         weights /= weights.sum()

@@ -6,9 +6,11 @@ import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints, Records
 from core.fit.doubt import is_short
+from core.fit.guided import guided_calls
 from core.fit.likelihood import CALL, CALL_STEPS, LONE_SUBCLONE, SHARED_SUBCLONE, call_segments
 from core.fit.observed import below_normal_cells, measured, observe
 from core.model.fit import AMPLIFIED_TOLERANCE, UNKNOWN, Fit
+from core.model.phasing import Phasing
 from core.model.segments import Segments
 
 SURE_CHANGE = 5.0  # judgement: errors from the baseline, which noise does not reach in a genome's segments
@@ -24,15 +26,18 @@ class Genotypes:
     fraction_prior: Floats  # (measured, CALL_STEPS) as `call_segments` takes it
     best: Records  # (segments,) rows of CALL
     too_deep: Bools  # (segments,) short, with fewer reads than any genotype gives, and left at the baseline
+    guided: bool  # with a clear biopsy's copies as the prior. Its probabilities allow for artefacts already
 
     @classmethod
-    def of(cls, segments: Segments, fit: Fit) -> "Genotypes":
+    def of(cls, segments: Segments, fit: Fit, phasing: Phasing | None = None) -> "Genotypes":
         rows, observed, short = measured(segments), observe(segments), is_short(segments)
         best = _unmeasured(segments, fit)
         fitted, fraction_prior = _with_shared_fractions(observed, ~short[rows], fit)
+        guided = guided_calls(segments, fit, phasing)
+        fitted = fitted if guided is None else guided
         too_deep = short & below_normal_cells(segments, fit)
         best[rows & ~too_deep] = fitted[~too_deep[rows]]
-        return cls(segments, fit, observed, fraction_prior, best, too_deep)
+        return cls(segments, fit, observed, fraction_prior, best, too_deep, guided is not None)
 
 
 def baseline_copies(segments: Segments, fit: Fit) -> tuple[Ints, Ints]:

@@ -7,6 +7,7 @@ import numpy as np
 from core.fit.calls import call
 from core.fit.checks import fit_findings
 from core.fit.confidence import with_exclusion
+from core.fit.guided import at_ploidy, shifted
 from core.fit.recall import recall_rates
 from core.fit.rivals import own_fits, with_interval
 from core.fit.search import FitSearch, relative
@@ -28,7 +29,8 @@ def with_recall(profile: Profile) -> Profile:
 
 def _called(profile: Profile, fit: Fit) -> Profile:
     """Only the automatic fit is open to doubt: any other is the reviewer's word."""
-    calls = call(profile.segments, fit, profile.manual, profile.rivals if fit in profile.rivals[:1] else ())
+    rivals = profile.rivals if fit in profile.rivals[:1] else ()
+    calls = call(profile.segments, fit, profile.manual, rivals, profile.phasing)
     profile = replace(profile, fit=fit, calls=with_exclusion(calls) if profile.excluded else calls)
     lasting = [finding for finding in profile.qc if finding.code not in FIT_CODES]
     return replace(profile, qc=ranked([*lasting, *fit_findings(profile)]))
@@ -44,6 +46,8 @@ def at_shift(profile: Profile, shift: float) -> Profile:
 
     Its recall rates are NaN until `with_recall`.
     """
+    if fit := shifted(profile, shift):
+        return _called(profile, fit)
     search = FitSearch.of(profile.segments, profile.mutations)
     shift = float(np.clip(shift, *shift_range(profile)))
     fit = search.along(lambda purities: np.full(len(purities), shift))
@@ -54,6 +58,8 @@ def pinned(profile: Profile, purity: float | None, ploidy: float | None) -> Prof
     """The best fit that has these values. With neither, the automatic one."""
     if purity is None and ploidy is None:
         return with_fit(profile, profile.rivals[0])
+    if purity is None and (fit := at_ploidy(profile, ploidy)):
+        return with_fit(profile, fit)
     search = FitSearch.of(profile.segments, profile.mutations)
     fit = own_fits(search, profile.landscape, purity, ploidy)[0]
     if fit.purity is None:

@@ -46,6 +46,7 @@ class Clone:
     cell_fraction: Floats  # the nearest values to `measured` that obey the chosen tree's sum rule
     measured: Floats
     error: Floats
+    upper_bound: Floats  # 95%, where the clone is not seen; NaN where it is, and in an older case
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,8 @@ class Lineage:
     chosen_by_hand: bool = False
     removed: tuple[RemovedCluster, ...] = ()
     retired: tuple[Clone, ...] = ()  # lost to an edit; one that returns gets its id and name back
+    # (pairs, 4) the sample and row of two calls that changed opposite haplotypes; None in an older case
+    mirrored: Ints | None = None
 
     @property
     def parents(self) -> Ints:

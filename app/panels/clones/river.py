@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from app.panels.clones.picture import CENTER, LEFT, Lettering, Picture
 from app.style.theme import Theme, blend, faded
 from core.base.arrays import Floats
+from core.case.shares import bound_text, is_bounded, share_text
 from core.model.lineage import ROOT
 
 STEPS = 160  # along the whole river, or four between biopsies where they are many
@@ -89,6 +90,7 @@ def paint_river(
         painter.setBrush(QColor(color if picked in (None, clone) else blend(color, colors.surface, 0.45)))
         painter.drawPolygon(bands[-1][1])
     _biopsies(text, bed, sample_x, picture.samples, colors, sample)
+    _thin_biopsies(text, bed, sample_x, picture, bed.height() / height, colors)
     caption = "Normal cells" if height == 1 else f"Full height: {height:.0%} of cells"
     beneath = x < bed.left() + text.width(caption) + 0.4 * text.unit
     if height < 1 or top[:, beneath].min(initial=bed.bottom()) > bed.top() + text.unit:
@@ -141,6 +143,27 @@ def _biopsies(
         if named or spacing > unit:
             text.painter.setPen(QPen(faded(colors.text, 0.45), 0.06 * unit))
             text.painter.drawLine(QLineF(x[index], bed.top(), x[index], bed.bottom() + 0.2 * unit))
+
+
+def _thin_biopsies(
+    text: Lettering, bed: QRectF, x: Floats, picture: Picture, scale: float, colors: Theme
+) -> None:
+    """Where the river is too thin to read, its share of cells is written, or the most that could hide."""
+    roots = [picture.lineage.clones[clone] for clone in picture.children(ROOT)]
+    fractions, spacing = picture.fractions()[picture.children(ROOT)], np.diff(x).min(initial=bed.width())
+    for sample, filled in enumerate(fractions.sum(axis=0) if roots else ()):
+        bounds = [clone.upper_bound[sample] for clone in roots]
+        if all(map(is_bounded, fractions[:, sample], bounds)):
+            label = f"under {bound_text(sum(bounds))}"
+        elif 0 < filled * scale < 0.6 * text.unit:
+            label = share_text(filled)
+        else:
+            continue
+        if (width := text.width(label) + 0.3 * text.unit) < spacing:
+            box = QRectF(min(x[sample] - width / 2, bed.right() - width), 0, width, 1.1 * text.unit)
+            box.moveBottom(bed.center().y() - filled * scale / 2 - 0.3 * text.unit)
+            text.painter.fillRect(box, QColor(blend(colors.grid, colors.surface, 0.55)))
+            text.write(box, label, colors.text, CENTER)
 
 
 def _name(

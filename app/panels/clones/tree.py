@@ -10,6 +10,7 @@ from app.panels.clones.picture import CENTER, LEFT, RIGHT, Lettering, Picture
 from app.panels.clones.words import contents
 from app.style.theme import Theme, blend
 from core.base.arrays import Floats
+from core.case.shares import bound_text, is_bounded, share_text
 from core.case.wording import counted
 from core.model.lineage import GERMLINE, REMOVED, ROOT
 
@@ -140,7 +141,7 @@ def _clone_row(text: Lettering, row: Row, node: QPointF, picture: Picture, color
     _captions(
         text, row, node, headline or f"Clone {clone.id}", picture.contents[row.clone], colors.text, colors
     )
-    _shares(text, row.shares, clone.cell_fraction, color, colors.text, colors)
+    _shares(text, row.shares, clone.cell_fraction, clone.upper_bound, color, colors.text, colors)
 
 
 def _outside_row(text: Lettering, row: Row, node: QPointF, picture: Picture, colors: Theme) -> None:
@@ -156,7 +157,10 @@ def _outside_row(text: Lettering, row: Row, node: QPointF, picture: Picture, col
         title, held, fraction = "Fits no tree", counted(cluster.size, "event"), cluster.cell_fraction
     _ring(text.painter, node, colors, text.unit, Qt.PenStyle.DotLine)
     _captions(text, row, node, title, held, colors.muted, colors)
-    _shares(text, row.shares, fraction, blend(colors.muted, colors.surface, 0.6), colors.muted, colors)
+    unbounded = np.full(len(fraction), np.nan)
+    _shares(
+        text, row.shares, fraction, unbounded, blend(colors.muted, colors.surface, 0.6), colors.muted, colors
+    )
 
 
 def _captions(
@@ -169,7 +173,9 @@ def _captions(
     text.write(line.translated(0, 1.06 * unit), held, colors.muted)
 
 
-def _shares(text: Lettering, rect: QRectF, fraction: Floats, color: str, ink: str, colors: Theme) -> None:
+def _shares(
+    text: Lettering, rect: QRectF, fraction: Floats, bound: Floats, color: str, ink: str, colors: Theme
+) -> None:
     """A number over a bar for each sample or, where they are many, a bar chart."""
     painter, unit, width = text.painter, text.unit, rect.width() / len(fraction)
     for index, value in enumerate(fraction):
@@ -178,12 +184,11 @@ def _shares(text: Lettering, rect: QRectF, fraction: Floats, color: str, ink: st
             track = QRectF(left, rect.center().y() + 0.35 * unit, width - 0.4 * unit, 0.35 * unit)
             bar = QRectF(track.left(), track.top(), share * track.width(), track.height())
             number = QRectF(left, rect.center().y() - 0.9 * unit, track.width(), unit)
-            text.write(
-                number,
-                "?" if np.isnan(value) else f"{share:.0%}",
-                ink if share >= 0.005 else colors.muted,
-                RIGHT,
+            unseen = is_bounded(value, bound[index])
+            label = (
+                f"<{bound_text(bound[index])}" if unseen else "?" if np.isnan(value) else share_text(value)
             )
+            text.write(number, label, ink if share >= 0.005 and not unseen else colors.muted, RIGHT)
         else:
             gap = 0.15 * width if width > 0.25 * unit else 0
             track = QRectF(left, rect.top() + 0.35 * unit, width - gap, rect.height() - 0.7 * unit)

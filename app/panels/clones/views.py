@@ -72,7 +72,9 @@ class View(QWidget):
             self.picture.headlines[clone],
             self.picture.contents[clone],
         )
-        return "\n".join([*filter(None, lines), shares(samples, one.cell_fraction, one.error)])
+        return "\n".join(
+            [*filter(None, lines), shares(samples, one.cell_fraction, one.error, one.upper_bound)]
+        )
 
     def pick(self, point: QPointF) -> None:
         self.pick_clone(self.clone_at(point))
@@ -171,7 +173,7 @@ class TreeView(RiverView):
                     int((point.x() - row.shares.left()) / row.shares.width() * len(samples)), len(samples) - 1
                 )
                 one = self.picture.lineage.clones[row.clone]
-                held = share(one.cell_fraction[at], one.error[at])
+                held = share(one.cell_fraction[at], one.error[at], one.upper_bound[at])
                 return f"Clone {one.name} and its descendants in {samples[at]}: {held}"
         return super().tip_at(point)
 

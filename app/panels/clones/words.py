@@ -6,8 +6,9 @@ from core.base.arrays import Floats
 from core.case.call_rows import call_at
 from core.case.listed_genes import bears_on, listed_genes
 from core.case.result import Result
+from core.case.shares import bound_text, is_bounded, measured_text
 from core.case.variant_rows import snv_row, sv_row
-from core.case.wording import counted, percent
+from core.case.wording import counted
 from core.fit.recall import RELIABLE_RECALL
 from core.model.lineage import COPY_NUMBER, DOUBLING, SNV, SV, Item, Lineage
 
@@ -89,16 +90,21 @@ def contents(lineage: Lineage, clone: int) -> str:
     return " · ".join(parts)
 
 
-def shares(samples: tuple[str, ...], fraction: Floats, error: Floats) -> str:
+def shares(samples: tuple[str, ...], fraction: Floats, error: Floats, bound: Floats | None = None) -> str:
     """A line for each sample; of many, for those with the most cells."""
     listed = np.sort(np.argsort(-np.nan_to_num(fraction), kind="stable")[:LISTED_SAMPLES])
-    lines = [f"{samples[at]}: {share(fraction[at], error[at])}" for at in listed]
+    bounds = np.full(len(samples), np.nan) if bound is None else bound
+    lines = [f"{samples[at]}: {share(fraction[at], error[at], bounds[at])}" for at in listed]
     rest = len(samples) - len(listed)
     return "\n".join([*lines, f"and {counted(rest, 'more sample')}"] if rest else lines)
 
 
-def share(fraction: float, error: float) -> str:
-    return "not measured" if np.isnan(fraction) else f"{percent(fraction)} of cells, ± {max(error, 0.01):.0%}"
+def share(fraction: float, error: float, bound: float = np.nan) -> str:
+    if is_bounded(fraction, bound):
+        return f"not seen, under {bound_text(bound)} of cells"
+    return (
+        "not measured" if np.isnan(fraction) else "{} of cells, ± {}".format(*measured_text(fraction, error))
+    )
 
 
 def event_name(result: Result, item: Item) -> str:

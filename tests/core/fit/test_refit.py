@@ -3,7 +3,6 @@ import pytest
 
 from core.copy_number.resegment import with_segments
 from core.fit import refit
-from core.segment.phase import site_phases
 from core.simulate.counts import Tumor
 from tests.core.patients import CHANGES, MB, copies_at, counted, profiled, segment_at
 
@@ -63,15 +62,6 @@ def test_a_split_and_its_merge_give_the_first_segments(evidence, profile):
     assert copies_at(split, 2, 20 * MB) == copies_at(split, 2, 150 * MB) == (2, 0)
     merged = with_segments(evidence, split, old.contig, old.start, old.end).segments
     np.testing.assert_allclose([merged.log2_ratio, merged.maf], [old.log2_ratio, old.maf])
-
-
-def test_phases_follow_the_tumors_favoured_allele(evidence, profile):
-    sites = evidence.sites
-    hets = np.flatnonzero((sites.normal.min(axis=1) > 15) & np.isin(sites.contig, (1, 2)))
-    phase, in_loh = site_phases(evidence, profile, hets), sites.contig[hets] == 2
-    second_favoured = np.diff(sites.tumors[0, hets])[:, 0] > 0
-    assert np.mean((phase > 0.5)[in_loh] == second_favoured[in_loh]) > 0.98
-    assert (phase[~in_loh] == 0.5).all()
 
 
 def test_copies_that_the_data_contradict_are_clonal_and_doubtful(profile):
