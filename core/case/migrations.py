@@ -106,7 +106,7 @@ def _to_format_4(record: Stored) -> None:
         case "Calls":
             record["confidence"] = np.full(len(record["doubt"]), np.nan)
         case "Profile":
-            record |= {"mutations": None, "phasing": None}
+            record |= {"mutations": None, "phasing": None, "chromosomes": []}
         case "Clone":
             record["upper_bound"] = np.full(len(record["error"]), np.nan)
         case "Lineage":

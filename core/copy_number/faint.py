@@ -16,9 +16,11 @@ from core.fit.doubt import is_short
 from core.fit.faint_share import SHARES, STRAY_REGIONS, Regions, Share, expected_imbalance, tumor_share
 from core.fit.guided import MAX_FAINT_PURITY, USUAL_ARTIFACT
 from core.fit.lenders import clarity, clearest_first, haplotypes_of
-from core.fit.observed import rms_imbalance
+from core.fit.mutations import CLEAR_PEAK, MutationVotes
+from core.fit.observed import rms_imbalance, voting
 from core.fit.refit import with_fit
-from core.fit.search import FitSearch
+from core.fit.search import PURITIES, FitSearch
+from core.fit.unchanged import unchanged_fit
 from core.genome.coordinates import contig_and_position, linear_position
 from core.model.evidence import Evidence
 from core.model.fit import Fit
@@ -63,9 +65,9 @@ def with_phases(
         readings = [] if settings.purity is not None else _readings(evidence, profile, guides, hets, workers)
         if readings and not _keeps_own_fit(profile, readings[0]):
             borrowers.append((profile, readings, len(guides)))
-        else:
+        elif not is_faint(profile.phasing):
             done[profile.sample] = replace(profile, phasing=own)
-            guides += [profile] if clarity(profile) and not is_faint(profile.phasing) else []
+            guides += [profile] if clarity(profile) else []
     for profile, readings, known_guides in borrowers:
         if known_guides < len(guides):
             readings = _readings(evidence, profile, guides, hets, workers)
@@ -106,12 +108,21 @@ def _is_imbalanced(lender: Haplotypes, at: Haplotypes) -> Bools:
 
 def _keeps_own_fit(profile: Profile, reading: _Reading) -> bool:
     """Either it is not faint, or it shows more tumour than the phases allow, beyond the odds against that."""
-    most, purity = reading.share.quantile(0.975), profile.fit.purity
-    log_odds = np.log(UNRELATED) + (_mutations_log_odds(profile, most) if (purity or 0) > most else 0.0)
     if is_faint(profile.phasing):
-        return bool(log_odds > 0)
-    rich = purity is not None and reading.share.quantile(0.5) > MAX_FAINT_PURITY
-    return rich or bool(log_odds + _changes_log_odds(profile, reading.loan, most) > 0)
+        return False
+    most, purity = reading.share.quantile(0.975), profile.fit.purity
+    if purity is not None and reading.share.quantile(0.5) > MAX_FAINT_PURITY:
+        return True
+    by_mutations = _mutations_log_odds(profile, most) if (purity or 0) > most else 0.0
+    return bool(np.log(UNRELATED) + by_mutations + _changes_log_odds(profile, reading.loan, most) > 0)
+
+
+def released(profile: Profile) -> Profile:
+    """A faint sample whose mutations show a tumour that the phases do not is free to be fitted again."""
+    if not is_faint(profile.phasing) or not (interval := profile.fit.purity_interval):
+        return profile
+    shown = np.log(UNRELATED) + _mutations_log_odds(profile, interval[1]) > 0
+    return replace(profile, phasing=None) if shown else profile
 
 
 def _changes_log_odds(profile: Profile, loan: Loan, most: float) -> float:
@@ -139,7 +150,14 @@ def _changes_log_odds(profile: Profile, loan: Loan, most: float) -> float:
 
 
 def _mutations_log_odds(profile: Profile, most: float) -> float:
+    """A clonal peak, of mutations with more reads than so few tumour cells could give."""
     if (reads := profile.mutations) is None:
+        return 0.0
+    votes, shifts = (
+        MutationVotes.of(voting(profile.segments), reads),
+        np.full(len(PURITIES), profile.fit.shift),
+    )
+    if votes.log_scores(PURITIES, shifts)[most < PURITIES].max(initial=0) <= CLEAR_PEAK:
         return 0.0
     excessive = bdtrc(reads.alt_count - 1, reads.depth, most) < EXCESSIVE_CHANCE
     right, wrong = EXCESSIVE_MUTATIONS
@@ -156,9 +174,7 @@ def _borrowing(evidence: Evidence, profile: Profile, readings: Sequence[_Reading
         fits = _diluted(best.guide, best.share, probability, search)
     else:
         interval = 0.0, _quantile(best.guide, best.share, 0.95)
-        fits = [
-            Fit(None, None, search.unchanged().shift, False, 1.0, probability=1.0, purity_interval=interval)
-        ]
+        fits = [replace(unchanged_fit(search), purity_interval=interval)]
     phasing = Phasing(best.guide.sample, True, tuple(each.loan for each in readings), probability)
     return with_fit(replace(profile, segments=segments, rivals=tuple(fits), phasing=phasing), fits[0])
 

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.base.workers import Workers
+from core.copy_number.faint import released, with_phases
 from core.fit.refit import with_fit
 from core.fit.rivals import rival_fits
 from core.fit.search import FitSearch, fit_landscape
 from core.model.evidence import Evidence
 from core.model.fit import Fit, Landscape
 from core.model.mutation_reads import MutationReads
+from core.model.phasing import is_faint
 from core.model.profile import Profile
 from core.model.segments import Segments
 from core.model.settings import Settings
@@ -30,8 +32,14 @@ def fitted_together(
 def refitted(
     evidence: Evidence, profiles: Sequence[Profile], settings: Settings, workers: Workers
 ) -> tuple[Profile, ...]:
-    """The profiles, fitted again with their mutations. An excluded sample is fitted on its own."""
-    together = [profile for profile in profiles if not profile.excluded]
+    """The profiles, fitted again with their mutations. An excluded sample is fitted on its own.
+
+    A faint one follows its guide, unless its mutations show a tumour of its own.
+    """
+    if not any(profile.mutations for profile in profiles):
+        return tuple(profiles)
+    profiles = [released(profile) for profile in profiles]
+    together = [profile for profile in profiles if not profile.excluded and not is_faint(profile.phasing)]
     by_sample = {profile.sample: profile for profile in profiles}
     for group in [together, *([profile] for profile in profiles if profile.excluded)]:
         if any(profile.mutations for profile in group):
@@ -40,4 +48,4 @@ def refitted(
             for profile, landscape, fits in zip(group, *fitted, strict=True):
                 scored = replace(profile, landscape=landscape, rivals=tuple(fits))
                 by_sample[profile.sample] = with_fit(scored, fits[0])
-    return tuple(by_sample.values())
+    return with_phases(evidence, list(by_sample.values()), settings, workers)

@@ -69,6 +69,7 @@ def profile_samples(
                 ),
                 excluded=i in excluded,
                 gaps=gaps_in(evidence, samples[i]),
+                chromosomes=tuple(contig.name for contig in evidence.genome.contigs),
             )
             profiles[i] = with_fit(profile, fits[0])
     return with_phases(evidence, [profiles[i] for i in range(n)], settings, workers)

@@ -9,6 +9,7 @@ from core.case.mirrored import mirror_images, mirror_note
 from core.case.shares import clone_share
 from core.clones.infer import infer_lineage
 from core.copy_number.faint import with_phases
+from core.copy_number.patient_fit import refitted
 from core.copy_number.resegment import with_segments
 from core.fit import refit
 from core.model.fit import Fit
@@ -90,12 +91,22 @@ def test_excluded_and_pinned_samples_do_not_borrow(evidence, profiles):
     assert not any(each.phasing.borrowed for each in rephased(evidence, alone, purity=0.7))
 
 
-def test_a_fit_that_rests_on_nothing_gives_way_unless_mutations_bear_it_out(evidence, profiles):
+def test_a_fit_that_rests_on_nothing_gives_way(evidence, profiles):
     fit = Fit(0.5, 2.0, profiles[1].fit.shift, False, 1.0)
     claimed = refit.with_fit(replace(profiles[1], phasing=None, rivals=(fit,)), fit)
     assert rephased(evidence, (profiles[0], claimed, profiles[2]))[1].fit.purity is None
-    reads = MutationReads(np.zeros(20, int), np.arange(20) + 1, np.full(20, 25), np.full(20, 100))
-    assert rephased(evidence, (profiles[0], replace(claimed, mutations=reads), profiles[2]))[1].fit == fit
+
+
+def test_mutations_free_a_flat_tumor_and_leave_a_faint_one(evidence, profiles):
+    def heard(profile, purity):
+        alt = np.random.default_rng(0).binomial(300, purity / 2, 60)
+        reads = MutationReads(np.full(60, 1), (np.arange(60) + 5) * MB, alt, np.full(60, 300), True)
+        return replace(profile, mutations=reads)
+
+    with_reads = map(heard, profiles, (0.04, 0.5, 0.7))
+    faint, flat, _ = refitted(evidence, list(with_reads), Settings(), Workers(1))
+    assert faint.phasing.borrowed and faint.fit.purity == pytest.approx(0.04, abs=0.01)
+    assert not flat.phasing.borrowed and flat.fit.purity == pytest.approx(0.5, abs=0.04)
 
 
 def test_an_unrelated_tumor_keeps_its_fit():
