@@ -14,9 +14,10 @@ def purity_text(purity: float) -> str:
 
 
 def interval_text(fit: Fit, between: str = "–") -> str:
-    """Rounded outwards; empty with no purity or no interval."""
-    if fit.purity is None or fit.purity_interval is None:
+    """Rounded outwards; empty with no purity, no interval, or a purity that was given."""
+    if fit.purity is None or fit.purity_interval in (None, (fit.purity, fit.purity)):
         return ""
+    assert fit.purity_interval
     (low, high), decimals = fit.purity_interval, _decimals(fit.purity)
     steps = 10**decimals
     ends = math.floor(low * steps + 1e-6), math.ceil(high * steps - 1e-6)

@@ -32,7 +32,7 @@ def _purity_text(profile: Profile) -> str:
         return unseen_text(profile) or "Not estimable"
     if interval := interval_text(fit, " to "):
         return f"{purity_text(fit.purity)} (95% interval {interval})"
-    return with_error(fit.purity, fit.purity_error or None)
+    return with_error(fit.purity, None if fit.purity_interval else fit.purity_error or None)
 
 
 class SamplePanel(QWidget):

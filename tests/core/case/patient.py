@@ -18,6 +18,8 @@ from core.model.snvs import Flag, GivenCopies, snvs_from_table
 from core.model.svs import LEFT, RIGHT, Svs, no_support, no_svs
 from core.model.variants import Variants, no_variants
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts, table_evidence
+from core.variants.exclusion import mark_excluded
+from core.variants.mutation_evidence import with_mutation_evidence
 
 MB = 1_000_000
 TRUNK = (
@@ -51,7 +53,9 @@ def analyzed(tumors, variants=None, n_sites=20_000, sex="female"):
 
 def result_of(evidence, variants=None):
     profiles = profile_samples(evidence, Settings(), Progress())
-    return first_result(evidence, Settings(), profiles, variants or no_variants(len(profiles)))
+    variants = mark_excluded(variants or no_variants(len(profiles)), profiles)
+    profiles = with_mutation_evidence(evidence, profiles, variants, Settings(), Progress())
+    return first_result(evidence, Settings(), profiles, variants)
 
 
 @cache
