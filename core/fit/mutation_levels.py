@@ -30,7 +30,8 @@ VOTER = np.dtype(
     ]
 )
 
-MAX_VOTERS = 256  # judgement, for speed: so many quantiles stand for any number of SNVs
+# Judgement, for speed: of so many SNVs, taken evenly along the genome, so many quantiles stand for all.
+MAX_SAMPLED, MAX_VOTERS = 4000, 256
 MAX_LOG2_ERROR, MAX_MAF_ERROR = 0.15, 0.06  # judgement: on a vaguer segment an SNV's level says little
 # Judgement: a caller's limit is read off the lowest fractions, but none is taken to lie above a tenth.
 LIMIT_QUANTILE, MAX_LIMIT = 0.02, 0.1
@@ -62,15 +63,18 @@ class Likelihoods:
 
 def voters(segments: Segments, mutations: MutationReads) -> Records:
     """A row of VOTER for each SNV on a well measured segment, by rising level."""
-    row = segments.at(mutations.contig, mutations.position)
+    # With no normal most may be left out below, so all are looked at.
+    some = slice(None, None, 1 + len(mutations) // MAX_SAMPLED if mutations.matched else 1)
+    row = segments.at(mutations.contig[some], mutations.position[some])
+    alt, depth = mutations.alt_count[some], mutations.depth[some]
     single = segments.germline_copies == 1
     split = (segments.germline_copies == 2) & (segments.n_hets > 0) & (segments.maf_error <= MAX_MAF_ERROR)
     sound = (single | split) & (segments.n_bins > 0) & (segments.log2_error <= MAX_LOG2_ERROR)
-    kept = np.isin(row, np.flatnonzero(sound & ~segments.immune)) & (mutations.alt_count >= MIN_VOTING_READS)
+    kept = np.isin(row, np.flatnonzero(sound & ~segments.immune)) & (alt >= MIN_VOTING_READS)
     row, found = row[kept], np.zeros(kept.sum(), VOTER)
     if not len(found):
         return found
-    alt, depth = mutations.alt_count[kept], mutations.depth[kept]
+    alt, depth = alt[kept], depth[kept]
     scale = np.minimum(MAX_ALT_READS / alt, 1)
     alt, depth = np.round(alt * scale), np.round(depth * scale)
     limit = min(np.quantile(alt / depth, LIMIT_QUANTILE, method="lower"), MAX_LIMIT)

@@ -27,7 +27,7 @@ MAX_EXCEEDING, MIN_SNVS_FOR_TRUNK, MIN_REACHING = 0.25, 30, 0.02
 class MutationVotes:
     """One sample's SNVs, ready to be scored."""
 
-    count: int  # of the SNVs that vote
+    count: int  # of the SNVs that vote, which of many thousands are a sample
     voters: Records  # rows of VOTER that stand for them
     likelihoods: Likelihoods | None  # None with no voters
     matched: bool

@@ -117,7 +117,9 @@ def flat_genomes(seeds):
     yield Figure("flat genomes given a purity", len(errors) / len(seeds), "{:.0%}", at_least(0.8), total)
     yield Figure("  its median error", np.median(errors), "{:.3f}", at_most(0.025))
     yield Figure("  intervals that hold the truth", covered / len(errors), "{:.0%}", at_least(0.8, goal=0.9))
-    yield Figure("purities from artefacts or inherited variants alone", misled, "{}", at_most(1, goal=0), total)
+    yield Figure(
+        "purities from artefacts or inherited variants alone", misled, "{}", at_most(1, goal=0), total
+    )
 
 
 def real_votes(table, purity):
@@ -143,7 +145,9 @@ def lung_tumor():
         scores = votes.log_scores(purities, 0 * purities)
         behind.append(scores.max() - np.interp(purity, purities, scores))
         contradicted += bool(votes.contradiction(Fit(purity, None, 0.0, False, 1.0)))
-    yield Figure("CRUK0001: log score of a published purity below the best", max(behind), "{:.1f}", at_most(2))
+    yield Figure(
+        "CRUK0001: log score of a published purity below the best", max(behind), "{:.1f}", at_most(2)
+    )
     yield Figure("  published fits contradicted", contradicted, "{}", at_most(0), f"of {len(behind)}")
 
 
@@ -152,7 +156,9 @@ def leukemia():
     table = pd.read_csv(public("mutations/aml1/mutations.tsv"), sep="\t").query("sample_id == 'relapse'")
     fraction = table.alt_counts / (table.alt_counts + table.ref_counts)
     scatter = np.log(fraction[fraction > 0.25]).std()
-    yield Figure("AML1: scatter of clonal log allele fractions", scatter, "{:.3f}", at_most(0.1), "0.08 modelled")
+    yield Figure(
+        "AML1: scatter of clonal log allele fractions", scatter, "{:.3f}", at_most(0.1), "0.08 modelled"
+    )
 
 
 def run(seeds=range(14_000, 14_015)):

@@ -24,6 +24,7 @@ from tests.core.case.patient import (
     call_on,
     new_case,
     only_a_stranger,
+    result_of,
     two_biopsies,
     with_a_stranger,
 )
@@ -57,14 +58,14 @@ def test_it_has_its_data_but_no_sure_call_no_score_and_no_place_in_the_queue(cas
 
 
 def test_the_others_and_their_clones_are_as_if_it_had_not_been_given():
-    result, (evidence, pair) = with_a_stranger()[1], two_biopsies()
+    result, evidence = with_a_stranger()[1], two_biopsies()[0]
+    pair = result_of(evidence, variants_in(result.variants, [0, 2]))
     for ours, alone in zip(result.profiles[::2], pair.profiles, strict=True):
         assert same(replace(ours, sample=alone.sample), alone)
     flagged = np.flatnonzero(result.variants.snvs.flags & Flag.EXCLUDED_SAMPLE)
     assert flagged.tolist() == list(range(90))[STRANGERS_SNVS]
-    without = first_result(evidence, pair.settings, pair.profiles, variants_in(result.variants, [0, 2]))
-    assert len(without.lineage.clones) == 3
-    assert same(shares_in(result.lineage, [0, 2]).clones, without.lineage.clones)
+    assert len(pair.lineage.clones) == 3
+    assert same(shares_in(result.lineage, [0, 2]).clones, pair.lineage.clones)
     assert all(np.isnan(clone.cell_fraction[1]) for clone in result.lineage.clones)
     assert result.lineage.events.of_sv[1] < 0
 
