@@ -3,6 +3,7 @@
 import math
 
 from core.model.fit import Fit
+from core.model.phasing import is_faint
 from core.model.profile import Profile
 
 FINE_BELOW = 0.095  # a smaller purity gets a third decimal
@@ -45,8 +46,8 @@ def unseen_text(profile: Profile) -> str:
 
 
 def borrowed_text(profile: Profile, samples: tuple[str, ...]) -> str:
-    """Empty for a sample that has a fit of its own."""
-    if profile.phasing is None or not profile.phasing.borrowed:
+    """Empty for a sample that has a fit of its own, or shows no tumour even so."""
+    if not is_faint(profile.phasing) or profile.fit.purity is None:
         return ""
     return f"Too faint for a fit of its own: measured by the changes seen in {samples[profile.phasing.guide]}"
 

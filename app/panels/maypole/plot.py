@@ -8,7 +8,18 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPicture
 from PySide6.QtWidgets import QToolTip
 
-from app.panels.canvas import Frame, Layer, arrowhead, frame_of, new_axis, new_box, pen, polygon, style_axis
+from app.panels.canvas import (
+    Frame,
+    Layer,
+    arrowhead,
+    frame_of,
+    new_axis,
+    new_box,
+    pen,
+    polygon,
+    round_step,
+    style_axis,
+)
 from app.panels.marks import Marks, inks
 from app.panels.maypole.drag import DragRefitter
 from app.panels.maypole.ribbons import draw_labels, draw_ribbons
@@ -17,10 +28,16 @@ from app.state.selection import Selection
 from app.style import theme
 from app.style.widgets import plain_tip
 from core.base.arrays import Floats
+from core.model.phasing import is_faint
 
 DRAG_FROM, REACH = 4, 7  # pixels
 KEY_STEP = 0.02
-NO_BAF = -0.035  # where a segment without heterozygous sites is drawn, below the scale
+NO_BAF = 0.95  # of the plot's height: where a segment without heterozygous sites is drawn, below the scale
+FAINT_VIEW, MIN_VIEW = 2.5, 0.08  # of the usual range, a faint sample shows its purity times the first
+
+
+def _ticks(values: Floats) -> list[tuple[float, str]]:
+    return [(value, f"{value + 0:g}".replace("-", "−")) for value in values.tolist()]
 
 
 class MaypolePlot(pg.GraphicsLayoutWidget):
@@ -34,7 +51,6 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self._left, self._bottom = new_axis("left", self.box), new_axis("bottom", self.box)
         self.ci.addItem(self._left, 0, 0)
         self.ci.addItem(self._bottom, 1, 1)
-        self._left.setTicks([[(0, "0"), (0.25, "0.25"), (0.5, "0.5")]])
         self._left.setWidth(44)
         self._bottom.setHeight(32)
         Layer(self.box, self._draw)
@@ -56,11 +72,18 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self.setBackground(theme.current().surface)
         style_axis(self._left, "Minor fraction")
         style_axis(self._bottom, "Coverage, log₂ ratio")
-        fit = self.document.result.profiles[self.document.sample].fit
-        left, right = -1.25, max(1.25, math.ceil(2 * fit.shift) / 2 + 0.75)
-        self.box.setRange(xRange=(left, right), yRange=(-0.07, 0.62), padding=0)
-        halves = np.arange(-2, 2 * right) / 2
-        self._bottom.setTicks([[(value, f"{value + 0:g}".replace("-", "−")) for value in halves]])
+        profile = self.document.result.profiles[self.document.sample]
+        fit = profile.fit
+        if fit.purity and is_faint(profile.phasing):  # its rings would all lie on the top of the pole
+            view = min(max(FAINT_VIEW * fit.purity, MIN_VIEW), 1.0)
+            left, right, low = -1.25 * view, 1.25 * view + max(fit.shift, 0), 0.5 - 0.35 * view
+            across, down = round_step((right - left) / 5), round_step((0.5 - low) / 3)
+        else:
+            left, right, low = -1.25, max(1.25, math.ceil(2 * fit.shift) / 2 + 0.75), -0.07
+            across, down = 0.5, 0.25
+        self.box.setRange(xRange=(left, right), yRange=(low, 0.5 + 0.21 * (0.5 - low)), padding=0)
+        self._bottom.setTicks([_ticks(across * np.arange(math.ceil(left / across), right / across))])
+        self._left.setTicks([_ticks(0.5 - down * np.arange((0.5 - low) / down))])
         self._redraw()
 
     def _redraw(self) -> None:
@@ -72,7 +95,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         profile = self.document.profile
         assert profile
         x = profile.calls.log2_ratio + self.refitter.present_shift - profile.fit.shift
-        return frame.x(x), frame.y(np.nan_to_num(profile.calls.maf, nan=NO_BAF))
+        return frame.x(x), np.nan_to_num(frame.pinned_y(profile.calls.maf), nan=NO_BAF * frame.height)
 
     def _draw(self, painter: QPainter, frame: Frame) -> None:
         profile, marks, colors = self.document.profile, self._marks, theme.current()

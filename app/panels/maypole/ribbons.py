@@ -38,10 +38,11 @@ def draw_ribbons(painter: QPainter, frame: Frame, fit: Fit) -> None:
     """Each is strong up to the tumour's purity, where a ring marks a change that every tumour cell has."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     purity = fit.purity or 1.0
+    furthest = min(1.0, frame.right - frame.left)  # in a close view, the share at which ribbons have left it
     for major, minor in _genotypes(fit):
         color = genotype_color(major, minor, fit.doubled)
         _ribbon(painter, frame, major, minor, np.linspace(0, purity, 24), theme.faded(color, 0.24))
-        _ribbon(painter, frame, major, minor, np.linspace(purity, 1, 10), theme.faded(color, 0.07))
+        _ribbon(painter, frame, major, minor, np.linspace(purity, furthest, 10), theme.faded(color, 0.07))
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme.faded(color, 0.55))
         for x, y in zip(*locus(major, minor, MARKS), strict=True):
@@ -115,7 +116,7 @@ def _ribbon(painter: QPainter, frame: Frame, major: int, minor: int, share: Floa
     if np.ptp(x) + np.ptp(y) < 0.5:
         return
     dx, dy = np.gradient(x), np.gradient(y)
-    half = (0.6 + 4.4 * share) / np.maximum(np.hypot(dx, dy), 1e-9)
+    half = (0.6 + 4.4 * share / min(1.0, frame.right - frame.left)) / np.maximum(np.hypot(dx, dy), 1e-9)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(color)
     painter.drawPolygon(

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from app.panels.canvas import frame_of
+from core.simulate.counts import Tumor
 from core.simulate.mutations import Burden, simulate_mutations
 from tests.core.case import patient
 
@@ -52,3 +54,15 @@ def test_probabilities_and_the_interval_are_shown_whole_on_a_small_screen(user, 
     assert "(0.68\N{EN DASH}0.73)" in user.window.workbench.toolbar.fit.text()
     card = user.window.workbench.bring_up("Sample").reader.toPlainText()
     assert "95% interval 0.68 to 0.73" in card and "90% for this fit" in card
+
+
+def test_a_faint_sample_is_shown_in_close_up_and_an_empty_one_with_its_bound(user, case_of):
+    clear = patient.TUMORS[0]
+    user.open(case_of(patient.analyzed([clear, replace(clear, purity=0.04), Tumor(0.0)])))
+    workbench = user.window.workbench
+    workbench.document.set_sample(1)
+    user.panel("Maypole").grab()
+    assert frame_of(user.panel("Maypole").plot.box).low > 0.4
+    assert "changes seen in tumor1" in workbench.bring_up("Sample").reader.toPlainText()
+    workbench.document.set_sample(2)
+    assert workbench.toolbar.fit.text().startswith("No tumour seen; up to ")

@@ -58,6 +58,6 @@ def test_no_tumour_is_seen_only_where_nothing_is_called_and_little_could_hide():
 
 
 def test_a_faint_sample_names_the_biopsy_that_it_was_measured_by():
-    faint = replace(flat(), phasing=replace(Phasing(1, False), borrowed=True))
+    faint = replace(flat(), fit=FIT, phasing=replace(Phasing(1, False), borrowed=True))
     assert borrowed_text(faint, ("blood", "primary")).endswith("seen in primary")
-    assert borrowed_text(flat(), ("blood",)) == ""
+    assert borrowed_text(flat(), ("blood",)) == borrowed_text(replace(faint, fit=flat().fit), ()) == ""
