@@ -14,6 +14,7 @@ from app.state.selection import Place
 from core.case.call_rows import Call, doubling_row, queue_order
 from core.case.gene_view import counts_as_somatic, may_harm
 from core.case.listed_genes import listed_genes
+from core.case.mirrored import mirror_note
 from core.case.variant_rows import SnvRow, SvRow
 from core.case.wording import confidence_text, counted, locus_text, percent, size_text
 from core.export.gene_findings import Event, doubt_text
@@ -83,7 +84,8 @@ def _call_row(reviewed: Reviewed, call: Call, rated: bool) -> Row:
         call.clone_name,
         review_cell([call]) if call.in_queue or not call.too_few_reads else "No call",
     )
-    return Row(cells, effect_color(call.drawn_effect), _remarks(call))
+    remarks = [*filter(None, [mirror_note(reviewed.result, call.item)]), *_remarks(call)]
+    return Row(cells, effect_color(call.drawn_effect), remarks)
 
 
 def add_focal_calls(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:

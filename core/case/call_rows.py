@@ -28,6 +28,7 @@ from core.model.fit import (
     doubt_level,
 )
 from core.model.lineage import Item
+from core.model.phasing import is_faint
 from core.model.profile import Profile
 
 FOCAL_BASES = 10_000_000  # judgement: a shorter change points at its genes
@@ -90,6 +91,7 @@ class Call:
     excluded: bool = False  # the sample is
     immune_locus: str = ""  # "TRB" or "HLA", for a call that is marked as lying there
     too_few_reads: bool = False  # its copies cannot be told; the analysis goes on as if it were unchanged
+    unseen: bool = False  # at the baseline in a faint sample, where a change could well hide
 
     @property
     def sample(self) -> int:
@@ -109,11 +111,17 @@ class Call:
 
     @property
     def copies(self) -> str:
-        return "" if self.too_few_reads else wording.copies_text(self.major, self.minor, self.total)
+        return (
+            ""
+            if self.too_few_reads or self.unseen
+            else wording.copies_text(self.major, self.minor, self.total)
+        )
 
     @property
     def effect_name(self) -> str:
-        return "Too few reads to tell" if self.too_few_reads else wording.EFFECT_NAMES[self.effect]
+        if self.too_few_reads:
+            return "Too few reads to tell"
+        return "No change seen" if self.unseen else wording.EFFECT_NAMES[self.effect]
 
     @property
     def change(self) -> str:
@@ -303,6 +311,9 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
         ):
             text = wording.immune_text(locus, effect)
             place |= {"region": locus.short_name, "immune_locus": locus.symbol}
+        unseen = at_baseline and is_faint(profile.phasing) and not (too_few_reads or calls.manual[row])
+        if unseen:
+            text = wording.sentence(wording.UNSEEN, named, None)
         if too_few_reads:
             text = wording.sentence(wording.TOO_FEW_READS, named, None)
         manual = ("copies",) * bool(calls.manual[row]) + ("edges",) * (span_of(profile, row) in drawn)
@@ -317,6 +328,7 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
             status=STATUSES[review.doubling_status[sample] if part_of_doubling else status],
             listed=is_call or too_few_reads or row in notes or bool(manual),
             too_few_reads=too_few_reads,
+            unseen=unseen,
             in_queue=is_call and not profile.excluded,
             excluded=profile.excluded,
             chrom=result.genome.contigs[values["contig"]].name,

@@ -22,6 +22,7 @@ WHOLE_ARM = 0.85  # judgement: data never reach an arm's very ends, least of all
 SLIVER_OF_ARM = 0.1  # judgement: a change that reaches less far into an arm is not named after it
 NAMED_GENES = 3
 TOO_FEW_READS = "Too few reads to tell at {}"
+UNSEEN = "No change seen in {}: too few tumour cells to rule one out"
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
 
 

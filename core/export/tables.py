@@ -182,11 +182,13 @@ def clone_table(reviewed: Reviewed) -> Table:
             *(rounded(finite(each[sample])) for each in shares),
         )
         for index, clone in enumerate(lineage.clones)
-        for shares in [(clone.cell_fraction, clone.error)]
+        for shares in [(clone.cell_fraction, clone.error, clone.upper_bound)]
         for name, sample in zip(reviewed.names, reviewed.samples, strict=True)
         if sample in reviewed.included
     )
-    return _table("sample clone clone_name parent cell_fraction cell_fraction_error", rows)
+    return _table(
+        "sample clone clone_name parent cell_fraction cell_fraction_error cell_fraction_upper", rows
+    )
 
 
 def history_table(reviewed: Reviewed) -> Table:

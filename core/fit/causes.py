@@ -8,8 +8,9 @@ what surrounds them, but for noise. Each cause gets its prior times its likeliho
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammaln
 
-from core.base.arrays import Bools, Floats, Ints, Records
+from core.base.arrays import Floats, Ints, Records
 from core.base.kernel import kernel
 from core.fit.doubt import SHORT_HETS, SHORT_SHARE
 from core.fit.genotypes import Genotypes, at_baseline
@@ -29,13 +30,15 @@ FREEDOM, NOISE_FREEDOM = 12.0, 100.0
 CHANGES, ARTIFACTS = 0.3, 2.0
 # Judgement: amplifications and homozygous deletions are this many times commoner among short changes.
 FOCAL_BOOST = 20.0
-ONE_STEP = 0.1  # judgement: the prior of a genotype one step from a changed neighbour's, as from the baseline
+# Judgement: the prior of a genotype one step from a changed neighbour's, as it is of one step from the
+# baseline. More steps are rarer as the square.
+ONE_STEP = 0.1
 OCTAVE_REACH = 1.5  # judgement: octaves over which a sample's own changes and artefacts are counted
 # Judgement: the share of changes that are on no ribbon, as two overlap, and how many segments that is worth.
 MIXED, MIXED_WEIGHT = 0.05, 20
 # Judgement, from the public patients' centromeres: an artefact's scale in natural-log depth and in allele
-# fraction, with Student's three degrees of freedom.
-ARTIFACT_DEPTH, ARTIFACT_ALLELES = 0.15, 0.06
+# fraction, and Student's degrees of freedom. Many sites are seldom far off together, so each adds to those.
+ARTIFACT_DEPTH, ARTIFACT_ALLELES, ARTIFACT_FREEDOM, FREEDOM_A_SITE = 0.15, 0.065, 3.0, 0.5
 ARTIFACT_KINDS = 0.6, 0.25, 0.15  # judgement: the shares that move the depth, the alleles, and both
 MEASURED_EXPONENT = 6.0  # judgement: a usual power for the tail behind `Segments.expected_artifacts`
 ROUNDS = 4  # judgement: of counting, by which the counts have settled
@@ -62,7 +65,8 @@ def causes_of(fitted: Genotypes) -> Causes:
     changed = np.flatnonzero(~at_baseline(segments, fit, fitted.best)[held])
     rows, sizes = held[changed], _sizes(segments)[held]
     nearby = np.full((3, len(rows)), BASELINE)  # among the measured
-    nearby[:2] = larger_neighbors(segments.contig[held], sizes * ~fitted.too_deep[held])[:, changed]
+    stretch = 3 * segments.contig + segments.germline_copies  # a male's X is no guide to its two-copy tips
+    nearby[:2] = larger_neighbors(stretch[held], sizes * ~fitted.too_deep[held])[:, changed]
     around, size = np.where(nearby == BASELINE, BASELINE, held[nearby]), sizes[changed]
     short = 1 / (1 + (size / SHORT_SHARE) ** 2)
 
@@ -73,7 +77,7 @@ def causes_of(fitted: Genotypes) -> Causes:
     for name in ("sqrt_ratio_error", "rms_imbalance_error"):
         np.divide(peak * fitted.observed[name][changed], observed[name], out=peak, where=observed[name] > 0)
     clonal, copies = best["cell_fraction"] == purity, best["major"] + best["minor"]
-    step = ONE_STEP * clonal * _one_step_away(fitted, best, around) * student(best["misfit"] ** 2)
+    step = clonal * _step_prior(fitted, best, around) * student(best["misfit"] ** 2)
     genotype = peak * np.maximum(best["evidence"] * student(best["nearest"] ** 2), step)
     mixed = peak * _anywhere(fitted, observed)
     amplifications = FOCAL_BOOST * CHANGES * short * (copies >= amplified_from(fit.doubled))
@@ -159,13 +163,14 @@ def _sizes(segments: Segments) -> Floats:
     return np.asarray(np.maximum(share, SHORT_SHARE * np.minimum(segments.n_hets / SHORT_HETS, 1)))
 
 
-def _one_step_away(fitted: Genotypes, best: Records, around: Ints) -> Bools:
-    """Whether one haplotype's gain or loss, before or after any doubling, leads from a changed neighbour."""
+def _step_prior(fitted: Genotypes, best: Records, around: Ints) -> Floats:
+    """Of a gain or loss of one haplotype on top of a neighbour's change, before or after any doubling."""
     changed = (around != BASELINE) & ~at_baseline(fitted.segments, fitted.fit, fitted.best)[around]
-    steps = np.abs([best[name] - fitted.best[name][around] for name in ("major", "minor")])
+    copies = np.abs([best[name] - fitted.best[name][around] for name in ("major", "minor")])
     regained = (best["minor"] > 0) & (fitted.best["minor"][around] == 0)
-    one = (steps.min(axis=0) == 0) & (steps.max(axis=0) <= fitted.fit.baseline) & steps.any(axis=0)
-    return np.asarray((changed & one & ~regained).any(axis=0))
+    possible = changed & ~regained & (np.count_nonzero(copies, axis=0) == 1)
+    steps = np.maximum(copies.max(axis=0) / fitted.fit.baseline, 1)
+    return np.asarray((possible * ONE_STEP / steps**2).max(axis=0))
 
 
 def _unchanged_ratio(fitted: Genotypes) -> float:
@@ -205,9 +210,10 @@ def _like_surroundings(fitted: Genotypes, changed: Ints, around: Ints) -> tuple[
     squared = beside * np.maximum(other["rms_imbalance"] ** 2 - other["site_variance"], 0)
     gap = own["rms_imbalance"] - np.sqrt(squared + own["site_variance"])
     allelic_errors = has_hets * gap / np.hypot(allelic_error, beside * other["rms_imbalance_error"])
-    alleles_moved = np.where(
-        has_hets, 2 * _moved(gap, allelic_error, np.hypot(ARTIFACT_ALLELES, allelic_error)), 1.0
-    )
+    segments = fitted.segments
+    freedom = ARTIFACT_FREEDOM + FREEDOM_A_SITE * segments.n_hets[measured(segments)][changed]
+    either_way = 2 * _moved(gap, allelic_error, np.hypot(ARTIFACT_ALLELES, allelic_error), freedom)
+    alleles_moved = np.where(has_hets, either_way, 1.0)
 
     depth_kept, alleles_kept = (student(z**2, NOISE_FREEDOM) for z in (depth_errors, allelic_errors))
     kinds = depth_moved * alleles_kept, depth_kept * alleles_moved, depth_moved * alleles_moved
@@ -216,11 +222,10 @@ def _like_surroundings(fitted: Genotypes, changed: Ints, around: Ints) -> tuple[
     return depth_kept * alleles_kept, np.asarray(artifact), counted
 
 
-def _moved(gap: Floats, error: Floats, spread: Floats) -> Floats:
-    """Student's density with three degrees of freedom, over a normal error's at its peak."""
-    return np.asarray(
-        _ROOT_2PI * error / spread * 2 / (np.pi * np.sqrt(3)) / (1 + (gap / spread) ** 2 / 3) ** 2
-    )
+def _moved(gap: Floats, error: Floats, spread: Floats, freedom: Floats | float = ARTIFACT_FREEDOM) -> Floats:
+    """Student's density, over a normal error's at its peak."""
+    height = np.exp(gammaln((freedom + 1) / 2) - gammaln(freedom / 2)) / np.sqrt(freedom / 2)
+    return np.asarray(height * error / spread * (1 + (gap / spread) ** 2 / freedom) ** (-(freedom + 1) / 2))
 
 
 def _others_per_octave(size: Floats, chance: Floats) -> Floats:

@@ -35,7 +35,6 @@ MIN_RIVAL = 0.005  # judgement, for speed: a less probable fit is taken to give 
 MIN_REASON = 0.2  # judgement: a doubt is named if it took this share of what was lost
 MIN_MISFIT = 2.5  # judgement: errors from its ribbon at which a segment is said to fit poorly
 MAX_NESTING = 4  # judgement: of ever larger segments with the same copies
-_WAYS = Doubt.RIVAL_GENOTYPE, Doubt.POOR_FIT, Doubt.FAINT, Doubt.SHORT
 
 Kept = dict[Doubt, Floats]  # for each doubt, (segments,) the share of the confidence that it leaves
 
@@ -61,7 +60,7 @@ def confidence_of(
         given_fit, lost = _chance(fitted, *called)
     kept = {doubt: given_fit ** (part / np.maximum(1 - given_fit, 1e-12)) for doubt, part in lost.items()}
     if len(rivals) > 1 and not fitted.guided:  # the guide's confidence has the doubt about its fit
-        # A rival can only take away: under it, the same copies are no surer than they are here.
+        # An older case's fits have only scores.
         weights = np.array([each.score if each.probability is None else each.probability for each in rivals])
         weights /= weights.sum()
         summed = weights[0] * given_fit
@@ -108,52 +107,46 @@ def _chance(fitted: Genotypes, total: Ints, minor: Ints, amplified: Bools) -> tu
     def right(at: Ints | slice, major: Ints, other_minor: Ints) -> Bools:
         return alike(total[at], minor[at], major + other_minor, other_minor, amplified[at])
 
-    everywhere, best = slice(None), causes.best
-    chance = right(everywhere, own["major"], own["minor"]) * np.nan_to_num(own["probability"])
-    chance += right(everywhere, own["rival_major"], own["rival_minor"]) * np.nan_to_num(
-        own["rival_probability"]
-    )
+    def of_genotypes(at: Ints | slice, best: Records) -> Floats:
+        first = right(at, best["major"], best["minor"]) * best["probability"]
+        second = right(at, best["rival_major"], best["rival_minor"]) * best["rival_probability"]
+        return np.asarray(np.nan_to_num(first + second))
 
-    if_genotype = right(rows, best["major"], best["minor"]) * best["probability"]
-    if_genotype += right(rows, best["rival_major"], best["rival_minor"]) * best["rival_probability"]
-    if_mixed = MIXED_RIGHT * if_genotype
     # An amplification is right over many genotypes, so its depth alone decides.
-    copies, error = mean_copies(fitted, causes.observed)
-    low, high = total[rows] / (1 + AMPLIFIED_TOLERANCE), total[rows] / (1 - AMPLIFIED_TOLERANCE)
-    within = ndtr((np.floor(high) + 0.5 - copies) / error) - ndtr((np.ceil(low) - 0.5 - copies) / error)
-    if_genotype = np.maximum(if_genotype, amplified[rows] * within)
-    if_mixed = np.maximum(if_mixed, amplified[rows] * within)
+    within = amplified[rows] * _within_tolerance(total[rows], *mean_copies(fitted, causes.observed))
+    if_genotype = of_genotypes(rows, causes.best)
+    by_genotype = causes.genotype * (1 - np.maximum(if_genotype, within))
+    by_mixture = causes.mixed * (1 - np.maximum(MIXED_RIGHT * if_genotype, within))
+    off_ribbon = own["misfit"][rows] > MIN_MISFIT
 
     # One that is truly like its surroundings is right if they have the same copies, and shares their doubts.
-    beside, unchanged = causes.around != BASELINE, baseline_copies(segments, fit)
+    beside = causes.around != BASELINE
     there = [
         np.where(beside, own[name][causes.around], copies[rows])
-        for name, copies in zip(("major", "minor"), unchanged, strict=True)
+        for name, copies in zip(("major", "minor"), baseline_copies(segments, fit), strict=True)
     ]
-    same, short = right(rows, *there), is_short(segments)[rows]
-    by_artifact = causes.artifact * ~same
-    by_noise = causes.noise * ~same + by_artifact * ~short
-    if_changed, off_ribbon = (
-        beside & ~at_baseline(segments, fit, own)[causes.around],
-        own["misfit"][rows] > MIN_MISFIT,
-    )
-    by_mixture = causes.mixed * (1 - if_mixed)
-    lost = np.zeros((len(_WAYS), len(total)))
-    lost[0] = 1 - chance
-    lost[:, rows] = own_loss = np.array(
-        [
-            causes.genotype * (1 - if_genotype)
-            + by_mixture * ~off_ribbon
-            + (by_noise * if_changed).sum(axis=0),
-            by_mixture * off_ribbon,
-            (by_noise * ~if_changed).sum(axis=0),
-            by_artifact.sum(axis=0) * short,
-        ]
-    )
-    inherited = (causes.noise + causes.artifact) * (same & beside)
+    same, in_change = right(rows, *there), beside & ~at_baseline(segments, fit, own)[causes.around]
+    # Within a high gain, an artefact would only have miscounted an amplification.
+    short = is_short(segments)[rows] & ~(amplified[rows] & (there[0] + there[1] > 2 * fit.baseline + 2))
+    by_noise = (causes.noise + causes.artifact * ~short) * ~same
+    ways = {
+        Doubt.RIVAL_GENOTYPE: by_genotype + by_mixture * ~off_ribbon + (by_noise * in_change).sum(axis=0),
+        Doubt.POOR_FIT: by_mixture * off_ribbon,
+        Doubt.FAINT: (by_noise * ~in_change).sum(axis=0),
+        Doubt.SHORT: (causes.artifact * short * ~same).sum(axis=0),
+    }
+    lost, own_loss = np.zeros((len(ways), len(total))), np.array(list(ways.values()))
+    lost[0] = 1 - of_genotypes(slice(None), own)  # for those that are at the baseline under this fit
+    lost[:, rows], inherited = own_loss, (causes.noise + causes.artifact) * (same & beside)
     for _ in range(MAX_NESTING):
         lost[:, rows] = own_loss + (inherited * lost[:, causes.around]).sum(axis=1)
-    return np.clip(1 - lost.sum(axis=0), 1e-12, 1), dict(zip(_WAYS, lost, strict=True))
+    return np.clip(1 - lost.sum(axis=0), 1e-12, 1), dict(zip(ways, lost, strict=True))
+
+
+def _within_tolerance(total: Ints, copies: Floats, error: Floats) -> Floats:
+    """The chance that so many measured copies are truly a number for which this total is right."""
+    low, high = np.ceil(total / (1 + AMPLIFIED_TOLERANCE)), np.floor(total / (1 - AMPLIFIED_TOLERANCE))
+    return np.asarray(ndtr((high + 0.5 - copies) / error) - ndtr((low - 0.5 - copies) / error))
 
 
 def _reviewer_right(fitted: Genotypes, best: Records) -> Floats:

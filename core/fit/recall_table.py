@@ -10,6 +10,7 @@ from core.fit.recall import RELIABLE_RECALL, SimulatedEvents
 from core.genome import Genome
 from core.genome.extent import genome_length
 from core.model.noise import MAF_FLOOR
+from core.model.phasing import is_faint
 from core.model.profile import Profile
 from core.model.segments import Segments
 from core.segment.artifacts import least_errors
@@ -114,6 +115,10 @@ def _blocks(profile: Profile, size: Ints) -> tuple[Segments, Floats]:
         if with_hets.any()
         else 1.0
     )
+    if is_faint(profile.phasing) and with_hets.any():  # a change of its own would have no phases to borrow
+        site_noise = np.median(
+            np.maximum(segments.site_noise, segments.maf_error * np.sqrt(segments.n_hets))[with_hets]
+        )
     blocks = Segments(
         contig=np.zeros(len(size), np.int32),
         start=np.ones(len(size), np.int64),

@@ -10,11 +10,14 @@ from app.panels.marks import clone_color, effect_color
 from app.state.document import Document
 from core.case.call_rows import Call, calls_at, finite
 from core.case.exclusion import sample_labels
+from core.case.mirrored import mirror_note
+from core.case.shares import clone_share
 from core.case.unmeasured import gaps_over
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
 from core.case.wording import confidence_text, counted, locus_text, percent, size_text
 from core.model.fit import UNKNOWN
 from core.model.lineage import EVENT_KINDS
+from core.model.phasing import is_faint
 from core.model.snvs import REASONS, Flag, flag_reasons
 
 GENES_NAMED, SAMPLES_NAMED = 12, 12
@@ -119,7 +122,10 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
         copies += "" if call.ccf is None else f" ({percent(min(call.ccf, 1))} of the tumour)"
     if call.immune_locus:
         yield Fact("Locus", _HLA if call.immune_locus == "HLA" else _RECEPTOR)
-    yield Fact("Looks like" if call.immune_locus else "Copies", "" if call.too_few_reads else copies.strip())
+    yield Fact(
+        "Looks like" if call.immune_locus else "Copies",
+        "" if call.too_few_reads or call.unseen else copies.strip(),
+    )
     yield _confidence(document, call)
     measures = [f"{counted(call.n_hets, 'SNP')}"]
     measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:.2f}"]
@@ -143,12 +149,14 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
     for verdict in document.comparison.verdicts(call):
         yield Fact(verdict.name, verdict.text, "text" if verdict.agrees else "warn")
     yield from _other_biopsies(document, call)
+    yield Fact("Mirrored", mirror_note(result, call.item))
     for junction in junctions_of(result, call.item):
         yield Fact("Junction", junction.sentence(call.sample), link=junction.id)
     if call.in_queue:
         yield Fact("Next best", _next_best(document, call))
-    if call.recall is not None and call.is_finding:
-        yield Fact("Sensitivity", _sensitivity(call.recall))
+    if call.recall is not None and call.is_finding and not call.unseen:
+        alone = ", without another biopsy’s help" * is_faint(result.profiles[call.sample].phasing)
+        yield Fact("Sensitivity", _sensitivity(call.recall) + alone)
     more = len(call.genes) - GENES_NAMED
     yield Fact("Genes", ", ".join(call.genes[:GENES_NAMED]) + (f" and {more:,} more" if more > 0 else ""))
     if bare := _bases_without_data(document, call):
@@ -297,8 +305,9 @@ def _clone(document: Document, clone_id: str) -> CardContent:
         )
     ]
     for sample, name in _named_samples(document):
-        share = with_error(finite(clone.cell_fraction[sample]), finite(clone.error[sample]), ".0%")
-        facts.append(Fact(name, f"{share} of cells, with its descendants" if share else "Not measured"))
+        share = clone_share(clone, sample).capitalize()
+        measured = np.isfinite([clone.cell_fraction[sample], clone.upper_bound[sample]]).any()
+        facts.append(Fact(name, share + " of cells, with its descendants" * bool(measured)))
     origin = (
         f"descended from clone {lineage.clones[parent].name}"
         if parent >= 0

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.case.call_rows import call_rows, doubling_row
+from core.case.call_rows import call_rows, doubling_row, segment_rows
 from core.case.review import claim_of
 from core.export import tables
 from core.export.gene_findings import doubt_text
@@ -18,7 +18,7 @@ from core.export.reviewed import Reviewed
 from core.fit.refit import pinned, with_fit
 from core.model.fit import DOUBT_REASONS, SURE, Doubt
 from core.simulate.counts import Change
-from tests.core.case.patient import DOUBLED, MB, analyzed, call_on, new_case, two_biopsies
+from tests.core.case.patient import DOUBLED, MB, TUMORS, analyzed, call_on, new_case, two_biopsies
 from tests.core.case.test_exclusion import exported
 
 
@@ -84,3 +84,12 @@ def test_a_finding_names_the_biopsies_in_which_it_is_doubtful():
     doubtful = replace(other, doubt="?")
     texts = [doubt_text(calls, result.samples) for calls in ([sure, other], [sure, doubtful], [doubtful])]
     assert texts == ["", " (doubtful in tumor2)", " (doubtful)"]
+
+
+def test_a_faint_sample_does_not_claim_that_nothing_changed():
+    result = analyzed([TUMORS[0], replace(TUMORS[0], purity=0.04)])[1]
+    clear, faint = (
+        next(call for call in segment_rows(result, each) if call.chrom == "chr2") for each in (0, 1)
+    )
+    assert (clear.effect_name, clear.copies) == ("Unchanged", "1+1")
+    assert (faint.effect_name, faint.copies) == ("No change seen", "") and "too few tumour" in faint.sentence

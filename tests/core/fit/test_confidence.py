@@ -21,9 +21,9 @@ NO_SITES = {"n_hets": 0, "maf": np.nan, "maf_error": np.nan}
 SITES = {"n_hets": 12, "maf_error": 0.015}
 
 
-def inside(state, purity=0.9, around=(1, 1), bases=100 * MB, **columns):
+def inside(state, purity=0.9, around=(1, 1), bases=100 * MB, base=1, **columns):
     """The second of three segments of one chromosome, which is the whole genome."""
-    segments = exact_segments([(*around, purity), state, (*around, purity)], purity)
+    segments = exact_segments([(*around, purity), state, (*around, purity)], purity, base)
     start = np.array([1, 1500 * MB, 1500 * MB + bases])
     segments = replace(
         segments,
@@ -78,6 +78,16 @@ def test_depth_alone_makes_no_focal_call_sure_in_a_faint_sample():
 def test_a_piece_of_a_long_change_is_as_sure_as_the_whole():
     piece = {**FOCAL, **NO_SITES, "expected_artifacts": 100.0}
     assert confidence(inside((1, 0, 0.9), around=(1, 0), **piece)) >= SURE
+
+
+def test_a_change_on_top_of_another_is_expected():
+    doubled, short = Fit(0.5, 4.0, 0.0, True, 1.0), FOCAL | SITES
+
+    def three_and_none(around):
+        segments = inside((3, 0, 0.5), 0.5, around, base=2, **short)
+        return confidence(segments, doubled)
+
+    assert three_and_none((3, 1)) > three_and_none((4, 1))
 
 
 def test_a_vague_purity_leaves_many_copies_open_but_not_a_loss():
