@@ -52,6 +52,11 @@ def paint_legend(painter: QPainter, rect: QRectF) -> None:
     for color, name in zip(inks(), LEGEND, strict=True):
         painter.fillRect(QRectF(x, y - 1.5, 12, 3), QColor(color))
         x = write(painter, x + 13, y, name, LIGHT.muted).right() + 10
+    for color in LIGHT.haplotypes:
+        painter.setPen(QPen(QColor(color), 4, c=Qt.PenCapStyle.RoundCap))
+        painter.drawLine(QLineF(x + 3, y, x + 3.1, y))
+        x += 6
+    write(painter, x, y, "Each parent’s alleles", LIGHT.muted)
 
 
 class SampleFigures:
@@ -67,7 +72,9 @@ class SampleFigures:
 
     @cached_property
     def _points(self) -> SamplePoints:
-        return sample_points(self._reviewed.case.evidence, self.profile, self.axis)
+        return sample_points(
+            self._reviewed.case.evidence, self.profile, self.axis, self._reviewed.result.profiles
+        )
 
     def paint_tracks(
         self,
@@ -131,6 +138,10 @@ class SampleFigures:
         }[lane]
         tinted = (theme.blend(ink, LIGHT.surface, 0.75) for ink in (LIGHT.dots, *inks()[1:]))
         tints = Tints(self._left, self._right, self._ink, tuple(tinted))
+        if lane == "baf":
+            tints = Tints.unplaced(
+                tints.colors[0], *(theme.blend(ink, LIGHT.surface, 0.9) for ink in LIGHT.haplotypes)
+            )
         if (frame.left, frame.right) == self.axis.whole:
             cloud.draw(painter, its_frame, tints)
         else:
@@ -237,7 +248,7 @@ def _ticks(lane: str, frame: Frame) -> list[float]:
 def _paint_dots(painter: QPainter, cloud: Cloud, frame: Frame, tints: Tints) -> None:
     """A close view's dots, evenly thinned and one path to a colour: a report may hold hundreds of these."""
     shown = cloud.in_view(frame)
-    x, y, ink = frame.x(cloud.x[shown]), frame.pinned_y(cloud.y[shown, 0], 1.5), tints.at(cloud.x[shown])
+    x, y, ink = frame.x(cloud.x[shown]), frame.pinned_y(cloud.y[shown, 0], 1.5), cloud.inks(tints, shown)
     size = float(np.interp(len(x), (30, 300), (3.6, 2.0)))
     for each in np.unique(ink):
         rows = np.flatnonzero((ink == each) & np.isfinite(y))

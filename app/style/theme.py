@@ -33,6 +33,7 @@ class Theme:
     gain: str
     loh: str
     unchanged: str
+    haplotypes: tuple[str, str]  # purple and green, which also differ in lightness
     good: str
     warn: str
     bad: str
@@ -59,6 +60,7 @@ LIGHT = Theme(
     gain="#d4421e",
     loh="#d19400",
     unchanged="#39434e",
+    haplotypes=("#762a93", "#2fa24f"),
     good="#1a7f4b",
     warn="#9a6200",
     bad="#bf2f38",
@@ -80,6 +82,7 @@ DARK = Theme(
     gain="#ff7752",
     loh="#f2c039",
     unchanged="#cfd7e0",
+    haplotypes=("#b878f0", "#8fe388"),
     good="#55cf8d",
     warn="#eeb34c",
     bad="#ff7f86",

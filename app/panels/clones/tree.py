@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from app.panels.clones.picture import CENTER, LEFT, RIGHT, Lettering, Picture
-from app.panels.clones.words import contents
+from app.panels.clones.words import bound_if_unseen, contents
 from app.style.theme import Theme, blend
 from core.base.arrays import Floats
 from core.case.shares import bound_text, is_bounded, share_text
@@ -146,6 +146,7 @@ def _clone_row(text: Lettering, row: Row, node: QPointF, picture: Picture, color
 
 def _outside_row(text: Lettering, row: Row, node: QPointF, picture: Picture, colors: Theme) -> None:
     fraction: Floats
+    bound = np.full(len(picture.samples), np.nan)
     if row.clone == GERMLINE:
         title, held, fraction = (
             "Probably inherited",
@@ -155,12 +156,10 @@ def _outside_row(text: Lettering, row: Row, node: QPointF, picture: Picture, col
     else:
         cluster = picture.lineage.removed[REMOVED - row.clone]
         title, held, fraction = "Fits no tree", counted(cluster.size, "event"), cluster.cell_fraction
+        bound = bound_if_unseen(fraction, cluster.error)
     _ring(text.painter, node, colors, text.unit, Qt.PenStyle.DotLine)
     _captions(text, row, node, title, held, colors.muted, colors)
-    unbounded = np.full(len(fraction), np.nan)
-    _shares(
-        text, row.shares, fraction, unbounded, blend(colors.muted, colors.surface, 0.6), colors.muted, colors
-    )
+    _shares(text, row.shares, fraction, bound, blend(colors.muted, colors.surface, 0.6), colors.muted, colors)
 
 
 def _captions(

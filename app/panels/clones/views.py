@@ -11,7 +11,7 @@ from app.panels.clones.picture import Picture
 from app.panels.clones.river import River, paint_river
 from app.panels.clones.scatter import Scatter, paint_scatter
 from app.panels.clones.tree import Row, paint_tree, tree_height
-from app.panels.clones.words import event_name, share, shares
+from app.panels.clones.words import bound_if_unseen, event_name, share, shares
 from app.state.document import Document
 from app.state.selection import Selection
 from app.style import theme
@@ -63,7 +63,8 @@ class View(QWidget):
             return "In every cell of every sample. With no matched normal, these are taken to be inherited."
         if clone <= REMOVED:
             cluster = lineage.removed[REMOVED - clone]
-            return f"{cluster.reason}\n{shares(samples, cluster.cell_fraction, cluster.error)}"
+            held = cluster.cell_fraction, cluster.error
+            return f"{cluster.reason}\n{shares(samples, *held, bound_if_unseen(*held))}"
         one, parent = lineage.clones[clone], lineage.parents[clone]
         source = "normal cells" if parent == ROOT else f"clone {lineage.clones[parent].name}"
         sure = "" if lineage.trees.shared[clone] else " in this tree, but not in every tree that fits"
@@ -230,5 +231,6 @@ class ScatterView(View):
             home + ", by hand" * bool(events.manual[event]),
         ]
         for at in sorted({self.across, self.up} & set(range(len(samples)))):
-            lines.append(f"{samples[at]}: {share(events.cell_fraction[at, event], events.error[at, event])}")
+            held = events.cell_fraction[at, event], events.error[at, event]
+            lines.append(f"{samples[at]}: {share(*held, float(bound_if_unseen(*held)))}")
         return "\n".join(lines)

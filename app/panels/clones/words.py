@@ -9,11 +9,13 @@ from core.case.result import Result
 from core.case.shares import bound_text, is_bounded, measured_text
 from core.case.variant_rows import snv_row, sv_row
 from core.case.wording import counted
+from core.clones.faint_shares import BOUND_ERRORS, SEEN_ERRORS
 from core.fit.recall import RELIABLE_RECALL
 from core.model.lineage import COPY_NUMBER, DOUBLING, SNV, SV, Item, Lineage
 
 NAMED_EVENTS = 3
 LISTED_SAMPLES = 8
+MAX_UNSEEN = 0.03  # a larger share is given with its error, however vague
 SHORT_EFFECTS = {"loh": "LOH", "deletion": "deletion"}
 KIND_NOUNS = {COPY_NUMBER: "copy change", SNV: "SNV", SV: "SV"}
 
@@ -90,16 +92,22 @@ def contents(lineage: Lineage, clone: int) -> str:
     return " · ".join(parts)
 
 
-def shares(samples: tuple[str, ...], fraction: Floats, error: Floats, bound: Floats | None = None) -> str:
+def bound_if_unseen(fraction: Floats, error: Floats) -> Floats:
+    """For an event or a removed cluster, which keep no bound as a clone does."""
+    return np.where(
+        fraction < np.minimum(SEEN_ERRORS * error, MAX_UNSEEN), fraction + BOUND_ERRORS * error, np.nan
+    )
+
+
+def shares(samples: tuple[str, ...], fraction: Floats, error: Floats, bounds: Floats) -> str:
     """A line for each sample; of many, for those with the most cells."""
     listed = np.sort(np.argsort(-np.nan_to_num(fraction), kind="stable")[:LISTED_SAMPLES])
-    bounds = np.full(len(samples), np.nan) if bound is None else bound
     lines = [f"{samples[at]}: {share(fraction[at], error[at], bounds[at])}" for at in listed]
     rest = len(samples) - len(listed)
     return "\n".join([*lines, f"and {counted(rest, 'more sample')}"] if rest else lines)
 
 
-def share(fraction: float, error: float, bound: float = np.nan) -> str:
+def share(fraction: float, error: float, bound: float) -> str:
     if is_bounded(fraction, bound):
         return f"not seen, under {bound_text(bound)} of cells"
     return (

@@ -29,17 +29,37 @@ class Tints:
         index = np.searchsorted(self.left, x, "right") - 1
         return np.where(x <= np.append(self.right, -1)[index], np.append(self.ink, 0)[index], 0)
 
+    @classmethod
+    def unplaced(cls, *colors: str) -> "Tints":
+        """One colour for every point, or one for each kind of point."""
+        return cls(np.zeros(0), np.zeros(0), np.zeros(0, int), colors)
+
 
 @dataclass
 class Cloud:
     x: Floats  # (points,) on the genome axis, ascending
     y: Floats  # (points, values) float32, contiguous
     bounded: bool = False  # no value can lie off the scale
+    kind: Ints | None = None  # (points,) each one's index into the tints' colours; None: by its place
     _image: tuple[object, Ints, Ints] | None = field(default=None, repr=False)
 
     @cached_property
     def thinned(self) -> "Cloud":
-        return Cloud(self.x[::THINNING].copy(), self.y[::THINNING].copy(), self.bounded)
+        kind = None if self.kind is None else self.kind[::THINNING].copy()
+        return Cloud(self.x[::THINNING].copy(), self.y[::THINNING].copy(), self.bounded, kind)
+
+    @cached_property
+    def layers(self) -> list[tuple[Floats, Floats]]:
+        """The x and y of each kind of point."""
+        if self.kind is None:
+            return [(self.x, self.y)]
+        return [
+            (self.x[self.kind == each], self.y[self.kind == each])
+            for each in range(self.kind.max(initial=0) + 1)
+        ]
+
+    def inks(self, tints: Tints, shown: slice) -> Ints:
+        return tints.at(self.x[shown]) if self.kind is None else self.kind[shown]
 
     def in_view(self, frame: Frame) -> slice:
         return slice(*np.searchsorted(self.x, (frame.left, frame.right)))
@@ -65,7 +85,8 @@ class Cloud:
     def _draw_dots(self, painter: QPainter, frame: Frame, tints: Tints, shown: slice) -> None:
         values = self.y[shown].ravel()
         along = np.repeat(self.x[shown], self.y.shape[1])
-        x, y, ink = frame.x(along), frame.pinned_y(values), tints.at(along)
+        x, y = frame.x(along), frame.pinned_y(values)
+        ink = np.repeat(self.inks(tints, shown), self.y.shape[1])
         inside = (values >= frame.low) & (values <= frame.high)
         size = float(np.interp(len(values), (30, 300, MAX_DOTS), (6.0, 4.2, 3.0)))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -85,10 +106,18 @@ class Cloud:
         ink = tints.at((edges[:-1] + edges[1:]) / 2)
         key = (frame, density, tints.colors, ink.tobytes())
         if self._image is None or self._image[0] != key:
-            firsts = np.searchsorted(self.x, edges) * self.y.shape[1]
-            counts = raster.count_points(firsts, self.y.ravel(), float(frame.low), float(frame.high), rows)
-            pixels = raster.density_image(counts, np.diff(firsts), ink, _ramps(tints.colors), density)
-            self._image = key, pixels, np.column_stack([counts[:, 0], counts[:, -1], np.diff(firsts)])
+            firsts = [np.searchsorted(x, edges) * y.shape[1] for x, y in self.layers]
+            scale = float(frame.low), float(frame.high), rows
+            counts = np.stack(
+                [
+                    raster.count_points(at, y.ravel(), *scale)
+                    for at, (_, y) in zip(firsts, self.layers, strict=True)
+                ]
+            )
+            per_column = np.diff(np.sum(firsts, axis=0))
+            colors = _channels(tints.colors)[ink + np.arange(len(counts))[:, None]]
+            pixels = raster.density_image(counts, per_column, colors, density)
+            self._image = key, pixels, np.column_stack([counts[:, :, [0, -1]].sum(axis=0), per_column])
         _, pixels, at_edges = self._image
         image = QImage(pixels.data, columns, rows, QImage.Format.Format_ARGB32_Premultiplied)
         painter.drawImage(frame.rect, image)
@@ -112,7 +141,5 @@ def _mark_crowded_edges(painter: QPainter, frame: Frame, at_edges: Ints, step: i
 
 
 @cache
-def _ramps(colors: tuple[str, ...]) -> Ints:
-    from app.panels.tracks.raster import ink_ramp
-
-    return np.stack([ink_ramp(each.red(), each.green(), each.blue()) for each in map(QColor, colors)])
+def _channels(colors: tuple[str, ...]) -> Ints:
+    return np.array([(each.red(), each.green(), each.blue()) for each in map(QColor, colors)])

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QLineF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from app.panels.canvas import CENTER, Frame, arrowhead, fill_rects, pen, round_step, write
 from app.panels.marks import UNCHANGED, inks
@@ -18,6 +18,7 @@ from core.case.wording import size_text
 from core.model.profile import Profile
 
 MAX_GUIDES = 60  # copies
+HAPLOTYPE_NAMES = ("one parent’s copy (H1)", "the other parent’s copy (H2)")
 MIN_STROKE = 7  # pixels; a narrower bin is hidden by its own dot
 
 
@@ -239,6 +240,24 @@ class BafLane(MeasureLane):
     def cloud(self, points: SamplePoints, frame: Frame) -> tuple[Cloud, Frame]:
         return points.baf, frame
 
+    def tints(self) -> Tints:
+        return Tints.unplaced(theme.current().dots, *theme.current().haplotypes)
+
+    def dot_values(self, points: SamplePoints, dot: int) -> str:
+        haplotype = 0 if points.baf.kind is None else points.baf.kind[dot]
+        where = f"; the B allele is on {HAPLOTYPE_NAMES[haplotype - 1]}" if haplotype else ""
+        return super().dot_values(points, dot) + where
+
+    def paint_margin(self, painter: QPainter, frame: Frame) -> None:
+        points = self.scene.points.of(self.sample)
+        if points and len(self.cloud(points, frame)[0].layers) > 1:
+            for place, color in enumerate(theme.current().haplotypes):
+                y = frame.height / 2 + 13 * (place - 0.5)
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(QPen(QColor(color), 6, c=Qt.PenCapStyle.RoundCap))
+                painter.drawPoint(QPointF(7, y))
+                write(painter, 9, y, f"H{place + 1}", theme.current().muted)
+
     def draw_segments(self, painter: QPainter, frame: Frame) -> None:
         maf = self.profile.calls.maf
         self.draw_levels(painter, frame, maf)
@@ -250,7 +269,7 @@ class NormalBafLane(BafLane):
         return points.normal_baf, frame
 
     def tints(self) -> Tints:
-        return Tints(np.zeros(0), np.zeros(0), np.zeros(0, int), (theme.current().dots,))
+        return Tints.unplaced(theme.current().dots)
 
     def draw_segments(self, painter: QPainter, frame: Frame) -> None:
         pass

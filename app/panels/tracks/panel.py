@@ -34,7 +34,9 @@ class TracksPanel(LaneStack):
     HELP = (
         "Each dot is a stretch of the genome or an inherited SNP, and each line a segment. Coverage rises "
         "with a gain and falls with a loss; the dotted guides are whole copies in tumour cells. BAF splits "
-        "in two where the parental copies are unequal. Allelic ratios show each parental copy, where 1 is "
+        "in two where the parental copies are unequal. Purple (H1) and green (H2) are the two parents’ "
+        "alleles, the same in every biopsy, so the colours change places where two biopsies lost opposite "
+        "copies; a grey SNP could be either’s. Allelic ratios show each parental copy, where 1 is "
         "unchanged.\n\n"
         "Scroll to zoom, drag to pan, click to pick. Drag the picked segment’s edge to move its breakpoint, "
         "and Shift-drag to mark a region."

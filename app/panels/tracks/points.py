@@ -1,5 +1,6 @@
 """Each sample's dots and the genes, laid out on the genome axis in the background."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -19,8 +20,9 @@ from core.model.profile import Profile
 @dataclass(frozen=True)
 class SamplePoints:
     profile: Profile  # the one they were made from
+    phased_by: Sequence[Profile]  # and those whose phases colour them
     depth: Cloud
-    baf: Cloud
+    baf: Cloud  # its kinds: 0 without a phase, else the haplotype that carries the B allele
     normal_baf: Cloud
     ratios: Cloud
     site: Ints  # each allele dot's row in Evidence.sites
@@ -38,17 +40,34 @@ class GeneSpans:
 NO_GENES = GeneSpans([], {}, np.zeros(0), np.zeros(0))
 
 
-def sample_points(evidence: Evidence, profile: Profile, axis: GenomeAxis) -> SamplePoints:
-    from core.coverage.points import allele_points, depth_points
+def sample_points(
+    evidence: Evidence, profile: Profile, axis: GenomeAxis, phased_by: Sequence[Profile]
+) -> SamplePoints:
+    """Samples that are `phased_by` the same profiles give each haplotype the same kind of dot."""
+    from core.coverage.points import AllelePoints, allele_points, depth_points
+    from core.fit.lenders import clearest_first, haplotypes_of
+    from core.segment.phase import site_phases
+
+    def phased_alleles() -> tuple[AllelePoints, Ints]:
+        alleles, lenders = allele_points(evidence, profile), clearest_first(phased_by)
+        if profile.excluded or not lenders:
+            return alleles, np.zeros(len(alleles.site), np.int8)
+        phases = site_phases(
+            evidence, [haplotypes_of(each) for each in lenders], lenders[0].noise, alleles.site
+        )
+        reads = evidence.sites.tumors[profile.sample, alleles.site]
+        turned = (reads[:, 1] > reads[:, 0]) != (alleles.baf > 0.5)  # the first allele is drawn as B
+        return alleles, np.where(turned, -phases % 3, phases)
 
     with ThreadPoolExecutor(1) as beside:
-        making = beside.submit(allele_points, evidence, profile)
-        depth, alleles = depth_points(evidence, profile), making.result()
+        making = beside.submit(phased_alleles)
+        depth, (alleles, haplotype) = depth_points(evidence, profile), making.result()
     sites = axis.middles(alleles.contig, alleles.position)
     return SamplePoints(
         profile,
+        phased_by,
         Cloud(axis.middles(depth.contig, depth.position), depth.log2_ratio[:, None]),
-        Cloud(sites, alleles.baf[:, None], bounded=True),
+        Cloud(sites, alleles.baf[:, None], bounded=True, kind=haplotype),
         Cloud(sites, alleles.normal_baf[:, None], bounded=True),
         Cloud(sites, np.ascontiguousarray(alleles.ratios)),
         alleles.site,
@@ -78,23 +97,36 @@ class PointStore(QObject):
         self._document = document
         self._made: dict[int, SamplePoints] = {}
         self._making = False
+        self._phased_by: tuple[Profile, ...] = ()
         self._axis, self.genes = document.axis, NO_GENES
 
     def of(self, sample: int) -> SamplePoints | None:
         """None until they are made; `arrived` then says so."""
         if self._axis is not self._document.axis:
             self._axis, self._made, self.genes = self._document.axis, {}, NO_GENES
-        made, profile = self._made.get(sample), self._document.result.profiles[sample]
-        stale = made is None or made.profile.noise is not profile.noise or made.profile.sex != profile.sex
+        profiles, known = self._document.result.profiles, self._phased_by
+        # A refit leaves the phases as they are, so that the colours stay put.
+        if len(known) != len(profiles) or any(
+            a.segments is not b.segments for a, b in zip(known, profiles, strict=True)
+        ):
+            self._phased_by = profiles
+        made, profile = self._made.get(sample), profiles[sample]
+        stale = (
+            made is None or made.phased_by is not self._phased_by or made.profile.noise is not profile.noise
+        )
         if stale and not self._making:
             self._make(profile)
         return made
 
     def _make(self, profile: Profile) -> None:
         evidence, axis, known = self._document.evidence, self._document.axis, self.genes
+        phased_by = self._phased_by
         self._making = True  # it stays so after a fault, which would otherwise come back with every frame
         job = Job(
-            lambda _: (sample_points(evidence, profile, axis), known if known.symbol else gene_spans(axis)),
+            lambda _: (
+                sample_points(evidence, profile, axis, phased_by),
+                known if known.symbol else gene_spans(axis),
+            ),
             self,
         )
         job.succeeded.connect(lambda made: self._keep(axis, *made))

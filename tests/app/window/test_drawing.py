@@ -45,15 +45,19 @@ def test_counting_points_agrees_with_a_histogram(columns):
 
 def test_shading_agrees_with_plain_numpy():
     rng = np.random.default_rng(0)
-    counts = rng.poisson(0.2, (30, 20)).astype(np.int32)
-    gain, ink = rng.uniform(5, 150, 30).astype(np.float32), rng.integers(0, 2, 30)
-    inks = np.stack([raster.ink_ramp(10, 20, 200), raster.ink_ramp(200, 20, 10)])
-    padded = np.pad(counts.astype(float), 1, "edge")
-    density = counts + 0.35 * (padded[:-2, 1:-1] + padded[2:, 1:-1] + padded[1:-1, :-2] + padded[1:-1, 2:])
-    levels = np.minimum((density * gain[:, None]).astype(int) + 1, raster.SHADES - 1)
-    assert np.array_equal(
-        raster.shade(counts, gain, ink, inks), np.where(density > 0, inks[ink[:, None], levels], 0).T
+    counts = rng.poisson(0.2, (3, 30, 20)).astype(np.int32)
+    gain, colors = (rng.uniform(5, 250, shape).astype(np.float32) for shape in (30, (3, 30, 3)))
+    padded = np.pad(counts.astype(float), ((0, 0), (1, 1), (1, 1)), "edge")
+    around = padded[:, :-2, 1:-1] + padded[:, 2:, 1:-1] + padded[:, 1:-1, :-2] + padded[:, 1:-1, 2:]
+    density = counts + 0.35 * around
+    total = density.sum(axis=0)
+    alpha = raster.OPACITY[np.minimum((total * gain[:, None]).astype(int) + 1, raster.SHADES - 1)] * (
+        total > 0
     )
+    mean = np.einsum("lcr,lck->kcr", density, colors) / np.maximum(total, 1e-9)
+    image = raster.shade(counts, gain, colors, raster.OPACITY).T
+    channels = [image >> bits & 255 for bits in (24, 16, 8, 0)]
+    np.testing.assert_allclose(channels, [255 * alpha, *(mean * alpha)], atol=0.501)
 
 
 def test_a_frame_maps_both_ways():
