@@ -57,7 +57,7 @@ def copy_events(
         for row in np.flatnonzero(~profile.calls.at_baseline).tolist():
             if (call := Item("call", row, sample)) in rejected:
                 continue
-            found = [row if p is profile else partner(profile, row, p, product) for p in profiles]
+            found = _partners(profiles, profile, row, product)
             # A rejected call says nothing: to count it as an absence would found a clone on a rejection.
             shown = tuple(UNSEEN if Item("call", at, s) in rejected else at for s, at in enumerate(found))
             # Nor does a faint sample's call, or the lack of one, where a clear biopsy has the change.
@@ -74,6 +74,17 @@ def copy_events(
         whole = _joined(profiles, _adopted(profiles, list(on_contig.values())))
         events += [_event(profiles, piece, rejected, product) for piece in whole]
     return events
+
+
+def _partners(
+    profiles: Sequence[Profile], profile: Profile, row: int, product: ImbalanceProduct
+) -> list[int]:
+    """What each sample shows at a call. A faint sample's guide speaks for it, if it has the change."""
+    found = [row if other is profile else partner(profile, row, other, product) for other in profiles]
+    if is_faint(profile.phasing) and (inherited := found[profile.phasing.guide]) >= 0:
+        found = _partners(profiles, profiles[profile.phasing.guide], inherited, product)
+        found[profile.sample] = row
+    return found
 
 
 def _adopted(profiles: Sequence[Profile], pieces: list[_Piece]) -> list[_Piece]:

@@ -70,7 +70,9 @@ def partner(profile: Profile, row: int, other: Profile, product: ImbalanceProduc
     if overlap[unchanged].sum() >= needed:
         return ABSENT
     excluded = unchanged | np.array([not change.resembles(their) for their in theirs], bool)
-    return MASKED if overlap[excluded].sum() >= needed else UNSEEN
+    if overlap[excluded].sum() >= needed:
+        return MASKED
+    return MASKED if not change.is_balanced and product(profile, other, contig, start, end) < 0 else UNSEEN
 
 
 def mirrored_calls(profiles: Sequence[Profile], rejected: frozenset[Item], product: ImbalanceProduct) -> Ints:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import bdtrc, expit, logsumexp
+from scipy.special import bdtrc
 
 from core.base.arrays import Bools, Floats, Ints
 from core.base.workers import Workers
@@ -13,7 +13,15 @@ from core.coverage.allele_noise import MAX_DISPERSION
 from core.coverage.hets import heterozygous
 from core.coverage.normal import within
 from core.fit.doubt import is_short
-from core.fit.faint_share import SHARES, STRAY_REGIONS, Regions, Share, expected_imbalance, tumor_share
+from core.fit.faint_share import (
+    LEAK_ERROR,
+    SHARES,
+    STRAY_REGIONS,
+    Regions,
+    Share,
+    expected_imbalance,
+    tumor_share,
+)
 from core.fit.guided import MAX_FAINT_PURITY, USUAL_ARTIFACT
 from core.fit.lenders import clarity, clearest_first, haplotypes_of
 from core.fit.mutations import CLEAR_PEAK, MutationVotes
@@ -31,6 +39,7 @@ from core.model.settings import Settings
 from core.segment.phase import PhasedReads, phased_reads
 
 UNRELATED = 0.02  # judgement: the chance that a biopsy holds a tumour without the guide's changes
+STRAY_DEPTHS = 0.1  # judgement: a depth beyond any usual artefact is still one so often
 SAME_EDGE = 0.1  # judgement: two breakpoints are one if nearer than this share of the segments beside them
 # Judgement: the share of mutations with more reads than the phases allow, if those are right and if not.
 EXCESSIVE_MUTATIONS, EXCESSIVE_CHANCE = (0.05, 0.5), 0.001
@@ -44,7 +53,16 @@ class _Reading:
     reads: PhasedReads
     loan: Loan
     share: Share
-    log_odds: float  # for tumour like this biopsy's against none. The clearer the biopsy, the more it counts
+    weight: float  # its part in the prior, by how much its regions tell
+
+    @property
+    def odds(self) -> float:
+        """For tumour with this biopsy's changes, against none."""
+        return float(self.weight * np.exp(min(self.share.log_odds, 50)))
+
+    @property
+    def seen(self) -> bool:
+        return self.odds > 1
 
 
 def with_phases(
@@ -79,27 +97,33 @@ def _readings(
     evidence: Evidence, profile: Profile, guides: Sequence[Profile], hets: Bools, workers: Workers
 ) -> list[_Reading]:
     """First comes that of the clearest guide whose changes are seen, or else that of the clearest."""
-    lenders, weights = (
-        [haplotypes_of(guide) for guide in guides],
-        np.array([clarity(guide) for guide in guides]),
-    )
+    lenders = [haplotypes_of(guide) for guide in guides]
 
     def reading(index: int) -> _Reading | None:
         lender = lenders[index]
         reads = phased_reads(evidence, lender, profile.sample, profile.noise, hets)
         imbalance, error, leak = reads.over(lender.contig, lender.start, lender.end)
-        rows = lender.trunk & np.isfinite(imbalance)
-        if not rows.any():
+        trunk = lender.trunk & np.isfinite(imbalance)
+        if not trunk.any():
             return None
-        shared = np.mean([_is_imbalanced(other, lender) for other in lenders], axis=0)
-        share = tumor_share(Regions(lender.major, lender.minor, shared, imbalance, error, leak).take(rows))
-        loan = Loan(lender, imbalance - share.offset, error * share.spread, share.offset, share.spread)
-        return _Reading(
-            guides[index], reads, loan, share, share.log_odds + np.log(weights[index] / weights.sum())
+        imbalanced = np.array([_is_imbalanced(other, lender) for other in lenders])
+        fresh = trunk & ~imbalanced[:index].any(axis=0)  # elsewhere a clearer guide has better phases
+        regions = Regions(lender.major, lender.minor, imbalanced.mean(axis=0), imbalance, error, leak)
+        share = tumor_share(regions.take(fresh if fresh.any() else trunk))
+        loan = Loan(
+            lender,
+            imbalance - share.offset,
+            np.hypot(error * share.spread, LEAK_ERROR * leak),
+            share.offset,
+            share.spread,
         )
+        return _Reading(guides[index], reads, loan, share, float(np.sum(error[fresh] ** -2.0)))
 
-    readings = filter(None, workers.map(reading, range(len(guides))))
-    return sorted(readings, key=lambda each: each.log_odds <= 0)
+    found = list(filter(None, workers.map(reading, range(len(guides)))))
+    total = sum(each.weight for each in found) or 1.0
+    return sorted(
+        (replace(each, weight=each.weight / total) for each in found), key=lambda each: not each.seen
+    )
 
 
 def _is_imbalanced(lender: Haplotypes, at: Haplotypes) -> Bools:
@@ -143,10 +167,11 @@ def _changes_log_odds(profile: Profile, loan: Loan, most: float) -> float:
     allelic = rms_imbalance(changed.maf, blur) - rms_imbalance(0.5 - reach, blur)
     allelic /= np.hypot(changed.maf_error, noise / 2)
     depth = np.abs(changed.log2_ratio) * np.log(2) - most * np.maximum((major + minor) / 2 - 1, 1)
-    depth /= np.hypot(changed.log2_error * np.log(2), USUAL_ARTIFACT)
-    squares = np.fmax(allelic, 0) ** 2 + np.fmax(depth, 0) ** 2
+    depth = (depth - 2 * USUAL_ARTIFACT) / np.hypot(changed.log2_error * np.log(2), USUAL_ARTIFACT)
     # One error's worth is expected of any segment.
-    return float(-np.sum(np.log(np.exp(-np.maximum(squares - 1, 0) / 2) + STRAY_REGIONS)))
+    squares = np.maximum(np.fmax([allelic, depth], 0) ** 2 - 1, 0)
+    strays = np.array([[STRAY_REGIONS], [STRAY_DEPTHS]])
+    return float(-np.sum(np.log((1 - strays) * np.exp(-squares / 2) + strays)))
 
 
 def _mutations_log_odds(profile: Profile, most: float) -> float:
@@ -169,8 +194,8 @@ def _borrowing(evidence: Evidence, profile: Profile, readings: Sequence[_Reading
     segments = measured_at(evidence, profile, *_with_edges_of(profile.segments, best.guide.segments))
     segments = with_phased_fractions(segments, best.reads, best.loan)
     search = FitSearch.of(segments)
-    probability = float(expit(logsumexp([each.log_odds for each in readings])))
-    if best.log_odds > 0:
+    probability = 1 - 1 / (1 + sum(each.odds for each in readings))
+    if best.seen:
         fits = _diluted(best.guide, best.share, probability, search)
     else:
         interval = 0.0, _quantile(best.guide, best.share, 0.95)

@@ -14,6 +14,7 @@ KEPT = ((0.97, 0.55), (0.85, 0.25), (0.7, 0.13), (0.5, 0.07))
 # Judgement: the factor by which regions disagree more than their errors say.
 SPREADS = ((1.0, 0.7), (1.4, 0.2), (2.0, 0.06), (3.0, 0.03), (5.0, 0.01))
 LEAKS = ((-0.4, 0.25), (0.0, 0.5), (0.4, 0.25))  # judgement: the part of the leak that is still there
+LEAK_ERROR = 0.3  # judgement: and by which a single region's is off
 ALTERED = 0.25  # judgement: of the changes that it lacks, those where it has another, or this in fewer cells
 COPIES_ERROR = 0.05  # judgement: the relative error of an imbalance that follows from the guide's copies
 STRAY_REGIONS, STRAY_IMBALANCE = 0.005, 0.05  # judgement: such as a clone in the blood that went unnoticed
@@ -87,7 +88,7 @@ def tumor_share(regions: Regions) -> Share:
 
 def _log_likelihood(regions: Regions, seen: Floats, expected: Floats, spread: float) -> Floats:
     """At each of SHARES, summed over how many of its changes the sample shares with the guide."""
-    variance = (spread * regions.error) ** 2
+    variance = (spread * regions.error) ** 2 + (LEAK_ERROR * regions.leak) ** 2
     stray = STRAY_REGIONS * _density(seen, variance + STRAY_IMBALANCE**2) + 1e-12
     same = _density(seen - expected, variance + (COPIES_ERROR * expected) ** 2) + stray
     altered = _density(seen, variance + (SHARES[:, None] / 3) ** 2)

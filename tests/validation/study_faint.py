@@ -7,10 +7,12 @@ import numpy as np
 from core.base.progress import Progress
 from core.copy_number.stage import profile_samples
 from core.coverage.hets import heterozygous
+from core.model.fit import SURE, UNKNOWN
+from core.model.phasing import is_faint
 from core.model.settings import Inputs, NamedFile, Settings
 from core.pipeline.gather import gather
 from core.simulate.count_flaws import Flaws
-from core.simulate.counts import Assay, random_tumor, simulate_counts, table_evidence
+from core.simulate.counts import Assay, random_tumor, simulate_counts, table_evidence, truth_at
 from tests.public_data import public
 from tests.scoreboard import Figure, at_least, at_most, in_parts
 
@@ -33,7 +35,8 @@ def simulated(seed, shares):
         flaws=Flaws(from_reads=bool(seed % 2)),
     )
     faint = [replace(guide, purity=share, changes=changes) for share in shares]
-    return simulate_counts([guide, *faint], seed, "male" if rng.random() < 0.5 else "female", assay)
+    sex = "male" if rng.random() < 0.5 else "female"
+    return simulate_counts([guide, *faint], seed, sex, assay), faint[0], sex
 
 
 def stomach():
@@ -65,11 +68,20 @@ def mixed(real, seed, shares):
 
 
 def outcomes(evidence, shares):
-    profiles = profile_samples(evidence, Settings(threads=1), Progress())
-    return [(share, profile.fit) for share, profile in zip(shares, profiles[1:], strict=True)]
+    return list(zip(shares, profile_samples(evidence, Settings(threads=1), Progress())[1:], strict=True))
 
 
-def figures(source, found):
+def sure_calls_right(profile, tumor, sex, genome):
+    segments, calls = profile.segments, profile.calls
+    copies = truth_at(tumor, sex, genome, segments.contig, (segments.start + segments.end) // 2).copies
+    right = (calls.total == copies.sum(axis=1)) & (
+        (calls.minor == copies.min(axis=1)) | (calls.minor == UNKNOWN)
+    )
+    return right[calls.confidence >= SURE]
+
+
+def figures(source, profiles):
+    found = [(true, profile.fit) for true, profile in profiles]
     for share in SHARES:
         fits = [fit for true, fit in found if true == share]
         errors = np.array([(fit.purity or 0) - share for fit in fits])
@@ -97,8 +109,22 @@ def figures(source, found):
 
 
 def on_simulations(seeds=range(7000, 7012), shares=(0, 0, 0, *SHARES)):
-    yield from figures(
-        "simulated", [each for seed in seeds for each in outcomes(simulated(seed, shares), shares)]
+    found, right = [], []
+    for seed in seeds:
+        evidence, tumor, sex = simulated(seed, shares)
+        found += (own := outcomes(evidence, shares))
+        right += [
+            sure_calls_right(each, tumor, sex, evidence.genome) for _, each in own if is_faint(each.phasing)
+        ]
+    yield from figures("simulated", found)
+    right = np.concatenate(right)
+    limits = at_least(0.85, goal=0.95)
+    yield Figure(
+        "simulated: a faint sample's sure calls that are right",
+        right.mean(),
+        "{:.1%}",
+        limits,
+        f"of {len(right)}",
     )
 
 

@@ -259,9 +259,10 @@ class BafLane(MeasureLane):
                 write(painter, 9, y, f"H{place + 1}", theme.current().muted)
 
     def draw_segments(self, painter: QPainter, frame: Frame) -> None:
-        maf = self.profile.calls.maf
-        self.draw_levels(painter, frame, maf)
-        self.draw_levels(painter, frame, np.where(maf < 0.5, 1 - maf, np.nan))
+        """Thin lines, or they would hide the colours of the dots."""
+        maf, width = self.profile.calls.maf, 2 if frame.height > 60 else 1
+        self.draw_levels(painter, frame, maf, width=width)
+        self.draw_levels(painter, frame, np.where(maf < 0.5, 1 - maf, np.nan), width=width)
 
 
 class NormalBafLane(BafLane):
