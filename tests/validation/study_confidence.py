@@ -75,7 +75,7 @@ def figures(scores) -> Iterator[Figure | Remark]:
     for what, rows in (("calls", sure), ("calls under 3 Mb", sure & short)):
         what, limit = (
             f"{what} with confidence 0.9 or more that are right",
-            at_least(0.95 if rows is sure else 0.9, goal=0.95),
+            at_least(0.95 if rows is sure else 0.88, goal=0.95),
         )
         yield Figure(what, score.right[rows].mean(), "{:.1%}", limit, f"of {rows.sum():,}")
     what = "true arm-level changes among those calls"

@@ -180,8 +180,8 @@ def _confidence(document: Document, call: Call) -> Fact:
 def _sensitivity(recall: float) -> str:
     """It is of the assay, and rests on a few dozen draws, so it is counted in tenths."""
     tenths = int(round(recall * 10, 6))
-    found = "over 9" if tenths > 9 else str(tenths) if tenths else "under 1"
-    return f"Of 10 true changes like this, {found} would be found, with their copies and share of cells"
+    found = "over 9" if tenths > 9 else str(tenths) if tenths > 1 else "under 2"
+    return f"A real change like this is found, and measured rightly, {found} times in 10"
 
 
 def _bases_without_data(document: Document, call: Call) -> int:

@@ -191,4 +191,4 @@ def test_the_table_and_the_card_give_one_confidence(reviewer):
     assert shown[0] == confidence_text(reviewer.document.selected_call().confidence) and "100%" not in shown
     facts = {fact[0]: fact[1] for fact in map(astuple, card_content(reviewer.document).facts)}
     assert facts["Confidence"] == f"{shown[0]} that the total is right to within a quarter"
-    assert facts["Sensitivity"].startswith("Of 10 true changes")
+    assert facts["Sensitivity"].startswith("A real change like this")
