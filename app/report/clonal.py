@@ -16,7 +16,7 @@ from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, SMALL, Flow, Paint
 from app.report.table import Column, Row, add_table
 from app.style.theme import LIGHT
-from core.case.fit_wording import borrowed_text, interval_text, probability_text, purity_text, unseen_text
+from core.case.fit_wording import borrowed_text, probability_text, purity_text, unseen_text
 from core.case.wording import counted
 from core.export.reviewed import Reviewed
 from core.model.fit import Fit
@@ -72,17 +72,18 @@ def _rivals(outer: Flow, reviewed: Reviewed, figures: SampleFigures) -> Paint:
 
     manual = reviewed.result.fit_origins[profile.sample] != "automatic"
     rows = [row("In use, manual" if manual else "In use", profile.fit)] * (profile.fit.purity is not None)
-    for place, fit in enumerate(profile.rivals[:LISTED_RIVALS]):
+    borrowed = borrowed_text(profile, reviewed.result.samples)
+    for place, fit in enumerate(profile.rivals[: LISTED_RIVALS - 2 * bool(borrowed)]):  # room to say so
         if fit != profile.fit and fit.purity is not None:
             rows.append(row("Rival" if place else "Automatic", fit))
     add_table(flow, _FIT_COLUMNS, rows)
-    if borrowed := borrowed_text(profile, reviewed.result.samples):
-        interval = interval_text(profile.fit, " to ")
-        measure = f"The purity is {interval} (95%), and the ploidy is taken from there" if interval else ""
+    if not rows:
+        flow.text(
+            f"{unseen_text(profile) or 'Nothing in this sample shows its purity or its ploidy'}.", SMALL
+        )
+    elif borrowed:
         flow.space(4)
-        flow.text(" ".join(f"{each}." for each in (borrowed, measure or unseen_text(profile)) if each), SMALL)
-    elif not rows:
-        flow.text("Nothing in this sample shows its purity or its ploidy.", SMALL)
+        flow.text(f"{borrowed}, whose ploidy is assumed.", CAPTION, after=0)
     flow.space(6)
     arms = reviewed.scores(profile.sample).arms
     for title, change in (("Arms gained", "gain"), ("Arms lost", "loss")):

@@ -52,11 +52,14 @@ def paint_legend(painter: QPainter, rect: QRectF) -> None:
     for color, name in zip(inks(), LEGEND, strict=True):
         painter.fillRect(QRectF(x, y - 1.5, 12, 3), QColor(color))
         x = write(painter, x + 13, y, name, LIGHT.muted).right() + 10
-    for color in LIGHT.haplotypes:
-        painter.setPen(QPen(QColor(color), 4, c=Qt.PenCapStyle.RoundCap))
-        painter.drawLine(QLineF(x + 3, y, x + 3.1, y))
-        x += 6
-    write(painter, x, y, "Each parent’s alleles", LIGHT.muted)
+
+
+def _paint_haplotype_key(painter: QPainter, frame: Frame) -> None:
+    x = write(painter, frame.width - 2, 7, "Each parent’s alleles", LIGHT.muted, RIGHT, backed=True).left()
+    for place, color in enumerate(LIGHT.haplotypes):
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(color))
+        painter.drawEllipse(QPointF(x - 9 + 6 * place, 7), 2.2, 2.2)
 
 
 class SampleFigures:
@@ -148,6 +151,8 @@ class SampleFigures:
             _paint_dots(painter, cloud, its_frame, tints)
         for values in levels:
             self._paint_levels(painter, frame, values)
+        if len(cloud.layers) > 1 and (frame.left, frame.right) == self.axis.whole:
+            _paint_haplotype_key(painter, frame)
 
     def _paint_levels(self, painter: QPainter, frame: Frame, values: Floats) -> None:
         shown = (self._right > frame.left) & (self._left < frame.right) & np.isfinite(values) & self._kept

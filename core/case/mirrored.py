@@ -23,4 +23,4 @@ def mirror_note(result: Result, item: Item) -> str:
     *names, last = dict.fromkeys(result.samples[other.sample] for other in others)
     where = f"{', '.join(names)} and {last}" if names else last
     verb, noun = ("lost", "losses") if lost else ("gained", "gains")
-    return f"In {where} the other parent's copy is {verb} here, so the {noun} happened separately."
+    return f"In {where} the other parent’s copy is {verb} here, so the {noun} happened separately."

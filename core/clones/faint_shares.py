@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from core.fit.guided import COPIES_ERROR
-from core.model.lineage import Clone, Item, Lineage
+from core.model.lineage import SNV, SV, Clone, Item, Lineage
 from core.model.phasing import is_faint
 from core.model.profile import Profile
 
@@ -53,18 +53,23 @@ def phased_share(
 
 def with_bounds(lineage: Lineage, profiles: Sequence[Profile]) -> Lineage:
     """A clone that is not seen in a sample gets the most cells that it could have there."""
-    seen_from, most = np.zeros(len(lineage.capacity)), np.full(len(lineage.capacity), np.nan)
-    for profile in profiles:
-        if is_faint(profile.phasing):
-            seen_from[profile.sample] = SEEN_ERRORS if profile.fit.purity else SEEN_ALONE_ERRORS
-            most[profile.sample] = (profile.fit.purity_interval or (0, np.nan))[1]
+    most, empty = np.full(len(lineage.capacity), np.nan), np.zeros(len(lineage.capacity), bool)
+    for profile in (each for each in profiles if is_faint(each.phasing)):
+        most[profile.sample] = (profile.fit.purity_interval or (0, 1))[1]
+        empty[profile.sample] = profile.fit.purity is None
 
-    def bounded(clone: Clone) -> Clone:
-        seen = clone.measured >= np.where(seen_from, seen_from * clone.error, MIN_SHOWN)
-        bound = np.fmin(
-            clone.measured + BOUND_ERRORS * clone.error, np.maximum(most, np.nan_to_num(clone.cell_fraction))
+    def bounded(index: int, clone: Clone) -> Clone:
+        least = np.select(
+            [empty, most > 0], [SEEN_ALONE_ERRORS * clone.error, SEEN_ERRORS * clone.error], MIN_SHOWN
         )
-        return replace(clone, upper_bound=np.where(seen, np.nan, np.minimum(bound, 1)))
+        own, ceiling = (
+            clone.measured + BOUND_ERRORS * clone.error,
+            np.maximum(most, np.nan_to_num(clone.cell_fraction)),
+        )
+        # With only changes of copy number, a clone can add nothing to phases that show no tumour.
+        silent = empty & ~np.isin(lineage.events.kind[lineage.events.clone == index], (SNV, SV)).any()
+        bound = np.minimum(np.where(silent, ceiling, np.fmin(own, ceiling)), 1)
+        return replace(clone, upper_bound=np.where((clone.measured >= least) & ~silent, np.nan, bound))
 
     events = replace(lineage.events, cell_fraction=np.maximum(lineage.events.cell_fraction, 0))
-    return replace(lineage, clones=tuple(map(bounded, lineage.clones)), events=events)
+    return replace(lineage, clones=tuple(bounded(*each) for each in enumerate(lineage.clones)), events=events)

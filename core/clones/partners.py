@@ -8,6 +8,7 @@ import numpy as np
 
 from core.base.arrays import Ints
 from core.clones.haplotypes import ImbalanceProduct
+from core.fit.observed import measured
 from core.model.fit import UNKNOWN
 from core.model.lineage import Item
 from core.model.profile import Profile
@@ -57,6 +58,8 @@ def partner(profile: Profile, row: int, other: Profile, product: ImbalanceProduc
     own, segments = profile.segments, other.segments
     contig, start, end = int(own.contig[row]), int(own.start[row]), int(own.end[row])
     rows, overlap = _overlapping(profile, row, other)
+    has_reads = measured(segments)[rows]
+    rows, overlap = rows[has_reads], overlap[has_reads]
     needed, change = COVERED * (end - start + 1), Change.of(profile, row)
     unchanged = other.calls.at_baseline[rows]
     theirs = [Change.of(other, other_row) for other_row in rows.tolist()]

@@ -80,7 +80,11 @@ def with_phases(
     own = Phasing(guides[0].sample, borrowed=False)
     done[own.guide], borrowers = replace(guides[0], phasing=own), []
     for profile in (*ranked[1:], *faint):
-        readings = [] if settings.purity is not None else _readings(evidence, profile, guides, hets, workers)
+        # Most samples plainly show more than a faint one could, and their sites need not be phased.
+        settled = settings.purity is not None or _shows_more(
+            profile, haplotypes_of(guides[0]), MAX_FAINT_PURITY
+        )
+        readings = [] if settled else _readings(evidence, profile, guides, hets, workers)
         if readings and not _keeps_own_fit(profile, readings[0]):
             borrowers.append((profile, readings, len(guides)))
         elif not is_faint(profile.phasing):
@@ -131,14 +135,18 @@ def _is_imbalanced(lender: Haplotypes, at: Haplotypes) -> Bools:
 
 
 def _keeps_own_fit(profile: Profile, reading: _Reading) -> bool:
-    """Either it is not faint, or it shows more tumour than the phases allow, beyond the odds against that."""
+    share, loan = reading.share, reading.loan
+    fitted = profile.fit.purity is not None and not is_faint(profile.phasing)
+    rich = fitted and share.quantile(0.5) > MAX_FAINT_PURITY
+    return rich or _shows_more(profile, loan.haplotypes, share.quantile(0.975), loan.offset)
+
+
+def _shows_more(profile: Profile, guide: Haplotypes, most: float, offset: float = 0.0) -> bool:
+    """Whether a sample by itself shows more tumour than this, beyond the odds against an unrelated one."""
     if is_faint(profile.phasing):
         return False
-    most, purity = reading.share.quantile(0.975), profile.fit.purity
-    if purity is not None and reading.share.quantile(0.5) > MAX_FAINT_PURITY:
-        return True
-    by_mutations = _mutations_log_odds(profile, most) if (purity or 0) > most else 0.0
-    return bool(np.log(UNRELATED) + by_mutations + _changes_log_odds(profile, reading.loan, most) > 0)
+    by_mutations = _mutations_log_odds(profile, most) if (profile.fit.purity or 0) > most else 0.0
+    return bool(np.log(UNRELATED) + by_mutations + _changes_log_odds(profile, guide, most, offset) > 0)
 
 
 def released(profile: Profile) -> Profile:
@@ -149,9 +157,9 @@ def released(profile: Profile) -> Profile:
     return replace(profile, phasing=None) if shown else profile
 
 
-def _changes_log_odds(profile: Profile, loan: Loan, most: float) -> float:
+def _changes_log_odds(profile: Profile, guide: Haplotypes, most: float, offset: float) -> float:
     """Its long changes, as far as neither its noise, an artefact nor so few tumour cells could give them."""
-    segments, guide = profile.segments, loan.haplotypes
+    segments = profile.segments
     long = ~is_short(segments) & ~segments.immune & segments.autosomal
     for change in profile.noise.normal_changes:  # the blood's clone, in the biopsy's leukocytes
         long &= ~within(change, segments.contig, (segments.start + segments.end) // 2)
@@ -162,7 +170,7 @@ def _changes_log_odds(profile: Profile, loan: Loan, most: float) -> float:
     major, minor = guide.major[row], guide.minor[row]
 
     # A change of its own reaches as far as a copy-neutral LOH in the alleles, and two copies in the depth.
-    reach = np.hypot(np.maximum(expected_imbalance(most, major, minor), most / 2) + loan.offset, noise)
+    reach = np.hypot(np.maximum(expected_imbalance(most, major, minor), most / 2) + offset, noise)
     blur = changed.site_noise**2 / 2
     allelic = rms_imbalance(changed.maf, blur) - rms_imbalance(0.5 - reach, blur)
     allelic /= np.hypot(changed.maf_error, noise / 2)

@@ -66,8 +66,9 @@ def site_phases(evidence: Evidence, lenders: Sequence[Haplotypes], noise: Noise,
     Haplotype 1 is that lender's major one, whichever sample is looked at.
     """
     side, plainest = np.zeros(len(sites)), np.zeros(len(sites))
+    bias = _bias_variance(evidence, noise, sites)
     for lender in lenders:
-        phases = _phases(evidence, lender, sites, _bias_variance(evidence, noise, sites))
+        phases = _phases(evidence, lender, sites, bias)
         group = phases.segment + 1
         plain = (np.bincount(group, np.abs(phases.side)) / np.maximum(np.bincount(group), 1))[group]
         better = (plain > plainest) & (plainest < SURE_PHASE)

@@ -162,7 +162,8 @@ def _thin_biopsies(
         if (width := text.width(label) + 0.3 * text.unit) < spacing:
             box = QRectF(min(x[sample] - width / 2, bed.right() - width), 0, width, 1.1 * text.unit)
             box.moveBottom(bed.center().y() - filled * scale / 2 - 0.3 * text.unit)
-            text.painter.fillRect(box, QColor(blend(colors.grid, colors.surface, 0.55)))
+            behind = QRectF(x[sample] - 0.1 * text.unit, box.top(), 0.2 * text.unit, box.height())
+            text.painter.fillRect(behind, QColor(blend(colors.grid, colors.surface, 0.55)))
             text.write(box, label, colors.text, CENTER)
 
 

@@ -180,7 +180,7 @@ def test_opposite_haplotypes_are_named():
     assert image.sample == 1 and mirror_images(result, image) == [loss]
     assert (
         mirror_note(result, loss)
-        == "In tumor2 the other parent's copy is lost here, so the losses happened separately."
+        == "In tumor2 the other parent’s copy is lost here, so the losses happened separately."
     )
     assert "gained" in mirror_note(result, gain) and not mirror_note(result, shared)
     assert not mirror_note(replace(result, lineage=replace(result.lineage, mirrored=None)), loss)
