@@ -21,7 +21,7 @@ from core.model.fit import Fit
 
 # Judgement: how a biopsy may stand to the trunk. Its prior, the share of the trunk's states that it has, and
 # the factor on their copies.
-KINSHIPS = ((0.45, 0.9, 1), (0.45, 0.6, 1), (0.04, 0.9, 2), (0.04, 0.6, 2), (0.02, 0.0, 1))
+KINSHIPS = ((0.475, 0.9, 1), (0.475, 0.6, 1), (0.015, 0.9, 2), (0.015, 0.6, 2), (0.02, 0.0, 1))
 WEIGHT_VARIANCE = 0.15  # tuned on other seeds of the `fits` study: of a chromosome's weight, whose mean is 1
 N_WEIGHTINGS, SEED = 400, 1  # judgement: they give a probability to about 0.01; any seed would do
 
