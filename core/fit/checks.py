@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from core.base.arrays import Bools
 from core.fit.differences import differences
 from core.fit.mutations import MutationVotes
 from core.fit.observed import enough_evidence, voting
@@ -110,16 +111,13 @@ def _consequence(profile: Profile, rival: Fit) -> str:
     n_calls, n_new = found.calls.sum(), (found.segments & ~changed).sum()
     if not found.segments.any():
         return "The calls would keep their copies, in other shares of the cells."
+    text = f"{n_calls:,} of the {changed.sum():,} calls would have other copies"
+    if n_calls < changed.sum() and (places := _places(profile, found.calls)):
+        text += f",{places}"
     if rival.doubled != profile.fit.doubled:
-        text = f"The genome would {'be' if rival.doubled else 'not be'} doubled, and "
-        text += f"{n_calls:,} of the {changed.sum():,} calls would have other copies"
-    else:
-        text = f"{n_calls:,} of the {changed.sum():,} calls would have other copies"
-        text += f", and {n_new:,} unchanged {'segment' if n_new == 1 else 'segments'} would be called" * bool(
-            n_new
-        )
-    if n_calls < changed.sum():
-        text += _places(profile, found.calls)
+        text = f"The genome would {'be' if rival.doubled else 'not be'} doubled, and {text}"
+    elif n_new:
+        text += f". There would be new calls{_places(profile, found.segments & ~changed)}"
     kinds = {
         "Homozygous deletions": found.deletions,
         "Amplifications": found.amplifications,
@@ -131,7 +129,7 @@ def _consequence(profile: Profile, rival: Fit) -> str:
     return f"{text}.{''.join(at_stake)}"
 
 
-def _places(profile: Profile, rows: np.ndarray) -> str:
+def _places(profile: Profile, rows: Bools) -> str:
     contigs = np.unique(profile.segments.contig[rows])
     if not len(contigs) or not profile.chromosomes:
         return ""

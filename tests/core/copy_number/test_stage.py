@@ -97,10 +97,11 @@ def test_a_flat_genome_has_no_purity_and_says_why():
 
 
 @pytest.mark.parametrize(("purity", "copies"), [(0.3, (2, 1)), (0.5, (2, 1)), (0.7, (1, 0))])
-def test_a_lone_aneuploidy_gives_its_purity(purity, copies):
+def test_a_lone_aneuploidy_gives_a_purity_that_is_open_to_doubt(purity, copies):
     profile = profiled(counted(Tumor(purity, (Change(7, *WHOLE, copies),)), n_sites=60_000))
     assert profile.fit.purity == pytest.approx(purity, abs=0.05)
-    assert (copies_at(profile, 7, 100 * MB), codes(profile)) == (copies, [])
+    assert copies_at(profile, 7, 100 * MB) == copies
+    assert "ambiguous_purity" in codes(profile)  # it may be a subclone's
 
 
 @pytest.mark.parametrize("copies", [(5, 1), (20, 1), (0, 0)])

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
+from scipy.stats import multivariate_t
 
 from core.fit import likelihood as lk
 from core.fit.calls import call, event_types
@@ -40,6 +41,11 @@ def exact_segments(states, purity, base=1):
     )
 
 
+def student(chi_square):
+    """Two dimensions, relative to its peak."""
+    return (1 + chi_square / lk.DEGREES) ** (-lk.DEGREES / 2 - 1)
+
+
 def plain_score(observed, purity, scale, base):
     """The same sum over every genotype and level, with no short cut."""
 
@@ -50,7 +56,7 @@ def plain_score(observed, purity, scale, base):
             (row["sqrt_ratio"] - np.sqrt((a + b) / 2 * scale)) / row["sqrt_ratio_error"],
             (row["rms_imbalance"] - spread) / row["rms_imbalance_error"],
         )
-        return prior * (1 + np.dot(z, z) / lk.DEGREES) ** (-lk.DEGREES / 2 - 1)
+        return prior * student(np.dot(z, z))
 
     scores = np.log([[kind[0]] * lk.FIT_STEPS for kind in lk.TUMOR_KINDS])
     for row in observed:
@@ -149,11 +155,33 @@ def test_calls_equal_the_plain_sum(seed, base, kind):
         )
 
 
-def test_many_segments_that_nothing_fits_do_not_underflow():
-    observed = observe(exact_segments([(2.5, 0, 0.9)] * 150, 0.9))
-    assert lk.fit_log_score(observed, 0.5, 1.0, 1) == pytest.approx(
-        np.log(observed["outlier_likelihood"]).sum()
-    )
+@given(st.floats(0, 1000))
+def test_the_tails_are_students(chi_square):
+    density = multivariate_t([0, 0], df=lk.DEGREES).pdf
+    assert lk.heavy_tailed(chi_square) == pytest.approx(density([chi_square**0.5, 0]) / density([0, 0]))
+
+
+def test_a_long_segment_with_less_than_the_normal_cells_have_is_seldom_an_outlier():
+    loss, between = observe(exact_segments([(1, 0, 0.9), (2.5, 1.5, 0.5)], 0.9))
+    assert lk.outlier_likelihood(between, 0.5, 1.0) == between["outlier_likelihood"]
+    assert lk.outlier_likelihood(loss, 0.95, 1.0) == loss["outlier_likelihood"]
+    assert lk.outlier_likelihood(loss, 0.5, 1.0) < 1e-3 * loss["outlier_likelihood"]
+
+
+@given(
+    st.floats(0.3, 0.95), st.lists(st.tuples(st.integers(1, 5), st.integers(0, 3)), min_size=1, max_size=9)
+)
+def test_shares_and_trunk_states_are_those_of_the_true_copies(purity, genotypes):
+    major, minor = np.max(genotypes, axis=1), np.min(genotypes, axis=1)
+    observed = observe(exact_segments(np.column_stack([major, minor, np.full(len(major), purity)]), purity))
+    (shares,) = lk.genome_shares(observed, np.array([purity]), np.zeros(1))
+    plain = major >= 2, minor == 0, (major % 2 == 1) | (minor % 2 == 1), (major != 2) | (minor != 2)
+    assert shares.tolist() == pytest.approx(np.mean(plain, axis=1))
+    states = lk.trunk_states(observed, purity, 1.0, 1)
+    assert (states["major"].tolist(), states["minor"].tolist()) == (major.tolist(), minor.tolist())
+    assert lk.clonal_likelihoods(observed, major, minor, purity, 1.0) == pytest.approx(1)
+    priors = [lk.genotype_prior(*each, 1) for each in zip(observed, major, minor, strict=True)]
+    assert states["probability"] == pytest.approx(np.minimum(priors / states["likelihood"], 1))
 
 
 @given(st.integers(0, 6), st.integers(0, 3), st.floats(0.4, 0.95), st.booleans())
