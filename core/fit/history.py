@@ -20,7 +20,7 @@ DOUBLED_ODDS, USUAL_SHARES = 0.7, {"lost": 0.02, "odd": 0.15, "altered": 0.33}
 UNUSUAL_DOUBLING = 0.02  # judgement: so many doubled tumours have next to none of one of those shares
 PARTIAL_GENOME_ODDS = 0.05  # judgement: a few chromosomes cannot show that all were doubled
 # Judgement: a cell line is pure to within the second, and may have doubled in culture, whatever else it did.
-CULTURE_ODDS, CULTURE_IMPURITY = 0.4, 0.02
+CULTURE_ODDS, CULTURE_IMPURITY = 1.0, 0.02
 
 
 def is_doubled(shares: Records, ploidy: Floats, whole_genome: bool) -> Bools:

@@ -21,7 +21,7 @@ from core.model.fit import Fit
 
 # Judgement: how a biopsy may stand to the trunk. Its prior, the share of the trunk's states that it has, and
 # the factor on their copies.
-KINSHIPS = ((0.475, 0.9, 1), (0.475, 0.6, 1), (0.015, 0.9, 2), (0.015, 0.6, 2), (0.02, 0.0, 1))
+KINSHIPS = ((0.485, 0.9, 1), (0.485, 0.6, 1), (0.01, 0.6, 2), (0.02, 0.0, 1))
 WEIGHT_VARIANCE = 0.15  # tuned on other seeds of the `fits` study: of a chromosome's weight, whose mean is 1
 N_WEIGHTINGS, SEED = 400, 1  # judgement: they give a probability to about 0.01; any seed would do
 
@@ -88,17 +88,18 @@ def _kinship(
     row_of[trunk.search.segments.at(in_trunk["contig"], in_trunk["middle"])] = np.arange(len(in_trunk))
     there = row_of[trunk.search.segments.at(rows["contig"], rows["middle"])]
     votes = weights[:, rows["contig"]] * rows["vote"] * (there >= 0)
-    paid = other.search.doubling_priors(other.fits)
+    paid = [each.search.doubling_priors(each.fits) for each in (trunk, other)]
     kinship = np.empty((len(weights), len(trunk.fits), len(other.fits)))
-    for k, (trunk_fit, by_row) in enumerate(zip(trunk.fits, trunk_by_fit, strict=True)):
+    for k, by_row in enumerate(trunk_by_fit):
         state = by_row[there]
         for m, (fit, own) in enumerate(zip(other.fits, other_by_fit, strict=True)):
             terms = []
             for prior, share, factor in KINSHIPS:
                 copies = factor * state["major"], factor * state["minor"]
                 as_trunk = clonal_likelihoods(rows, *copies, fit.purity or 1.0, 2**-fit.shift)
-                gain = np.log1p(share * state["probability"] * (as_trunk / own["likelihood"] - 1))
-                inherited = share > 0 and factor == 1 and trunk_fit.doubled  # one doubling, paid for once
-                terms.append(np.log(prior) + votes @ gain - inherited * paid[m])
+                gain = np.log1p(share * (state["probability"] * as_trunk / own["likelihood"] - 1))
+                # One doubling is paid for once, at the price of the biopsy that makes it less likely.
+                refund = -max(paid[0][k], paid[1][m]) if share > 0 and factor == 1 else 0.0
+                terms.append(np.log(prior) + votes @ gain + refund)
             kinship[:, k, m] = np.logaddexp.reduce(terms)
     return kinship
