@@ -108,25 +108,26 @@ def _consequence(profile: Profile, rival: Fit) -> str:
     """Which calls the rival would change."""
     segments, changed = profile.segments, ~profile.calls.at_baseline
     found = differences(segments, profile.fit, profile.calls, rival)
-    n_calls, n_new = found.calls.sum(), (found.segments & ~changed).sum()
+    n_calls = found.calls.sum()
     if not found.segments.any():
         return "The calls would keep their copies, in other shares of the cells."
-    text = f"{n_calls:,} of the {changed.sum():,} calls would have other copies"
-    if n_calls < changed.sum() and (places := _places(profile, found.calls)):
-        text += f",{places}"
+    said = []
     if rival.doubled != profile.fit.doubled:
-        text = f"The genome would {'be' if rival.doubled else 'not be'} doubled, and {text}"
-    elif n_new:
-        text += f". There would be new calls{_places(profile, found.segments & ~changed)}"
+        said.append(f"The genome would {'be' if rival.doubled else 'not be'} doubled.")
+    elif (new := found.segments & ~changed).any():
+        said.append(f"There would be new calls{_places(profile, new)}.")
+    if 0 < n_calls < changed.sum():
+        places = _places(profile, found.calls)
+        said.append(f"Of the {changed.sum():,} calls, {n_calls:,}{places} would have other copies.")
+    elif n_calls:
+        said.append("Every call would have other copies.")
     kinds = {
         "Homozygous deletions": found.deletions,
         "Amplifications": found.amplifications,
         "LOH": found.loh,
     }
-    at_stake = [
-        f" {name} would differ{_places(profile, rows)}." for name, rows in kinds.items() if rows.any()
-    ]
-    return f"{text}.{''.join(at_stake)}"
+    said += [f"{name} would differ{_places(profile, rows)}." for name, rows in kinds.items() if rows.any()]
+    return " ".join(said)
 
 
 def _places(profile: Profile, rows: Bools) -> str:

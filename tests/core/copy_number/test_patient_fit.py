@@ -33,7 +33,7 @@ def test_a_subclone_of_half_the_cells_is_no_doubling_but_leaves_one_open(method)
     profile = profiled(counted(HALF_SIZE), method=method)
     assert (profile.fit.purity, profile.fit.doubled) == (pytest.approx(0.8, abs=0.02), False)
     assert codes(profile) == ["ambiguous_ploidy"]
-    assert "The genome would be doubled, and 4 of the 4 calls" in message(profile, "ambiguous_ploidy")
+    assert "The genome would be doubled. Every call would" in message(profile, "ambiguous_ploidy")
     assert profile.fit.purity_interval[0] < profile.rivals[1].purity + 0.02 < 0.7
     assert sum(fit.probability for fit in profile.rivals) == pytest.approx(1)
 
@@ -53,13 +53,13 @@ def test_an_impure_diploid_tumour_is_not_doubted_for_its_twin_with_a_copy_added(
 
 
 def test_a_warning_says_where_calls_would_differ():
-    profile = profiled(counted(Tumor(0.3, (Change(7, *WHOLE, (3, 1)), Change(9, *WHOLE, (2, 1), 0.3)))))
+    profile = profiled(counted(Tumor(0.3, (Change(7, *WHOLE, (3, 1)), Change(9, *WHOLE, (1, 0), 0.7)))))
     impure = refit.pinned(profile, 0.3, None).fit
     rivals = replace(profile.fit, probability=0.6), replace(impure, probability=0.4, score=0.67)
     assert rivals[0].purity == pytest.approx(0.6, abs=0.03)
     told = message(refit.with_fit(replace(profile, rivals=rivals), rivals[0]), "ambiguous_purity")
     assert "a probability of 40%, beside 60%" in told
-    assert "1 of the 2 calls would have other copies, on chromosome 8." in told
+    assert "Of the 2 calls, 1 on chromosome 8 would have other copies." in told
 
 
 def test_short_segments_cannot_set_the_purity():

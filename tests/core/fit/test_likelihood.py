@@ -47,7 +47,7 @@ def student(chi_square):
 
 
 def plain_score(observed, purity, scale, base):
-    """The same sum over every genotype and level, with no short cut."""
+    """The same sum over every genotype and level, with no short cut but the end of a ribbon's tails."""
 
     def term(row, major, minor, fraction, prior):
         a, b = (1 + purity * (base - 1) + fraction * (copies - base) for copies in (major, minor))
@@ -56,7 +56,7 @@ def plain_score(observed, purity, scale, base):
             (row["sqrt_ratio"] - np.sqrt((a + b) / 2 * scale)) / row["sqrt_ratio_error"],
             (row["rms_imbalance"] - spread) / row["rms_imbalance_error"],
         )
-        return prior * student(np.dot(z, z))
+        return prior * student(np.dot(z, z)) * (fraction == purity or np.dot(z, z) < lk.MAX_RIBBON_CHI_SQUARE)
 
     scores = np.log([[kind[0]] * lk.FIT_STEPS for kind in lk.TUMOR_KINDS])
     for row in observed:
