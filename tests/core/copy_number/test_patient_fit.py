@@ -54,9 +54,10 @@ def test_an_impure_diploid_tumour_is_not_doubted_for_its_twin_with_a_copy_added(
 
 def test_a_warning_says_where_calls_would_differ():
     profile = profiled(counted(Tumor(0.3, (Change(7, *WHOLE, (3, 1)), Change(9, *WHOLE, (1, 0), 0.7)))))
-    impure = refit.pinned(profile, 0.3, None).fit
-    rivals = replace(profile.fit, probability=0.6), replace(impure, probability=0.4, score=0.67)
-    assert rivals[0].purity == pytest.approx(0.6, abs=0.03)
+    rivals = tuple(
+        replace(refit.pinned(profile, purity, None).fit, probability=probability, score=probability / 0.6)
+        for purity, probability in ((0.6, 0.6), (0.3, 0.4))
+    )
     told = message(refit.with_fit(replace(profile, rivals=rivals), rivals[0]), "ambiguous_purity")
     assert "a probability of 40%, beside 60%" in told
     assert "Of the 2 calls, 1 on chromosome 8 would have other copies." in told

@@ -47,7 +47,7 @@ def student(chi_square):
 
 
 def plain_score(observed, purity, scale, base):
-    """The same sum over every genotype and level, with no short cut but the end of a ribbon's tails."""
+    """The same sum over every genotype and level, with no short cut."""
 
     def term(row, major, minor, fraction, prior):
         a, b = (1 + purity * (base - 1) + fraction * (copies - base) for copies in (major, minor))
@@ -56,7 +56,7 @@ def plain_score(observed, purity, scale, base):
             (row["sqrt_ratio"] - np.sqrt((a + b) / 2 * scale)) / row["sqrt_ratio_error"],
             (row["rms_imbalance"] - spread) / row["rms_imbalance_error"],
         )
-        return prior * student(np.dot(z, z)) * (fraction == purity or np.dot(z, z) < lk.MAX_RIBBON_CHI_SQUARE)
+        return prior * student(np.dot(z, z))
 
     scores = np.log([[kind[0]] * lk.FIT_STEPS for kind in lk.TUMOR_KINDS])
     for row in observed:
@@ -79,7 +79,8 @@ def plain_score(observed, purity, scale, base):
 def test_score_equals_the_plain_sum(purity, shift, base):
     observed = observe(exact_segments([(1, 1, 0.7), (1, 0, 0.7), (2, 1, 0.3), (2, 0, 0.3)], 0.7))
     ours = lk.fit_log_score(observed, purity, 2**-shift, base)
-    assert ours == pytest.approx(plain_score(observed, purity, 2**-shift, base), abs=0.02)
+    # The kernel leaves out the far tails of distant genotypes.
+    assert -0.2 < ours - plain_score(observed, purity, 2**-shift, base) < 1e-3
 
 
 def plain_call(segment, purity, base, scale, fraction_prior):
