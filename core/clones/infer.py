@@ -58,33 +58,23 @@ def infer_lineage(
     """
     guidance = guidance or Guidance()
     guidance = replace(guidance, rejected=guidance.rejected | _no_events(profiles, variants))
-    lineage = with_bounds(_without_excluded(evidence, profiles, variants, guidance, previous), profiles)
-    return replace(
-        lineage, mirrored=mirrored_calls(profiles, guidance.rejected, partial(imbalance_product, evidence))
-    )
-
-
-def _without_excluded(
-    evidence: Evidence,
-    profiles: Sequence[Profile],
-    variants: Variants,
-    guidance: Guidance,
-    previous: Lineage | None,
-) -> Lineage:
     kept = [profile.sample for profile in profiles if not profile.excluded]
     if len(kept) == len(profiles):
-        return _inferred(evidence, profiles, variants, guidance, previous)
-    previous = previous and subsets.shares_in(previous, kept)
-    if not kept:
-        return subsets.among_all(subsets.of_no_sample(variants, previous), kept, profiles)
-    lineage = _inferred(
-        replace(evidence, sites=replace(evidence.sites, tumors=evidence.sites.tumors[kept])),
-        subsets.profiles_in(profiles, kept),
-        subsets.variants_in(variants, kept),
-        subsets.guidance_in(guidance, kept),
-        previous,
-    )
-    return subsets.among_all(lineage, kept, profiles)
+        lineage = _inferred(evidence, profiles, variants, guidance, previous)
+    elif not kept:
+        lineage = subsets.of_no_sample(variants, previous and subsets.shares_in(previous, kept))
+    else:
+        lineage = _inferred(
+            replace(evidence, sites=replace(evidence.sites, tumors=evidence.sites.tumors[kept])),
+            subsets.profiles_in(profiles, kept),
+            subsets.variants_in(variants, kept),
+            subsets.guidance_in(guidance, kept),
+            previous and subsets.shares_in(previous, kept),
+        )
+    if len(kept) < len(profiles):
+        lineage = subsets.among_all(lineage, kept, profiles)
+    mirrored = mirrored_calls(profiles, guidance.rejected, partial(imbalance_product, evidence))
+    return replace(with_bounds(lineage, profiles), mirrored=mirrored)
 
 
 def _no_events(profiles: Sequence[Profile], variants: Variants) -> set[Item]:

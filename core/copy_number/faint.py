@@ -170,7 +170,8 @@ def _changes_log_odds(profile: Profile, guide: Haplotypes, most: float, offset: 
     major, minor = guide.major[row], guide.minor[row]
 
     # A change of its own reaches as far as a copy-neutral LOH in the alleles, and two copies in the depth.
-    reach = np.hypot(np.maximum(expected_imbalance(most, major, minor), most / 2) + offset, noise)
+    private = expected_imbalance(most, np.array(2 + 2 * guide.doubled), np.array(0))
+    reach = np.hypot(np.maximum(expected_imbalance(most, major, minor), private) + offset, noise)
     blur = changed.site_noise**2 / 2
     allelic = rms_imbalance(changed.maf, blur) - rms_imbalance(0.5 - reach, blur)
     allelic /= np.hypot(changed.maf_error, noise / 2)

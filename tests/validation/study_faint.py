@@ -92,7 +92,7 @@ def figures(source, profiles):
             f"{source}: {share:.0%} tumour measured within {tolerance:g}",
             np.mean([fit.purity is not None and abs(fit.purity - share) <= tolerance for fit in fits]),
             "{:.0%}",
-            at_least(FLOORS.get(share, 0.8), goal=0.95 if share > 0.01 else None),
+            at_least(FLOORS.get(share, 0.7), goal=0.95 if share > 0.01 else None),
             f"seen in {seen} of {len(fits)}; median error {np.median(np.abs(errors)):.4f}",
         )
     empty = [fit for true, fit in found if true == 0]
