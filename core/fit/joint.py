@@ -93,13 +93,13 @@ def _kinship(
     for k, by_row in enumerate(trunk_by_fit):
         state = by_row[there]
         for m, (fit, own) in enumerate(zip(other.fits, other_by_fit, strict=True)):
-            terms = []
+            # A shared doubling is paid for once, at the higher of the two prices. One of the biopsy's own is
+            # paid for again, as the changes that it has from the trunk are no sign of it.
+            terms, by_factor = [], {1: -max(paid[0][k], paid[1][m]), 2: paid[1][m]}
             for prior, share, factor in KINSHIPS:
                 copies = factor * state["major"], factor * state["minor"]
                 as_trunk = clonal_likelihoods(rows, *copies, fit.purity or 1.0, 2**-fit.shift)
                 gain = np.log1p(share * (state["probability"] * as_trunk / own["likelihood"] - 1))
-                # One doubling is paid for once, at the price of the biopsy that makes it less likely.
-                refund = -max(paid[0][k], paid[1][m]) if share > 0 and factor == 1 else 0.0
-                terms.append(np.log(prior) + votes @ gain + refund)
+                terms.append(np.log(prior) + votes @ gain + (share > 0) * by_factor[factor])
             kinship[:, k, m] = np.logaddexp.reduce(terms)
     return kinship
