@@ -16,7 +16,7 @@ MAX_UNDOUBLED_PLOIDY = 3.4  # judgement: gains one by one seldom go further
 # Tuned on other seeds of the `fits` study: the odds of a doubling, and for each of the genome's shares
 # (`core.fit.likelihood.SHARES`) the value under which they fall away. The doubled tumours of the `patients`
 # study have 0.44 to 0.75 odd, and 0.16 to 0.45 lost.
-DOUBLED_ODDS, USUAL_SHARES = 0.7, {"lost": 0.02, "odd": 0.2, "altered": 0.33}
+DOUBLED_ODDS, USUAL_SHARES = 0.7, {"lost": 0.02, "odd": 0.15, "altered": 0.4}
 UNUSUAL_DOUBLING = 0.02  # judgement: so many doubled tumours have next to none of one of those shares
 PARTIAL_GENOME_ODDS = 0.05  # judgement: a few chromosomes cannot show that all were doubled
 # Judgement: a cell line is pure to within the second, and may have doubled in culture, whatever else it did.
