@@ -21,6 +21,8 @@ from core.segment.locus_scores import HET_READS, HETS, NORMAL, TARGETS, TUMOR
 from core.segment.prune import DRASTIC, curve_peak, expected_artifacts
 from core.segment.strays import strays
 
+# Judgement: the share of dropouts just longer than the usual ones, and the power by which longer are rarer.
+LONGER_DROPOUTS, LONGER_EXPONENT = 0.1, 4.0
 EM_ROUNDS = 5  # judgement: the grid's peak is close already
 # From the `patients` study: the scatter of allele fractions differs from place to place by this share of it.
 DISPERSION_SPREAD = 0.3
@@ -88,9 +90,9 @@ def _like_artifacts(totals: Floats, noise: Noise) -> Floats:
     ratio = log_ratio(totals[:, TUMOR], totals[:, NORMAL])[0]
     steps = np.abs(np.diff(ratio, prepend=np.inf, append=np.inf))
     drastic = np.minimum(steps[:-1], steps[1:]) > DRASTIC
-    return np.where(
-        drastic & (totals[:, TARGETS] <= noise.dropout_targets), noise.dropouts + expected, expected
-    )
+    n_targets, usual = np.maximum(totals[:, TARGETS], 1), noise.dropout_targets
+    share = np.where(n_targets <= usual, 1.0, LONGER_DROPOUTS * ((usual + 1) / n_targets) ** LONGER_EXPONENT)
+    return np.asarray(expected + drastic * noise.dropouts * share)
 
 
 def _covered(loci: Loci, scores: Floats) -> Floats:
