@@ -9,6 +9,7 @@ from core.fit.differences import differences
 from core.fit.mutations import MutationVotes
 from core.fit.observed import enough_evidence, voting
 from core.model.fit import Fit
+from core.model.phasing import is_faint
 from core.model.profile import Profile
 from core.model.qc import QcFinding
 
@@ -29,13 +30,7 @@ def fit_findings(profile: Profile) -> Iterator[QcFinding]:
     if fit.purity is None:
         return
     if fit.purity < LOW_PURITY:
-        yield QcFinding(
-            "low_purity",
-            "warn",
-            f"Only {_percent(fit.purity)} of the cells are tumour. Small and subclonal changes will be "
-            "missed, and the ploidy is uncertain: do not read a missing call as a normal result. A richer "
-            "sample would help.",
-        )
+        yield QcFinding("low_purity", "warn", _too_few_cells(profile, fit.purity))
     other_ploidy, other_purity = open_rivals(fit, profile.rivals)
     if other_ploidy:
         mend = "Compare them on the maypole, and choose by a karyotype, flow cytometry or the pathology."
@@ -85,12 +80,23 @@ def _nothing_seen(profile: Profile) -> str | None:
             "No copy-number change was found, so purity and ploidy are not estimable. The tumour may have "
             "none, or the sample too few tumour cells: check it against the pathology."
         )
-    if not changed and not fit.doubled and not (profile.phasing and profile.phasing.borrowed):
+    if not changed and not fit.doubled and not is_faint(profile.phasing):
         return (
             "No copy-number change was found, so the purity rests on point mutations, or on the value that "
             "was set. Check it against the pathology."
         )
     return None
+
+
+def _too_few_cells(profile: Profile, purity: float) -> str:
+    found = f"Only {_percent(purity)} of the cells are tumour."
+    if (interval := profile.fit.purity_interval) and interval[0] == 0:
+        found = f"About {_percent(purity)} of the cells seem to be tumour, but there may be none."
+    ploidy = "taken from another biopsy" if is_faint(profile.phasing) else "uncertain"
+    return (
+        f"{found} Small and subclonal changes will be missed, and the ploidy is {ploidy}: do not read a "
+        "missing call as a normal result. A richer sample would help."
+    )
 
 
 def _rivalry(profile: Profile, rival: Fit) -> str:

@@ -21,9 +21,9 @@ from core.segment.locus_scores import HET_READS, HETS, NORMAL, TARGETS, TUMOR
 from core.segment.prune import DRASTIC, curve_peak, expected_artifacts
 from core.segment.strays import strays
 
+EM_ROUNDS = 5  # judgement: the grid's peak is close already
 # Judgement: the share of dropouts just longer than the usual ones, and the power by which longer are rarer.
 LONGER_DROPOUTS, LONGER_EXPONENT = 0.1, 4.0
-EM_ROUNDS = 5  # judgement: the grid's peak is close already
 # From the `patients` study: the scatter of allele fractions differs from place to place by this share of it.
 DISPERSION_SPREAD = 0.3
 

@@ -6,14 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.base.progress import Progress
-from core.copy_number.stage import profile_samples
 from core.genome import centromere
 from core.model.fit import AMPLIFIED_TOLERANCE, SURE, UNKNOWN, amplified_from
-from core.model.settings import Settings
 from core.simulate.counts import truth_at
 from tests.scoreboard import Figure, Remark, at_least, at_most
-from tests.validation.hard_tumors import hard_case
+from tests.validation.hard_tumors import SEEDS, analyzed_case
 
 EDGES = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 1.0)
 SHORT_CALL = 3e6
@@ -75,7 +72,7 @@ def figures(scores) -> Iterator[Figure | Remark]:
     for what, rows in (("calls", sure), ("calls under 3 Mb", sure & short)):
         what, limit = (
             f"{what} with confidence 0.9 or more that are right",
-            at_least(0.95 if rows is sure else 0.88, goal=0.95),
+            at_least(0.95 if rows is sure else 0.9, goal=0.95),
         )
         yield Figure(what, score.right[rows].mean(), "{:.1%}", limit, f"of {rows.sum():,}")
     what = "true arm-level changes among those calls"
@@ -89,11 +86,5 @@ def figures(scores) -> Iterator[Figure | Remark]:
         )
 
 
-def analyzed(seeds):
-    for seed in seeds:
-        tumor, evidence, sex = hard_case(seed)
-        yield scored(tumor, sex, evidence, profile_samples(evidence, Settings(), Progress())[0])
-
-
-def run(seeds=range(20000, 20200)):
-    yield from figures(analyzed(seeds))
+def run(seeds=SEEDS):
+    yield from figures(scored(*analyzed_case(seed)) for seed in seeds)
