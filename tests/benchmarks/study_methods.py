@@ -35,7 +35,7 @@ def whole_hmm():
 def run():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         n_snps, seconds, gigabytes = pool.submit(whole_hmm).result()
-    what = f"the HMM with its landscape and ranks, {n_snps:,} SNPs"
+    what = f"the HMM with its fit and ranks, {n_snps:,} SNPs"
     yield Figure(what, seconds, "{:.1f} CPU-s", at_most(60, goal=60))
     yield Figure("its peak memory", gigabytes, "{:.2f} GB", at_most(2, goal=2))
 
