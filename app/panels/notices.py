@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QWidget
 from app.dialogs.corrections import can_name_assembly
 from app.panels.tables.history import local_time
 from app.state.document import Document
+from app.style import theme
 from app.style.icons import icon
 from app.style.widgets import button, clear, column, icon_button, label, row
 from core.case.exclusion import exclusion_text, why_excluded
@@ -69,6 +70,7 @@ class NoticeBar(QWidget):
         self.setLayout(self._column)
         document.result_changed.connect(self._refresh)
         document.sample_changed.connect(self._refresh)
+        theme.scheme().changed.connect(self._rebuild)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -83,9 +85,12 @@ class NoticeBar(QWidget):
         shown, waiting = notices[:room], len(notices[room:])
         if (shown, waiting) != (self.shown, self._waiting):
             self.shown, self._waiting = shown, waiting
-            clear(self._column)
-            for notice in shown:
-                self._column.addWidget(self._strip(notice, waiting if notice is shown[-1] else 0))
+            self._rebuild()
+
+    def _rebuild(self) -> None:
+        clear(self._column)
+        for notice in self.shown:
+            self._column.addWidget(self._strip(notice, self._waiting if notice is self.shown[-1] else 0))
 
     def _strip(self, notice: Notice, waiting: int) -> QFrame:
         sign = label()

@@ -14,6 +14,7 @@ from app.state.document import Document
 from app.style import theme
 from app.style.widgets import ElidedLabel, column, plain_tip, row
 from core.base.progress import Progress
+from core.model.phasing import is_faint
 
 if TYPE_CHECKING:
     from core.fit.recall_table import RecallTable
@@ -136,9 +137,12 @@ class RecallPanel(QWidget):
 
     def _show_kind(self) -> None:
         table, self.plot.kind = self.plot.table, max(self.kinds.currentIndex(), 0)
-        brief = "Could be missed at any size"
+        profile = self._made_for
+        assert profile
+        brief = f"{'A new change could' if is_faint(profile.phasing) else 'Could'} be missed at any size"
         if table and (size := table.smallest_size(self.plot.kind)):
-            brief = f"Seen from {table.size_names[table.size.searchsorted(size)]} if clonal"
+            condition = "if clonal" if profile.fit.purity else "if it were in every cell"
+            brief = f"Seen from {table.size_names[table.size.searchsorted(size)]} {condition}"
         sentence = table.sentence(self.plot.kind) if table else ""
         self.summary.setText(brief if table else "")
         self.summary.setToolTip(sentence and plain_tip(sentence))

@@ -12,6 +12,7 @@ from app.panels.clones.picture import Picture
 from app.panels.clones.river import paint_river
 from app.panels.clones.tree import paint_tree, tree_height
 from app.panels.maypole.peaks import MEANING, Peaks
+from app.panels.maypole.scale import Scale
 from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, SMALL, Flow, Paint
 from app.report.table import Column, Row, add_table
@@ -32,13 +33,16 @@ _FIT_COLUMNS = (
 
 
 def add_fits(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
-    flow.heading(
-        "Purity and ploidy",
+    caption = (
         "In the maypole each dot is a segment and each ribbon a genotype; a ring marks a change in every "
-        "tumour cell. Under a good fit the dots lie on the ribbons. Where a fit has no probability, its odds "
-        "against the best are given.",
-        keep=MAYPOLE_HEIGHT + 30,
+        "tumour cell. Under a good fit the dots lie on the ribbons."
     )
+    if any(Scale.of(each.profile).close_up for each in figures):
+        caption += " A faint sample is shown in close-up, with pale dots for the less precise segments."
+    fits = (fit for each in figures for fit in (each.profile.fit, *each.profile.rivals) if fit.purity)
+    if any(fit.probability is None for fit in fits):
+        caption += " Where a fit has no probability, its odds against the best are given."
+    flow.heading("Purity and ploidy", caption, keep=MAYPOLE_HEIGHT + 30)
     for each in figures:
         flow.subheading(each.name, keep=MAYPOLE_HEIGHT + (PEAKS_HEIGHT + 8) * bool(each.profile.mutations))
         flow.side_by_side(MAYPOLE_HEIGHT, [each.paint_maypole, _rivals(flow, reviewed, each)], 2)

@@ -7,9 +7,11 @@ from app.report.flow import SMALL, Flow
 from app.report.front import BOLD, time_text
 from app.report.table import Column, Row, add_table
 from core.base.version import VERSION
+from core.case.fit_wording import unseen_text
 from core.case.wording import counted
 from core.export.reviewed import Reviewed
 from core.fit.recall_table import recall_table
+from core.model.phasing import is_faint
 
 _METHODS = {
     "falcon": "Segments from falcon's mixed-binomial model of allele counts and depth",
@@ -35,6 +37,11 @@ def add_limits(flow: Flow, reviewed: Reviewed) -> None:
             if table
             else ["This cannot be estimated."]
         )
+        if table and (unseen := unseen_text(profile)):
+            lines.insert(0, f"{unseen}. A tumour with changes of its own would have shown as follows.")
+        elif table and is_faint(profile.phasing):
+            guide = reviewed.result.samples[profile.phasing.guide]
+            lines.insert(0, f"Only the changes of {guide} were measured here. For any other:")
         flow.text("\n".join(lines), SMALL)
 
 

@@ -13,6 +13,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from app.panels.canvas import CENTER, LEFT, RIGHT, Frame, arrowhead, pen, round_step, write
 from app.panels.marks import INK, UNCHANGED, inks
 from app.panels.maypole.ribbons import draw_labels, draw_ribbons
+from app.panels.maypole.scale import PALE, Scale
 from app.panels.tracks.cloud import Cloud, Tints, rescaled
 from app.panels.tracks.points import SamplePoints, sample_points
 from app.state.selection import GenomeAxis, Span
@@ -47,19 +48,17 @@ def _number(value: float) -> str:
     return f"{value + 0:g}".replace("-", "−")
 
 
-def paint_legend(painter: QPainter, rect: QRectF) -> None:
+def paint_legend(painter: QPainter, rect: QRectF, phased: bool = False) -> None:
     x, y = rect.left() + GUTTER, rect.center().y()
     for color, name in zip(inks(), LEGEND, strict=True):
         painter.fillRect(QRectF(x, y - 1.5, 12, 3), QColor(color))
         x = write(painter, x + 13, y, name, LIGHT.muted).right() + 10
-
-
-def _paint_haplotype_key(painter: QPainter, frame: Frame) -> None:
-    x = write(painter, frame.width - 2, 7, "Each parent’s alleles", LIGHT.muted, RIGHT, backed=True).left()
-    for place, color in enumerate(LIGHT.haplotypes):
+    if phased:
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(color))
-        painter.drawEllipse(QPointF(x - 9 + 6 * place, 7), 2.2, 2.2)
+        for place, color in enumerate(LIGHT.haplotypes):
+            painter.setBrush(QColor(color))
+            painter.drawEllipse(QPointF(x + 3 + 6 * place, y), 2.2, 2.2)
+        write(painter, x + 13, y, "Each parent’s alleles", LIGHT.muted)
 
 
 class SampleFigures:
@@ -78,6 +77,10 @@ class SampleFigures:
         return sample_points(
             self._reviewed.case.evidence, self.profile, self.axis, self._reviewed.result.profiles
         )
+
+    @property
+    def phased(self) -> bool:
+        return len(self._points.baf.layers) > 1
 
     def paint_tracks(
         self,
@@ -151,8 +154,6 @@ class SampleFigures:
             _paint_dots(painter, cloud, its_frame, tints)
         for values in levels:
             self._paint_levels(painter, frame, values)
-        if len(cloud.layers) > 1 and (frame.left, frame.right) == self.axis.whole:
-            _paint_haplotype_key(painter, frame)
 
     def _paint_levels(self, painter: QPainter, frame: Frame, values: Floats) -> None:
         shown = (self._right > frame.left) & (self._left < frame.right) & np.isfinite(values) & self._kept
@@ -204,13 +205,12 @@ class SampleFigures:
     def paint_maypole(self, painter: QPainter, rect: QRectF) -> None:
         fit, calls, segments = self.profile.fit, self.profile.calls, self.profile.segments
         plot = rect.adjusted(44, 0, -6, -30)
-        frame = Frame(plot.width(), plot.height(), -1.25, max(1.25, fit.shift + 1), -0.07, 0.6)
-        for value in (0, 0.25, 0.5):
-            write(painter, plot.left(), plot.top() + frame.y(value), _number(value), LIGHT.muted, RIGHT)
-        for value in np.arange(-1, frame.right, 0.5).tolist():
-            write(
-                painter, plot.left() + frame.x(value), plot.bottom() + 8, _number(value), LIGHT.muted, CENTER
-            )
+        scale = Scale.of(self.profile)
+        frame = Frame(plot.width(), plot.height(), scale.left, scale.right, scale.low, scale.high)
+        for value, text in scale.y_ticks:
+            write(painter, plot.left(), plot.top() + frame.y(value), text, LIGHT.muted, RIGHT)
+        for value, text in scale.x_ticks:
+            write(painter, plot.left() + frame.x(value), plot.bottom() + 8, text, LIGHT.muted, CENTER)
         write(painter, plot.center().x(), plot.bottom() + 22, "Coverage, log₂ ratio", LIGHT.muted, CENTER)
         painter.save()
         painter.translate(rect.left() + 6, plot.center().y())
@@ -221,20 +221,21 @@ class SampleFigures:
             painter.setPen(pen(LIGHT.border, 0.6))
             painter.drawRect(frame.rect)
             draw_ribbons(painter, frame, fit)
-            x, y = frame.pinned_x(calls.log2_ratio, 4), frame.y(np.nan_to_num(calls.maf, nan=-0.035))
+            x, y = frame.pinned_x(calls.log2_ratio, 4), frame.pinned_y(np.nan_to_num(calls.maf, nan=-0.035))
             across = np.nan_to_num(segments.log2_error) / frame.per_pixel
             upright = np.nan_to_num(calls.maf_error) * (frame.y(0) - frame.y(1))
             radius = 1.5 + 2.7 * np.sqrt(segments.length / segments.length.max(initial=1))
-            order = np.lexsort((-radius, self._ink > 0))
+            pale = scale.pale(across, upright)
+            order = np.lexsort((-radius, self._ink > 0, ~pale))
             for row in order[(self._kept & np.isfinite(x))[order]].tolist():
-                color = theme.faded((LIGHT.dots, *inks()[1:])[self._ink[row]], 0.85)
+                color = theme.faded((LIGHT.dots, *inks()[1:])[self._ink[row]], PALE if pale[row] else 0.85)
                 if not frame.left < calls.log2_ratio[row] < frame.right:
                     arrowhead(painter, x[row], y[row], np.sign(calls.log2_ratio[row]), 0, color)
                     continue
                 painter.setPen(pen(theme.faded(color.name(), 0.45), 0.6))
-                if across[row]:  # Qt writes a line of no length as invalid PDF
+                if across[row] and not scale.close_up:  # Qt writes a line of no length as invalid PDF
                     painter.drawLine(QLineF(x[row] - across[row], y[row], x[row] + across[row], y[row]))
-                if upright[row]:
+                if upright[row] and not scale.close_up:
                     top = max(y[row] - upright[row], frame.y(0.5))
                     painter.drawLine(QLineF(x[row], top, x[row], y[row] + upright[row]))
                 painter.setPen(pen(LIGHT.surface, 0.5))

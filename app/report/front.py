@@ -24,6 +24,7 @@ from core.coverage.tumor_only import limits
 from core.export.catalog import GENES
 from core.export.gene_findings import Event, gene_findings, review_text
 from core.export.reviewed import Reviewed
+from core.model.phasing import is_faint
 
 BOLD = replace(SMALL, bold=True)
 FOR_FINDINGS, FOR_FIGURE = 190, 130  # the least room that each keeps on page one
@@ -100,7 +101,7 @@ def add_tracks(flow: Flow, figures: Sequence[SampleFigures], lanes: Sequence[str
     for each in figures:
         flow.subheading(each.name, keep=height)
         flow.block(height, partial(each.paint_tracks, lanes=lanes))
-    flow.block(16, paint_legend)
+    flow.block(16, partial(paint_legend, phased="baf" in lanes and any(each.phased for each in figures)))
 
 
 def _add_start(
@@ -229,10 +230,13 @@ def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[
         *(Column(title, 56) for title in titles),
         Column("Review", 66),
     ]
+    absent = {
+        sample: "not seen" if is_faint(reviewed.result.profiles[sample].phasing) else "–" for sample in apart
+    }
     rows = []
     for each in gene_findings(reviewed):
         text = each.text + each.remark if apart else each.sentence(names if len(reviewed.samples) > 1 else ())
-        shares = (each.shares.get(sample, "–") or "present" for sample in apart)
+        shares = (each.shares.get(sample, absent[sample]) or "present" for sample in apart)
         cells: Sequence[Cell] = (gene_names(each.genes), BOLD), text, *shares, review_cell(each.events)
         first = each.events[0]
         rows.append(Row(cells, effect_color(first.effect) if isinstance(first, Call) else LIGHT.unchanged))

@@ -11,6 +11,7 @@ from core.case import NotSaved, Refused
 
 ANNOUNCE_AFTER_MS = 300  # work that ends sooner is not announced
 KEYS = "N next   A accept   R reject   ? all keys"
+TRYING = "Trying a fit. Let go, or press Enter, to keep it and update what is faded. Esc goes back."
 
 
 class CaseStatus(QStatusBar):
@@ -30,6 +31,7 @@ class CaseStatus(QStatusBar):
         self._announcement.timeout.connect(lambda: self._advance("Working", None))
         document.remarked.connect(self.words.setText)
         document.result_changed.connect(self._tell_saved)
+        document.trial_changed.connect(self._tell_trial)
         document.refused.connect(self._tell_refused)
         document.busy_changed.connect(self._follow_work)
         document.progressed.connect(self._advance)
@@ -44,6 +46,11 @@ class CaseStatus(QStatusBar):
             self._entries, summary = len(history), self._document.saved_rows.summary
             done = "   Every call has been reviewed." if summary.calls and not summary.pending else ""
             self.words.setText(f"Saved. {history[-1].description}.{done}")
+        elif not self._document.trying and self.words.text() == TRYING:
+            self._tell_trial()
+
+    def _tell_trial(self) -> None:
+        self.words.setText(TRYING if self._document.trying else "The fit is as it was.")
 
     def _tell_refused(self, error: Exception) -> None:
         self.words.setText("The last edit was not made.")

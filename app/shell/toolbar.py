@@ -118,9 +118,8 @@ class CaseToolBar(QToolBar):
         purity = _purity_text(document.profile)
         ploidy = "" if sample.ploidy is None else f"   Ploidy {sample.ploidy:.2f}"
         by_hand = document.result.fit_origins[document.sample :][:1] not in ((), ("automatic",))
-        self.fit.setText(
-            purity + ploidy + (", doubled" if sample.doubled else "") + ("  (manual)" if by_hand else "")
-        )
+        origin = "  (trying)" if document.trying else "  (manual)" * by_hand
+        self.fit.setText(purity + ploidy + (", doubled" if sample.doubled else "") + origin)
         failed = any(finding.level == "fail" for finding in sample.qc)
         self.quality.setText(
             "Excluded"

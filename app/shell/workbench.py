@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QDockWidget, QGraphicsOpacityEffect, QMainWindow, QMenu, QWidget
 
 from app.base import preferences
 from app.exporting.menu import Exports
@@ -36,6 +36,7 @@ from app.style.widgets import column, surface
 LAYOUT_VERSION = 1
 Area = Qt.DockWidgetArea
 DECISIONS = ("accept", "reject", "unreview")
+SAVED_ONLY, FADED = ("Clones", "Sample", "Genes", "SNVs", "SVs"), 0.3
 LISTINGS: dict[str, type[Listing]] = {
     "Calls": CallsListing,
     "SNVs": SnvListing,
@@ -82,6 +83,8 @@ class Workbench(QMainWindow):
         self._dock_all()
         document.comparison.changed.connect(self._offer_differences)
         self._offer_differences()
+        for signal in (document.trial_changed, document.result_changed):
+            signal.connect(self._fade_outdated)
         review.step(document, +1, reveal=False)
         yield
         self.ensurePolished()
@@ -132,6 +135,15 @@ class Workbench(QMainWindow):
             if tables.tabs.isTabVisible(place) != overlaid:
                 tables.tabs.setTabVisible(place, overlaid)
                 tables.tabs.setCurrentIndex(place if overlaid else 0)
+
+    def _fade_outdated(self) -> None:
+        """What follows only a saved fit must not pass for part of one that is being tried."""
+        panels = (panel for title, panel in self.panels.items() if title in SAVED_ONLY)
+        for widget in (self.notices, *panels):
+            if self.document.trying and not widget.graphicsEffect():
+                widget.setGraphicsEffect(QGraphicsOpacityEffect(widget, opacity=FADED))
+            elif not self.document.trying:
+                widget.setGraphicsEffect(None)  # type: ignore[arg-type]
 
     def take_keyboard(self) -> None:
         """Away from any text field, so that the letter keys decide calls."""

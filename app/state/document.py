@@ -212,6 +212,10 @@ class Document(QObject):
         edits = [change.edit for change in self._waiting if isinstance(change.edit, Decide)]
         return {each: edit.status for edit in edits for each in edit.ids}
 
+    @property
+    def trying(self) -> bool:
+        return self.rows is not self.saved_rows
+
     def show_trial(self, rows: Rows | None) -> None:
         """None goes back to what is saved."""
         self.rows = rows or self.saved_rows

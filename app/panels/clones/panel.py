@@ -72,6 +72,8 @@ class ClonePanel(QWidget):
         self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.scroller.setWidget(self.tree)
+        for widget in (self.tree, self.scroller.viewport()):
+            widget.setAutoFillBackground(False)  # Qt does not fade an opaque child
         self.empty = label(role="muted", wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.empty.setMargin(14)

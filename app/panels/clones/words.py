@@ -36,8 +36,8 @@ def headlines(result: Result) -> list[str]:
         clone = events.clone[event]
         if clone >= 0 and events.kind[event] == COPY_NUMBER and event not in seen:
             seen.add(event)
-            if len(named[clone]) < NAMED_EVENTS:
-                named[clone].append(_short_name(result, item))
+            if len(named[clone]) < NAMED_EVENTS and (name := _short_name(result, item)) not in named[clone]:
+                named[clone].append(name)
     return [", ".join(names[:NAMED_EVENTS]) for names in named]
 
 

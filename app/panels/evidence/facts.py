@@ -128,7 +128,7 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
     )
     yield _confidence(document, call)
     measures = [f"{counted(call.n_hets, 'SNP')}"]
-    measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:.2f}"]
+    measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:z.2f}"]
     measures += [] if call.maf is None else [f"minor fraction {call.maf:.2f}"]
     yield Fact("Evidence", " · ".join(measures))
     if call.too_few_reads and call.log2_ratio is not None:
@@ -221,6 +221,7 @@ def _other_biopsies(document: Document, call: Call) -> Iterator[Fact]:
             words += (
                 f" (over {percent(max(shared) / call.size)} of it)" if max(shared) < 0.9 * call.size else ""
             )
+            words += ", doubtful" * bool(other.in_queue and other.doubt)
             yield Fact(
                 name, words + (f", {other.status}" if other.status != "unreviewed" else ""), link=other.id
             )

@@ -13,6 +13,7 @@ from app.style import theme
 from app.style.widgets import column
 from core.case.exclusion import exclusion_text
 from core.case.fit_wording import borrowed_text, interval_text, probability_text, purity_text, unseen_text
+from core.case.result import NO_SCORES
 from core.case.wording import percent
 from core.coverage.tumor_only import limits
 from core.model.profile import Profile
@@ -96,7 +97,8 @@ class SamplePanel(QWidget):
             "Sex",
             (profile.sex or "not known").capitalize() + (", set by hand" if result.settings.sex else ""),
         )
-        scores = result.scores[profile.sample]
+        # With no purity, a score of 0 would read as a finding.
+        scores = NO_SCORES if fit.purity is None else result.scores[profile.sample]
         for name, share in (("Altered", scores.fraction_altered), ("LOH", scores.loh_fraction)):
             yield Fact(name, "" if share is None else f"{percent(share)} of the genome")
         if scar := scores.scar:

@@ -1,7 +1,5 @@
 """The maypole: each segment as a dot, by its coverage and its minor allele fraction."""
 
-import math
-
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
@@ -17,27 +15,21 @@ from app.panels.canvas import (
     new_box,
     pen,
     polygon,
-    round_step,
     style_axis,
 )
 from app.panels.marks import Marks, inks
 from app.panels.maypole.drag import DragRefitter
 from app.panels.maypole.ribbons import draw_labels, draw_ribbons
+from app.panels.maypole.scale import PALE, Scale
 from app.state.document import Document
 from app.state.selection import Selection
 from app.style import theme
 from app.style.widgets import plain_tip
 from core.base.arrays import Floats
-from core.model.phasing import is_faint
 
 DRAG_FROM, REACH = 4, 7  # pixels
 KEY_STEP = 0.02
 NO_BAF = 0.95  # of the plot's height: where a segment without heterozygous sites is drawn, below the scale
-FAINT_VIEW, MIN_VIEW = 2.5, 0.08  # of the usual range, a faint sample shows its purity times the first
-
-
-def _ticks(values: Floats) -> list[tuple[float, str]]:
-    return [(value, f"{value + 0:g}".replace("-", "−")) for value in values.tolist()]
 
 
 class MaypolePlot(pg.GraphicsLayoutWidget):
@@ -72,18 +64,10 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self.setBackground(theme.current().surface)
         style_axis(self._left, "Minor fraction")
         style_axis(self._bottom, "Coverage, log₂ ratio")
-        profile = self.document.result.profiles[self.document.sample]
-        fit = profile.fit
-        if fit.purity and is_faint(profile.phasing):  # its rings would all lie on the top of the pole
-            view = min(max(FAINT_VIEW * fit.purity, MIN_VIEW), 1.0)
-            left, right, low = -1.25 * view, 1.25 * view + max(fit.shift, 0), 0.5 - 0.35 * view
-            across, down = round_step((right - left) / 5), round_step((0.5 - low) / 3)
-        else:
-            left, right, low = -1.25, max(1.25, math.ceil(2 * fit.shift) / 2 + 0.75), -0.07
-            across, down = 0.5, 0.25
-        self.box.setRange(xRange=(left, right), yRange=(low, 0.5 + 0.21 * (0.5 - low)), padding=0)
-        self._bottom.setTicks([_ticks(across * np.arange(math.ceil(left / across), right / across))])
-        self._left.setTicks([_ticks(0.5 - down * np.arange((0.5 - low) / down))])
+        scale = self._scale = Scale.of(self.document.result.profiles[self.document.sample])
+        self.box.setRange(xRange=(scale.left, scale.right), yRange=(scale.low, scale.high), padding=0)
+        self._bottom.setTicks([scale.x_ticks])
+        self._left.setTicks([scale.y_ticks])
         self._redraw()
 
     def _redraw(self) -> None:
@@ -121,19 +105,23 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         upright = np.nan_to_num(profile.calls.maf_error) * (frame.y(0) - frame.y(1))
         ends_x = np.column_stack([x - across, x + across, x, x])
         ends_y = np.column_stack([y, y, np.maximum(y - upright, frame.y(0.5)), y + upright])
+        pale = self._scale.pale(across, upright)
         for ink, color in enumerate((colors.dots, *inks()[1:])):
             these = (marks.ink == ink) & np.isfinite(x)
-            if (vague := these & (2 * np.maximum(across, upright) > size)).any():
+            vague = these & (2 * np.maximum(across, upright) > size)
+            if vague.any() and not self._scale.close_up:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
                 whiskers = pg.arrayToQPath(ends_x[vague].ravel(), ends_y[vague].ravel(), "pairs")
                 painter.strokePath(whiskers, pen(theme.faded(color, 0.45)))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for each in np.unique(size[these]).tolist():
-                alike = these & (size == each) & (x == free_x)
-                painter.setPen(QPen(theme.faded(color, 0.8), each, c=Qt.PenCapStyle.RoundCap))
-                painter.drawPoints(polygon(x[alike], y[alike]))
+            for rows, opacity in ((these & pale, PALE), (these & ~pale, 0.8)):
+                for each in np.unique(size[rows]).tolist():
+                    alike = rows & (size == each) & (x == free_x)
+                    painter.setPen(QPen(theme.faded(color, opacity), each, c=Qt.PenCapStyle.RoundCap))
+                    painter.drawPoints(polygon(x[alike], y[alike]))
             for row in np.flatnonzero(these & (x != free_x)):
-                arrowhead(painter, x[row], y[row], np.sign(free_x[row] - x[row]), 0, color)
+                tip = theme.faded(color, PALE if pale[row] else 1)
+                arrowhead(painter, x[row], y[row], np.sign(free_x[row] - x[row]), 0, tip)
         if self._labels is None or self._labels[0] != key:
             self._labels = key, QPicture()
             with QPainter(self._labels[1]) as recorder:
@@ -182,7 +170,6 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
             self.refitter.move_to(
                 self.refitter.present_shift + (KEY_STEP if event.key() == Qt.Key.Key_Right else -KEY_STEP)
             )
-            self.document.remarked.emit("Enter keeps this fit, and Esc goes back.")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.refitter.release()
         elif event.key() == Qt.Key.Key_Escape and self.refitter.shift is not None:

@@ -56,7 +56,7 @@ def draw_ribbons(painter: QPainter, frame: Frame, fit: Fit) -> None:
             )
             painter.drawPolyline(polygon(frame.x(x), frame.y(y)))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for major, minor in _genotypes(fit):
+    for major, minor in _genotypes(fit) if fit.purity else ():
         ring = _point(frame, major, minor, purity)
         radius = min(RING, _from_pole(frame, ring) / 2)
         painter.setPen(pen(genotype_color(major, minor, fit.doubled)))

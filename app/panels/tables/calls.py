@@ -1,12 +1,14 @@
 """The table of copy-number calls."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from app.panels.marks import effect_color
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
 from core.case.call_rows import Call
+from core.case.mirrored import mirror_note
 from core.case.wording import confidence_text, size_text
 from core.genome import genes
 from core.model.fit import DOUBT_REASONS, Doubt
@@ -106,7 +108,7 @@ class CallsListing(Listing):
             Column("Clone", 60, self.clone_cell, lambda i: calls[i].clone_name or "~"),
             Column(
                 "Genes",
-                140,
+                130,
                 _genes,
                 lambda i: -len(calls[i].cancer_genes),
                 "Cancer genes first, in bold",
@@ -115,7 +117,7 @@ class CallsListing(Listing):
             Column(
                 "Remarks",
                 84,
-                _remarks,
+                self._remarks,
                 lambda i: (-len(calls[i].doubt), not calls[i].marked_low_recall, not calls[i].note),
                 stretch=True,
             ),
@@ -139,6 +141,12 @@ class CallsListing(Listing):
         if call.excluded:
             return Cell("Excluded", "muted", sign="warning", tip="The sample failed an identity check")
         return self.status_cell(call) if call.in_queue else Cell("No call", "muted")
+
+    def _remarks(self, call: Call) -> Cell:
+        cell = _warnings(call)
+        if note := mirror_note(self.document.rows.result, call.item):
+            return replace(cell, text=", ".join(filter(None, (cell.text, "mirrored"))), tip=note)
+        return cell
 
     def _dissenters(self, call: Call) -> int:
         return sum(not verdict.agrees for verdict in self.document.comparison.verdicts(call))
@@ -193,7 +201,7 @@ def _genes(call: Call) -> Cell:
     return Cell(", ".join(cancer), bold=True, rest=", ".join(others))
 
 
-def _remarks(call: Call) -> Cell:
+def _warnings(call: Call) -> Cell:
     """The mark stands beside the confidence, and here is its reason. An older case has only the mark."""
     doubt = DOUBT_WORDS[call.doubt]
     if call.confidence is not None:

@@ -8,17 +8,27 @@ from app.panels.tables.listing import Cell, Column, Filter, Listing
 from app.state.document import Document
 from app.state.selection import Place
 from core.case.exclusion import sample_labels
-from core.case.gene_view import GeneRow, gene_rows
+from core.case.gene_view import GeneRow, GeneState, gene_rows
 from core.case.listed_genes import ROLE_NAMES
 from core.case.result import Result
+
+
+def _state_text(state: GeneState) -> str:
+    """It claims no more than the call does."""
+    call = state.call
+    if call and call.unseen and not (state.snvs or state.svs):
+        return call.effect_name
+    if call and call.doubt and call.is_finding and state.changed:
+        return f"{call.doubt} {state.text}"
+    return state.text
 
 
 class GenesListing(Listing):
     HELP = (
         "Each listed cancer gene in each biopsy, with its mutations and structural variants; the most severe "
         "come first. Rejected events are left out. A warning sign marks a gene that has lost both copies, is "
-        "amplified, or has lost one copy and carries a variant. The Analysis menu loads your lab’s own "
-        "list."
+        "amplified, or has lost one copy and carries a variant; a question mark, a doubtful call. The "
+        "Analysis menu loads your lab’s own list."
     )
 
     def __init__(self, document: Document) -> None:
@@ -84,14 +94,15 @@ class GenesListing(Listing):
                 tip = f"Depth and alleles were not measured in or near this gene.{tip}"
             if state.excluded:
                 return Cell(state.text + " ??" * state.changed, "muted", tip=tip.strip())
+            text = _state_text(state)
             if gene.weight_in(state) == 0:
                 tone = "gain" if state.call and state.call.effect == "amplification" else "loss"
-                return Cell(state.text, tone, True, "warning", tip=tip.strip())
+                return Cell(text, tone, True, "warning", tip=tip.strip())
             if state.too_few_reads:
-                return Cell(state.text, "warn", tip=tip.strip())
+                return Cell(text, "warn", tip=tip.strip())
             if state.call and state.changed:
-                return Cell(state.text, swatch=effect_color(state.call.effect), tip=tip.strip())
-            return Cell(state.text, "text" if state.snvs or state.svs else "muted", tip=tip.strip())
+                return Cell(text, swatch=effect_color(state.call.effect), tip=tip.strip())
+            return Cell(text, "text" if state.snvs or state.svs else "muted", tip=tip.strip())
 
         genes = self._genes
         return Column(name, 190, cell, lambda i: genes[i].weight_in(genes[i].states[sample]), stretch=True)

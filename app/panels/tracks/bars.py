@@ -25,7 +25,7 @@ def _extents(frame: Frame, left: Floats, right: Floats) -> tuple[Floats, Floats]
 def _draw_bars(
     painter: QPainter, frame: Frame, x: Floats, width: Floats, ink: Ints, height: float
 ) -> list[tuple[int, QRectF]]:
-    """Narrow ones are solid, and drawn last. Returns those with room for a caption."""
+    """Narrow ones are solid, and drawn last. Returns the others."""
     colors = theme.current()
     fill_rects(painter, colors.border, np.zeros(1), round(1 + height / 2), frame.width, 1)
     for wide in (True, False):
@@ -36,7 +36,7 @@ def _draw_bars(
                 fill_rects(
                     painter, theme.blend(color, colors.surface, 0.3), x[at] + 1, 2, width[at] - 2, height - 2
                 )
-    return [(at, QRectF(x[at], 1, width[at], height)) for at in np.flatnonzero(width > 14).tolist()]
+    return [(at, QRectF(x[at], 1, width[at], height)) for at in np.flatnonzero(width >= 8).tolist()]
 
 
 def _caption(painter: QPainter, bar: QRectF, choices: Sequence[str], margin: float = 4) -> QRectF | None:
@@ -75,7 +75,7 @@ class CallsLane(Lane):
         manual = ", manual" if call.manual else ""
         if call.doubt:
             painter.fillRect(bar, QBrush(theme.faded(colors.surface, 0.8), Qt.BrushStyle.BDiagPattern))
-        signed = call.status != "unreviewed" and not call.excluded
+        signed = call.status != "unreviewed" and not call.excluded and bar.width() > 14
         words = _caption(painter, bar, (short + share + manual, short + manual, short), 32 if signed else 3)
         if call.status == "rejected" and signed and words:
             painter.drawLine(QLineF(words.left(), bar.center().y(), words.right(), bar.center().y()))

@@ -43,6 +43,19 @@ def test_a_haplotype_keeps_its_color_in_every_biopsy(analysis, reference_first):
     assert not len(first_haplotype(0, 1))
 
 
+def test_the_tables_claim_no_more_than_the_calls_do(user, case_of, analysis):
+    user.open(case_of(analysis))
+    remarks = zip(user.column("Calls", "Region"), user.column("Calls", "Remarks"), strict=True)
+    assert [region for region, remark in remarks if "mirrored" in remark] == ["chromosome 3"]
+    assert set(user.column("Genes", "tumor4")) <= {"No change seen", "No data"}
+    user.document.submit(edits.PinFit(0, 0.5, 2.0))
+    user.settle()
+    genes, texts = user.panel("Genes").listing, user.column("Genes", "tumor1")
+    calls = [genes.row(row).states[0].call for row in range(len(texts))]
+    doubted = [bool(call and call.in_queue and call.doubt) for call in calls]
+    assert any(doubted) and [text.startswith("?") for text in texts] == doubted
+
+
 def test_a_faint_sample_is_shown_edited_and_exported(user, case_of, analysis):
     user.open(case_of(analysis))
     document, workbench = user.document, user.window.workbench

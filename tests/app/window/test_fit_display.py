@@ -33,7 +33,10 @@ def test_the_predicted_peaks_follow_a_drag_and_take_no_room_without_snvs(user, c
     qtbot.waitUntil(lambda: panel.peaks.peaks.groups[0].major == 2, timeout=60_000)
     assert panel.peaks.peaks.groups[0].peaks == pytest.approx([trunk / 2, trunk], abs=0.02)
     panel.grab()
+    clones, toolbar = user.panel("Clones"), user.window.workbench.toolbar
+    assert clones.graphicsEffect() and toolbar.fit.text().endswith("(trying)")
     qtbot.keyClick(panel.plot, Qt.Key.Key_Escape)
+    assert not clones.graphicsEffect() and "trying" not in toolbar.fit.text()
     document.set_sample(1)
     qtbot.waitUntil(lambda: panel.plot.width() == panel.width())
     assert not panel.peaks.isVisible()
@@ -66,3 +69,4 @@ def test_a_faint_sample_is_shown_in_close_up_and_an_empty_one_with_its_bound(use
     assert "changes seen in tumor1" in workbench.bring_up("Sample").reader.toPlainText()
     workbench.document.set_sample(2)
     assert workbench.toolbar.fit.text().startswith("No tumour seen; up to ")
+    assert "Scar score" not in user.panel("Sample").reader.toPlainText()

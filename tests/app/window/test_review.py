@@ -143,7 +143,7 @@ def test_snvs_and_svs_are_decided_with_the_same_keys(reviewer):
 def test_the_gene_view_puts_a_loss_of_both_copies_near_the_top(reviewer):
     row = reviewer.column("Genes", "Gene").index("CDKN2A")
     assert row < 5
-    assert reviewer.column("Genes", "tumor2")[row].startswith("Homozygous deletion")
+    assert "Homozygous deletion" in reviewer.column("Genes", "tumor2")[row]
     reviewer.click_row("Genes", row)
     assert reviewer.document.selected_call().chrom == "chr9"
     assert reviewer.panel("Genes").isVisible()
