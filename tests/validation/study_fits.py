@@ -3,8 +3,7 @@
 import numpy as np
 
 from core.model.qc import FIT_CODES
-from tests.public_data import in_parts
-from tests.scoreboard import Figure, all_of, at_least, at_most
+from tests.scoreboard import Figure, all_of, at_least, at_most, in_parts
 from tests.validation.exomes import compare
 from tests.validation.hard_tumors import SEEDS, analyzed_case
 from tests.validation.real_tables import profiles_of
