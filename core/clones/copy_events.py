@@ -11,6 +11,7 @@ from core.clones.haplotypes import ImbalanceProduct
 from core.clones.partners import ABSENT, MASKED, UNSEEN, Change, partner
 from core.fit.recall import RELIABLE_RECALL
 from core.model.cell_fractions import SAME_EVENT
+from core.model.fit import Doubt
 from core.model.lineage import COPY_NUMBER, DOUBLING, Item
 from core.model.phasing import is_faint
 from core.model.profile import Profile
@@ -191,9 +192,10 @@ def _trace(profiles: Sequence[Profile], piece: _Piece, other: Profile, product: 
 
 
 def _reliable(profiles: Sequence[Profile], piece: _Piece) -> bool:
-    """Recall stands in for superFreq's limit of 5 Mb."""
+    """Recall stands in for superFreq's limit of 5 Mb. Clones take the fit in use as given."""
     return any(
-        profiles[sample].calls.doubt[row] == 0 and not profiles[sample].calls.recall[row] < RELIABLE_RECALL
+        profiles[sample].calls.doubt_reasons[row] in (0, Doubt.OTHER_FIT)
+        and not profiles[sample].calls.recall[row] < RELIABLE_RECALL
         for _, row, sample in piece.calls
     )
 

@@ -75,8 +75,10 @@ def _of_calls(reviewed: Reviewed) -> Iterator[GeneFinding]:
         rank = (0 if strong else 2 if call.focal else 3) if genes else 5
         genes = genes or (call.cancer_genes if strong or call.focal else ())
         if genes:
-            alike.setdefault((call.change, genes, rank), []).append(call)
-    for (change, genes, rank), calls in alike.items():
+            # An amplification's height is known only roughly, so it does not tell two apart.
+            kind = call.effect if call.effect == "amplification" else call.change
+            alike.setdefault((kind, genes, rank), []).append(call)
+    for (_, genes, rank), calls in alike.items():
         shares = {
             call.sample: _share(call.cell_fraction) for call in sorted(calls, key=lambda call: call.sample)
         }
@@ -84,11 +86,18 @@ def _of_calls(reviewed: Reviewed) -> Iterator[GeneFinding]:
         yield GeneFinding(
             max(rank, 4) if unsure else rank,
             genes,
-            change,
+            _change_in_all(calls),
             shares,
             tuple(calls),
             doubt_text(calls, reviewed.result.samples),
         )
+
+
+def _change_in_all(calls: Sequence[Call]) -> str:
+    """As the first has it, with the range of an amplification's copies."""
+    first, totals = calls[0], sorted({call.total or 0 for call in calls})
+    heights = "\u2013".join(map(str, dict.fromkeys((totals[0], totals[-1]))))
+    return first.change.replace(f" to {first.total} copies", f" to {heights} copies")
 
 
 def _of_snvs(reviewed: Reviewed) -> Iterator[GeneFinding]:

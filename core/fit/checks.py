@@ -33,7 +33,7 @@ def fit_findings(profile: Profile) -> Iterator[QcFinding]:
         yield QcFinding("low_purity", "warn", _too_few_cells(profile, fit.purity))
     other_ploidy, other_purity = open_rivals(fit, profile.rivals)
     if other_ploidy:
-        mend = "Compare them on the maypole, and choose by a karyotype, flow cytometry or the pathology."
+        mend = "Compare the fits, and choose by a karyotype, flow cytometry or the pathology."
         yield QcFinding("ambiguous_ploidy", "warn", f"{_rivalry(profile, other_ploidy)} {mend}")
     doubts = [
         _rivalry(profile, other_purity) if other_purity else None,
@@ -105,8 +105,8 @@ def _rivalry(profile: Profile, rival: Fit) -> str:
     if fit.probability is None or rival.probability is None:  # set by hand, so it follows a drag
         return f"Ploidy {theirs} purity fits the data about as well as ploidy {ours}, or better."
     return (
-        f"Ploidy {theirs} purity has a probability of {_chance(rival.probability)}, beside "
-        f"{_chance(fit.probability)} for ploidy {ours}. {_consequence(profile, rival)}"
+        f"The fit in use, ploidy {ours} purity, is {_chance(fit.probability)} probable, and ploidy {theirs} "
+        f"is {_chance(rival.probability)}. If that is right: {_consequence(profile, rival)}"
     )
 
 
@@ -116,24 +116,24 @@ def _consequence(profile: Profile, rival: Fit) -> str:
     found = differences(segments, profile.fit, profile.calls, rival)
     n_calls = found.calls.sum()
     if not found.segments.any():
-        return "The calls would keep their copies, in other shares of the cells."
+        return "the calls keep their copies, in other shares of the cells."
     said = []
     if rival.doubled != profile.fit.doubled:
-        said.append(f"The genome would {'be' if rival.doubled else 'not be'} doubled.")
+        said.append(f"the genome is {'' if rival.doubled else 'not '}doubled")
     elif (new := found.segments & ~changed).any():
-        said.append(f"There would be new calls{_places(profile, new)}.")
+        said.append(f"there are new calls{_places(profile, new)}")
     if 0 < n_calls < changed.sum():
         places = _places(profile, found.calls)
-        said.append(f"Of the {changed.sum():,} calls, {n_calls:,}{places} would have other copies.")
+        said.append(f"the copies differ in {n_calls:,} of the {changed.sum():,} calls{places}")
     elif n_calls:
-        said.append("Every call would have other copies.")
+        said.append("every call has other copies")
     kinds = {
-        "Homozygous deletions": found.deletions,
-        "Amplifications": found.amplifications,
-        "LOH": found.loh,
+        "homozygous deletions differ": found.deletions,
+        "amplifications differ": found.amplifications,
+        "LOH differs": found.loh,
     }
-    said += [f"{name} would differ{_places(profile, rows)}." for name, rows in kinds.items() if rows.any()]
-    return " ".join(said)
+    said += [name + _places(profile, rows) for name, rows in kinds.items() if rows.any()]
+    return f"{'; '.join(said)}."
 
 
 def _places(profile: Profile, rows: Bools) -> str:

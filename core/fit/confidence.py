@@ -34,6 +34,7 @@ REVIEWER_WRONG = 0.001  # judgement: the odds against copies set by hand, before
 MIN_RIVAL = 0.005  # judgement, for speed: a less probable fit is taken to give other copies everywhere
 MIN_REASON = 0.2  # judgement: a doubt is named if it took this share of what was lost
 MIN_MISFIT = 2.5  # judgement: errors from its ribbon at which a segment is said to fit poorly
+PLAIN_CHANGE = 10.0  # judgement: errors from the baseline beyond which none is said to be faint
 MAX_NESTING = 4  # judgement: of ever larger segments with the same copies
 
 Kept = dict[Doubt, Floats]  # for each doubt, (segments,) the share of the confidence that it leaves
@@ -129,10 +130,12 @@ def _chance(fitted: Genotypes, total: Ints, minor: Ints, amplified: Bools) -> tu
     # Within a high gain, an artefact would only have miscounted an amplification.
     short = is_short(segments)[rows] & ~(amplified[rows] & (there[0] + there[1] > 2 * fit.baseline + 2))
     by_noise = (causes.noise + causes.artifact * ~short) * ~same
+    # Under a bad fit noise may be the best that is left, though the change is plain.
+    as_unchanged, plain = (by_noise * ~in_change).sum(axis=0), own["baseline_distance"][rows] > PLAIN_CHANGE
     ways = {
         Doubt.RIVAL_GENOTYPE: by_genotype + by_mixture * ~off_ribbon + (by_noise * in_change).sum(axis=0),
-        Doubt.POOR_FIT: by_mixture * off_ribbon,
-        Doubt.FAINT: (by_noise * ~in_change).sum(axis=0),
+        Doubt.POOR_FIT: by_mixture * off_ribbon + as_unchanged * plain,
+        Doubt.FAINT: as_unchanged * ~plain,
         Doubt.SHORT: (causes.artifact * short * ~same).sum(axis=0),
     }
     lost, own_loss = np.zeros((len(ways), len(total))), np.array(list(ways.values()))

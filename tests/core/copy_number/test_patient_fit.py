@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -5,11 +6,15 @@ import pytest
 
 from core.base.workers import Workers
 from core.copy_number.patient_fit import fitted_together
+from core.export.gene_findings import gene_findings
+from core.export.reviewed import Reviewed
 from core.fit import refit
+from core.model.fit import Doubt
 from core.model.settings import Settings
 from core.simulate.counts import Change, Tumor
+from tests.core.case.patient import TRUNK, analyzed, new_case
 from tests.core.fit.test_likelihood import exact_segments
-from tests.core.patients import CHANGES, MB, WHOLE, codes, counted, profiled, recounted
+from tests.core.patients import CHANGES, MB, WHOLE, codes, counted, profiled, recounted, segment_at
 
 HALF_SIZE = Tumor(
     0.8,
@@ -33,7 +38,7 @@ def test_a_subclone_of_half_the_cells_is_no_doubling_but_leaves_one_open(method)
     profile = profiled(counted(HALF_SIZE), method=method)
     assert (profile.fit.purity, profile.fit.doubled) == (pytest.approx(0.8, abs=0.02), False)
     assert codes(profile) == ["ambiguous_ploidy"]
-    assert "The genome would be doubled. Every call would" in message(profile, "ambiguous_ploidy")
+    assert "the genome is doubled; every call has other copies" in message(profile, "ambiguous_ploidy")
     assert profile.fit.purity_interval[0] < profile.rivals[1].purity + 0.02 < 0.7
     assert sum(fit.probability for fit in profile.rivals) == pytest.approx(1)
 
@@ -59,8 +64,8 @@ def test_a_warning_says_where_calls_would_differ():
         for purity, probability in ((0.6, 0.6), (0.3, 0.4))
     )
     told = message(refit.with_fit(replace(profile, rivals=rivals), rivals[0]), "ambiguous_purity")
-    assert "a probability of 40%, beside 60%" in told
-    assert "Of the 2 calls, 1 on chromosome 8 would have other copies." in told
+    assert "at 60% purity, is 60% probable, and ploidy 2.1 at 30% is 40%" in told
+    assert "the copies differ in 1 of the 2 calls on chromosome 8." in told
 
 
 def test_short_segments_cannot_set_the_purity():
@@ -114,3 +119,24 @@ def test_the_order_of_the_biopsies_does_not_matter():
 
 def test_a_given_purity_is_its_own_interval():
     assert profiled(counted(Tumor(0.6, CHANGES)), purity=0.6).fit.purity_interval == (0.6, 0.6)
+
+
+def test_doubt_about_the_fit_alone_does_not_cost_the_clones():
+    result = analyzed([HALF_SIZE])[1]
+    calls = result.profiles[0].calls
+    assert set(calls.doubt_reasons[~calls.at_baseline]) == {Doubt.OTHER_FIT}
+    assert [clone.cell_fraction[0] for clone in result.lineage.clones] == pytest.approx([0.8, 0.4], abs=0.03)
+
+
+def test_a_plain_loss_under_a_bad_fit_is_a_poor_fit_and_not_faint():
+    profile = refit.pinned(profiled(counted(Tumor(0.8, CHANGES))), 0.16, 3.79)
+    reasons = Doubt(int(profile.calls.doubt_reasons[segment_at(profile, 0, 60 * MB)]))
+    assert (Doubt.POOR_FIT in reasons, Doubt.FAINT in reasons) == (True, False)
+
+
+def test_an_amplification_of_other_heights_in_two_biopsies_is_one_finding(tmp_path):
+    higher = Tumor(0.6, (*TRUNK, replace(TRUNK[2], copies=(16, 1))))
+    with new_case(tmp_path, analyzed([Tumor(0.7, TRUNK), higher])) as case:
+        (found,) = [each for each in gene_findings(Reviewed.of(case)) if "EGFR" in each.genes]
+    assert list(found.shares) == [0, 1]
+    assert re.search(r"to 1[2-4]\u20131[6-8] copies", found.text)
