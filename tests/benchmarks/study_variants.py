@@ -43,7 +43,7 @@ def run():
                 measure_svs, [svs], evidence, [reads], None, ONE_THREAD.min_mapq, Progress()
             )
         yield Figure("1,000 SVs in a sample at 45x", seconds, "{:.1f} CPU-s", at_most(60, goal=60))
-        need("mosdepth", "mosdepth")
+        need("mosdepth", "mosdepth", "libhts-dev")
         variants_of(Inputs(normal, tumors[:1]))  # loads the kernels
         command = ["mosdepth", "-n", "--by", "1000", Path(scratch) / "depth", tumors[1].path]
         # The least of three, because a difference of times doubles their noise
