@@ -41,7 +41,7 @@ def guided_calls(segments: Segments, fit: Fit, phasing: Phasing | None) -> Recor
     short = (is_short(segments) | (segments.length < FOCAL_SHARE * segments.length.sum()))[rows]
     observed, segments = observe(segments), segments.take(rows)
     guide = phasing.loans[0].haplotypes
-    row = guide.at(segments.contig, (segments.start + segments.end) // 2)
+    row = guide.at(observed["contig"], observed["middle"])
     major, minor, share, prior = _hypotheses(segments, short, fit, guide, row[:, None])
     germline = segments.germline_copies[:, None]
     mean_major = fit.baseline + share * (major - fit.baseline)

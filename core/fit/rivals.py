@@ -42,10 +42,9 @@ def rival_fits(
     """For each of a patient's biopsies, its rivals with the most probable first."""
     rivals = [own_fits(*each, purity, ploidy) for each in zip(searches, landscapes, strict=True)]
     fitted = {i: fits for i, fits in enumerate(rivals) if fits[0].purity is not None}
-    biopsies = []
+    biopsies, lenders = [], fitted if purity is None and ploidy is None else {}
     for i, fits in fitted.items():
-        free = purity is None and ploidy is None
-        lent = [fit.ploidy for j in fitted if j != i and free for fit in fitted[j][:LENT_FITS] if fit.ploidy]
+        lent = [fit.ploidy for j in lenders if j != i for fit in fitted[j][:LENT_FITS] if fit.ploidy]
         tried = [searches[i].at_ploidy(each) for each in np.unique(np.round(lent, 1)).tolist()]
         biopsies.append(Candidates(searches[i], distinct([*fits, *tried])))
     for i, biopsy, probabilities in zip(fitted, biopsies, fit_probabilities(biopsies), strict=True):
