@@ -113,8 +113,23 @@ def _to_format_4(record: Stored) -> None:
             record["mirrored"] = None
 
 
+def _to_format_5(record: Stored) -> None:
+    match record["@record"]:
+        case "Evidence":
+            record["callable_bases"] = []
+        case "Snvs":
+            record |= {"transcript": None, "hotspot": None}
+        case "Svs":
+            record |= {"flags": None, "from_reads": None}
+
+
 # By the format that each leads to
-MIGRATIONS: dict[int, Callable[[Stored], None]] = {2: _to_format_2, 3: _to_format_3, 4: _to_format_4}
+MIGRATIONS: dict[int, Callable[[Stored], None]] = {
+    2: _to_format_2,
+    3: _to_format_3,
+    4: _to_format_4,
+    5: _to_format_5,
+}
 FORMAT = max(MIGRATIONS)
 
 

@@ -79,3 +79,5 @@ class Evidence:
     reference_fraction: float | None = None  # the reference allele's share at the panel's heterozygous sites
     baseline_name: str | None = None  # the column in Bins.baseline
     library_faults: tuple[LibraryFault, ...] = ()
+    # By sample: positions, on target and unmasked, deep enough for a call. Empty where no reads were scanned
+    callable_bases: tuple[int, ...] = ()

@@ -10,6 +10,8 @@ from core.base.arrays import Bools, Floats, Ints
 NOT_ANNOTATED = "not annotated"  # what to show for an empty consequence
 PRESENT_READS = 3  # judgement: fewer variant reads than this may be error
 ANCHOR_SCORE = 0.95  # superFreq 1.7.2: above it an SNV may found a clone
+# Judgement: a position is callable in a tumour with this depth there, and this in its normal if it has one.
+MIN_CALLABLE_DEPTH, MIN_CALLABLE_NORMAL = 14, 8
 
 
 class Flag(IntFlag):
@@ -90,6 +92,8 @@ class Snvs:
     consequence: tuple[str, ...]  # "" where not annotated
     protein_change: tuple[str, ...]
     given: GivenCopies | None = None
+    transcript: tuple[str, ...] | None = None  # that the protein change counts along; "" where there is none
+    hotspot: Bools | None = None  # None, like `transcript`, for a table and in a case before format 5
 
     def __len__(self) -> int:
         return len(self.id)

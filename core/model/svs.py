@@ -1,6 +1,7 @@
 """Structural variants, with their allele fractions in every sample."""
 
 from dataclasses import dataclass
+from enum import IntFlag, auto
 
 import numpy as np
 
@@ -10,6 +11,12 @@ GENOTYPES = ("0/0", "0/1", "1/1", "./.")
 NO_GENOTYPE = GENOTYPES.index("./.")
 PRESENT_SCORE = 20.0  # judgement: from this score, 99 to 1, a sample is said to hold an SV
 LEFT, RIGHT, EITHER = 1, -1, 0  # the side of a breakpoint that is joined; EITHER where unstated
+
+
+class SvFlag(IntFlag):
+    """Why a structural variant is doubted. The bits are stored in case files, so new ones go at the end."""
+
+    CALLER_FILTER = auto()
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,8 @@ class SvCandidate:
     ends: tuple[Breakpoint, Breakpoint]
     unmeasured: str = ""
     sides_certain: bool = True  # False where the reads may overrule the file
+    passed: bool = True  # the caller's own filter
+    from_reads: bool = False  # found at a call's edge, and in no file
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,8 @@ class Svs:
     gene2: tuple[str, ...]
     tumors: SvSupport
     normal: SvSupport | None  # of one sample, so (1, svs); None with no matched normal
+    flags: Ints | None = None  # bits of SvFlag; None in a case before format 5
+    from_reads: Bools | None = None  # found at a call's edge; None in such a case too, where all are a file's
 
     def __len__(self) -> int:
         return len(self.id)

@@ -203,4 +203,6 @@ def _table(
         gene2=second[4],
         tumors=tumors,
         normal=normal,
+        flags=np.array([0 if sv.passed else SvFlag.CALLER_FILTER for sv in svs], np.int32),
+        from_reads=np.array([sv.from_reads for sv in svs], bool),
     )
