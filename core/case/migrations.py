@@ -120,7 +120,7 @@ def _to_format_5(record: Stored) -> None:
         case "Snvs":
             record |= {"transcript": None, "hotspot": None}
         case "Svs":
-            record |= {"flags": None, "from_reads": None}
+            record |= {"flags": None, "from_reads": None, "claim": None, "inserted": None}
 
 
 # By the format that each leads to

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import unquote
 
 from core.formats.cells import parse_number
@@ -23,12 +23,13 @@ class Annotation:
     protein_change: str = ""
     frequency: float | None = None  # the highest that any population database gives
     catalogued: bool = False  # listed in dbSNP or the like, whatever its frequency
+    transcript: str = ""  # the one that the consequence and the protein change are of
 
     def completed_by(self, other: "Annotation") -> "Annotation":
         effect = self if self.consequence or not other.consequence else other
         frequency = _highest((self.frequency, other.frequency))
         catalogued = self.catalogued or other.catalogued
-        return Annotation(effect.gene, effect.consequence, effect.protein_change, frequency, catalogued)
+        return replace(effect, frequency=frequency, catalogued=catalogued)
 
 
 def csq_fields(header: VcfHeader) -> list[str]:
@@ -54,6 +55,9 @@ def annotation_of(record: VcfRecord, info: Mapping[str, str], index: int, csq: l
         protein_change=_protein_change(effect),
         frequency=_highest(frequencies),
         catalogued="DB" in info or bool(re.search(r"\brs[0-9]", names)),
+        transcript=effect.get("Feature", "")
+        if effect.get("Feature_type", "").lower() == "transcript"
+        else "",
     )
 
 

@@ -38,6 +38,8 @@ class SvCandidate:
     sides_certain: bool = True  # False where the reads may overrule the file
     passed: bool = True  # the caller's own filter
     from_reads: bool = False  # found at a call's edge, and in no file
+    claim: str = ""  # VCF's SVCLAIM: "D" a change of depth, "J" a junction, "DJ" both; "" if unstated
+    inserted: int = 0  # an insertion's length in bases; 0 if unstated
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Svs:
     chrom: tuple[str, ...]  # as the reads spell it, where they have it
     contig: Ints  # index into Genome.contigs; -1 for a contig outside the fit
     position: Ints  # for DEL, DUP and INV the base before the event, as in a VCF
-    side: Ints  # LEFT, RIGHT or EITHER
+    side: Ints  # LEFT, RIGHT or EITHER; an INV with sides is one junction, and with EITHER both
     chrom2: tuple[str, ...]
     contig2: Ints
     position2: Ints  # for DEL, DUP and INV the event's last base
@@ -76,6 +78,8 @@ class Svs:
     normal: SvSupport | None  # of one sample, so (1, svs); None with no matched normal
     flags: Ints | None = None  # bits of SvFlag; None in a case before format 5
     from_reads: Bools | None = None  # found at a call's edge; None in such a case too, where all are a file's
+    claim: tuple[str, ...] | None = None  # as in SvCandidate; None before format 5
+    inserted: Ints | None = None  # as in SvCandidate; None before format 5
 
     def __len__(self) -> int:
         return len(self.id)
