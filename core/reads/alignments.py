@@ -35,6 +35,7 @@ class Alignments:
     header_size: int  # a BAM's, inflated
     index: Index | None  # None until one is built
     notes: tuple[str, ...] = ()
+    fasta: Path | None = None  # the reference as it was given, for bases that a BAM writes as "="
 
 
 def is_alignment(path: Path) -> bool:
@@ -64,6 +65,7 @@ def check_alignments(path: Path, reference: Path | None = None) -> Alignments:
         header_size=header.size,
         index=None,
         notes=(several,) if len(samples) > 1 else (),
+        fasta=reference,
     )
     alignments = replace(alignments, index=_find_index(alignments))
     if not alignments.index and re.search(r"^@HD.*\tSO:queryname", text, re.MULTILINE):

@@ -79,6 +79,14 @@ class Blocks:
         self._buffer = np.empty(_MAX_READ, np.uint8)
         self._packed = self._buffer[:0]  # read, and not yet inflated
 
+    @property
+    def offset(self) -> int:
+        """Of the next block to be inflated."""
+        return self._offset
+
+    def seek(self, offset: int) -> None:
+        self._offset, self._packed = offset, self._buffer[:0]
+
     def read_into(self, out: Ints) -> int:
         """Fill the front of `out`, which has room for a block at least. Returns 0 at the end of the file."""
         while True:

@@ -17,7 +17,7 @@ from core.reads.bgzf import COPY_AGAIN, as_int64
 
 # htslib's bam1_t as 32-bit words. The layout has been part of its binary interface since version 1.10
 _POSITION, _CONTIG, _MAPQ, _FLAG, _N_CIGAR, _N_BASES, _MATE_CONTIG, _MATE_POSITION = 0, 2, 3, 4, 5, 6, 7, 8
-_TEMPLATE, _DATA, _WORDS = 10, 14, 17
+_TEMPLATE, _DATA, _DATA_SIZE, _WORDS = 10, 14, 16, 17
 
 _copy = ctypes.CFUNCTYPE(*[ctypes.c_size_t] * 4)(("memcpy", system.c_runtime()))
 _CG_ARRAY = int.from_bytes(b"CGBI", "little")
@@ -63,7 +63,7 @@ def _transcribe(
             return at, state, 0
         padded_name, n_cigar, n_bases = read[_FLAG] >> 16 & 0xFFFF, as_int64(read[_N_CIGAR]), read[_N_BASES]
         name = padded_name - (read[_MAPQ] >> 24 & 255)
-        letters = (n_bases + 1) // 2 + n_bases
+        letters = read[_DATA_SIZE] - padded_name - 4 * n_cigar  # with the qualities and any tags
         in_tag = n_cigar > 0xFFFF  # BAM's own way with a CIGAR that its field cannot count
         size = 36 + name + 4 * n_cigar + letters + 12 * in_tag
         if at + size > len(out):
@@ -93,11 +93,11 @@ def _transcribe(
 
 
 class CramRecords:
-    """The records that overlap [low, high) of one contig. For one thread."""
+    """The records that overlap the stretch last sought. For one thread."""
 
-    def __init__(self, path: Path, index: Path, reference: Path | None, contig: int, low: int, high: int):
+    def __init__(self, path: Path, index: Path, reference: Path | None, with_tags: bool) -> None:
         self._failure = undecodable(path, reference is not None)
-        self._state, self._rest = _NOT_DECODED, np.empty(0, np.uint8)
+        self._query, self._state, self._rest = 0, _END, np.empty(0, np.uint8)
         name = os.fsencode(path.absolute())
         with ExitStack() as stack:
 
@@ -110,14 +110,21 @@ class CramRecords:
             self._file = own(htslib.hts_open(name, b"r"), htslib.hts_close)
             if reference and htslib.hts_set_fai_filename(self._file, os.fsencode(reference.absolute())):
                 raise self._failure
-            htslib.skip_tags(self._file)
+            htslib.choose_fields(self._file, with_tags)
             own(htslib.sam_hdr_read(self._file), htslib.sam_hdr_destroy)
             loaded = htslib.sam_index_load3(self._file, name, os.fsencode(index.absolute()), 0)
-            own(loaded, htslib.hts_idx_destroy)
-            self._query = own(htslib.sam_itr_queryi(loaded, contig, low, high), htslib.hts_itr_destroy)
+            self._index = own(loaded, htslib.hts_idx_destroy)
+            stack.callback(lambda: htslib.hts_itr_destroy(self._query))
             read = own(htslib.bam_init1(), htslib.bam_destroy1)
             self._read = np.ctypeslib.as_array((ctypes.c_int32 * _WORDS).from_address(read))
             self._handles = stack.pop_all()
+
+    def seek(self, contig: int, low: int, high: int) -> None:
+        htslib.hts_itr_destroy(self._query)
+        self._query = htslib.sam_itr_queryi(self._index, contig, low, high)
+        if not self._query:
+            raise self._failure
+        self._state, self._rest = _NOT_DECODED, np.empty(0, np.uint8)
 
     def read_into(self, out: Ints) -> int:
         """Fill the front of `out`. Returns 0 after the last record."""

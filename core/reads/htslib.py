@@ -52,7 +52,8 @@ _ALL_BUT_TAGS = 0x7FF
 _library.hts_set_opt.argtypes = [_address, _int]  # the value is variadic
 
 
-def skip_tags(file: int) -> None:
-    """Spare a CRAM's decoder the optional fields, which the scanner never reads."""
-    _library.hts_set_opt(file, _CRAM_OPT_REQUIRED_FIELDS, _int(_ALL_BUT_TAGS))
+def choose_fields(file: int, with_tags: bool) -> None:
+    """Spare a CRAM's decoder the optional fields, which the scanner never reads, or at least MD and NM."""
+    if not with_tags:
+        _library.hts_set_opt(file, _CRAM_OPT_REQUIRED_FIELDS, _int(_ALL_BUT_TAGS))
     _library.hts_set_opt(file, _CRAM_OPT_DECODE_MD, _int(0))

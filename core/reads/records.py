@@ -28,6 +28,9 @@ AT, FILLED, N_LIVE, LAST_POSITION = range(4)
 USABLE, UNMAPPED, NOT_PRIMARY, FAILED, DUPLICATE, LOW_MAPQ = range(6)
 LONG, SPLICED, NO_QUALITIES, FRAGMENTS, SAME_ENDS, NEARLY_SAME_ENDS, TALLY_SLOTS = range(6, 13)
 RECENT_SLOTS = 4 * (MAX_FRAGMENT + 1)  # in its `recent`
+# The columns of the table that `collect` writes
+OFFSET, START, END, FLAGS, MAPQ, MATE_CONTIG, MATE_START, TEMPLATE, LENGTH, CIGAR_AT, OPERATIONS = range(11)
+BASES_AT, NAME_KEY, LEFT_CLIP, RIGHT_CLIP, GAP, COLUMNS = range(11, 17)
 
 # Offsets from the start of a record, its size field included
 _CONTIG, _POSITION, _NAME_SIZE, _MAPQ, _N_CIGAR, _FLAG, _N_BASES = 4, 8, 12, 13, 16, 18, 20
@@ -441,3 +444,91 @@ def compact(data: Ints, cursor: Ints, live: Ints) -> None:
         for byte in range(size):
             data[_u(to + byte)] = data[_u(start + byte)]
         to += size
+
+
+@kernel
+def _describe(data: Ints, record: int, span: int, row: Ints) -> None:
+    row[START], row[FLAGS] = _int32(data, record + _POSITION), _uint16(data, record + _FLAG)
+    row[END], row[MAPQ] = row[START] + max(span, 1), data[record + _MAPQ]
+    row[MATE_CONTIG] = _int32(data, record + _MATE_CONTIG)
+    row[MATE_START] = _int32(data, record + _MATE_POSITION)
+    row[TEMPLATE], row[LENGTH] = _int32(data, record + _TEMPLATE), _int32(data, record + _N_BASES)
+    at, count = _cigar(data, record)
+    row[CIGAR_AT], row[OPERATIONS], row[BASES_AT] = at - record, count, _bases(data, record) - record
+    key = 0
+    for i in range(as_int64(data[record + _NAME_SIZE])):  # Fowler, Noll and Vo's hash, which may overflow
+        key = (key ^ as_int64(data[_u(record + _NAME + i)])) * 0x100000001B3
+    row[NAME_KEY], row[LEFT_CLIP], row[RIGHT_CLIP], row[GAP] = key, 0, 0, 0
+    side = LEFT_CLIP
+    for i in range(count):
+        word = _int32(data, at + 4 * i) & 0xFFFFFFFF
+        if word & 15 == 4 or word & 15 == 5:
+            row[side] += word >> 4
+            continue
+        side = RIGHT_CLIP
+        if word & 15 == 1 or word & 15 == 2:
+            row[GAP] = max(row[GAP], word >> 4)
+
+
+@kernel
+def collect(data: Ints, cursor: Ints, contig: int, low: int, high: int, table: Ints) -> tuple[int, int]:
+    """Write a row for each record that overlaps [low, high), until they or `data` run out.
+
+    Returns why it stopped, as `walk` does, and the number of rows. `table` has room for all of `data`.
+    """
+    data, n_rows = _borrowed(data), 0
+    while True:
+        record = cursor[AT]
+        status = _fault(data, record, cursor[FILLED])
+        if status >= 0:
+            return status, n_rows
+        if _int32(data, record + _CONTIG) != contig:
+            return PAST_CONTIG, n_rows
+        position = _int32(data, record + _POSITION)
+        if position < cursor[LAST_POSITION] or position >= high:
+            return UNSORTED if position < cursor[LAST_POSITION] else PAST_WINDOW, n_rows
+        span = 0 if _uint16(data, record + _FLAG) & 0x4 else _span(data, record)
+        if span < 0:
+            return MALFORMED, n_rows
+        cursor[AT], cursor[LAST_POSITION] = record + 4 + _int32(data, record), position
+        if position + max(span, 1) > low:
+            table[n_rows, OFFSET] = record
+            _describe(data, record, span, table[n_rows])
+            table[n_rows, OPERATIONS] *= not table[n_rows, FLAGS] & 0x4  # an unmapped read's are not checked
+            n_rows += 1
+
+
+@kernel
+def has_equal_signs(data: Ints, cursor: Ints, contig: int) -> bool:
+    """Whether an unread record begins with a `=`. Nearly all do, where a file uses them."""
+    data, record = _borrowed(data), cursor[AT]
+    while _fault(data, record, cursor[FILLED]) < 0 and _int32(data, record + _CONTIG) == contig:
+        if _int32(data, record + _N_BASES) > 0 and data[_u(_bases(data, record))] < 16:
+            return True
+        record += 4 + _int32(data, record)
+    return False
+
+
+@kernel
+def spell_out(data: Ints, cursor: Ints, contig: int, first: int, reference: Ints) -> tuple[int, int]:
+    """Replace each `=` among the unread records' bases by `reference`'s code, which starts at `first`.
+
+    Returns the stretch that the records cover, so a call with no codes tells which are needed.
+    """
+    data, record, low, high = _borrowed(data), cursor[AT], 1 << 62, 0
+    while _fault(data, record, cursor[FILLED]) < 0 and _int32(data, record + _CONTIG) == contig:
+        bases, n_bases = _bases(data, record), _int32(data, record + _N_BASES)
+        if n_bases > 0 and not _uint16(data, record + _FLAG) & 0x4 and _span(data, record) > 0:
+            position, read = _int32(data, record + _POSITION), 0
+            low, high = min(low, position), max(high, position + _span(data, record))
+            at, count = _cigar(data, record)
+            for i in range(count):
+                word = _int32(data, at + 4 * i) & 0xFFFFFFFF
+                for step in range((word >> 4) * (_ALIGNED >> (word & 15) & 1)):
+                    byte, shift = bases + (read + step >> 1), 4 - 4 * (read + step & 1)
+                    if 0 <= position + step - first < len(reference) and data[byte] >> shift & 15 == 0:
+                        data[byte] |= reference[position + step - first] << shift
+                read += (word >> 4) * (_ON_READ >> (word & 15) & 1)
+                position += (word >> 4) * (_ON_REFERENCE >> (word & 15) & 1)
+        record += 4 + _int32(data, record)
+    return low, high

@@ -7,9 +7,12 @@ from pathlib import Path
 
 import pysam
 
+from core.base.progress import Progress
 from core.genome import Genome, contig_indices, contig_key
-from core.reads.alignments import open_reads
+from core.reads.alignments import check_alignments, indexed, open_alignments
 from core.reads.bgzf import damaged
+from core.reads.region import RegionReader
+from core.reads.region_reads import NO_READS, Reads
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,12 @@ class SampleReads:
     path: Path
     file: pysam.AlignmentFile
     spellings: dict[str, str]  # by contig key
+    reader: RegionReader
+
+    def fetch(self, chrom: str, low: int, high: int) -> Reads:
+        """As `RegionReader.fetch`, under any spelling of the contig."""
+        name = self.name_of(chrom)
+        return self.reader.fetch(name, low, high) if name else NO_READS
 
     def name_of(self, chrom: str) -> str | None:
         return self.spellings.get(contig_key(chrom))
@@ -35,9 +44,10 @@ class SampleReads:
 
 @contextmanager
 def sample_reads(path: Path, reference: Path | None, genome: Genome) -> Iterator[SampleReads]:
-    with open_reads(path, reference) as file:
+    alignments = indexed(check_alignments(path, reference), Progress())
+    with open_alignments(alignments) as file, RegionReader(alignments) as reader:
         spellings = {contig_key(name): name for name in reversed(file.references)}
         for name, index in zip(file.references, contig_indices(genome, file.references), strict=True):
             if index >= 0:
                 spellings.setdefault(genome.contigs[index].key, name)
-        yield SampleReads(path, file, spellings)
+        yield SampleReads(path, file, spellings, reader)

@@ -21,6 +21,7 @@ from core.model.svs import (
     RIGHT,
     Breakpoint,
     SvCandidate,
+    SvFlag,
     Svs,
     SvSupport,
     no_support,

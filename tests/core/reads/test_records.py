@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.model.settings import Settings
-from core.reads import regions, stream
+from core.reads import record_buffer, regions
 from tests.core.reads.made import read, write
 from tests.core.reads.twin import assert_counts_agree
 
@@ -27,7 +27,7 @@ def fragments(draw):
         ends.append(
             read(
                 starts[i],
-                "".join(rng.choice(list("AAAACGTN=R"), length)),
+                "".join(rng.choice(list("AAAACGTNR"), length)),
                 flag=flag,
                 cigar=cigar,
                 mapq=draw(st.sampled_from([19, 20, 60, 60, 255])),
@@ -56,7 +56,7 @@ def test_overlapping_mates_vote_once_and_not_at_all_where_they_disagree(tmp_path
 
 
 def test_a_pile_deeper_than_sixteen_bits_and_than_a_buffer_is_counted_whole(tmp_path, monkeypatch):
-    monkeypatch.setattr(stream, "BATCH", 1 << 16)
+    monkeypatch.setattr(record_buffer, "BATCH", 1 << 16)
     edge = regions.WINDOW - 2
     reads = [read(edge, "ACG", name=str(i), flag=0x41, mate=edge + 1, size=4) for i in range(66_000)]
     reads += [read(edge + 1, "CGT", name=str(i), flag=0x81, mate=edge, size=-4) for i in range(0, 66_000, 9)]
