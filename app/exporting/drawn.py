@@ -7,6 +7,8 @@ from PySide6.QtCore import QBuffer, QRect, QSize
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
+from app.report.flow import BODY
+from app.report.missing_letters import Warn, warn_of_missing_letters
 from app.report.pdf import write_pdf
 from app.report.sheet import lay_out_sheet
 from app.style import theme
@@ -24,12 +26,19 @@ def _headless_application() -> QGuiApplication:
     return QGuiApplication(["clonelens", "-platform", "offscreen"])
 
 
-def draw(reviewed: Reviewed, format_name: str, paper: str, panel: str, progress: Progress) -> bytes:
+def draw(
+    reviewed: Reviewed,
+    format_name: str,
+    paper: str,
+    panel: str,
+    progress: Progress,
+    warn: Warn = lambda _: None,
+) -> bytes:
     if QGuiApplication.instance() is None:
         _headless_application()
     with theme.using(theme.LIGHT):
         if format_name == "pdf":
-            return write_pdf(reviewed, paper, progress)
+            return write_pdf(reviewed, paper, progress, warn)
         flow = lay_out_sheet(reviewed, panel)
         size = QSize(round(flow.width) + 2 * MARGIN, round(flow.used) + 2 * MARGIN)
 
@@ -41,7 +50,12 @@ def draw(reviewed: Reviewed, format_name: str, paper: str, panel: str, progress:
             painter.translate(MARGIN, MARGIN)
             flow.paint_page(painter, 0, progress.check)
 
-        return as_png(as_image(size, paint)) if format_name == "png" else as_svg(size, paint)
+        if format_name == "svg":  # its text is set by whatever shows it
+            return as_svg(size, paint)
+        clones = reviewed.result.lineage.clones if panel in ("all", "tree", "river") else ()
+        names = [*reviewed.names, *(clone.name for clone in clones)]
+        warn_of_missing_letters(names, flow.type.font(BODY), warn)
+        return as_png(as_image(size, paint))
 
 
 def as_image(size: QSize, paint: Painting) -> QImage:

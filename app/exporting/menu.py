@@ -8,7 +8,7 @@ from pathlib import Path
 
 import shiboken6
 from PySide6.QtCore import QLocale, QObject, QPoint
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter
+from PySide6.QtGui import QAction, QActionGroup, QColor, QKeySequence, QPainter
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from app.base.jobs import Job
@@ -21,8 +21,14 @@ from core.base.progress import Progress
 from core.export.catalog import FORMATS, Format
 from core.export.destination import check_output, deliver
 from core.export.reviewed import Reviewed
+from core.export.spelling import Spelling
 
 Views = Callable[[], Mapping[str, QWidget]]
+_SPELLINGS: dict[Spelling | None, str] = {
+    None: "As in the input",
+    "plain": "1, 2, X",
+    "chr": "chr1, chr2, chrX",
+}
 _LETTER_COUNTRIES = ("US", "CA", "MX", "PH", "CL", "CO", "VE")
 
 
@@ -45,6 +51,11 @@ class Exports(QObject):
         self.one_sample = QAction("Only the sample in view", self, checkable=True)
         self.one_sample.setVisible(len(document.result.samples) > 1)
         menu.addAction(self.one_sample)
+        group, names = QActionGroup(self), QMenu("Chromosome names in tables", parent)
+        self.spellings = {key: QAction(title, group, checkable=True) for key, title in _SPELLINGS.items()}
+        self.spellings[None].setChecked(True)
+        names.addActions(group.actions())
+        menu.addMenu(names)
         menu.addSeparator()
         self.picture_menus: dict[str, QMenu] = {}
         for title, act in (
@@ -78,9 +89,11 @@ class Exports(QObject):
     def ask(self, form: Format, paper: str = "a4") -> None:
         case, result = self._document.case, self._document.result
         sample = result.samples[self._document.sample] if self.one_sample.isChecked() else None
+        chosen = next(key for key, action in self.spellings.items() if action.isChecked())
+        spelling = chosen if form.has_chromosomes else None
 
-        def work(path: Path, progress: Progress) -> None:
-            export(Reviewed.of(case, sample), form, path, Drawing(paper), progress)
+        def work(path: Path, progress: Progress) -> list[str]:
+            return export(Reviewed.of(case, sample, spelling), form, path, Drawing(paper), progress)
 
         self._choose(form, sample, lambda path: self._when_idle(lambda: self._run(path, partial(work, path))))
 
@@ -133,11 +146,12 @@ class Exports(QObject):
         document.busy_changed.connect(look)
         look()
 
-    def _run(self, path: Path, work: Callable[[Progress], None]) -> None:
+    def _run(self, path: Path, work: Callable[[Progress], list[str] | None]) -> None:
         """The window owns the job, so that a failure is told even if the case has been closed since."""
         window = self._parent.window()
         job = Job(work, window)
         job.succeeded.connect(lambda _: self._remark(f"Exported {path}."))
+        job.succeeded.connect(partial(_warn, window, path))
         job.failed.connect(lambda _: self._remark("Nothing was exported."))
         job.failed.connect(lambda error: tell_failure(window, "Nothing was exported", error))
         self._remark(f"Exporting {path.name}…")
@@ -146,6 +160,11 @@ class Exports(QObject):
     def _remark(self, text: str) -> None:
         if shiboken6.isValid(self._document):
             self._document.remarked.emit(text)
+
+
+def _warn(window: QWidget, path: Path, warnings: list[str] | None) -> None:
+    if warnings:
+        Message(window, f"Check {path.name} before you pass it on", "\n\n".join(warnings))
 
 
 def _kind(form: Format) -> str:

@@ -12,6 +12,7 @@ from core.case import Case
 from core.export.catalog import FORMATS, Format
 from core.export.destination import check_output, deliver
 from core.export.reviewed import Reviewed
+from core.export.spelling import Spelling
 
 PAPERS = ("a4", "letter")
 PANELS = ("all", "genome", "coverage", "baf", "ratios", "maypole", "tree", "river")
@@ -32,37 +33,47 @@ def export_case(
     sample: str | None = None,
     paper: str | None = None,
     panel: str | None = None,
+    contigs: Spelling | None = None,
 ) -> list[str]:
     """`clonelens export`. With no `output`, a text format goes to standard output. Raises InputError.
 
-    Returns what must be said of samples that failed an identity check, as not every format can say it.
+    Returns what must be said of samples that failed an identity check, as not every format can say it,
+    and the warnings of `export`.
     """
     form, output = FORMATS[format_name], None if str(output) == "-" else output
     if output is None and not form.text:
         raise InputError("-o", f"{form.name} is not a text format", f"Add -o FILE{form.suffix}.")
-    for option, given, formats in (("--paper", paper, ("pdf",)), ("--panel", panel, ("png", "svg"))):
+    for option, given, formats in (
+        ("--paper", paper, ["pdf"]),
+        ("--panel", panel, ["png", "svg"]),
+        ("--contigs", contigs, [name for name, each in FORMATS.items() if each.has_chromosomes]),
+    ):
         if given and form.name not in formats:
-            raise InputError(option, f"it applies only to {' and '.join(formats)}", "Leave it out.")
+            listed = " and ".join(filter(None, (", ".join(formats[:-1]), formats[-1])))
+            raise InputError(option, f"it applies only to {listed}", "Leave it out.")
     with _without_collection(), Case(path, write=False) as case:
-        reviewed = Reviewed.of(case, sample)
-        export(reviewed, form, output, Drawing(paper or "a4", panel or "all"), Progress())
-        return reviewed.exclusions
+        reviewed = Reviewed.of(case, sample, contigs)
+        warnings = export(reviewed, form, output, Drawing(paper or "a4", panel or "all"), Progress())
+        return [*reviewed.exclusions, *warnings]
 
 
 def export(
     reviewed: Reviewed, form: Format, output: Path | None, drawing: Drawing, progress: Progress
-) -> None:
+) -> list[str]:
+    """Returns what the user should know of the file before passing it on."""
     form.check(reviewed)
     if output is not None:
         check_output(reviewed.case, output)
+    warnings: list[str] = []
     if form.write:
         content = form.write(reviewed)
     else:
         from app.exporting.drawn import draw
 
-        content = draw(reviewed, form.name, drawing.paper, drawing.panel, progress)
+        content = draw(reviewed, form.name, drawing.paper, drawing.panel, progress, warnings.append)
     progress.check()
     deliver(content, output)
+    return warnings
 
 
 @contextmanager

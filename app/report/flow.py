@@ -40,6 +40,7 @@ class Typesetter:
         self._base.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # widths must scale exactly
         self._base.setFeature(QFont.Tag("liga"), 0)  # so that a search of the PDF finds every word
         self._fonts: dict[tuple[int, bool], tuple[QFont, QFontMetricsF]] = {}
+        self.written: list[str] = []
 
     def _font(self, style: Style) -> tuple[QFont, QFontMetricsF]:
         if (key := (style.size, style.bold)) not in self._fonts:
@@ -78,6 +79,7 @@ class Typesetter:
         layout.endLayout()
 
     def write(self, painter: QPainter, x: float, top: float, text: str, style: Style) -> None:
+        self.written.append(text)
         painter.setFont(self.font(style))
         painter.setPen(QColor(style.color))
         painter.drawText(QPointF(x, top + style.line / 2 + 0.36 * style.size), text)

@@ -10,6 +10,7 @@ from app.report import clonal, closing, events
 from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, Flow
 from app.report.front import add_front_page
+from app.report.missing_letters import Warn, warn_of_missing_letters
 from app.style.theme import LIGHT
 from core.base.progress import Progress
 from core.base.version import VERSION
@@ -22,7 +23,7 @@ MARGIN, TOP, FOOT = 54, 46, 64
 DOTS_PER_PIXEL = 3
 
 
-def write_pdf(reviewed: Reviewed, paper: str, progress: Progress) -> bytes:
+def write_pdf(reviewed: Reviewed, paper: str, progress: Progress, warn: Warn) -> bytes:
     page = QPageSize(PAGE_SIZES[paper])
     size = page.sizePixels(96)
     flow = Flow(size.width() - 2 * MARGIN, size.height() - TOP - FOOT)
@@ -46,6 +47,7 @@ def write_pdf(reviewed: Reviewed, paper: str, progress: Progress) -> bytes:
                 writer.newPage()
             flow.paint_page(painter, number, progress.check)
             _paint_footer(painter, flow, reviewed, number)
+    warn_of_missing_letters(flow.type.written, flow.type.font(CAPTION), warn)
     return bytes(file.data().data())
 
 

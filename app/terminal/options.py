@@ -124,11 +124,14 @@ def _analyze(parser: _Parser) -> None:
 def _export(parser: _Parser) -> None:
     from app.exporting.run import PANELS, PAPERS
     from core.export.catalog import FORMATS
+    from core.export.spelling import Spelling
 
     parser.add_argument("case", type=Path, metavar="CASE")
     parser.add_argument("--format", required=True, type=str.lower, choices=list(FORMATS))
     _output(parser, "FILE", "(default: standard output, for a text format)", required=False)
     parser.add_argument("--sample", action=_Once, metavar="NAME", help="one biopsy only")
+    meaning = "write chromosomes as 1, X, MT or as chr1, chrX, chrM (default: as in the input)"
+    parser.add_argument("--contigs", type=str.lower, choices=get_args(Spelling), help=meaning)
     parser.add_argument("--paper", type=str.lower, choices=PAPERS, help="for pdf (default: a4)")
     parser.add_argument("--panel", type=str.lower, choices=PANELS, help="for png and svg (default: all)")
 

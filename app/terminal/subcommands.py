@@ -60,7 +60,7 @@ def analyze(options: Namespace) -> int:
 def export(options: Namespace) -> int:
     from app.exporting.run import export_case
 
-    choices = options.sample, options.paper, options.panel
+    choices = options.sample, options.paper, options.panel, options.contigs
     for note in export_case(options.case, options.format, options.output, *choices):
         tell(f"Note: {note}")
     return 0

@@ -7,6 +7,7 @@ from core.base.errors import InputError
 from core.case import Result
 from core.export import tables
 from core.export.clonal import write_newick, write_pyclone
+from core.export.maf import write_maf
 from core.export.reviewed import Reviewed
 from core.export.tracks import write_bed, write_seg
 from core.export.vcf import write_vcf
@@ -32,6 +33,7 @@ class Format:
     write: Callable[[Reviewed], bytes] | None  # None for what must be drawn: see app.exporting.command
     needs: tuple[Need, ...] = ()
     text: bool = True
+    has_chromosomes: bool = True  # in a field of their own, which `--contigs` can respell
 
     def unmet(self, result: Result) -> Need | None:
         return next((need for need in self.needs if not need.met(result)), None)
@@ -52,6 +54,11 @@ COPY_NUMBER = Need(lambda result: result.profiles, "no copy number", _OTHER)
 POSITIONS = Need(lambda result: result.genome.positioned and result.genome.contigs, "no positions", _OTHER)
 GENES = Need(_has_genes, "no known genes", "Genes need GRCh37 or GRCh38: name the assembly in the window.")
 SNVS = Need(lambda result: len(result.variants.snvs), "no SNVs", "They come from reads, or from --mutations.")
+ALLELES = Need(
+    lambda result: any(result.variants.snvs.ref),
+    "no places or alleles for its mutations",
+    "A table of mutations does not give them. The snvs format holds all that it has.",
+)
 SVS = Need(
     lambda result: len(result.variants.svs), "no structural variants", "They come from reads with --sv."
 )
@@ -67,11 +74,12 @@ def _kept(table: Callable[[Reviewed], tables.Table]) -> Callable[[Reviewed], byt
 FORMATS = {
     each.name: each
     for each in (
-        Format("pdf", "Report", ".pdf", None, text=False),
+        Format("pdf", "Report", ".pdf", None, text=False, has_chromosomes=False),
         Format("xlsx", "Excel workbook", ".xlsx", write_workbook, text=False),
         Format("json", "Whole result", ".json", write_json),
         Format("seg", "Segments for IGV or GISTIC", ".seg", write_seg, (COPY_NUMBER, POSITIONS)),
         Format("vcf", "Calls, SNVs and SVs", ".vcf", write_vcf, (POSITIONS,)),
+        Format("maf", "Mutations for maftools or cBioPortal", ".maf", write_maf, (SNVS, ALLELES)),
         Format("bed", "Calls for a genome browser", ".bed", write_bed, (COPY_NUMBER, POSITIONS)),
         Format("tsv", "Table of segments", ".segments.tsv", _kept(tables.segment_table), (COPY_NUMBER,)),
         Format(
@@ -79,9 +87,11 @@ FORMATS = {
         ),
         Format("snvs", "Table of SNVs", ".snvs.tsv", _kept(tables.snv_table), (SNVS,)),
         Format("svs", "Table of SVs", ".svs.tsv", _kept(tables.sv_table), (SVS,)),
-        Format("pyclone", "Input for PyClone-VI", ".pyclone.tsv", write_pyclone, (SNVS,)),
-        Format("newick", "Clone tree", ".nwk", write_newick, (CLONES,)),
-        Format("png", "Picture", ".png", None, text=False),
-        Format("svg", "Vector drawing", ".svg", None),
+        Format(
+            "pyclone", "Input for PyClone-VI", ".pyclone.tsv", write_pyclone, (SNVS,), has_chromosomes=False
+        ),
+        Format("newick", "Clone tree", ".nwk", write_newick, (CLONES,), has_chromosomes=False),
+        Format("png", "Picture", ".png", None, text=False, has_chromosomes=False),
+        Format("svg", "Vector drawing", ".svg", None, has_chromosomes=False),
     )
 }

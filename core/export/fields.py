@@ -39,12 +39,16 @@ def distinct(names: Iterable[str]) -> list[str]:
     return list(found)
 
 
-def tab_separated(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
-    """None is an empty field. Only a field that holds a quotation mark is quoted."""
+def tab_separated(header: Sequence[str], rows: Iterable[Sequence[Cell]], signs: Sequence[str] = ()) -> bytes:
+    """None is an empty field. Only a field that holds a quotation mark is quoted.
+
+    A field that is just one of the format's own `signs`, such as "-", is no formula and stays as it is.
+    """
     columns: list[Iterable[Cell]] = []
     for column in zip(*rows, strict=True):
         if str in set(map(type, column)):
             safe = {cell: inert(cell) if isinstance(cell, str) else cell for cell in set(column)}
+            safe |= {sign: sign for sign in signs}
             columns.append(map(safe.__getitem__, column))
         else:
             columns.append(column)

@@ -1,16 +1,23 @@
 """What an export is made from: one moment of a case, and the samples that were asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from core.base.arrays import Bools
 from core.base.errors import InputError
 from core.case import Case, Entry, Result
 from core.case.call_rows import Call, segment_rows
 from core.case.exclusion import exclusion_text
+from core.case.gene_view import counts_as_somatic
 from core.case.result import NO_SCORES
 from core.case.summary import SampleSummary, summarize
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
+from core.export.spelling import Spelling, respelled
 from core.fit.genome_scores import GenomeScores
+from core.model.svs import SvFlag
+from core.variants.exclusion import shows_variant
 
 
 @dataclass(frozen=True)
@@ -21,16 +28,17 @@ class Reviewed:
     result: Result
     history: tuple[Entry, ...]
     samples: tuple[int, ...]
+    spelling: Spelling | None = None  # of chromosomes; None keeps the input's. Ids never change
 
     @staticmethod
-    def of(case: Case, sample: str | None = None) -> "Reviewed":
+    def of(case: Case, sample: str | None = None, spelling: Spelling | None = None) -> "Reviewed":
         result, history = case.moment
         if sample is None:
-            return Reviewed(case, result, history, tuple(range(len(result.samples))))
+            return Reviewed(case, result, history, tuple(range(len(result.samples))), spelling)
         if sample not in result.samples:
             mend = f"Its tumour samples are: {', '.join(result.samples)}."
             raise InputError(case.path, f"has no sample called {sample!r}", mend)
-        return Reviewed(case, result, history, (result.samples.index(sample),))
+        return Reviewed(case, result, history, (result.samples.index(sample),), spelling)
 
     @property
     def names(self) -> list[str]:
@@ -54,15 +62,58 @@ class Reviewed:
     @cached_property
     def segments(self) -> dict[int, list[Call]]:
         """By sample, rejected ones included; empty for a case of mutations alone."""
-        return {sample: segment_rows(self.result, sample) for sample in self.samples if self.result.profiles}
+        rows = {sample: segment_rows(self.result, sample) for sample in self.samples if self.result.profiles}
+        if not self.spelling:
+            return rows
+        return {s: [replace(call, chrom=self.chroms[call.chrom]) for call in rows[s]] for s in rows}
 
     @cached_property
     def snvs(self) -> list[SnvRow]:
-        return list(snv_rows(self.result))
+        rows = snv_rows(self.result)
+        if not self.spelling:
+            return list(rows)
+        return [snv._replace(chrom=self.chroms[snv.chrom]) if snv.chrom else snv for snv in rows]
 
     @cached_property
     def svs(self) -> list[SvRow]:
-        return list(sv_rows(self.result))
+        chroms = self.chroms
+        return [replace(sv, chrom=chroms[sv.chrom], chrom2=chroms[sv.chrom2]) for sv in sv_rows(self.result)]
+
+    @cached_property
+    def chroms(self) -> dict[str, str]:
+        """How to write each contig that the case names, in genome order. The rows above are so spelled."""
+        genome, svs = self.result.genome, self.result.variants.svs
+        ends = (chrom for pair in zip(svs.chrom, svs.chrom2, strict=True) for chrom in pair)
+        names = dict.fromkeys([*(contig.name for contig in genome.contigs), *ends])
+        return {name: respelled(name, genome, self.spelling) if self.spelling else name for name in names}
+
+    @cached_property
+    def shown(self) -> Bools:
+        """(every sample, snvs). A call that no tumour shows plainly belongs to the one that shows it best."""
+        snvs = self.result.variants.snvs
+        shown = shows_variant(snvs.ref_count, snvs.alt_count)
+        included = np.array([not self.result.is_excluded(sample) for sample in range(len(shown))])
+        for row in np.flatnonzero(~shown[included].any(axis=0)).tolist():
+            alt = snvs.alt_count[:, row] * included
+            if alt.any() and counts_as_somatic(self.snvs[row]):
+                shown[np.argmax(alt * (alt / (snvs.ref_count[:, row] + alt).clip(1))), row] = True
+        return shown
+
+    def naming(self, snv: SnvRow) -> tuple[str | None, bool | None]:
+        """Its transcript, and whether it is at a hotspot. None where the case does not say."""
+        snvs = self.result.variants.snvs
+        return (
+            (snvs.transcript[snv.row] or None) if snvs.transcript else None,
+            None if snvs.hotspot is None else bool(snvs.hotspot[snv.row]),
+        )
+
+    def flags_of(self, sv: SvRow) -> list[str]:
+        flags = self.result.variants.svs.flags
+        return [] if flags is None else [str(flag.name).lower() for flag in SvFlag(int(flags[sv.row]))]
+
+    def source_of(self, sv: SvRow) -> str:
+        from_reads = self.result.variants.svs.from_reads
+        return "reads" if from_reads is not None and from_reads[sv.row] else "file"
 
     def kept_segments(self) -> list[Call]:
         return [call for calls in self.segments.values() for call in calls if call.status != "rejected"]

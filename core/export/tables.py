@@ -104,7 +104,9 @@ def gene_table(reviewed: Reviewed) -> Table:
                 state = gene.states[sample]
                 yield (
                     name,
-                    *_cells(gene, "symbol role chrom start end band"),
+                    *_cells(gene, "symbol role"),
+                    reviewed.chroms[gene.chrom],
+                    *_cells(gene, "start end band"),
                     *copies(state, sample),
                     state.partial,
                     ",".join(snv.name for snv in state.snvs),
@@ -136,13 +138,14 @@ def snv_table(reviewed: Reviewed) -> Table:
             )
             judged = flags[snv.flags], rounded(snv.somatic_score), snv.germline, snv.clone, snv.clone_name
             rest = *(snv.normal or (None, None)), *judged, snv.status, ",".join(snv.manual), snv.note
+            naming = reviewed.naming(snv)
             for name, sample in named:
-                yield name, *what, *snv.samples[sample], *rest, reviewed.result.is_excluded(sample)
+                yield name, *what, *snv.samples[sample], *rest, reviewed.result.is_excluded(sample), *naming
 
     header = (
         "sample id chrom pos ref alt gene consequence protein_change ref_count alt_count cell_fraction "
         "cell_fraction_error normal_ref_count normal_alt_count flags somatic_score germline clone clone_name "
-        "status manual note excluded"
+        "status manual note excluded transcript hotspot"
     )
     return _table(header, rows())
 
@@ -166,9 +169,11 @@ def sv_table(reviewed: Reviewed) -> Table:
                         *_cells(sv, judged),
                         sv.unmeasured,
                         excluded or sv.excluded,
+                        ",".join(reviewed.flags_of(sv)),
+                        reviewed.source_of(sv),
                     )
 
-    return _table(f"sample id {place} {of_reads} {judged} not_measured excluded", rows())
+    return _table(f"sample id {place} {of_reads} {judged} not_measured excluded flags source", rows())
 
 
 def clone_table(reviewed: Reviewed) -> Table:

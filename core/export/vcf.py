@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from core.base.version import VERSION
 from core.case.call_rows import Call
-from core.case.variant_rows import SnvRow, SvReads, SvRow
+from core.case.variant_rows import SnvReads, SnvRow, SvReads, SvRow
 from core.export.fields import distinct, escaped
 from core.export.reviewed import Reviewed
 from core.model.snvs import REASONS, Flag, flag_names
-from core.model.svs import EITHER, LEFT
+from core.model.svs import EITHER, LEFT, RIGHT, Svs
 
 _INFO = (
     ("END", "1", "Integer", "Last base of the event"),
@@ -27,8 +27,8 @@ _INFO = (
     ("EFFECT", "1", "String", "What the copy number amounts to, against the sample's baseline"),
     ("DOUBT", "1", "Integer", "1 for a doubtful call, 2 for a very doubtful one"),
     ("GENE", ".", "String", "The gene; for copy number, the cancer genes"),
-    ("CONSEQUENCE", "1", "String", "As annotated in the input"),
-    ("PROTEIN_CHANGE", "1", "String", "As annotated in the input"),
+    ("CONSEQUENCE", "1", "String", "Sequence Ontology terms"),
+    ("PROTEIN_CHANGE", "1", "String", "In HGVS"),
     ("SOMATIC_SCORE", "1", "Float", "From 0 to 1"),
     ("GERMLINE", "0", "Flag", "Inherited"),
     ("NORMAL_AD", "R", "Integer", "Fragments for each allele in the normal"),
@@ -39,6 +39,9 @@ _INFO = (
         "Float",
         "The chance that a call's copies are right, artefacts and other fits allowed for",
     ),
+    ("TRANSCRIPT", "1", "String", "The transcript that the protein change counts along"),
+    ("HOTSPOT", "0", "Flag", "At a codon that is often mutated in cancer"),
+    ("FROM_READS", "0", "Flag", "A junction found in the reads, and in no input file"),
 )
 _FORMAT = (
     ("GT", "1", "String", "Genotype"),
@@ -53,6 +56,8 @@ _EXCLUDED = flag_names(Flag.EXCLUDED_SAMPLE)[0]
 _IMMUNE_LOCUS = (
     '##FILTER=<ID=immune_locus,Description="At an immune receptor locus or HLA, where depth misleads">'
 )
+_DEPTH_ALONE = "A change of depth that claims no junction"  # all that a case before format 5 kept of SVCLAIM
+_STRAY_FRACTION = 0.02  # judgement: variant reads up to this share do not keep a tumour from being 0/0
 _ALLELES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "CNV": "Copies of unknown haplotype"}
 
 
@@ -63,18 +68,20 @@ class _Record(NamedTuple):
     symbols: tuple[str, ...] = ()
 
 
+class _End(NamedTuple):
+    chrom: str
+    pos: int
+    side: int
+
+
 def write_vcf(reviewed: Reviewed) -> bytes:
     genome = reviewed.result.genome
     records = [_copy_number(call, reviewed.samples) for call in reviewed.kept_calls()]
-    records += [
-        _snv(snv, reviewed.samples) for snv in reviewed.snvs if snv.chrom and snv.status != "rejected"
-    ]
+    records += [_snv(snv, reviewed) for snv in reviewed.snvs if snv.chrom and snv.status != "rejected"]
     records += [record for sv in reviewed.svs if sv.status != "rejected" for record in _sv(sv, reviewed)]
-    lengths = {
-        contig.name: f",length={contig.length}" if genome.assembly else "" for contig in genome.contigs
-    }
-    for sv in reviewed.svs:
-        lengths |= {chrom: "" for chrom in (sv.chrom, sv.chrom2) if chrom not in lengths}
+    lengths = dict.fromkeys(reviewed.chroms.values(), "")
+    if genome.assembly:
+        lengths |= {reviewed.chroms[contig.name]: f",length={contig.length}" for contig in genome.contigs}
     places = {chrom: (rank, _contig(chrom)) for rank, chrom in enumerate(lengths)}
     records.sort(key=lambda record: (places[record.chrom][0], record.pos))
     symbols = {symbol: "As in the input" for record in records for symbol in record.symbols} | _ALLELES
@@ -126,7 +133,9 @@ def _genes(symbols: tuple[str, ...]) -> str:
 
 
 def _span(position: int, end: int, claim: str, alleles: int = 1) -> str:
-    return f"END={end};SVLEN={','.join([str(end - position)] * alleles)};SVCLAIM={','.join(claim * alleles)};"
+    return (
+        f"END={end};SVLEN={','.join([str(end - position)] * alleles)};SVCLAIM={','.join([claim] * alleles)};"
+    )
 
 
 def _copy_number(call: Call, samples: tuple[int, ...]) -> _Record:
@@ -149,7 +158,7 @@ def _copy_number(call: Call, samples: tuple[int, ...]) -> _Record:
     return _Record(call.chrom, position, f"{head}\t.\t{passed}\t{info}\tGT:CN:CF:LOG2\t{columns}")
 
 
-def _snv(snv: SnvRow, samples: tuple[int, ...]) -> _Record:
+def _snv(snv: SnvRow, reviewed: Reviewed) -> _Record:
     info = f"{_review(snv)};SOMATIC_SCORE={_number(snv.somatic_score)}" + _genes(
         (snv.gene,) if snv.gene else ()
     )
@@ -157,18 +166,29 @@ def _snv(snv: SnvRow, samples: tuple[int, ...]) -> _Record:
         info += f";CONSEQUENCE={escaped(snv.consequence)}"
     if snv.protein_change:
         info += f";PROTEIN_CHANGE={escaped(snv.protein_change)}"
+    transcript, hotspot = reviewed.naming(snv)
+    if transcript:
+        info += f";TRANSCRIPT={escaped(transcript)}"
+    if hotspot:
+        info += ";HOTSPOT"
     if snv.normal:
         info += f";NORMAL_AD={snv.normal[0]},{snv.normal[1]}"
     if snv.germline:
         info += ";GERMLINE"
     standing = snv.flags & int(Flag.EXCLUDED_SAMPLE) if snv.status == "accepted" else snv.flags
     filters = ";".join(flag_names(standing)) if standing else "PASS"
-    columns = "\t".join(
-        "." if ref is None else f"{'0/1' if alt else '0/0' if ref else './.'}:{ref},{alt}:{_number(share)}"
-        for ref, alt, share, _ in (snv.samples[sample] for sample in samples)
-    )
+    columns = "\t".join(_snv_sample(snv.samples[s], reviewed.shown[s, snv.row]) for s in reviewed.samples)
     rest = f"{escaped(snv.name, ':>')}\t{snv.ref}\t{snv.alt}\t.\t{filters}\t{info}\tGT:AD:CF\t{columns}"
     return _Record(snv.chrom or "", snv.pos or 0, rest)
+
+
+def _snv_sample(reads: SnvReads, shown: bool) -> str:
+    """A read or two of the allele leave the genotype open, unless they are lost among the others."""
+    ref, alt = reads.ref_count, reads.alt_count or 0
+    if ref is None:
+        return "."
+    genotype = "0/1" if shown else "0/0" if alt < _STRAY_FRACTION * (ref + alt) else "./."
+    return f"{genotype}:{ref},{alt}:{_number(reads.cell_fraction)}"
 
 
 def _sv_sample(reads: SvReads) -> str:
@@ -177,27 +197,41 @@ def _sv_sample(reads: SvReads) -> str:
 
 def _sv(sv: SvRow, reviewed: Reviewed) -> Iterator[_Record]:
     svs, name = reviewed.result.variants.svs, escaped(sv.name, ":")
-    passed = _EXCLUDED if sv.excluded else "PASS"
+    filters = [*(reviewed.flags_of(sv) if sv.status != "accepted" else ()), *[_EXCLUDED] * sv.excluded]
+    passed = ";".join(filters) or "PASS"
     tail = _review(sv) + _genes(sv.genes) + (";GERMLINE" if sv.germline else "")
     tail += f";NORMAL_VAF={_number(sv.normal.vaf)}" if sv.normal and sv.normal.vaf is not None else ""
+    tail += ";FROM_READS" * (reviewed.source_of(sv) == "reads")
     tail += "\tGT:VAF:SCORE:CF\t" + "\t".join(_sv_sample(sv.samples[sample]) for sample in reviewed.samples)
-    first, second = (
-        (sv.chrom, max(sv.pos, 1), svs.side[sv.row]),
-        (sv.chrom2, max(sv.pos2, 1), svs.side2[sv.row]),
-    )
-    if sv.type == "TRA" and EITHER not in (first[2], second[2]):
-        for own, other, (chrom, pos, side), mate in (
-            ("", "_mate", first, second),
-            ("_mate", "", second, first),
-        ):
-            bracket = "]" if mate[2] == LEFT else "["
-            joined = f"{bracket}{_contig(mate[0])}:{mate[1]}{bracket}"
-            allele = f"N{joined}" if side == LEFT else f"{joined}N"
-            yield _Record(chrom, pos, f"{name}{own}\tN\t{allele}\t.\t{passed}\tMATEID={name}{other};{tail}")
-        return
-    symbol = re.sub(r"[^A-Za-z0-9_:]", "_", sv.type) or "SV"
-    if sv.type in ("DEL", "DUP", "INV") and sv.chrom == sv.chrom2 and second[1] > first[1]:
-        info = _span(first[1], second[1], "J")
+    first, second = _End(sv.chrom, sv.pos, svs.side[sv.row]), _End(sv.chrom2, sv.pos2, svs.side2[sv.row])
+    one_junction = sv.type == "INV" and first.side == second.side != EITHER  # an <INV> would claim both
+    if one_junction:  # its positions are the bases before the two cuts
+        first, second = (end._replace(pos=end.pos + int(end.side == RIGHT)) for end in (first, second))
+    first, second = (end._replace(pos=max(end.pos, 1)) for end in (first, second))
+    if one_junction or (sv.type == "TRA" and EITHER not in (first.side, second.side)):
+        for own, other, end, mate in (("", "_mate", first, second), ("_mate", "", second, first)):
+            bracket = "]" if mate.side == LEFT else "["
+            allele = _breakend(end, f"{bracket}{_contig(mate.chrom)}:{mate.pos}{bracket}")
+            rest = f"{name}{own}\tN\t{allele}\t.\t{passed}\tMATEID={name}{other};{tail}"
+            yield _Record(end.chrom, end.pos, rest)
+    elif sv.type == "BND" and first.side != EITHER and second == first._replace(side=EITHER):
+        yield _Record(sv.chrom, first.pos, f"{name}\tN\t{_breakend(first, '.')}\t.\t{passed}\t{tail}")
     else:
-        info = f"CHR2={_contig(sv.chrom2)};POS2={sv.pos2};"
-    yield _Record(sv.chrom, first[1], f"{name}\tN\t<{symbol}>\t.\t{passed}\t{info}{tail}", (symbol,))
+        symbol = re.sub(r"[^A-Za-z0-9_:]", "_", sv.type) or "SV"
+        info = _extent(sv, svs, first, second)
+        yield _Record(sv.chrom, first.pos, f"{name}\tN\t<{symbol}>\t.\t{passed}\t{info}{tail}", (symbol,))
+
+
+def _breakend(end: _End, joined: str) -> str:
+    return f"N{joined}" if end.side == LEFT else f"{joined}N"
+
+
+def _extent(sv: SvRow, svs: Svs, first: _End, second: _End) -> str:
+    """VCF 4.4 lets only a deletion or a duplication claim either depth or a junction."""
+    if sv.type in ("DEL", "DUP", "INV", "CNV") and first.chrom == second.chrom and second.pos > first.pos:
+        stated = svs.claim[sv.row] if svs.claim else "D" * (sv.unmeasured == _DEPTH_ALONE)
+        return _span(first.pos, second.pos, {"CNV": "D", "INV": "J"}.get(sv.type, stated or "J"))
+    if sv.type == "INS" and first[:2] == second[:2]:
+        length = 0 if svs.inserted is None else svs.inserted[sv.row]
+        return f"END={first.pos};SVLEN={length or '.'};"
+    return f"CHR2={_contig(sv.chrom2)};POS2={sv.pos2};"

@@ -48,8 +48,8 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
             dict.fromkeys((*_limits(evidence), *evidence.notes, *result.variants.notes, *reviewed.exclusions))
         ),
         "samples": [_sample(reviewed, sample, summaries[sample].purity) for sample in reviewed.samples],
-        "snvs": [_snv(snv, named, flags[snv.flags]) for snv in reviewed.snvs],
-        "svs": [_sv(sv, named) for sv in reviewed.svs],
+        "snvs": [_snv(snv, named, flags[snv.flags], *reviewed.naming(snv)) for snv in reviewed.snvs],
+        "svs": [_sv(sv, named, reviewed) for sv in reviewed.svs],
         "clones": [
             {
                 "id": clone.id,
@@ -146,7 +146,13 @@ def _segment(result: Result, call: Call) -> dict[str, Any]:
     return fields
 
 
-def _snv(snv: SnvRow, samples: list[tuple[str, int]], flags: list[str]) -> dict[str, Any]:
+def _snv(
+    snv: SnvRow,
+    samples: list[tuple[str, int]],
+    flags: list[str],
+    transcript: str | None,
+    hotspot: bool | None,
+) -> dict[str, Any]:
     return {
         "id": snv.name,
         "chrom": snv.chrom,
@@ -156,6 +162,8 @@ def _snv(snv: SnvRow, samples: list[tuple[str, int]], flags: list[str]) -> dict[
         "gene": snv.gene or None,
         "consequence": snv.consequence or None,
         "protein_change": snv.protein_change or None,
+        "transcript": transcript,
+        "hotspot": hotspot,
         "flags": flags,
         "somatic_score": snv.somatic_score,
         "clone": snv.clone,
@@ -168,7 +176,7 @@ def _snv(snv: SnvRow, samples: list[tuple[str, int]], flags: list[str]) -> dict[
     }
 
 
-def _sv(sv: SvRow, samples: list[tuple[str, int]]) -> dict[str, Any]:
+def _sv(sv: SvRow, samples: list[tuple[str, int]], reviewed: Reviewed) -> dict[str, Any]:
     reads = {NORMAL: sv.normal} if sv.normal else {}
     reads |= {name: sv.samples[sample] for name, sample in samples}
     return {
@@ -176,6 +184,8 @@ def _sv(sv: SvRow, samples: list[tuple[str, int]]) -> dict[str, Any]:
         **{name: getattr(sv, name) for name in ("type", "chrom", "pos", "chrom2", "pos2", "germline")},
         **{name: getattr(sv, name) for name in ("clone", "status", "genes", "manual", "note", "excluded")},
         "not_measured": sv.unmeasured or None,
+        "flags": reviewed.flags_of(sv),
+        "source": reviewed.source_of(sv),
         "segments": sv.calls,
         "samples": {name: vars(each) for name, each in reads.items()},
     }

@@ -16,7 +16,16 @@ from core.model.qc import QcFinding
 from core.model.settings import Settings
 from core.model.variants import no_variants
 from core.simulate.counts import Assay, simulate_counts
-from tests.core.case.patient import TUMORS, call_on, clones_only, doubled, flat, new_case, two_biopsies
+from tests.core.case.patient import (
+    TUMORS,
+    call_on,
+    clones_only,
+    doubled,
+    flat,
+    new_case,
+    renamed,
+    two_biopsies,
+)
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -97,6 +106,12 @@ def test_page_one_keeps_its_findings_however_many_samples_and_warnings_there_are
         assert words in report[0]
     assert "Quality, continued" in report[1]
     assert "Problem 4" in report[1]
+
+
+@pytest.mark.parametrize(("name", "count"), [("Zoë β\u200d", 0), ("a\u0378", 1)])
+def test_a_picture_warns_only_of_letters_that_no_font_has(tmp_path, name, count):
+    with new_case(tmp_path, renamed(flat(), name)) as case:
+        assert len(export_case(case.path, "png", tmp_path / "out.png", panel="baf")) == count
 
 
 def test_nothing_runs_off_a_page():

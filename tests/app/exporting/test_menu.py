@@ -11,7 +11,7 @@ from app.dialogs.messages import Message
 from app.exporting.menu import Exports
 from app.state.document import Document
 from core.case.edits import Decide
-from tests.core.case.patient import call_on, flat, new_case
+from tests.core.case.patient import call_on, flat, new_case, renamed
 
 
 class Desk:
@@ -89,6 +89,20 @@ def test_a_panel_is_saved_and_copied_as_it_is_on_screen(desk, tmp_path):
     )
     assert "A panel" in [each.text for each in ElementTree.parse(tmp_path / "panel.svg").iter()]
     QApplication.clipboard().clear()
+
+
+def test_chromosomes_are_spelled_as_chosen(desk, tmp_path):
+    desk.exports.spellings["plain"].trigger()
+    desk.export(desk.exports.actions["maf"], tmp_path / "out")
+    assert (tmp_path / "out.maf").read_text().splitlines()[-1].startswith("TP53\t0\t\tGRCh38\t17\t")
+
+
+def test_letters_that_no_font_has_are_named(qtbot, monkeypatch, tmp_path):
+    with new_case(tmp_path, renamed(flat(), "Zoë β \u0378")) as case:  # the last is unassigned
+        desk = Desk(qtbot, monkeypatch, case)
+        desk.export(desk.exports.actions["pdf a4"], tmp_path / "out.pdf")
+        assert "has the characters \u0378 (the first is U+0378)" in desk.page.findChild(Message).body.text()
+        assert (tmp_path / "out.pdf").exists()
 
 
 def test_a_format_with_no_data_is_off_and_says_why(qtbot, monkeypatch, tmp_path):

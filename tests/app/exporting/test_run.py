@@ -34,7 +34,9 @@ def test_a_closed_pipe_is_no_error(reviewed_case):
 
 def test_the_report_needs_no_display(reviewed_case, tmp_path):
     run = clonelens("export", reviewed_case.path, "--format", "pdf", "-o", tmp_path / "report.pdf")
-    assert (run.returncode, run.stderr) == (0, "")
+    assert run.returncode == 0
+    # The case has Chinese in it, which this computer may have no font for.
+    assert all(line.startswith("Note: No font") and "腫" in line for line in run.stderr.splitlines())
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
 
 
@@ -77,6 +79,8 @@ def test_a_pipe_is_written_to_and_not_replaced(reviewed_case, tmp_path):
         (flat, "png", {"panel": "tree"}, "has no clones"),
         (flat, "json", {"sample": "nobody"}, "samples are: tumor1"),
         (flat, "json", {"paper": "letter"}, "only to pdf"),
+        (flat, "pdf", {"contigs": "chr"}, "only to xlsx, json, seg, vcf, maf, bed, tsv, genes, snvs and svs"),
+        (clones_only, "maf", {}, "has no places or alleles"),
         (clones_only, "seg", {}, "has no copy number"),
         (clones_only, "vcf", {}, "has no positions"),
         (clones_only, "svg", {"panel": "maypole"}, "has no copy number"),
