@@ -364,7 +364,7 @@ def _annotation(
 ) -> dict[str, Any]:
     contig, start, end = span
     region, bands, genes = _place(
-        genome.assembly, genome.positioned, genome.contigs[contig], start, end, gaps
+        genome.assembly, genome.positioned, genome.gene_edition, genome.contigs[contig], start, end, gaps
     )
     return {
         "region": region,
@@ -376,8 +376,8 @@ def _annotation(
 
 @lru_cache(maxsize=20_000)
 def _place(
-    assembly: str | None, positioned: bool, contig: Contig, start: int, end: int, gaps: Gaps
+    assembly: str | None, positioned: bool, edition: int, contig: Contig, start: int, end: int, gaps: Gaps
 ) -> tuple[str, str, tuple[str, ...]]:
-    span = Genome(assembly, (contig,), positioned), 0, start, end
+    span = Genome(assembly, (contig,), positioned, edition), 0, start, end
     measured = tuple(gene.symbol for gene in genes_in(*span) if not lies_in_gap(gene, gaps))
     return wording.region_name(*span), band_range(*span), measured

@@ -117,6 +117,8 @@ def _to_format_5(record: Stored) -> None:
     match record["@record"]:
         case "Evidence":
             record["callable_bases"] = []
+        case "Genome":
+            record["gene_edition"] = 1
         case "Snvs":
             record |= {"transcript": None, "hotspot": None}
         case "Svs":

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+GENE_EDITION = (
+    2  # of the gene tables. The first had no exons, and took GRCh37's genes from an exome's targets
+)
+
 
 @dataclass(frozen=True)
 class Contig:
@@ -17,3 +21,4 @@ class Genome:
     assembly: str | None  # "GRCh37", "GRCh38", "T2T-CHM13", "GRCm38", "GRCm39"; None when unknown
     contigs: tuple[Contig, ...]
     positioned: bool = True  # False for a table without positions, whose rows are loci 1, 2, 3...
+    gene_edition: int = GENE_EDITION  # as at the analysis, so that later tables change no report

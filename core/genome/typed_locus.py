@@ -35,7 +35,7 @@ def parse_locus(genome: Genome, text: str) -> Locus:
         return Locus(contig, 1, genome.contigs[contig].length, genome.contigs[contig].name)
     if found := _coordinates(genome, text) or _band_span(genome, text) or _gene_span(genome, text):
         return found
-    if not genes_by_symbol(genome.assembly):
+    if not genes_by_symbol(genome.assembly, genome.gene_edition):
         cause = "no such place; genes and bands are known for GRCh37 and GRCh38 only"
         raise InputError(text, cause, f"Type a range, such as {genome.contigs[0].name}:1000-2000.")
     raise InputError(text, "no such gene, band or chromosome in this case", _EXAMPLES)
@@ -56,7 +56,7 @@ def completions(genome: Genome, text: str, limit: int = 20) -> list[str]:
     keys, exact = {contig.key for contig in genome.contigs}, current_symbol(typed).upper()
     symbols = [
         gene.symbol
-        for symbol, gene in genes_by_symbol(genome.assembly).items()
+        for symbol, gene in genes_by_symbol(genome.assembly, genome.gene_edition).items()
         if (symbol.startswith(typed) or symbol == exact) and gene.key in keys
     ]
     symbols.sort(key=lambda symbol: (symbol.upper() != exact, symbol not in cancer_genes(), symbol))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -19,7 +21,7 @@ HG38 = whole_genome("GRCh38")
         ("GRCh37", "TP53", 7_578_406, "17p13.1"),
         ("GRCh38", "BRAF", 140_753_336, "7q34"),  # V600E
         ("GRCh37", "BRAF", 140_453_136, "7q34"),
-        ("GRCh37", "SOX2", 181_430_500, "3q26.33"),  # placed by its neighbours
+        ("GRCh37", "SOX2", 181_430_500, "3q26.33"),
     ],
 )
 def test_known_places_lie_in_their_genes_and_bands(assembly, symbol, position, band):
@@ -37,7 +39,12 @@ def test_a_span_names_its_first_and_last_band():
 def test_every_cancer_gene_has_a_role_and_a_place():
     assert set(cancer_genes().values()) == {"oncogene", "suppressor", "both"}
     assert set(cancer_genes()) <= set(genes_by_symbol("GRCh38"))
-    assert set(cancer_genes()) - set(genes_by_symbol("GRCh37")) == {"CRLF2", "FOXL2"}
+    assert set(cancer_genes()) <= set(genes_by_symbol("GRCh37"))
+
+
+def test_a_case_keeps_the_genes_that_it_was_analyzed_with():
+    today = whole_genome("GRCh37")
+    assert find_gene(today, "FOXL2") and not find_gene(replace(today, gene_edition=1), "FOXL2")
 
 
 def test_cancer_genes_agree_with_civic():
