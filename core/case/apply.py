@@ -23,6 +23,7 @@ from core.model.profile import Profile, identity_failures
 from core.model.settings import Settings
 from core.variants.exclusion import mark_excluded
 from core.variants.mutation_evidence import with_mutation_evidence
+from core.variants.sv_edges import with_junctions, with_rejected_junctions
 
 MAX_COPIES = 1000
 PINNED_PLOIDY_RANGE = (0.5, 20.0)  # judgement: wider than the search, as the reviewer may know better
@@ -52,7 +53,11 @@ def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | N
     match edit:
         case edits.Decide():
             decided = decide(result, edit)
-            return with_clones(evidence, decided) if moves_clones(result, edit) else decided
+            if not moves_clones(result, edit):
+                return decided
+            rejected = decided.review.sv_status == REJECTED
+            profiles = tuple(with_rejected_junctions(each, rejected) for each in result.profiles)
+            return with_clones(evidence, replace(decided, profiles=profiles))
         case edits.SetNote():
             return set_note(result, edit)
         case edits.ChooseFit() | edits.ShiftFit() | edits.PinFit() | edits.Anchor():
@@ -197,7 +202,9 @@ def _reanalyzed(evidence: Evidence, result: Result, included: set[int], progress
     fresh = profile_samples(evidence, result.settings, progress, included)
     variants = mark_excluded(result.variants, fresh)
     fresh = with_mutation_evidence(evidence, fresh, variants, result.settings, progress)
+    fresh = with_junctions(evidence, fresh, variants.svs)
     for old, new, origin in zip(result.profiles, fresh, result.fit_origins, strict=True):
+        new = with_rejected_junctions(new, result.review.sv_status == REJECTED)
         new = with_manual_edits(evidence, old, new, result.review.manual_segments)
         if origin != "automatic" and old.fit.purity is not None:
             new = refit.pinned(new, old.fit.purity, old.fit.ploidy)

@@ -119,6 +119,8 @@ def _to_format_5(record: Stored) -> None:
             record["callable_bases"] = []
         case "Genome":
             record["gene_edition"] = 1
+        case "Profile":
+            record["junctions"] = None
         case "Snvs":
             record |= {"transcript": None, "hotspot": None}
         case "Svs":

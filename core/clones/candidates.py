@@ -16,7 +16,7 @@ from core.model.profile import Profile
 from core.model.snvs import ANCHOR_SCORE, Flag
 from core.model.svs import PRESENT_SCORE
 from core.model.variants import Variants
-from core.variants.sv_links import junction_links, sv_fractions
+from core.variants.sv_links import doubted, junction_links, sv_fractions
 
 ANCHOR_ERROR = 0.2  # superFreq 1.7.2, averaged over the samples
 # Judgement: one read's standard deviation at a middling VAF; the SNV's own would favour low ones.
@@ -129,7 +129,7 @@ def _sv_part(profiles: Sequence[Profile], variants: Variants) -> _Part:
     svs = variants.svs
     fraction, error = (array.T for array in sv_fractions(svs, profiles))
     error = np.sqrt(error**2 + SV_ERROR**2 + (SV_RELATIVE_ERROR * fraction) ** 2)
-    usable = ~svs.germline & (svs.tumors.score >= PRESENT_SCORE).any(axis=0)
+    usable = ~doubted(svs) & (svs.tumors.score >= PRESENT_SCORE).any(axis=0)
     anchor = usable & _precise(error) & (svs.normal is not None)
     kind, observations = np.full(len(svs), SV), from_estimates(fraction, error, ORDERS)
     return _Part(observations, kind, np.arange(len(svs)), svs.germline, usable, anchor, anchor)

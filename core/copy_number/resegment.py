@@ -21,7 +21,8 @@ def with_segments(evidence: Evidence, profile: Profile, contig: Ints, start: Int
     """Measure and call these segments under the fit in use. One that keeps its edges keeps its measures.
 
     A segment begins at the first locus at or after its `start`, and runs to the next segment. One that holds
-    no locus is dropped, and the edges of a male's pseudoautosomal regions always stay.
+    no locus is dropped, and the edges of a male's pseudoautosomal regions always stay. A `start` at one
+    of the sample's junctions is kept to the base, and the locus there goes to the side that has its middle.
     """
     segments = measured_at(evidence, profile, contig, start, end)
     if is_faint(profile.phasing):
@@ -44,11 +45,24 @@ def measured_at(evidence: Evidence, profile: Profile, contig: Ints, start: Ints,
         sample = sample_loci(
             evidence, profile.sample, [index], hets, profile.noise, profile.sex, Workers(), cuts
         )
+        ends = profile.junctions
+        exact = ends.lie_before(contig[wanted], cuts) if ends else np.zeros(len(cuts), bool)
         for loci, scores in zip(sample.stretches, sample.scores, strict=True):
-            edges = np.unique([0, *np.searchsorted(loci.start, start[wanted]), len(loci)])
+            at_junctions = np.searchsorted((loci.start + loci.end) // 2, cuts[exact])
+            edges = np.unique([0, *np.searchsorted(loci.start, cuts[~exact]), *at_junctions, len(loci)])
             rank = old.rank[old.at(np.full(len(edges) - 1, index), loci.start[edges[:-1]])]
-            parts.append(_or_as_before(measure(loci, scores, edges, profile.noise, rank), old))
+            new = measure(loci, scores, edges, profile.noise, rank)
+            parts.append(
+                _or_as_before(_starting_at(new, np.searchsorted(edges, at_junctions), cuts[exact]), old)
+            )
     return joined(parts)
+
+
+def _starting_at(segments: Segments, rows: Ints, starts: Ints) -> Segments:
+    """One stretch's segments, with those before these rows ending where they now start."""
+    start, end, inner = segments.start.copy(), segments.end.copy(), (rows > 0) & (rows < len(segments))
+    start[rows[inner]], end[rows[inner] - 1] = starts[inner], starts[inner] - 1
+    return replace(segments, start=start, end=end)
 
 
 def with_phased_fractions(segments: Segments, reads: PhasedReads, loan: Loan) -> Segments:

@@ -11,6 +11,7 @@ from core.fit.genotypes import Genotypes, at_baseline, baseline_copies
 from core.fit.likelihood import CALL_STEPS, genotype_chi_square
 from core.fit.observed import measured
 from core.model.fit import EVENT_TYPES, UNKNOWN, Calls, Fit, ManualCopies, doubt_level
+from core.model.junction_ends import JunctionEnds
 from core.model.phasing import Phasing
 from core.model.segments import Segments
 
@@ -25,10 +26,11 @@ def call(
     manual: Sequence[ManualCopies] = (),
     rivals: Sequence[Fit] = (),
     phasing: Phasing | None = None,
+    junctions: JunctionEnds | None = None,
 ) -> Calls:
     """The confidence is summed over `rivals`, of which `fit` is the first. With none, the fit is given."""
     purity, germline = fit.purity or 1.0, segments.germline_copies
-    fitted = Genotypes.of(segments, fit, phasing)
+    fitted = Genotypes.of(segments, fit, phasing, junctions)
     observed, best, baseline = fitted.observed, fitted.best.copy(), baseline_copies(segments, fit)
     by_hand = _set_by_hand(best, segments, observed, fit, manual)
 

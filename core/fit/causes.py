@@ -14,6 +14,7 @@ from core.base.arrays import Floats, Ints, Records
 from core.base.kernel import kernel
 from core.fit.doubt import SHORT_HETS, SHORT_SHARE
 from core.fit.genotypes import Genotypes, at_baseline
+from core.fit.junction_odds import odds_against
 from core.fit.likelihood import call_segments
 from core.fit.observed import imbalance_of, measured
 from core.model.fit import amplified_from
@@ -86,6 +87,7 @@ def causes_of(fitted: Genotypes) -> Causes:
     # Beside a larger segment, to be at the baseline would take a change of its own.
     beside = around[:2] != BASELINE
     prior = np.vstack([beside / np.maximum(beside.sum(axis=0), 1), np.where(beside.any(axis=0), size, 1.0)])
+    prior /= _junction_odds(fitted, rows, around)
     noise, artifact, counted = prior * np.array(_like_surroundings(fitted, changed, nearby))
     # Its expected artefacts were judged against the segments that touch it.
     isolated = (beside & (np.abs(nearby[:2] - changed) == 1)).all(axis=0)
@@ -176,6 +178,15 @@ def _step_prior(fitted: Genotypes, best: Records, around: Ints) -> Floats:
 def _unchanged_ratio(fitted: Genotypes) -> float:
     fit = fitted.fit
     return float((1 + (fit.purity or 1.0) * (fit.baseline - 1)) * 2**-fit.shift)
+
+
+def _junction_odds(fitted: Genotypes, rows: Ints, around: Ints) -> Floats:
+    """(3, changes) the odds that junctions give against each one's being like what surrounds it."""
+    segments, beside = fitted.segments, around != BASELINE
+    level, error = np.zeros((2, len(around), len(segments)))
+    level[:, rows] = np.where(beside, segments.log2_ratio[around], np.log2(_unchanged_ratio(fitted)))
+    error[:, rows] = np.where(beside, segments.log2_error[around], 0.0)
+    return odds_against(segments, fitted.junctions, level, error)[:, rows]
 
 
 def _anywhere(fitted: Genotypes, observed: Records) -> Floats:

@@ -67,7 +67,7 @@ def confidence_of(
         summed = weights[0] * given_fit
         for rival, weight in zip(rivals[1:], weights[1:], strict=True):
             if weight >= MIN_RIVAL and rival.purity is not None:
-                summed += weight * _chance(Genotypes.of(segments, rival), *called)[0]
+                summed += weight * _chance(Genotypes.of(segments, rival, None, fitted.junctions), *called)[0]
         kept[Doubt.OTHER_FIT] = summed / np.maximum(given_fit, 1e-12)
     if fit.purity is None:
         kept[Doubt.NO_PURITY] = np.full(

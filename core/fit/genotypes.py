@@ -10,6 +10,7 @@ from core.fit.guided import guided_calls
 from core.fit.likelihood import CALL, CALL_STEPS, LONE_SUBCLONE, SHARED_SUBCLONE, call_segments
 from core.fit.observed import below_normal_cells, measured, observe
 from core.model.fit import AMPLIFIED_TOLERANCE, UNKNOWN, Fit
+from core.model.junction_ends import JunctionEnds
 from core.model.phasing import Phasing
 from core.model.segments import Segments
 
@@ -27,17 +28,24 @@ class Genotypes:
     best: Records  # (segments,) rows of CALL
     too_deep: Bools  # (segments,) short, with fewer reads than any genotype gives, and left at the baseline
     guided: bool  # with a clear biopsy's copies as the prior. Its probabilities allow for artefacts already
+    junctions: JunctionEnds | None
 
     @classmethod
-    def of(cls, segments: Segments, fit: Fit, phasing: Phasing | None = None) -> "Genotypes":
+    def of(
+        cls,
+        segments: Segments,
+        fit: Fit,
+        phasing: Phasing | None = None,
+        junctions: JunctionEnds | None = None,
+    ) -> "Genotypes":
         rows, observed, short = measured(segments), observe(segments), is_short(segments)
         best = _unmeasured(segments, fit)
         fitted, fraction_prior = _with_shared_fractions(observed, ~short[rows], fit)
-        guided = guided_calls(segments, fit, phasing)
+        guided = guided_calls(segments, fit, phasing, junctions)
         fitted = fitted if guided is None else guided
         too_deep = short & below_normal_cells(segments, fit)
         best[rows & ~too_deep] = fitted[~too_deep[rows]]
-        return cls(segments, fit, observed, fraction_prior, best, too_deep, guided is not None)
+        return cls(segments, fit, observed, fraction_prior, best, too_deep, guided is not None, junctions)
 
 
 def baseline_copies(segments: Segments, fit: Fit) -> tuple[Ints, Ints]:

@@ -7,10 +7,12 @@ import numpy as np
 from core.base.arrays import Bools, Floats, Ints, Records
 from core.fit.doubt import is_short
 from core.fit.faint_share import expected_imbalance
+from core.fit.junction_odds import odds_against
 from core.fit.likelihood import CALL
 from core.fit.observed import measured, observe
 from core.fit.search import PLOIDY_RANGE, FitSearch
 from core.model.fit import Fit
+from core.model.junction_ends import JunctionEnds
 from core.model.phasing import Haplotypes, Phasing, is_faint
 from core.model.profile import Profile
 from core.model.segments import Segments
@@ -33,12 +35,16 @@ ALLELIC_ARTIFACTS = {0.0: (0.97, 0.8), 0.03: (0.029, 0.1), 0.12: (0.001, 0.1)}
 OTHER_DOUBLING = 1.5  # judgement: the factor from the guide's ploidy at which a doubling is added or undone
 
 
-def guided_calls(segments: Segments, fit: Fit, phasing: Phasing | None) -> Records | None:
+def guided_calls(
+    segments: Segments, fit: Fit, phasing: Phasing | None, junctions: JunctionEnds | None = None
+) -> Records | None:
     """A row of CALL for each measured segment; None where the sample is to be called on its own."""
     if not is_faint(phasing) or (fit.purity or 0) > MAX_FAINT_PURITY:
         return None
     rows, purity = measured(segments), fit.purity or 1.0
     short = (is_short(segments) | (segments.length < FOCAL_SHARE * segments.length.sum()))[rows]
+    unchanged = np.full(len(segments), np.log2(1 + purity * (fit.baseline - 1)) - fit.shift)
+    against = odds_against(segments, junctions, unchanged, np.zeros(len(segments)))[rows]
     observed, segments = observe(segments), segments.take(rows)
     guide = phasing.loans[0].haplotypes
     row = guide.at(observed["contig"], observed["middle"])
@@ -63,6 +69,7 @@ def guided_calls(segments: Segments, fit: Fit, phasing: Phasing | None) -> Recor
 
     weight = prior * _likelihood(depth_residual, depth_variance, short, DEPTH_ARTIFACTS)
     weight *= _likelihood(allelic_residual, allelic_variance, short, ALLELIC_ARTIFACTS)
+    weight[:, 0] /= np.where(weight.argmax(axis=1) > 0, against, 1.0)  # a junction makes no call by itself
     distance = np.sqrt(
         depth_residual**2 / (depth_variance + USUAL_ARTIFACT**2) + allelic_residual**2 / allelic_variance
     )

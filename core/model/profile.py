@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from core.base.arrays import Ints
 from core.model.fit import Calls, Fit, Landscape, ManualCopies
+from core.model.junction_ends import JunctionEnds
 from core.model.mutation_reads import MutationReads
 from core.model.noise import Noise
 from core.model.phasing import Phasing
@@ -33,6 +34,7 @@ class Profile:
     chromosomes: tuple[str, ...] = ()  # the names of the contigs, for messages; none in an older case
     mutations: MutationReads | None = None  # those that vote in every fit's score
     phasing: Phasing | None = None  # None for a lone biopsy, and in an older case
+    junctions: JunctionEnds | None = None  # None where the sample holds none, and in an older case
 
 
 def identity_failures(findings: Iterable[QcFinding]) -> list[QcFinding]:

@@ -13,6 +13,7 @@ from core.model.variants import Variants
 from core.pipeline.gather import gather
 from core.variants.mutation_evidence import with_mutation_evidence
 from core.variants.stage import measure_variants
+from core.variants.sv_edges import with_junctions
 
 
 def analyze(inputs: Inputs, settings: Settings, path: Path, progress: Progress, force: bool = False) -> None:
@@ -29,6 +30,7 @@ def analyze(inputs: Inputs, settings: Settings, path: Path, progress: Progress, 
         variants = measure_variants(inputs, settings, evidence, progress.part(0.85, 0.94), profiles)
     progress.report("Fitting with the mutations", 0.94)
     profiles = with_mutation_evidence(evidence, profiles, variants, settings, progress)
+    profiles = with_junctions(evidence, profiles, variants.svs)
     progress.report("Finding clones", 0.96)
     result = first_result(evidence, settings, profiles, variants)
     progress.report("Writing the case", 0.98)

@@ -1,10 +1,11 @@
-"""Measures each candidate SV in the normal and in every tumour."""
+"""Measures each candidate SV, from a file or from the calls' edges, in the normal and in every tumour."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from core.base.progress import Progress
 from core.formats.sv_files import read_svs, with_unique_ids
 from core.genome import Genome, contig_index, contig_indices
 from core.model.evidence import Evidence
+from core.model.profile import Profile
 from core.model.sv_types import junction
 from core.model.svs import (
     EITHER,
@@ -25,18 +27,24 @@ from core.model.svs import (
     Svs,
     SvSupport,
     no_support,
+    no_svs,
 )
 from core.reads.junctions import SIDES, Pairs
 from core.reads.sample_reads import SampleReads
 from core.variants.breakdown import Observation, calibrated, estimate
 from core.variants.gene_names import gene_at
-from core.variants.sv_sample import sv_sample
+from core.variants.sv_edges import Edges, edges_of, explained_edges, held_ends
+from core.variants.sv_sample import SvSample, sv_sample
+from core.variants.sv_search import search_edges
 from core.variants.vcf_candidates import absent_note
 
 MIN_PAIRS = 3  # judgement: to believe in a junction that the file does not state
+# Judgement: so many pairs in the normal, at this share of the tumours' fraction, mark the aligner's artefact.
+IN_NORMAL_PAIRS, IN_NORMAL_SHARE = 2, 0.25
 _MEASURING = "Counting reads at structural variants"
 
 Junctions = tuple[tuple[int, int], ...]
+Table = TypeVar("Table", Svs, SvSupport)
 
 
 def measure_svs(
@@ -46,18 +54,57 @@ def measure_svs(
     normal: SampleReads | None,
     min_mapq: int,
     progress: Progress,
+    profiles: Sequence[Profile] = (),
 ) -> tuple[Svs, list[str]]:
-    """With no reads, the records are listed and not measured."""
+    """The files' records and then, in a whole genome, the other junctions at the edges of these calls.
+
+    With no reads, the records are listed and not measured.
+    """
     svs, notes = _candidates(paths, evidence.genome, tumors, progress.part(0, 0.05))
+    edges = [edges_of(profile) for profile in profiles if tumors and evidence.design == "genome"]
+    if not svs and not any(edges):
+        return no_svs(len(evidence.samples)), notes
     wanted = [sv for sv in svs if not sv.unmeasured]
     control = sv_sample(normal, evidence.bins.normal, evidence, wanted, min_mapq, None) if normal else None
     samples = [
         sv_sample(reads, observed, evidence, wanted, min_mapq, control)
         for reads, observed in zip(tumors, evidence.bins.tumors, strict=False)
     ]
+    found, unsearched = search_edges(edges, list(filter(None, samples)), svs, progress.part(0.05, 0.4))
+    svs = with_unique_ids([*svs, *found])
+    table = _measured(svs, evidence, samples, control, progress.part(0.4, 1))
+    table = _taken(table, np.flatnonzero(_worth_listing(table, profiles, edges)))
+    table = table if normal else replace(table, normal=None)
+    if unsearched:
+        notes.append(
+            f"The calls have too many edges to search: no junction was sought at the {unsearched:,} vaguest."
+        )
+    if len(table) and any(each and each.by_gc is None for each in samples):
+        notes.append(
+            "Each structural variant is measured against the pairs that span its breakpoints, because "
+            + (
+                "a panel of normals is in use."
+                if evidence.panel_size
+                else "the reads cover only parts of the genome."
+            )
+        )
+    if len(table) and tumors and not normal:
+        notes.append(
+            "With no matched normal, inherited structural variants cannot be told from somatic ones."
+        )
+    return table, notes
+
+
+def _measured(
+    svs: list[SvCandidate],
+    evidence: Evidence,
+    samples: Sequence[SvSample | None],
+    control: SvSample | None,
+    progress: Progress,
+) -> Svs:
     counted, junctions = [], []
     for row, sv in enumerate(svs):
-        progress.report(_MEASURING, 0.05 + 0.65 * row / len(svs))
+        progress.report(_MEASURING, 0.7 * row / len(svs))
         counted.append(
             [each.count(sv) if each and not sv.unmeasured else None for each in (*samples, control)]
         )
@@ -73,26 +120,37 @@ def measure_svs(
             if sample and (pairs := counted[row][index]):
                 seen[row], normal_pairs = sample.observe(sv, junctions[row], pairs, germline[row])
                 (of_normal if index < 0 else of_tumors).normal_pairs[index, row] = normal_pairs
-        _record(of_normal if index < 0 else of_tumors, index, seen)
+        support = of_normal if index < 0 else of_tumors
+        _record(support, index, seen)
+        # A file's records are calibrated among themselves, so that what else is found never moves them.
+        _record(support, index, {row: each for row, each in seen.items() if not svs[row].from_reads})
         germline = (of_normal.score[0] >= PRESENT_SCORE) & (of_normal.genotype[0] > 0)
     for row in np.flatnonzero(np.isnan(of_tumors.vaf).all(axis=0)).tolist():
         svs[row] = replace(
             svs[row], unmeasured=svs[row].unmeasured or "No tumour has usable reads at its breakpoints"
         )
-    if any(each and each.by_gc is None for each in samples):
-        notes.append(
-            "Each structural variant is measured against the pairs that span its breakpoints, because "
-            + (
-                "a panel of normals is in use."
-                if evidence.panel_size
-                else "the reads cover only parts of the genome."
-            )
-        )
-    if svs and tumors and not normal:
-        notes.append(
-            "With no matched normal, inherited structural variants cannot be told from somatic ones."
-        )
-    return _table(svs, evidence.genome, germline, of_tumors, of_normal if normal else None), notes
+    return _table(svs, evidence.genome, germline, of_tumors, of_normal)
+
+
+def _worth_listing(svs: Svs, profiles: Sequence[Profile], edges: Sequence[Edges]) -> Bools:
+    """Every record of a file. Of those found, each that makes a sample's edge and that the normal lacks."""
+    assert svs.from_reads is not None and svs.normal
+    at_edge = np.zeros(len(svs), bool)
+    for profile, own in zip(profiles, edges, strict=False):
+        ends = held_ends(svs, profile)
+        at_edge[ends.sv[list(explained_edges(svs, ends, own))]] = True
+    in_normal = svs.normal.discordant_pairs[0] + svs.normal.clipped_pairs[0] >= IN_NORMAL_PAIRS
+    in_normal &= svs.normal.vaf[0] >= IN_NORMAL_SHARE * np.nan_to_num(svs.tumors.vaf).max(axis=0)
+    return np.asarray(~svs.from_reads | at_edge & ~in_normal)
+
+
+def _taken(table: Table, rows: Ints) -> Table:
+    def cut(column: Any) -> Any:
+        if isinstance(column, SvSupport):
+            return _taken(column, rows)
+        return tuple(column[row] for row in rows) if isinstance(column, tuple) else column.take(rows, axis=-1)
+
+    return replace(table, **{field.name: cut(getattr(table, field.name)) for field in fields(table)})
 
 
 def _candidates(
@@ -149,7 +207,8 @@ def _oriented(sv: SvCandidate, counted: Sequence[Pairs]) -> tuple[SvCandidate, J
             return sv, (best,)
         sides = best
     if sides != (first.side, second.side):
-        sv = junction(sv.id, replace(first, side=sides[0]), replace(second, side=sides[1]))
+        turned = junction(sv.id, replace(first, side=sides[0]), replace(second, side=sides[1]))
+        sv = replace(sv, type=turned.type, ends=turned.ends, unmeasured=turned.unmeasured)
     if sv.type in ("INV", "TRA") and _is_reciprocal(sides, support):
         return sv, (sides, (-sides[0], -sides[1]))
     return sv, (sides,)
@@ -172,7 +231,7 @@ def _record(support: SvSupport, index: int, seen: dict[int, Observation]) -> Non
 
 
 def _table(
-    svs: Sequence[SvCandidate], genome: Genome, germline: Bools, tumors: SvSupport, normal: SvSupport | None
+    svs: Sequence[SvCandidate], genome: Genome, germline: Bools, tumors: SvSupport, normal: SvSupport
 ) -> Svs:
     def columns(which: int) -> tuple[tuple[str, ...], Ints, Ints, Ints, tuple[str, ...]]:
         ends = [sv.ends[which] for sv in svs]
@@ -180,7 +239,7 @@ def _table(
         contig = contig_indices(genome, chrom)
         # A translocation is placed as a breakend is, by the base that is joined.
         position = [
-            max(end.cut + (sv.type == "TRA" and end.side == RIGHT), 1)
+            max(end.cut + (sv.type in ("TRA", "BND") and end.side == RIGHT), 1)
             for sv, end in zip(svs, ends, strict=True)
         ]
         gene = tuple(map(partial(gene_at, genome), contig, position))
@@ -206,4 +265,6 @@ def _table(
         normal=normal,
         flags=np.array([0 if sv.passed else SvFlag.CALLER_FILTER for sv in svs], np.int32),
         from_reads=np.array([sv.from_reads for sv in svs], bool),
+        claim=tuple(sv.claim for sv in svs),
+        inserted=np.array([sv.inserted for sv in svs], np.int64),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.base.arrays import Floats
+from core.base.arrays import Bools, Floats
 from core.model.profile import Profile
 from core.model.svs import EITHER, PRESENT_SCORE, Svs
 from core.variants.local_copies import called_copies
@@ -22,6 +22,11 @@ class Link:
     sv: int
     sample: int
     segment: int
+
+
+def doubted(svs: Svs) -> Bools:
+    """Inherited or flagged: such a junction joins no clone, links to no call and sets no edge."""
+    return svs.germline if svs.flags is None else svs.germline | (svs.flags != 0)
 
 
 def sv_fractions(svs: Svs, profiles: Sequence[Profile]) -> tuple[Floats, Floats]:
@@ -48,7 +53,7 @@ def sv_fractions(svs: Svs, profiles: Sequence[Profile]) -> tuple[Floats, Floats]
 def junction_links(svs: Svs, profiles: Sequence[Profile]) -> tuple[Link, ...]:
     """Somatic junctions that lie at a call's edge and face the way its copy number steps."""
     refuted = (svs.tumors.score < PRESENT_SCORE).all(axis=0)
-    wanted = np.flatnonzero(~svs.germline & ~refuted)
+    wanted = np.flatnonzero(~doubted(svs) & ~refuted)
     return tuple(link for profile in profiles for link in _sample_links(svs, wanted.tolist(), profile))
 
 

@@ -18,6 +18,7 @@ from core.variants.sv_depth import Depth, depth_by_gc, depth_by_normal, is_whole
 
 # Judgement, for speed: bases; the scan's bins serve for a longer deletion or duplication.
 MAX_READ_THROUGH = 10_000
+_INDEX_WINDOW = 2**14  # by definition: of a BAM's index. Reading from the start of one wastes nothing
 _SAMPLED_PLACES = 20  # judgement: enough to meet every library of a file
 
 
@@ -63,15 +64,16 @@ class SvSample:
         first, second = (replace(end, chrom=self.reads.name_of(end.chrom) or "") for end in sv.ends)
         if not (first.chrom and second.chrom):
             return None
-        with self.reads.reading() as file:
-            return count_pairs(file, (first, second), self.libraries, self.min_mapq)
+        return count_pairs(self.reads, (first, second), self.libraries, self.min_mapq)
 
     def observe(
         self, sv: SvCandidate, junctions: Sequence[tuple[int, int]], pairs: Pairs, germline: bool
     ) -> tuple[Observation, int]:
         """The observation over the SV's junctions, and the normal pairs that were counted."""
         first, second = sv.ends
-        spans = pair_spans(self.libraries, sv.type, second.cut - first.cut)
+        # An inversion at an edge is one junction: even with its ends close, its pairs stay turned.
+        kind = "TRA" if sv.from_reads and sv.type == "INV" else sv.type
+        spans = pair_spans(self.libraries, kind, second.cut - first.cut)
         spanning = [pairs.spanning[which] for which in pairs.visible]
         # With one breakpoint unseen, half the clipped reads are too. Half of those leave a discordant mate.
         unseen = spans.clipped * (2 - len(spanning)) / 2
@@ -121,11 +123,10 @@ class SvSample:
         """Normal pairs that only an intact copy can give, in a deletion; all within, in a duplication."""
         first, second = sv.ends
         stop = second.cut - second.slack - (OVERHANG if sv.type == "DEL" else self.libraries.reach)
-        with self.reads.reading() as file:
-            chrom = self.reads.name_of(first.chrom) or ""
-            normal, bases = count_starts(
-                file, chrom, first.cut + first.slack, stop, self.libraries, self.min_mapq
-            )
+        chrom = self.reads.name_of(first.chrom) or ""
+        normal, bases = count_starts(
+            self.reads, chrom, first.cut + first.slack, stop, self.libraries, self.min_mapq
+        )
         density = depth.density(contig, first.cut, second.cut) or 0.0
         if sv.type == "DEL":
             return normal + pairs.spanning[0], density * (bases + spans.normal * pairs.usable[0])
@@ -148,15 +149,15 @@ def sv_sample(
         (names[contig], int(start)) for contig, start in zip(bins.contig[rows], bins.start[rows], strict=True)
     ]
     whole = is_whole_genome(evidence, observed)
+    if whole and not svs:
+        places = [(chrom, start - start % _INDEX_WINDOW) for chrom, start in places]
     if not whole:
         places += [
             (end.chrom, end.cut - 1000)
             for sv in svs[:: len(svs) // (2 * _SAMPLED_PLACES) + 1]
             for end in sv.ends
         ]
-    with reads.reading() as file:
-        starts = [(name, start) for chrom, start in places if (name := reads.name_of(chrom))]
-        libraries = sample_libraries(file, starts, min_mapq)
+    libraries = sample_libraries(reads, places, min_mapq)
     if libraries is None:
         return None
     by_gc = depth_by_gc(evidence, observed) if whole else None
