@@ -4,16 +4,18 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
-import pysam
+import numpy as np
 
 from core.base.errors import InputError
 from core.base.progress import Progress
 from core.genome.names import contig_key, is_accessory
-from core.reads.bgzf import damaged
-from core.reads.cram import undecodable
+from core.reads.bam_index import Order, OutOfOrder
+from core.reads.bam_places import bam_places
+from core.reads.bgzf import MAX_BLOCK, damaged
 from core.reads.header import kind_of, read_header
 from core.reads.index import ForeignIndex, Index, beside, read_index
 from core.reads.index_builder import build_index, cached_index, unsorted
@@ -105,12 +107,14 @@ def indexed(alignments: Alignments, progress: Progress) -> Alignments:
         raise damaged(alignments.path, "its reads cannot be indexed") from error
 
 
-def open_reads(path: Path, reference: Path | None = None) -> pysam.AlignmentFile:
+def open_reads(path: Path, reference: Path | None = None) -> Any:
     """For fetching reads by region."""
     return open_alignments(indexed(check_alignments(path, reference), Progress()))
 
 
-def open_alignments(alignments: Alignments) -> pysam.AlignmentFile:
+def open_alignments(alignments: Alignments) -> Any:
+    from core.reads.cram_checks import pysam
+
     return pysam.AlignmentFile(
         str(alignments.path.absolute()),
         index_filename=str(alignments.index.path.absolute()) if alignments.index else None,
@@ -119,20 +123,31 @@ def open_alignments(alignments: Alignments) -> pysam.AlignmentFile:
 
 
 def _try_first_reads(alignments: Alignments) -> None:
+    places = _first_of_cram(alignments) if alignments.kind == "CRAM" else _first_of_bam(alignments)
     try:
-        with open_alignments(alignments) as file:
-            reads = islice(file.fetch(until_eof=True), _TRIED_READS)
-            places = [(read.reference_id, read.reference_start) for read in reads]
+        Order().runs(*np.array(places, np.int64).reshape(-1, 2).T)
+    except OutOfOrder:
+        raise unsorted(alignments.path) from None
+
+
+def _first_of_bam(file: Alignments) -> list[tuple[int, int]]:
+    batches = bam_places(file.path, file.header_size, len(file.names), MAX_BLOCK)
+    places = (place for each in batches for place in zip(each.contig, each.start, strict=True))
+    try:
+        return list(islice(places, _TRIED_READS))
+    except InputError as error:
+        raise damaged(file.path, "its first reads cannot be read") from error
+
+
+def _first_of_cram(file: Alignments) -> list[tuple[int, int]]:
+    from core.reads.cram import undecodable
+    from core.reads.cram_checks import cram_places
+
+    places = cram_places(file.path, file.index.path if file.index else None, file.reference)
+    try:
+        return list(islice(places, _TRIED_READS))
     except (OSError, ValueError, MemoryError) as error:
-        if alignments.kind == "CRAM":
-            raise undecodable(alignments.path, alignments.reference is not None) from error
-        raise damaged(alignments.path, "its first reads cannot be read") from error
-    finished = set()
-    for before, after in pairwise(places):
-        if before[0] != after[0]:
-            finished.add(before[0])
-        if after[0] in finished or (before[0] == after[0] >= 0 and after[1] < before[1]):
-            raise unsorted(alignments.path)
+        raise undecodable(file.path, file.reference is not None) from error
 
 
 def _find_index(alignments: Alignments) -> Index | None:

@@ -1,22 +1,20 @@
-"""Recognises a BAM or a CRAM by its content, and reads its header.
-
-Not through pysam, which on opening a file also loads any index beside it, and can crash on a damaged one.
-"""
+"""Recognises a BAM or a CRAM by its content, and reads its header."""
 
 import gzip
-import os
 import re
 import zlib
-from contextlib import ExitStack, suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from core.base.errors import InputError
-from core.reads import htslib
-from core.reads.bgzf import COPY_AGAIN, damaged, readable
+from core.reads.bgzf import COPY_AGAIN, MAX_BLOCK, Blocks, damaged, readable
 
 MAX_HEADER = 256 << 20  # bytes
 MAX_CONTIGS = 1_000_000
+_END_MARKER = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")  # an empty block
 _CONVERT = "Convert it with `samtools sort -o NAME.bam`, and give the new file."
 _SAM_LINE = re.compile(rb"^[!-?A-~]+\t\d+\t\S+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t", re.MULTILINE)
 
@@ -46,34 +44,63 @@ def read_header(path: Path) -> Header:
         raise InputError(path, "this is SAM text", _CONVERT)
     if kind == "BAM" and int.from_bytes(_head(path)[4:8], "little") > MAX_HEADER:
         raise InputError(path, f"its header is over the limit of {MAX_HEADER >> 20} MB", COPY_AGAIN)
-    with ExitStack() as stack:
-        if not (file := htslib.hts_open(os.fsencode(path.absolute()), b"r")):
-            raise damaged(path, "its header cannot be read")
-        stack.callback(htslib.hts_close, file)
-        marker = htslib.hts_check_eof(file)
-        if marker <= 0:
-            raise InputError(path, "the file is cut short: its end marker is missing", COPY_AGAIN)
-        if marker != 1 and kind == "BAM":
-            raise InputError(path, "this BAM is not compressed in blocks", _CONVERT)
-        if not (header := htslib.sam_hdr_read(file)):
-            raise damaged(path, "its header cannot be read")
-        stack.callback(htslib.sam_hdr_destroy, header)
-        contigs = range(htslib.sam_hdr_nref(header))
-        if len(contigs) > MAX_CONTIGS:
-            raise InputError(path, f"it has over {MAX_CONTIGS:,} contigs", "Align to a reference with fewer.")
-        names = tuple(_text(htslib.sam_hdr_tid2name(header, contig)) for contig in contigs)
-        lengths = tuple(htslib.sam_hdr_tid2len(header, contig) for contig in contigs)
-        blocks = htslib.hts_get_bgzfp(file)
-        text, size = _text(htslib.sam_hdr_str(header)), htslib.bgzf_utell(blocks) if blocks else 0
+    try:
+        if kind == "CRAM":
+            from core.reads.cram_checks import cram_header
+
+            spelled, lengths, text, size = *cram_header(path), 0
+        else:
+            spelled, lengths, text, size = _bam_header(path)
+    except EOFError:
+        raise InputError(path, "the file is cut short: its end marker is missing", COPY_AGAIN) from None
+    except ValueError as error:
+        raise damaged(path, "its header cannot be read") from error
+    if len(spelled) > MAX_CONTIGS:
+        raise InputError(path, f"it has over {MAX_CONTIGS:,} contigs", "Align to a reference with fewer.")
+    names = tuple(map(_text, spelled))
     if not names:
         raise InputError(path, "it holds no aligned reads", "Align the reads to a reference, and sort them.")
     if len(set(names)) < len(names) or not 0 <= min(lengths) <= max(lengths) < 1 << 31:
         raise damaged(path, "its header lists a contig twice, or with an impossible length")
-    return Header(kind, names, lengths, text, size)
+    return Header(kind, names, tuple(lengths), _text(text), size)
 
 
-def _text(content: bytes | None) -> str:
-    return (content or b"").decode(errors="replace")
+def _bam_header(path: Path) -> tuple[list[bytes], list[int], bytes, int]:
+    """As `cram_header`, and then its size (SAM specification, 4.2)."""
+    with readable(path), path.open("rb") as file:
+        head = file.read(14)
+        if head[:2] != b"\x1f\x8b" or not head[3] & 4 or head[12:] != b"BC":
+            raise InputError(path, "this BAM is not compressed in blocks", _CONVERT)
+        file.seek(max(path.stat().st_size - len(_END_MARKER), 0))
+        if file.read() != _END_MARKER:
+            raise EOFError
+    content, room, at = bytearray(), np.empty(MAX_BLOCK, np.uint8), 4
+    with closing(Blocks(path, 0)) as blocks:
+
+        def take(size: int) -> bytes:
+            nonlocal at
+            at += size
+            while len(content) < at:
+                if at > 2 * MAX_HEADER or not (made := blocks.read_into(room)):
+                    raise ValueError("the header runs on past its limit or the file's end")
+                content.extend(room[:made].data)
+            return bytes(content[at - size : at])
+
+        def number() -> int:
+            return int.from_bytes(take(4), "little")
+
+        text, names, lengths = take(number()), [], []
+        for _ in range(min(number(), MAX_CONTIGS + 1)):
+            names.append(take(number()))
+            lengths.append(number())
+            if not names[-1]:
+                raise ValueError("a contig has no name")
+    return names, lengths, text, at
+
+
+def _text(content: bytes) -> str:
+    """Headers are typed in any code page, and padded with zeros."""
+    return content.partition(b"\0")[0].decode(errors="replace")
 
 
 def _head(path: Path) -> bytes:

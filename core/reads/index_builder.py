@@ -1,22 +1,18 @@
 """Builds the index that a file lacks, in the user's cache."""
 
-import os
 import uuid
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Iterator
 from pathlib import Path
 
-import pysam
-
-from core.base import system
 from core.base.errors import InputError
 from core.base.progress import Progress
-from core.reads import htslib
+from core.reads.bam_index import BAI_DEPTH, CSI_DEPTH, OutOfOrder, index_of
+from core.reads.bam_places import Places, bam_places, malformed
 from core.reads.bgzf import damaged
 from core.reads.cache import cache_stem
+from core.reads.header import read_header
 
-_CSI_SHIFT = 14  # CSI, because BAI stops at 512 Mb a contig
-_NOT_WRITTEN = -4  # from sam_index_build3
+_BATCH = 4 << 20  # bytes inflated at a time
 
 
 def unsorted(path: Path) -> InputError:
@@ -26,39 +22,25 @@ def unsorted(path: Path) -> InputError:
 
 
 def cached_index(path: Path, kind: str) -> Path:
+    """CSI, because BAI stops at 512 Mb a contig."""
     return cache_stem(path).with_suffix(".crai" if kind == "CRAM" else ".csi")
 
 
 def build_index(path: Path, kind: str, progress: Progress) -> Path:
-    """htslib reads the file through a pipe, which is what lets us report progress and stop."""
     index = cached_index(path, kind)
     partial = index.with_name(f"{uuid.uuid4().hex}.partial")
-    reading, writing = os.pipe()
-
-    def build() -> int:
-        try:
-            return htslib.sam_index_build3(
-                system.descriptor_name(reading), os.fsencode(partial), _CSI_SHIFT, 0
-            )
-        finally:
-            os.close(reading)
-
     try:
-        with ThreadPoolExecutor(1) as pool:
-            building = pool.submit(build)
-            with suppress(BrokenPipeError), os.fdopen(writing, "wb") as pipe, path.open("rb") as file:
-                while piece := file.read(4 << 20):
-                    progress.report(f"Indexing {path.name}", file.tell() / path.stat().st_size)
-                    pipe.write(piece)
-        if building.result() == _NOT_WRITTEN:
-            raise InputError(
-                path,
-                f"it has no index, and none could be written in {index.parent}",
-                "Make room there, or index the file with `samtools index`.",
-            )
-        if building.result():
-            raise _why_not(path, kind, progress)
+        if kind == "CRAM":
+            _index_cram(path, partial, progress)
+        else:
+            partial.write_bytes(_bam_index(path, CSI_DEPTH, progress))
         partial.replace(index)
+    except OSError as error:
+        raise InputError(
+            path,
+            f"it has no index, and none could be written in {index.parent}",
+            "Make room there, or index the file with `samtools index`.",
+        ) from error
     finally:
         partial.unlink(missing_ok=True)
     return index
@@ -66,22 +48,36 @@ def build_index(path: Path, kind: str, progress: Progress) -> Path:
 
 def write_bai(path: Path) -> None:
     """Index a BAM that we wrote ourselves, beside it."""
-    if htslib.sam_index_build3(os.fsencode(path.absolute()), None, 0, 0):
-        raise OSError(f"the index of {path} could not be written")
+    path.with_name(f"{path.name}.bai").write_bytes(_bam_index(path, BAI_DEPTH, Progress()))
 
 
-def _why_not(path: Path, kind: str, progress: Progress) -> InputError:
-    """htslib does not say whether disorder or damage stopped it. Only damage stops a plain reading too."""
+def _bam_index(path: Path, depth: int, progress: Progress) -> bytes:
+    header, size = read_header(path), path.stat().st_size
+
+    def batches() -> Iterator[Places]:
+        for places in bam_places(path, header.size, len(header.names), _BATCH):
+            progress.report(f"Indexing {path.name}", (int(places.offsets[-1]) >> 16) / size)
+            yield places
+
     try:
-        options = [b"required_fields=0xe"] if kind == "CRAM" else None  # places alone need no reference
-        with pysam.AlignmentFile(str(path.absolute()), format_options=options) as file:  # type: ignore[arg-type]
-            last = (0, 0)
-            for read in file.fetch(until_eof=True):
-                progress.check()
-                place = (read.reference_id % (1 << 32), read.reference_start)
-                if place < last:
-                    return unsorted(path)
-                last = place
-    except (OSError, ValueError):
-        return damaged(path, "a block of it fails its checks, or a record is malformed")
-    return damaged(path, "its reads cannot be indexed")
+        return index_of(batches(), len(header.names), depth)
+    except OutOfOrder:
+        raise unsorted(path) from None
+
+
+def _index_cram(path: Path, index: Path, progress: Progress) -> None:
+    from core.reads.cram_checks import cram_places, write_crai
+
+    if write_crai(path, index, progress):
+        return
+    # htslib does not say whether disorder or damage stopped it. Only damage stops a plain reading too.
+    try:
+        last = (0, 0)
+        for contig, start in cram_places(path, whole=False):
+            progress.check()
+            if (place := (contig % (1 << 32), start)) < last:
+                raise unsorted(path)
+            last = place
+    except (OSError, ValueError) as error:
+        raise malformed(path) from error
+    raise damaged(path, "its reads cannot be indexed")

@@ -2,7 +2,6 @@
 
 import codecs
 import gzip
-import os
 import shutil
 import tempfile
 import zlib
@@ -11,7 +10,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import pysam
 
 from core.base import system
 from core.base.arrays import Floats, Ints
@@ -21,16 +19,17 @@ from core.genome.coordinates import linear_position
 from core.genome.genome import Genome
 from core.genome.names import contig_key, is_accessory, numbered_sex_keys
 from core.model.places import Spans
-from core.reads import htslib
 from core.reads.cache import cache_stem
+from core.reads.fasta import Fasta, Ragged, write_indexes
 
 _RIGHT_ONE = "Give the FASTA file that the reads were aligned to."
 _PIECE = 4 << 20  # bases fetched at a time
 
 
-def open_reference(path: Path) -> pysam.FastaFile:
+def open_reference(path: Path) -> Fasta:
     try:
-        return pysam.FastaFile(str(_indexed(path).absolute()))
+        indexed, is_packed = _indexed(path)
+        return Fasta(path, *_indexes(indexed, is_packed))
     except (OSError, ValueError) as error:
         raise InputError(path, "its index cannot be read", "Make it again with `samtools faidx`.") from error
 
@@ -56,7 +55,7 @@ def check_reference(path: Path, names: Sequence[str], lengths: Sequence[int]) ->
             raise InputError(path, f"it has none of the reads' contigs, such as {names[0]}", _RIGHT_ONE)
 
 
-def spellings_in(fasta: pysam.FastaFile, names: Sequence[str]) -> list[str | None]:
+def spellings_in(fasta: Fasta, names: Sequence[str]) -> list[str | None]:
     """The reference's own name for each contig, where it has one."""
     own = set(fasta.references)
     by_key = {contig_key(name): name for name in fasta.references}
@@ -68,7 +67,7 @@ def spellings_in(fasta: pysam.FastaFile, names: Sequence[str]) -> list[str | Non
 
 def for_decoding(path: Path, names: Sequence[str]) -> Path:
     """The reference with an index that also knows its contigs by these names, as a CRAM needs it."""
-    indexed = _indexed(path)
+    indexed, _ = _indexed(path)
     with open_reference(path) as fasta:
         spellings = zip(names, spellings_in(fasta, names), strict=True)
     aliases = {name: spelling for name, spelling in spellings if spelling and spelling != name}
@@ -110,7 +109,7 @@ def letters_at(path: Path, genome: Genome, contig: Ints, position: Ints, progres
 
 
 def _pieces(
-    fasta: pysam.FastaFile, genome: Genome, spans: Spans, progress: Progress
+    fasta: Fasta, genome: Genome, spans: Spans, progress: Progress
 ) -> Iterator[tuple[slice, Ints, int]]:
     """Runs of spans, each with the letters under it and a spare one, and the position of the first."""
     spellings = spellings_in(fasta, [contig.name for contig in genome.contigs])
@@ -120,12 +119,7 @@ def _pieces(
         progress.report("Reading the reference", low / len(piece))
         if name := spellings[spans.contig[low]]:
             first, last = int(spans.start[low]), int(spans.end[low:high].max())
-            try:
-                letters = fasta.fetch(name, first - 1, last).upper().encode("ascii")
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    os.fsdecode(fasta.filename), f"{name} cannot be read from it", "Copy the file again."
-                ) from error
+            letters = fasta.fetch(name, first - 1, last).upper().encode()
             yield slice(low, high), np.frombuffer(letters.ljust(last - first + 2, b"N"), np.uint8), first
 
 
@@ -133,24 +127,32 @@ def _with(path: Path, suffix: str) -> Path:
     return path.with_name(path.name + suffix)
 
 
-def _indexed(path: Path) -> Path:
-    """The file itself if sound indexes lie beside it, else a link to it in the cache, indexed there."""
+def _indexes(path: Path, is_packed: bool) -> tuple[Path, Path | None]:
+    return _with(path, ".fai"), _with(path, ".gzi") if is_packed else None
+
+
+def _indexed(path: Path) -> tuple[Path, bool]:
+    """The file itself if sound indexes lie beside it, else a link to it in the cache, indexed there.
+
+    Also whether it is compressed.
+    """
     is_packed = _check_fasta(path)
     if _index_fits(path, is_packed):
-        return path
+        return path, is_packed
     folder = cache_stem(path)
     if not folder.exists():
         draft = _draft(path, folder)
-        failed = htslib.fai_build3(os.fsencode(draft), None, None)
-        if failed:
+        try:
+            write_indexes(path, *_indexes(draft, is_packed))
+        except (Ragged, InputError, OSError) as error:
             shutil.rmtree(draft.parent)
             raise InputError(
                 path,
                 "it cannot be indexed: it is cut short, or its lines differ in length or hold spaces",
                 "Copy it again, or rewrite it with lines of one length.",
-            )
+            ) from error
         _publish(draft, folder)
-    return folder / "reference"
+    return folder / "reference", is_packed
 
 
 def _index_fits(path: Path, is_packed: bool) -> bool:
