@@ -26,6 +26,14 @@ class Spot:
     def high(self) -> int:
         return self.position + self.reach
 
+    @property
+    def edges(self) -> tuple[int, int]:
+        """The last position before the changed bases, and the last of them. Equal where none is replaced."""
+        if not self.alt:
+            return self.position, self.position
+        anchored = len(self.ref) != len(self.alt) and self.ref[0] == self.alt[0]
+        return self.position - 1 + anchored, self.position - 1 + len(self.ref)
+
 
 @dataclass(frozen=True)
 class Read:

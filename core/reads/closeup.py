@@ -1,47 +1,71 @@
 """Loads one file's reads around one place, and compares them with the reference."""
 
-import heapq
-import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pysam
 
 from core.base.arrays import Ints
 from core.base.progress import Progress
 from core.model.read_views import Closeup, Read, Spot
 from core.model.settings import Settings
+from core.reads.region import RegionReader
+from core.reads.region_reads import (
+    ALIGNED,
+    DELETION,
+    HARD_CLIP,
+    INSERTION,
+    NO_READS,
+    SKIP,
+    SOFT_CLIP,
+    Reads,
+    Record,
+)
 
 MAX_READS = 3000  # judgement: kept of each sample, which is more than the view has rows for
 MIN_CLIP = 5  # judgement: bases; a shorter one is a read's ragged end, not a break
 _NEAR_BREAK = 10  # bases
+_HIDDEN = 0x704  # unmapped, secondary, failed or duplicate. A supplementary piece is part of the picture
+_STIR = np.uint64(0x9E3779B97F4A7C15)  # 2 ** 64 over the golden ratio
 _LETTERS = np.frombuffer(b"ACGT", np.uint8)
 
 
 def load_closeup(
-    file: pysam.AlignmentFile, contig: str | None, spot: Spot, settings: Settings, progress: Progress
+    reader: RegionReader, contig: str | None, spot: Spot, settings: Settings, progress: Progress
 ) -> Closeup:
     """`contig` is the file's own name for the spot's, if it has one."""
-    steps = np.zeros(spot.high - spot.low + 2, np.int64)
-    n_reads = 0
+    reads = reader.fetch(contig, spot.low - 1, spot.high) if contig else NO_READS
+    reads = reads.only(reads.flag & _HIDDEN == 0)
+    kept = reads.only(_blind_order(reads)[:MAX_READS])
+    longest, described = _longest_ordinary(kept), []
+    for read in (read for read in kept if read.cigar):
+        progress.check()
+        odd_mate = _odd_mate(read, reader.file.names, reader.numbers[contig or ""], longest)
+        described.append(_described(read, spot, odd_mate, longest, settings))
+    return Closeup(tuple(described), len(reads), _depth(reads, spot, progress))
 
-    def counted() -> Iterator[pysam.AlignedSegment]:
-        nonlocal n_reads
-        for read in file.fetch(contig, spot.low - 1, spot.high) if contig else ():
-            progress.check()
-            if not read.flag & 0x704 and read.cigartuples:  # a supplementary piece is part of the picture
-                n_reads += 1
-                for block in read.get_blocks():
-                    first, stop = (min(max(edge + 1 - spot.low, 0), len(steps) - 1) for edge in block)
-                    steps[first] += 1
-                    steps[stop] -= 1
-                yield read
 
-    kept = heapq.nsmallest(MAX_READS, counted(), key=lambda read: zlib.crc32(str(read.query_name).encode()))
-    longest = _longest_ordinary(kept)
-    reads = tuple(_described(read, spot, longest, settings) for read in kept)
-    return Closeup(reads, n_reads, np.cumsum(steps)[:-1])
+def _blind_order(reads: Reads) -> Ints:
+    """By their names' keys, stirred so that names that differ in a digit do not stay together."""
+    keys = reads.name_key.astype(np.uint64)
+    return np.argsort((keys ^ keys >> np.uint64(32)) * _STIR, kind="stable")
+
+
+def _depth(reads: Reads, spot: Spot, progress: Progress) -> Ints:
+    """Of aligned bases, so that a deletion is a dip."""
+    span = reads.end - reads.start
+    whole = (reads.longest_gap == 0) & (span + reads.left_clip + reads.right_clip == reads.length)
+    blocks = []
+    for read in reads.only(~whole):
+        progress.check()
+        position = read.start
+        for operation, length in read.cigar:
+            blocks += [(position, position + length)] * (operation in ALIGNED)
+            position += length * (operation in (*ALIGNED, DELETION, SKIP))
+    edges = np.hstack([[reads.start[whole], reads.end[whole]], np.array(blocks, np.int64).reshape(-1, 2).T])
+    size = spot.high - spot.low + 1
+    rises, falls = (np.bincount(each, minlength=size + 1) for each in (edges + 1 - spot.low).clip(0, size))
+    return np.cumsum(rises - falls)[:size]
 
 
 def consensus(closeups: Sequence[Closeup], spot: Spot) -> Ints:
@@ -67,60 +91,59 @@ def against(closeup: Closeup, letters: Ints, spot: Spot) -> Closeup:
     return replace(closeup, reads=tuple(reads))
 
 
-def _longest_ordinary(reads: list[pysam.AlignedSegment]) -> float:
+def _longest_ordinary(reads: Reads) -> float:
     """Five robust standard deviations above the median of these reads' own fragments."""
-    lengths = np.abs([read.template_length for read in reads if 0 < abs(read.template_length) < 2000])
+    lengths = np.abs(reads.template)
+    lengths = lengths[(lengths > 0) & (lengths < 2000)]
     if len(lengths) < 20:
         return 1000
     middle = np.median(lengths)
     return float(middle + 5 * max(1.48 * np.median(np.abs(lengths - middle)), 20))
 
 
-def _odd_mate(read: pysam.AlignedSegment, longest: float) -> str:
-    if not read.is_paired or read.mate_is_unmapped:
+def _odd_mate(read: Record, names: Sequence[str], contig: int, longest: float) -> str:
+    if not read.is_paired or read.mate_is_unmapped or not 0 <= read.mate_contig < len(names):
         return ""
-    place = f"{read.next_reference_name}:{read.next_reference_start + 1:,}"
-    ahead = (read.reference_start - read.next_reference_start) * (1 if read.is_reverse else -1)
-    if read.next_reference_id != read.reference_id:
+    place = f"{names[read.mate_contig]}:{read.mate_start + 1:,}"
+    ahead = (read.start - read.mate_start) * (1 if read.is_reverse else -1)
+    if read.mate_contig != contig:
         return f"Its mate is on another chromosome, at {place}"
     if read.is_reverse == read.mate_is_reverse:
         return f"Its mate, at {place}, points the same way, as over an inversion"
-    if ahead < -(read.reference_length or 0):
+    if ahead < read.start - read.end:
         return f"Its mate, at {place}, points away from it, as over a duplication"
-    if abs(read.template_length) > longest:
+    if abs(read.template) > longest:
         return f"Its mate, at {place}, is too far away, as over a deletion"
     return ""
 
 
-def _described(read: pysam.AlignedSegment, spot: Spot, longest: float, settings: Settings) -> Read:
-    start = position = read.reference_start + 1
+def _described(read: Record, spot: Spot, odd_mate: str, longest: float, settings: Settings) -> Read:
+    start = position = read.start + 1
     offset, clips, gaps, insertions, indels = 0, [0, 0], [], [], []
-    places = np.zeros(read.infer_query_length() or 0, np.int64)
-    for operation, length in read.cigartuples or ():
-        if operation in (pysam.CMATCH, pysam.CEQUAL, pysam.CDIFF):
-            places[offset : offset + length] = np.arange(position, position + length)
+    places = np.zeros(read.length, np.int64)  # none where the file leaves the bases out
+    for operation, length in read.cigar:
+        if operation in ALIGNED:
+            places[offset : offset + length] = np.arange(position, position + min(length, read.length))
             offset, position = offset + length, position + length
-        elif operation in (pysam.CDEL, pysam.CREF_SKIP):
+        elif operation in (DELETION, SKIP):
             gaps.append((position, position + length - 1))
             indels.append((position - 1, -length))
             position += length
-        elif operation == pysam.CINS:
+        elif operation == INSERTION:
             insertions.append(position - 1)
             indels.append((position - 1, length))
             offset += length
-        elif operation in (pysam.CSOFT_CLIP, pysam.CHARD_CLIP):
+        elif operation in (SOFT_CLIP, HARD_CLIP):
             clips[position > start] += length
-            offset += length * (operation == pysam.CSOFT_CLIP)
-    letters = np.frombuffer((read.query_sequence or "").ljust(len(places), "N").encode(), np.uint8)
+            offset += length * (operation == SOFT_CLIP)
+    letters = read.bases
     good = (places >= spot.low) & (places <= spot.high) & (letters[:, None] == _LETTERS).any(axis=1)
-    if read.query_qualities is not None:
-        good &= np.asarray(read.query_qualities) >= settings.min_baseq
-    odd_mate = _odd_mate(read, longest)
+    good &= read.qualities >= min(max(settings.min_baseq, 0), 255)
 
     if not spot.alt:
         cuts = [cut for cut, clip in zip((start - 1, position - 1), clips, strict=True) if clip >= MIN_CLIP]
         slack = _NEAR_BREAK if spot.exact else spot.reach
-        at_partner = spot.partner is None or abs(read.next_reference_start - spot.partner) <= longest
+        at_partner = spot.partner is None or abs(read.mate_start - spot.partner) <= longest
         supports = bool(odd_mate and at_partner) or any(abs(cut - spot.position) <= slack for cut in cuts)
     elif change := len(spot.alt) - len(spot.ref):
         supports = any(size == change and abs(at - spot.position) <= _NEAR_BREAK for at, size in indels)
@@ -128,7 +151,7 @@ def _described(read: pysam.AlignedSegment, spot: Spot, longest: float, settings:
         inside = good & (places >= spot.position) & (places < spot.position + len(spot.alt))
         supports = letters[inside].tobytes() == spot.alt.encode()
     return Read(
-        str(read.query_name),
+        read.name,
         start,
         position - 1,
         start - clips[0],
@@ -138,8 +161,8 @@ def _described(read: pysam.AlignedSegment, spot: Spot, longest: float, settings:
         places[good],
         letters[good],
         read.is_reverse,
-        read.mapping_quality,
-        read.mapping_quality < settings.min_mapq,
+        read.mapq,
+        read.mapq < settings.min_mapq,
         odd_mate,
         supports,
     )

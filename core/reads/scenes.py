@@ -13,11 +13,11 @@ from core.model.evidence import Source
 from core.model.read_views import Closeup, Scene, Spot
 from core.model.settings import Settings
 from core.model.sources import Moved
-from core.reads.alignments import check_alignments, indexed, open_alignments
-from core.reads.bgzf import damaged
+from core.reads.alignments import check_alignments, indexed
 from core.reads.closeup import against, consensus, load_closeup
 from core.reads.header import kind_of
 from core.reads.reference import open_reference, spellings_in
+from core.reads.region import RegionReader
 
 
 def load_scenes(
@@ -57,11 +57,8 @@ def _closeups(
 ) -> list[Closeup]:
     alignments = indexed(check_alignments(path, fasta), progress)
     own = dict(zip(contig_indices(genome, alignments.names), alignments.names, strict=True))
-    try:
-        with open_alignments(alignments) as file:
-            return [load_closeup(file, own.get(spot.contig), spot, settings, progress) for spot in spots]
-    except (OSError, ValueError) as error:
-        raise damaged(path, "the reads at this place cannot be read") from error
+    with RegionReader(alignments) as reader:
+        return [load_closeup(reader, own.get(spot.contig), spot, settings, progress) for spot in spots]
 
 
 def _reference_letters(path: Path, genome: Genome, spot: Spot) -> Ints | None:

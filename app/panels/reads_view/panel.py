@@ -91,7 +91,7 @@ class ReadsPanel(QWidget):
 
         def fetch(progress: Progress) -> tuple[tuple[Scene, ...], list[str]]:
             with importing:
-                from core.reads.scenes import load_scenes  # the rest of a review does without htslib
+                from core.reads.scenes import load_scenes  # the rest of a review does without core.reads
 
             genome, settings = result.genome, result.settings
             return load_scenes(shown, reference, subject.spots, genome, settings, locate, progress), captions

@@ -43,7 +43,8 @@ class Sheet(QWidget):
         self.update()
 
     def go_home(self) -> None:
-        self._look(50 if self.scenes[0].spot.alt else 0.4 * self._reach(), 0)
+        spot = self.scenes[0].spot
+        self._look(max(50, len(spot.ref)) if spot.alt else 0.4 * self._reach(), 0)
 
     def zoom(self, factor: float) -> None:
         self._look(self.half_width / factor, self.shift)
@@ -69,7 +70,7 @@ class Sheet(QWidget):
 
     def _paint_scene(self, painter: QPainter, scene: Scene, title: str, box: QRectF) -> None:
         colors, spot = theme.current(), scene.spot
-        mark = spot.position - (0.5 if spot.alt else 0)
+        mark = sum(spot.edges) / 2
         # An estimate is looser than a junction beside it, so it is shown the wider
         half, shift = (each * spot.reach / self._reach() for each in (self.half_width, self.shift))
         left = max(mark + shift - half, spot.low - 1)
@@ -89,7 +90,7 @@ class Sheet(QWidget):
             painter.setPen(
                 QPen(QColor(colors.accent), 1, Qt.PenStyle.SolidLine if spot.exact else Qt.PenStyle.DashLine)
             )
-            for x in map(lane.x, {spot.position, spot.position - bool(spot.alt)}):
+            for x in map(lane.x, set(spot.edges)):
                 if box.left() <= x <= box.right() and lane.rows:
                     painter.drawLine(QLineF(x, lane.box.top() + CAPTION, x, lane.box.bottom() - 2))
             self.lanes.append(lane)

@@ -1,6 +1,6 @@
 from itertools import pairwise
 
-import pysam
+import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,13 +9,15 @@ from core.base.progress import Progress
 from core.model.read_views import Read, Spot
 from core.model.settings import Settings
 from core.reads import closeup
+from core.reads.alignments import check_alignments
 from core.reads.closeup import against, consensus, load_closeup
-from tests.core.reads.made import read, write
+from core.reads.region import RegionReader
+from tests.core.reads.made import CONTIGS, read, write
 
 
-def load(tmp_path, reads, spot):
-    with pysam.AlignmentFile(str(write(tmp_path / "a.bam", reads))) as file:
-        return load_closeup(file, "chr1", spot, Settings(), Progress())
+def load(tmp_path, reads, spot, reference=None):
+    with RegionReader(check_alignments(write(tmp_path / "a.bam", reads), reference)) as reader:
+        return load_closeup(reader, "chr1", spot, Settings(), Progress())
 
 
 def test_a_read_is_described_by_its_cigar_and_its_good_mismatches(tmp_path):
@@ -30,6 +32,17 @@ def test_a_read_is_described_by_its_cigar_and_its_good_mismatches(tmp_path):
     assert (odd.positions.tolist(), odd.letters.tobytes()) == ([102, 107], b"TC")
     assert {name: each.supports for name, each in by_name.items()} == {"odd": True, "b": False, "c": False}
     assert loaded.depth[[102 - spot.low, 105 - spot.low]].tolist() == [3, 2]
+
+
+def test_bases_written_as_equal_signs_are_matches(tmp_path):
+    (fasta := tmp_path / "ref.fa").write_text(f">chr1\n{'ACGT' * (CONTIGS['chr1'] // 4)}\n")
+    spot = Spot(0, 102, 50, ref="C", alt="T")
+    loaded = load(tmp_path, [read(100, "=T======", name="a"), read(100, "=" * 8, name="b")], spot, fasta)
+    letters = np.frombuffer((b"ACGT" * 50)[spot.low - 1 : spot.high], np.uint8)
+    shown = {
+        each.name: (each.positions.tolist(), each.supports) for each in against(loaded, letters, spot).reads
+    }
+    assert shown == {"a": ([102], True), "b": ([], False)}
 
 
 def test_a_deletion_is_supported_by_its_length(tmp_path):
