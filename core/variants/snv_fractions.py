@@ -81,6 +81,7 @@ def snv_fractions(snvs: Snvs, profiles: Sequence[Profile]) -> SnvFractions:
 def mark_inherited(variants: Variants, profiles: Sequence[Profile]) -> Variants:
     """With no matched normal, flag what fits the germline clone: present in every cell of every sample.
 
+    A known hotspot is far more often acquired than inherited, whatever its fraction, and is spared.
     It depends on the fit, so call it again after a refit.
     """
     snvs = variants.snvs
@@ -105,6 +106,8 @@ def mark_inherited(variants: Variants, profiles: Sequence[Profile]) -> Variants:
         heterozygous &= ~departs[:2].all(axis=0)
         homozygous &= ~departs[2]
     inherited = (heterozygous | homozygous) & snvs.alt_count[samples].any(axis=0)
+    if snvs.hotspot is not None:
+        inherited &= ~snvs.hotspot
     flags = snvs.flags & ~int(Flag.LIKELY_GERMLINE) | inherited * int(Flag.LIKELY_GERMLINE)
     return replace(variants, snvs=replace(snvs, flags=flags.astype(snvs.flags.dtype)))
 

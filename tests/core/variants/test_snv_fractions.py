@@ -89,6 +89,15 @@ def test_with_no_normal_what_is_in_every_cell_is_flagged_as_inherited():
     assert (flags == Flag.LIKELY_GERMLINE).tolist() == [True, True, False, True, True, False]
     matched = Variants(replace(snvs, normal_counts=np.zeros((6, 2), int)), no_svs(1))
     assert mark_inherited(matched, profiles()) is matched
+    known = Variants(replace(snvs, hotspot=np.arange(6) == 0), no_svs(1))
+    assert (mark_inherited(known, profiles()).snvs.flags > 0).tolist() == [
+        False,
+        True,
+        False,
+        True,
+        True,
+        False,
+    ]
 
 
 def deletions(spans, vaf, **changes):
