@@ -111,7 +111,10 @@ def _analyze(parser: _Parser) -> None:
     several: dict[str, Any] = {"type": Path, "action": "append"}
     group.add_argument("--somatic", metavar="VCF", help="candidate SNVs and indels; may repeat", **several)
     group.add_argument(
-        "--sv", metavar="FILE", help="candidate SVs: VCF, BEDPE, BreakDancer; may repeat", **several
+        "--sv",
+        metavar="FILE",
+        help="a caller's SVs (VCF, BEDPE, BreakDancer), needed for balanced ones; may repeat",
+        **several,
     )
     group = _analysis_settings(parser)
     group.add_argument("--sex", type=str.lower, choices=get_args(Sex), help="(default: from the normal)")

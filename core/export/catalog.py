@@ -60,7 +60,9 @@ ALLELES = Need(
     "A table of mutations does not give them. The snvs format holds all that it has.",
 )
 SVS = Need(
-    lambda result: len(result.variants.svs), "no structural variants", "They come from reads with --sv."
+    lambda result: len(result.variants.svs),
+    "no structural variants",
+    "They are found at the edges of a whole genome's calls, or come from --sv.",
 )
 CLONES = Need(
     lambda result: result.lineage.clones, "no clones", "A clone needs a reliable call or several SNVs."

@@ -191,6 +191,8 @@ def _check_fasta(path: Path) -> bool:
         )
     if not text.lstrip().startswith(b">"):
         raise InputError(path, "this is not a FASTA file", _RIGHT_ONE)
+    if b"\r" in text[:-1] and b"\n" not in text:
+        raise InputError(path, "its lines end in a carriage return alone", "Save it with Unix line ends.")
     if is_packed and head[12:14] != b"BC":
         raise InputError(
             path,

@@ -142,13 +142,14 @@ class Lane:
         colors, bases = theme.current(), base_colors()
         cells: dict[int, list[QRectF]] = defaultdict(list)
         holes, strokes = [], []
+        wedge = min(max(0.7 * self.scale, 2), 8)  # an insertion, wide enough to show behind the line on it
         for read, top in self._placed():
             for first, last in read.gaps:
                 if last > self.left and first <= self.right:
                     holes.append(hole := self._bar(first, last, top, 2))
                     strokes.append(QRectF(hole.left(), top + (self.row_height - 1) // 2, hole.width(), 1))
             strokes += [
-                QRectF(self.x(position) - 1, top, 2, self.row_height)
+                QRectF(self.x(position) - wedge / 2, top, wedge, self.row_height - 1)
                 for position in read.insertions
                 if self.left <= position <= self.right
             ]

@@ -71,6 +71,12 @@ def test_a_ragged_fasta_is_refused(tmp_path, text):
         open_reference(path)
 
 
+def test_old_mac_line_ends_are_named(tmp_path):
+    (path := tmp_path / "ref.fa").write_bytes(b">a\rACGT\r")
+    with pytest.raises(InputError, match="carriage return"):
+        open_reference(path)
+
+
 def test_a_fasta_that_no_longer_fits_its_index_gives_no_wrong_bases(tmp_path):
     (path := tmp_path / "ref.fa").write_bytes(packed(b">a\nACGT\nACGT\n>b\nTT\n", 99))
     pysam.faidx(str(path))
