@@ -49,7 +49,9 @@ class NewAnalysisPage(QWidget):
             "Tumour samples", "The same kinds; one file for each biopsy", READS, named=True
         )
         self.counts = FileList(
-            "Or a count table", "snp-pileup, seqz, falcon table or VCF, with normal and tumour", named=True
+            "Or a count table",
+            "snp-pileup, seqz, falcon table, VCF or BCF, with normal and tumour",
+            named=True,
         )
         self.destination = _Destination("Save the case as", "One file, which also holds every decision")
         self.options = OptionsForm()

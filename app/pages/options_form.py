@@ -36,9 +36,9 @@ class OptionsForm(QWidget):
             "Reference genome", "FASTA. Most CRAM files need it; gives a table its GC content"
         )
         self.targets = FileField("Target regions", "BED or interval list of an exome or a gene panel")
-        self.germline = FileField("Germline sites", "VCF. Without it, they are found in the normal")
-        self.somatic = FileList("Candidate SNVs", "VCF. Without it, they are found in the reads")
-        self.sv = FileList("Candidate SVs", "VCF, BEDPE or BreakDancer text")
+        self.germline = FileField("Germline sites", "VCF or BCF. Without it, they are found in the normal")
+        self.somatic = FileList("Candidate SNVs", "VCF or BCF. Without it, they are found in the reads")
+        self.sv = FileList("Candidate SVs", "VCF, BCF, BEDPE or BreakDancer text")
         self.panel = FileList("Panel of normals", "Unrelated normals, or a panel saved earlier")
         self.mutations = FileField("Mutation table", "PyClone-VI table. On its own it gives clones only")
         self.normal_sample = QLineEdit(placeholderText="For a VCF of counts")

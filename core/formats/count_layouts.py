@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Literal
 
 from core.base.errors import InputError
-from core.formats.table_header import Column, Header, find_header, locate
+from core.formats.table_header import Column, Header, find_header, locate, on_any_sheet
 
 Layout = Literal["snp-pileup", "falcon", "seqz", "gatk"]
+_Likeness = tuple[int, Layout, list[str]]  # how many of a layout's columns a line lacks, and which
 
 _CHROM_NAMES = ("chr", "chrom", "chromosome", "contig", "seqnames")
 _POSITION_NAMES = ("pos", "position")
@@ -40,19 +41,26 @@ def pileup_columns(header: Header) -> list[str]:
 
 def table_layout(path: Path) -> tuple[Layout, Header]:
     """Which table this is; else an error that names the columns lacking from the nearest one."""
-    nearest: list[tuple[int, Layout, list[str]]] = []
+    nearest: list[_Likeness] = []
 
     def fits(names: Collection[str]) -> bool:
-        for layout, columns in COLUMNS.items():
-            lacking = [column.name for column in columns if not locate(column, names)]
-            own = sum(column not in PLACE and column.name not in lacking for column in columns)
-            if own:
-                nearest.append((len(lacking), layout, lacking))
-        return bool(nearest) and min(nearest)[0] == 0
+        nearest.extend(found := _likenesses(names))
+        return bool(found) and min(found)[0] == 0
 
     if header := find_header(path, fits):
-        return min(nearest)[1], header
+        return min(_likenesses(header.names))[1], header
     if not nearest:
-        raise InputError(path, "it has none of the columns of a table of allele counts", _KINDS)
+        cause = f"it has none of the columns of a table of allele counts{on_any_sheet(path)}"
+        raise InputError(path, cause, _KINDS)
     _, layout, lacking = min(nearest)
-    raise InputError(path, f"it looks like a {layout} table, but has no column {', '.join(lacking)}", _KINDS)
+    cause = f"it looks like a {layout} table, but has no column {', '.join(lacking)}{on_any_sheet(path)}"
+    raise InputError(path, cause, _KINDS)
+
+
+def _likenesses(names: Collection[str]) -> list[_Likeness]:
+    found = []
+    for layout, columns in COLUMNS.items():
+        lacking = [column.name for column in columns if not locate(column, names)]
+        if any(column not in PLACE and column.name not in lacking for column in columns):
+            found.append((len(lacking), layout, lacking))
+    return found

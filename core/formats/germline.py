@@ -39,6 +39,7 @@ def check_germline(path: Path, genome: Genome | None = None) -> None:
 
 def read_germline(path: Path, genome: Genome, watch: Watch | None = None) -> Germline:
     """Single-base variants that did not fail a filter. Of several alternate alleles, the commonest."""
+    check_germline(path, genome if genome.assembly else None)
     samples = len(read_vcf_header(path).samples)
     keys = (*_POPULATION_KEYS, *(() if 0 < samples < MIN_POPULATION else ("AF",)))
     pattern = re.compile(rf"(?:^|;)({'|'.join(keys)})=([^;]+)")
@@ -51,7 +52,7 @@ def read_germline(path: Path, genome: Genome, watch: Watch | None = None) -> Ger
         index = indices[record.chrom]
         if index is None or not 0 < record.pos <= genome.contigs[index].length:
             absent += 1
-        elif record.filter.upper() not in (".", "PASS"):
+        elif not record.passed:
             failed += 1
         elif variant := _commonest(record, pattern):
             contigs.append(index)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from core.base.errors import InputError
 from core.formats.cells import parse_whole
-from core.formats.snv_annotation import Annotation, annotation_of, csq_fields
+from core.formats.snv_annotation import Annotation, annotation_of, effect_formats
 from core.formats.text import Watch
 from core.formats.vcf import VcfHeader, VcfRecord, read_vcf, read_vcf_header
 
@@ -40,12 +40,12 @@ class SnvFile:
 
 def read_snvs(path: Path, watch: Watch | None = None, with_counts: bool = False) -> SnvFile:
     header = read_vcf_header(path)
-    fields = csq_fields(header)
+    formats = effect_formats(header)
     candidates, structural = [], 0
     for record in read_vcf(path, watch):
         if not _AMBIGUOUS_BASES.fullmatch(record.ref.upper()):
             raise record.fault(f"REF is {record.ref[:20]!r}, which is not a run of bases")
-        info, passed = record.info, record.filter.upper() in (".", "PASS")
+        info, passed = record.info, record.passed
         for index, alt in _alternates(record):
             if alt in _PLACEHOLDERS or alt == record.ref.upper():
                 continue
@@ -53,7 +53,7 @@ def read_snvs(path: Path, watch: Watch | None = None, with_counts: bool = False)
             if not _BASES.fullmatch(ref + alt) or max(len(ref), len(alt)) > MAX_ALLELE:
                 structural += 1
                 continue
-            annotation = annotation_of(record, info, index, fields)
+            annotation = annotation_of(record, info, index, formats)
             counts = _counts(record, index, header.samples) if with_counts else None
             candidates.append(SnvCandidate(record.chrom, position, ref, alt, passed, annotation, counts))
         if len(candidates) > MAX_CANDIDATES:
@@ -102,16 +102,30 @@ def _counts(record: VcfRecord, index: int, samples: Sequence[str]) -> dict[str, 
     found = {}
     for column, name in enumerate(samples):
         given = {key: value.split(",") for key, value in record.sample(column).items()}
-        if "RD" in given:  # VarScan
-            cells = given["RD"][:1] + given.get("AD", [])[:1]
-        elif "AD" in given:
-            cells = given["AD"][:1] + given["AD"][index + 1 : index + 2]
-        else:  # Strelka
-            keys = ("TAR", "TIR") if "TAR" in given else (f"{record.ref}U", f"{record.alts[index]}U")
-            cells = [given[key][0] for key in keys if key in given]
-        reads = [count for count in map(parse_whole, cells) if count is not None]
+        reads = [count for count in map(_total, _count_cells(given, record, index)) if count is not None]
         if any(not 0 <= count <= 10**9 for count in reads):
             raise record.fault(f"a count of reads for {name} is negative or too large")
         if len(reads) == 2:
             found[name] = reads[0], reads[1]
     return found
+
+
+def _count_cells(given: Mapping[str, list[str]], record: VcfRecord, index: int) -> list[list[str]]:
+    """The cells that add up to the reference's reads, and those that add up to the allele's.
+
+    Callers share keys and differ in their meaning, so the number of values decides.
+    """
+    depths, own = given.get("AD", []), slice(index, index + 1)
+    if len(depths) > 1:
+        return [depths[:1], depths[1:][own]]
+    if "RD" in given:  # VarScan's AD is the alternate's alone; VarDict's RD has a value for each strand
+        return [given["RD"], depths or given.get("VD", [])]
+    if "RO" in given:  # FreeBayes
+        return [given["RO"], given.get("AO", [])[own]]
+    keys = ("TAR", "TIR") if "TAR" in given else (f"{record.ref}U", f"{record.alts[index]}U")  # Strelka
+    return [given.get(key, [])[:1] for key in keys]
+
+
+def _total(cells: Sequence[str]) -> int | None:
+    counts = [count for count in map(parse_whole, cells) if count is not None]
+    return sum(counts) if cells and len(counts) == len(cells) else None

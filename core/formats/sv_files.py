@@ -9,6 +9,7 @@ from core.base.errors import InputError
 from core.formats.sv_tables import table_svs
 from core.formats.sv_vcf import looks_like_vcf, vcf_svs
 from core.formats.text import Watch
+from core.formats.workbook import first_sheet_named
 from core.model.svs import SvCandidate
 
 MAX_SVS = 200_000
@@ -16,7 +17,11 @@ MAX_SVS = 200_000
 
 def read_svs(path: Path, watch: Watch | None = None) -> list[SvCandidate]:
     """In the file's order, with mates merged."""
-    found = list(islice((vcf_svs if looks_like_vcf(path) else table_svs)(path, watch), MAX_SVS + 1))
+    with first_sheet_named(path):
+        if looks_like_vcf(path):
+            found = vcf_svs(path, watch, MAX_SVS + 1)
+        else:
+            found = list(islice(table_svs(path, watch), MAX_SVS + 1))
     if len(found) > MAX_SVS:
         cause = f"it is past the limit of {MAX_SVS:,} structural variants"
         raise InputError(path, cause, "Keep only the calls that passed the caller's filters.")

@@ -10,7 +10,7 @@ from core.formats.cells import parse_whole, read_rows
 from core.formats.sv_vcf import stated_sides
 from core.formats.table_header import plain_name
 from core.formats.text import Watch, is_garbled
-from core.model.sv_types import EXACT_SLACK, IMPRECISE_SLACK, MAX_SLACK, event, unmeasured
+from core.model.sv_types import EXACT_SLACK, IMPRECISE_SLACK, MAX_SLACK, event, single_breakend
 from core.model.svs import EITHER, LEFT, RIGHT, Breakpoint, SvCandidate
 
 _BEDPE = (
@@ -27,9 +27,21 @@ _BEDPE = (
     "type",
 )
 _BREAKDANCER = ("chrom1", "pos1", "orientation1", "chrom2", "pos2", "orientation2", "type")
+_OF_EACH_END = {
+    **dict.fromkeys(("chr", "chrom", "chromosome", "contig", "seqnames"), "chrom"),
+    **dict.fromkeys(("start", "begin", "chromstart"), "start"),
+    **dict.fromkeys(("end", "stop", "chromend"), "end"),
+    **dict.fromkeys(("pos", "position"), "pos"),
+    "strand": "strand",
+}
 _ALIASES = {
-    **{f"{word}{mark}": f"chrom{end}" for word in ("chr", "chrom") for mark, end in ("11", "22", "a1", "b2")},
-    **{f"{word}{mark}": f"{word}{end}" for word in ("start", "end", "strand") for mark, end in ("a1", "b2")},
+    **{
+        word + mark: name + end
+        for word, name in _OF_EACH_END.items()
+        for mark, end in zip("12ab", "1212", strict=True)
+    },
+    "filters": "filter",
+    "infoa": "info",
     **dict.fromkeys(("id", "svid", "namea", "idname"), "name"),
     **dict.fromkeys(("svtype", "svclass"), "type"),
 }
@@ -79,6 +91,10 @@ def table_svs(path: Path, watch: Watch | None) -> Iterator[SvCandidate]:
         wordy = all(parse_whole(each) is None for each in cells)  # chr1 and chr2 are also chromosomes
         if wordy and {"chrom1", "chrom2"} <= set(names):
             header = names[cells[0] == "#" :]
+            needed = ("pos1", "pos2") if "pos1" in header else _BEDPE[:6]
+            if lacking := [name for name in needed if name not in header]:
+                cause = f"its header, on line {line}, has no column named {', '.join(lacking)}"
+                raise InputError(path, cause, _LAYOUT)
         elif cells[0].startswith("#") or cells[0] in ("track", "browser"):
             continue
         elif not (records or header) and (len(cells) < 6 or wordy):
@@ -92,7 +108,8 @@ def table_svs(path: Path, watch: Watch | None) -> Iterator[SvCandidate]:
             from_breakdancer = "pos1" in header if header else bool(_ORIENTATION.fullmatch(cells[2]))
             columns = header or (_BREAKDANCER if from_breakdancer else _BEDPE)
             row = _Row(path, line, dict(reversed(list(zip(columns, cells, strict=False)))))
-            yield _breakdancer(row) if from_breakdancer else _bedpe(row)
+            passed = row.text("filter").upper() in ("", "PASS", "NA", "-")
+            yield replace(_breakdancer(row) if from_breakdancer else _bedpe(row), passed=passed)
     if titles and not (records or header):
         raise InputError(path, f"line {titles[0]} is not a structural variant", _LAYOUT)
 
@@ -108,7 +125,8 @@ def _breakdancer(row: _Row) -> SvCandidate:
 
 def _bedpe(row: _Row) -> SvCandidate:
     name = row.text("name")
-    words = (text.upper().strip("<>").partition(":")[0] for text in (row.text("type"), name))
+    in_info = re.findall(r"(?:^|;)(?:SV)?TYPE=([^;]+)", row.cells.get("info", ""))
+    words = (text.upper().strip("<>").partition(":")[0] for text in (row.text("type"), *in_info, name))
     kind = next((_TYPES[word] for word in words if word in _TYPES), "")
     sides = tuple(_STRANDS.get(row.text(f"strand{end}"), EITHER) for end in "12")
     if EITHER in sides:
@@ -116,9 +134,7 @@ def _bedpe(row: _Row) -> SvCandidate:
     known = [end for end in "12" if row.text(f"start{end}") != "-1"] or ["1"]
     ends = [_interval(row, end, sides[int(end) - 1]) for end in known]
     if len(ends) == 1:
-        return unmeasured(
-            name, kind or "BND", ends[0], ends[0], "A single breakend, whose other side is unknown"
-        )
+        return single_breakend(name, "BND" if kind in ("", "TRA", "CTX", "ITX") else kind, ends[0])
     # Tools disagree on what a strand means, so with no type to settle it the reads have the last word.
     candidate = event(name, kind, ends[0], ends[1])
     return replace(candidate, sides_certain=kind in ("DEL", "DUP", "INV"))

@@ -38,6 +38,11 @@ _WANTED = {
     "number": "a number with no thousands mark",
 }
 _FAILED_FORMULA = re.compile(r"#(N/A\b|NAME\?|(DIV/0|NULL|NUM|REF|SPILL|VALUE)!)")
+_SUMMARY = re.compile(  # what a spreadsheet, or its user, calls a row that sums up the others
+    r"((\S+ )?(sub|sous-)?total[es]?|totaal|sum|summe|somme|(gesamt)?ergebnis|gesamt"
+    r"|average|mean|median) ?:?",
+    re.IGNORECASE,
+)
 Part = tuple[Ints, list[NDArray[Any]]]  # line numbers, and the values of each column
 
 
@@ -61,7 +66,7 @@ class Table:
 
     def fault(self, row: int, cause: str, mend: str) -> InputError:
         """An error to raise, which names the row's line."""
-        return InputError(self.path, f"line {self.line[row]}: {cause}", mend)
+        return InputError(self.path, f"{self.header.place(self.line[row])}: {cause}", mend)
 
 
 def read_table(
@@ -97,7 +102,7 @@ def read_table(
 
 
 def _body(path: Path, header: Header, watch: Watch | None) -> Iterator[tuple[int, bytes]]:
-    for first, block in read_blocks(path, watch):
+    for first, block in read_blocks(path, watch, header.sheet):
         if first <= header.line:
             above = header.line + 1 - first
             first, block = header.line + 1, b"".join(block.split(b"\n", above)[above:])
@@ -169,6 +174,8 @@ class _Layout:
         if column.kind == "text":
             codes, distinct = series.factorize()
             words = np.array([word.strip() for word in distinct], object)
+            if not column.label and any(map(_SUMMARY.fullmatch, words)):
+                return None
             return words[codes] if codes.min() >= 0 and (column.blank or all(words)) else None
         values = series.to_numpy()
         given = values[~np.isnan(values)] if column.blank else values
@@ -183,7 +190,7 @@ class _Layout:
         values: list[list[Any]] = [[] for _ in self.places]
         names = self.header.names
         for number, cells in self._rows(first, decode(block)):
-            if not any(cells) or self._opens_comment(cells[0]):
+            if not any(cells) or self._opens_comment(cells[0]) or self._sums_up(cells):
                 continue
             if not cells[-1].isdigit() and tuple(map(plain_name, cells)) == names:
                 continue  # files that were joined repeat their header
@@ -198,6 +205,16 @@ class _Layout:
         if not text.startswith("#") or _FAILED_FORMULA.match(text):
             return False
         return not (text[1:2].isdigit() and any(each.label and at == 0 for each, at in self.places.items()))
+
+    def _sums_up(self, cells: list[str]) -> bool:
+        """Whether a row of counts opens with a word such as Total. Where people name things, it is a name."""
+        at = 0 if cells[0] else next(at for at, cell in enumerate(cells) if cell)
+        if not _SUMMARY.fullmatch(cells[at]) or all(each.kind == "text" for each in self.places):
+            return False
+        if all(place != at or each.label for each, place in self.places.items()):  # unless the row is whole
+            needed = (place for each, place in self.places.items() if not each.blank)
+            return not all(place < len(cells) and cells[place] for place in needed)
+        return True
 
     def _rows(self, first: int, text: str) -> Iterator[tuple[int, list[str]]]:
         delimiter, lines = self.header.delimiter, text.split("\n")
@@ -247,4 +264,4 @@ class _Layout:
         return value
 
     def _fault(self, number: int, cause: str, mend: str) -> InputError:
-        return InputError(self.path, f"line {number}: {cause}", mend)
+        return InputError(self.path, f"{self.header.place(number)}: {cause}", mend)

@@ -10,11 +10,13 @@ from typing import Literal
 from core.base.errors import InputError
 from core.formats.cells import DELIMITERS, split_cells
 from core.formats.text import read_lines
+from core.formats.workbook import filled_sheets, listed
 
 MAX_COLUMNS = 10_000
 _TITLE_LINES = 50  # above the header, besides comments
 _COMMENT_LINES = 1_000_000  # a sequence dictionary has one for each contig
 _MAX_HEADER = 200_000
+MAX_SHEETS = 50  # of a workbook, that are searched for a table
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Header:
     delimiter: str
     names: tuple[str, ...]  # through `plain_name`
     preamble: tuple[str, ...]  # the lines above that open with @, as in a SAM header
+    sheet: str | None = None  # of a workbook, where it is not the first that is filled
+
+    def place(self, line: int) -> str:
+        return f"line {line}" if self.sheet is None else f"sheet {self.sheet!r}, line {line}"
 
 
 def plain_name(name: str) -> str:
@@ -48,9 +54,30 @@ def locate(column: Column, names: Collection[str]) -> str | None:
 
 
 def find_header(path: Path, fits: Callable[[Collection[str]], bool]) -> Header | None:
-    """The first line near the top whose names, in any delimiter, satisfy `fits`."""
+    """The first line near the top whose names, in any delimiter, satisfy `fits`.
+
+    Where a workbook's first sheet has none, that of the one later sheet that has.
+    """
+    if header := header_on_sheet(path, fits, None):
+        return header
+    found = [
+        each for sheet in filled_sheets(path)[1:MAX_SHEETS] if (each := header_on_sheet(path, fits, sheet))
+    ]
+    if len(found) > 1:
+        cause = f"several of its sheets hold such a table ({listed([str(each.sheet) for each in found])})"
+        raise InputError(path, cause, "Put the one that you mean first, or save it as a file of its own.")
+    return found[0] if found else None
+
+
+def on_any_sheet(path: Path) -> str:
+    """Words to end "it has no column" with, for a workbook of several sheets."""
+    sheets = filled_sheets(path)[:MAX_SHEETS]
+    return f" on any sheet ({listed(sheets)})" if len(sheets) > 1 else ""
+
+
+def header_on_sheet(path: Path, fits: Callable[[Collection[str]], bool], sheet: str | None) -> Header | None:
     preamble, titles = [], 0.0
-    for number, line in islice(read_lines(path), _COMMENT_LINES):
+    for number, line in islice(read_lines(path, sheet=sheet), _COMMENT_LINES):
         if line.startswith(("@", '"@')):
             preamble.append(line)
             continue
@@ -65,7 +92,7 @@ def find_header(path: Path, fits: Callable[[Collection[str]], bool]) -> Header |
                 if len(names) > MAX_COLUMNS or len(line) > _MAX_HEADER:
                     cause = f"its header is past the limit of {MAX_COLUMNS:,} columns"
                     raise InputError(path, cause, "Remove the columns that are not needed.")
-                return Header(number, delimiter, names, tuple(preamble))
+                return Header(number, delimiter, names, tuple(preamble), sheet)
         titles += 0.05 if line.startswith("#") else 1
         if titles > _TITLE_LINES:
             break
@@ -85,4 +112,4 @@ def header_with(path: Path, columns: Sequence[Column]) -> Header:
         return header
     missing = ", ".join(column.name for column in min(lacking, key=len))
     mend = f"The table needs a header line that names {', '.join(column.name for column in required)}."
-    raise InputError(path, f"it has no column named {missing}", mend)
+    raise InputError(path, f"it has no column named {missing}{on_any_sheet(path)}", mend)

@@ -8,6 +8,7 @@ from core.base.errors import InputError
 from core.formats.cells import parse_whole, read_rows
 from core.formats.sam_header import sequence_lengths
 from core.formats.table_header import plain_name
+from core.formats.workbook import first_sheet_named
 from core.genome import Genome, contig_indices
 from core.genome.names import check_same_lengths
 from core.model.places import Spans
@@ -27,7 +28,8 @@ def read_targets(path: Path, genome: Genome, ends_known: bool = True) -> tuple[S
 
     A table of unknown assembly does not say where its contigs end.
     """
-    names, spans, declared = _intervals(path)
+    with first_sheet_named(path):
+        names, spans, declared = _intervals(path)
     lengths = {contig.name: contig.length for contig in genome.contigs}
     check_same_lengths(path, declared, lengths if ends_known else {}, "the samples")
     contig = np.array(contig_indices(genome, names))

@@ -1,5 +1,7 @@
 """The one way a user's text file is opened, however it was compressed, encoded or saved.
 
+A workbook is read as the text of one of its sheets, and a BCF as that of its VCF.
+
 Bytes that are not UTF-8 are kept as surrogates, so that they matter only in a cell that is used: see
 `is_garbled`.
 """
@@ -17,7 +19,8 @@ from pathlib import Path
 from typing import IO, cast
 
 from core.base.errors import InputError
-from core.formats.workbook import sheet_chunks
+from core.formats import bcf
+from core.formats.workbook import is_workbook, sheet_chunks
 
 MAX_LINE_BYTES = 8 * 2**20
 MAX_LINES = 200_000_000
@@ -37,7 +40,7 @@ _NOT_TEXT = {
     b"BAM\x01": ("it is a BAM file, not text", "Give it as a normal or a tumour."),
     b"CRAM\x02": ("it is a CRAM file, not text", "Give it as a normal or a tumour."),
     b"CRAM\x03": ("it is a CRAM file, not text", "Give it as a normal or a tumour."),
-    b"BCF\x02": ("it is a BCF file", "Convert it with `bcftools view -Oz`."),
+    b"BCF\x04": ("it is in the first BCF format, of samtools 0.1", "Convert it to VCF with that version."),
     b"\xd0\xcf\x11\xe0": ("it is an old Office file", "Save it as CSV or xlsx."),
 }
 _SURROGATE = re.compile("[\udc80-\udcff]")
@@ -61,6 +64,14 @@ def check_file(path: Path) -> None:
         raise InputError(path, "the file is empty", _COPY_AGAIN)
 
 
+def is_bcf(path: Path) -> bool:
+    try:
+        with _damage_named(path), path.open("rb") as raw:
+            return _inflating(path, raw).read(len(bcf.MAGIC)) == bcf.MAGIC
+    except InputError:
+        return False
+
+
 def is_garbled(text: str) -> bool:
     """Whether the text was saved in a code page, which no file declares and which we do not guess."""
     return bool(_SURROGATE.search(text))
@@ -70,9 +81,11 @@ def decode(block: bytes) -> str:
     return block.decode("utf-8", "surrogateescape")
 
 
-def read_lines(path: Path, watch: Watch | None = None) -> Generator[tuple[int, str]]:
+def read_lines(
+    path: Path, watch: Watch | None = None, sheet: str | None = None
+) -> Generator[tuple[int, str]]:
     """Each line that is not blank, without its ending, and its number from 1."""
-    for first, block in read_blocks(path, watch):
+    for first, block in read_blocks(path, watch, sheet):
         yield from lines_in(first, block)
 
 
@@ -81,10 +94,15 @@ def lines_in(first: int, block: bytes) -> Iterator[tuple[int, str]]:
     return ((number, line) for number, line in lines if line and not line.isspace())
 
 
-def read_blocks(path: Path, watch: Watch | None = None) -> Generator[tuple[int, bytes]]:
-    """Whole lines, a few megabytes at a time, in UTF-8 with plain line feeds; and the first one's number."""
+def read_blocks(
+    path: Path, watch: Watch | None = None, sheet: str | None = None
+) -> Generator[tuple[int, bytes]]:
+    """Whole lines, a few megabytes at a time, in UTF-8 with plain line feeds; and the first one's number.
+
+    Of a workbook, the sheet of that name, or else the first that is filled.
+    """
     number, size, rest = 1, 0, b""
-    for chunk in _as_utf8(path, _chunks(path, watch)):
+    for chunk in _as_utf8(path, _chunks(path, watch, sheet)):
         size += len(chunk)
         text = rest + chunk
         if b"\r" in text:
@@ -138,20 +156,28 @@ def _wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def _chunks(path: Path, watch: Watch | None) -> Iterator[bytes]:
+def _chunks(path: Path, watch: Watch | None, sheet: str | None) -> Iterator[bytes]:
     check_file(path)
     size = path.stat().st_size
     with _damage_named(path), path.open("rb") as raw:
-        if raw.peek(4).startswith(b"PK\x03\x04"):
-            yield from sheet_chunks(path, raw)
+        if is_workbook(path):
+            yield from sheet_chunks(path, raw, sheet)
             return
-        stream = _inflating(path, raw)
-        chunk = stream.read(_FIRST_CHUNK)
-        while chunk:
+        for chunk in _text_chunks(path, _inflating(path, raw)):
             yield chunk
             if watch:
                 watch(raw.tell() / size)
-            chunk = stream.read(_CHUNK)
+
+
+def _text_chunks(path: Path, stream: IO[bytes]) -> Iterator[bytes]:
+    chunk = stream.read(_FIRST_CHUNK)
+    if chunk.startswith(bcf.MAGIC):
+        stream.seek(0)
+        yield from bcf.vcf_chunks(path, stream, MAX_LINE_BYTES)
+        return
+    while chunk:
+        yield chunk
+        chunk = stream.read(_CHUNK)
 
 
 def _inflating(path: Path, raw: IO[bytes]) -> IO[bytes]:

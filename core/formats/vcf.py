@@ -1,5 +1,7 @@
 """The one VCF reader. It takes what htslib refuses: plain gzip, spaces for tabs, no meta lines, no header.
 
+A BCF reaches it as text too.
+
 header = read_vcf_header(path)
 for record in read_vcf(path): record.pos, record.info.get("END"), record.sample(0).get("AD")
 """
@@ -11,7 +13,7 @@ from pathlib import Path
 
 from core.base.errors import InputError
 from core.formats.cells import parse_whole, split_cells
-from core.formats.text import Watch, is_garbled, read_lines
+from core.formats.text import Watch, is_bcf, is_garbled, read_lines
 
 _MAX_META_LINES = 1_000_000
 _MAX_META_BYTES = 2**27
@@ -49,6 +51,11 @@ class VcfRecord:
         pairs = (field.partition("=") for field in self.info_text.split(";") if field not in ("", "."))
         return {key.strip(): value for key, _, value in pairs}
 
+    @property
+    def passed(self) -> bool:
+        """Whether no filter of the caller's failed it."""
+        return self.filter.upper() in (".", "PASS")
+
     def sample(self, index: int) -> dict[str, str]:
         """One sample's fields by their FORMAT keys."""
         if index + 1 >= len(self.genotypes):
@@ -56,7 +63,10 @@ class VcfRecord:
         return dict(zip(self.genotypes[0].split(":"), self.genotypes[index + 1].split(":"), strict=False))
 
     def fault(self, cause: str, mend: str = "Correct or remove that line.") -> InputError:
-        """An error to raise, which names the line."""
+        """An error to raise, which names the line. A BCF has no lines to go to."""
+        if is_bcf(self.path):
+            place = f"the record at {self.chrom}:{self.pos}"
+            return InputError(self.path, f"{place}: {cause}", mend.replace("line", "record"))
         return InputError(self.path, f"line {self.line}: {cause}", mend)
 
 

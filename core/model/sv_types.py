@@ -11,6 +11,7 @@ IMPRECISE_SLACK = 200  # judgement: for a breakpoint placed by discordant pairs 
 MAX_SLACK = 2000  # judgement: a vaguer breakpoint would gather other events' pairs
 SIDES_OF = {"DEL": (LEFT, RIGHT), "DUP": (RIGHT, LEFT), "INV": (EITHER, EITHER)}
 
+_SINGLE = "A single breakend, whose other side is unknown"
 _REASONS = {
     "INS": "An insertion has no second breakpoint in the reference",
     "CNV": "A change of depth with no junction; the copy-number calls cover it",
@@ -49,6 +50,13 @@ def event(name: str, kind: str, first: Breakpoint, second: Breakpoint) -> SvCand
 
 def unmeasured(name: str, kind: str, first: Breakpoint, second: Breakpoint, reason: str) -> SvCandidate:
     return SvCandidate(name, kind, (replace(first, side=EITHER), replace(second, side=EITHER)), reason)
+
+
+def single_breakend(name: str, kind: str, end: Breakpoint, reason: str = _SINGLE) -> SvCandidate:
+    """It keeps its side. The second breakpoint repeats the base that is joined."""
+    return SvCandidate(
+        name, kind, (end, replace(end, cut=end.cut + (end.side == RIGHT), side=EITHER)), reason
+    )
 
 
 def _sized(candidate: SvCandidate) -> SvCandidate:

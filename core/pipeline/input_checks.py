@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.base.errors import InputError
+from core.formats.callers_files import check_callers_files
 from core.formats.count_layouts import table_layout
 from core.formats.counts.baseline_column import baseline_columns
 from core.formats.counts.count_table import check_tumor_count
@@ -16,13 +17,13 @@ from core.formats.sample_names import name_samples
 from core.formats.targets import read_targets
 from core.formats.text import check_file, read_lines
 from core.formats.vcf import is_vcf, read_vcf_header
+from core.formats.workbook import is_workbook
 from core.genome import Genome, recognize
-from core.genome.assemblies import assembly_named
-from core.model.settings import Inputs, Settings
+from core.genome.assemblies import UNKNOWN, assembly_named, whole_genome
+from core.model.settings import Inputs, NamedFile, Settings
 from core.model.sources import input_files
 from core.normals.build import check_panel
 from core.reads.alignments import Alignments, check_alignments, check_same_assembly, is_alignment
-from core.variants.stage import check_candidates
 
 _RANGES = {
     "purity": (0.01, 1),
@@ -60,18 +61,18 @@ def check_inputs(inputs: Inputs, settings: Settings) -> Reads | None:
     _check_combination(inputs)
     reads = _check_samples(inputs, settings) if inputs.tumors else None
     for table in inputs.counts:
-        _check_counts(table.path, inputs.normal_sample)
-    if inputs.normal_sample and not any(is_vcf(table.path) for table in inputs.counts):
-        cause = "it names a column of a VCF of counts, and there is none"
-        raise InputError("--normal-sample", cause, "Leave it out.")
+        _check_counts(table, inputs.normal_sample)
+    _check_normal_sample(inputs, reads is not None)
+    assembly = assembly_named(settings.genome or UNKNOWN)
+    genome = reads.genome if reads else None if assembly == UNKNOWN else whole_genome(assembly)
     baseline_columns(inputs)
     if inputs.mutations:
         read_mutations(inputs.mutations)
     if inputs.germline:
-        check_germline(inputs.germline, reads.genome if reads else None)
+        check_germline(inputs.germline, genome)
     if inputs.targets and reads:
         read_targets(inputs.targets, reads.genome)
-    check_candidates(inputs)
+    check_callers_files(inputs, genome)
     check_panel(inputs, settings, reads.genome if reads else None)
     return reads
 
@@ -138,10 +139,32 @@ def _is_allelic_counts(path: Path) -> bool:
     )
 
 
-def _check_counts(path: Path, normal_sample: str | None) -> None:
+def _check_counts(file: NamedFile, normal_sample: str | None) -> None:
+    path = file.path
     if not is_alignment(path) and is_vcf(path):
-        normal_column(path, read_vcf_header(path), normal_sample)
-    elif (kind := kind_of(path)) not in (None, "counts", "targets"):
+        normal_column(file, read_vcf_header(path), normal_sample)
+    elif (kind := kind_of(path)) not in (None, "counts", "targets") and not _has_counts_too(path):
         raise InputError(path, "it is not a table of a normal's and a tumour's counts", _BELONGS[str(kind)])
     else:
         table_layout(path)
+
+
+def _has_counts_too(path: Path) -> bool:
+    """A workbook may hold a table of each kind."""
+    try:
+        return is_workbook(path) and table_layout(path)[0] != "gatk"
+    except InputError:
+        return False
+
+
+def _check_normal_sample(inputs: Inputs, has_reads: bool) -> None:
+    """It names a column of a VCF of counts or, where there are no reads to recount, of a caller's VCF."""
+    if not inputs.normal_sample or any(is_vcf(table.path) for table in inputs.counts):
+        return
+    columns = [] if has_reads else [name for path in inputs.somatic for name in read_vcf_header(path).samples]
+    if not columns:
+        cause = "it names a column of a VCF of counts, and there is none"
+        raise InputError("--normal-sample", cause, "Leave it out.")
+    if inputs.normal_sample not in columns:
+        cause = f"no VCF has a sample named {inputs.normal_sample!r}"
+        raise InputError("--normal-sample", cause, f"Give one of {', '.join(dict.fromkeys(columns))}.")

@@ -9,7 +9,7 @@ from core.formats.count_layouts import pileup_columns, table_layout
 from core.formats.counts.count_table import Counts
 from core.formats.counts.vcf_depths import normal_column
 from core.formats.vcf import is_vcf, read_vcf_header
-from core.model.settings import Inputs
+from core.model.settings import Inputs, NamedFile
 
 BASELINE_AND_PANEL = "it and --panel would each give the depth that the tumours are compared with"
 _NEEDS = "The baseline is a further sample in an snp-pileup table or a VCF of counts (--counts)."
@@ -24,7 +24,7 @@ def baseline_columns(inputs: Inputs) -> list[tuple[int, str] | None]:
         raise InputError("--baseline", cause, f"{_NEEDS} With reads, give unrelated normals as --panel.")
     if inputs.panel:
         raise InputError("--baseline", BASELINE_AND_PANEL, "Leave out one of them.")
-    columns = [_columns(table.path, inputs.normal_sample) for table in inputs.counts]
+    columns = [_columns(table, inputs.normal_sample) for table in inputs.counts]
     found = [_find(table.path, asked, *own) for table, own in zip(inputs.counts, columns, strict=True)]
     tumors, path = [name for _, names in columns for name in names], inputs.counts[0].path
     if not any(found):
@@ -46,12 +46,13 @@ def with_baseline_apart(table: Counts, column: tuple[int, str] | None) -> Counts
     return replace(table, tumors=tumors, baseline=replace(table.tumors[at], name=name))
 
 
-def _columns(path: Path, normal_sample: str | None) -> tuple[str, list[str]]:
+def _columns(file: NamedFile, normal_sample: str | None) -> tuple[str, list[str]]:
     """The names of the normal and of the tumours; empty in a layout that names neither."""
+    path = file.path
     if is_vcf(path):
         header = read_vcf_header(path)
         names = list(header.samples)
-        return names.pop(normal_column(path, header, normal_sample)), names
+        return names.pop(normal_column(file, header, normal_sample)), names
     layout, table_header = table_layout(path)
     normal, *tumors = pileup_columns(table_header) if layout == "snp-pileup" else ("", "")
     return normal, tumors

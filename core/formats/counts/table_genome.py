@@ -36,7 +36,8 @@ def genome_of_tables(
             name = spelling.setdefault(key, name)
             last[name] = max(end, last.get(name, 0))
     source = tables[0].path
-    if not all(key in declared or is_accessory(key) for key in spelling):
+    fitted = [key for key in spelling if not is_accessory(key)] or [key for key in spelling if key != "MT"]
+    if not declared or not all(key in declared for key in fitted):
         return recognize_positions(last, source, asked)
     genome = recognize(lengths, source, asked)
     if genome.assembly is None:

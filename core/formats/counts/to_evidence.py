@@ -8,6 +8,7 @@ import numpy as np
 from core.base.arrays import Bools
 from core.base.errors import InputError
 from core.base.progress import Progress
+from core.formats.callers_files import check_callers_files
 from core.formats.counts.baseline_column import baseline_columns, with_baseline_apart
 from core.formats.counts.count_table import Counts, check_tumor_count
 from core.formats.counts.delimited import read_counts_table
@@ -44,6 +45,8 @@ def evidence_of_tables(inputs: Inputs, settings: Settings, progress: Progress) -
     lengths = reference_lengths(inputs.reference) if inputs.reference else None
     merged = merge(tables, settings.genome, lengths)
     genome, sites, bins, notes = merged.genome, merged.sites, merged.bins, merged.notes
+    if genome.assembly and not settings.genome:  # a named one was checked before the tables were read
+        check_callers_files(inputs, genome)
     if inputs.targets:
         targets, left_out = read_targets(inputs.targets, genome, ends_known=genome.assembly is not None)
         kept = targets.reach(sites.contig, sites.position, _FLANK)
@@ -84,7 +87,7 @@ def _read(file: NamedFile, inputs: Inputs, progress: Progress) -> Counts:
         progress.report("Reading the counts", done)
 
     if is_vcf(file.path):
-        return read_vcf_counts(file.path, inputs.normal_sample, watch)
+        return read_vcf_counts(file, inputs.normal_sample, watch)
     return read_counts_table(file.path, watch)
 
 

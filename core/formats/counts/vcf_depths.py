@@ -1,7 +1,6 @@
 """Allele counts from the AD field of a VCF that holds the normal and the tumours."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from sys import intern
 
 import numpy as np
@@ -9,21 +8,25 @@ import numpy as np
 from core.base.errors import InputError
 from core.formats.counts.count_table import Counts, SampleCounts, check_tumor_count
 from core.formats.counts.vcf_block import Depths, plain_depths
+from core.formats.sample_names import NORMAL
 from core.formats.table import MAX_CELLS, MAX_ROWS
 from core.formats.text import Watch, lines_in, read_blocks
 from core.formats.vcf import VcfHeader, VcfRecord, parse_records, read_vcf_header
+from core.formats.vcf_columns import column_samples
+from core.model.settings import NamedFile
 
 _ABSENT = (-1, -1, -1)
 
 
-def normal_column(path: Path, header: VcfHeader, normal_sample: str | None) -> int:
-    """Which sample is the normal: the one named, else the one that Mutect2 declares."""
+def normal_column(file: NamedFile, header: VcfHeader, normal_sample: str | None) -> int:
+    """Which sample is the normal: the one named, else as `column_samples` finds it."""
+    path = file.path
     if len(header.samples) < 2:
         cause = f"it has {len(header.samples)} of the two or more samples that are needed"
         raise InputError(path, cause, "Give a VCF with AD for the normal and for each tumour.")
     check_tumor_count(path, len(header.samples) - 1)
-    declared = [line.partition("=")[2].strip() for line in header.meta if line.startswith("##normal_sample=")]
-    name = normal_sample or (declared[0] if len(declared) == 1 else None)
+    placed = column_samples(header, [file.name or ""], None)
+    name = normal_sample or next((name for name in placed if placed[name] == NORMAL), None)
     if name is None or header.samples.count(name) != 1:
         cause = f"it has no single sample named {name!r}" if name else "it does not say which is the normal"
         raise InputError(
@@ -32,10 +35,10 @@ def normal_column(path: Path, header: VcfHeader, normal_sample: str | None) -> i
     return header.samples.index(name)
 
 
-def read_vcf_counts(path: Path, normal_sample: str | None, watch: Watch | None = None) -> Counts:
+def read_vcf_counts(file: NamedFile, normal_sample: str | None, watch: Watch | None = None) -> Counts:
     """Single-base records, whatever their FILTER: callers filter out the very germline sites we need."""
-    header = read_vcf_header(path)
-    normal, samples = normal_column(path, header, normal_sample), len(header.samples)
+    path, header = file.path, read_vcf_header(file.path)
+    normal, samples = normal_column(file, header, normal_sample), len(header.samples)
     parts, rows = [], 0
     for first, block in read_blocks(path, watch):
         records = parse_records(path, lines_in(first, block), width=9 + samples)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from core.base.errors import InputError
 from core.formats import snv_vcf
+from core.formats.snv_annotation import Annotation
 from core.formats.snv_vcf import read_snvs, trimmed
 from tests.public_data import public
 
@@ -130,3 +131,62 @@ def test_trimming_keeps_the_haplotype(ref, alt):
     position, short_ref, short_alt = trimmed(1, ref, alt)
     assert short_ref and short_alt and ref[position - 1 :].startswith(short_ref)
     assert ref[: position - 1] + short_alt + ref[position - 1 + len(short_ref) :] == alt
+
+
+@pytest.mark.parametrize(
+    ("keys", "cells"),
+    [
+        ("VD:RD:AD", "40:31,29:60,40"),  # VarDict
+        ("VD:RD", "40:31,29"),
+        ("RD:AD", "60:40"),  # VarScan
+        ("RO:AO", "60:40"),  # FreeBayes
+        ("CU:TU", "60,61:40,41"),  # Strelka
+    ],
+)
+def test_each_callers_counts(tmp_path, keys, cells):
+    (tmp_path / "in").write_text(f"{COLUMNS[:-1]}\tFORMAT\tS\n1\t5\t.\tC\tT\t.\t.\t.\t{keys}\t{cells}\n")
+    assert read_snvs(tmp_path / "in", with_counts=True).candidates[0].counts == {"S": (60, 40)}
+
+
+@pytest.mark.parametrize("key", ["CSQ", "ANN", "BCSQ", "vep"])
+@pytest.mark.parametrize(
+    ("description", "text", "change"),
+    [
+        (
+            "From VEP. Format: Allele|SYMBOL|Consequence|Feature_type|Feature|HGVSc|HGVSp",
+            "T|TP53|missense_variant|Transcript|T1|T1:c.524G>A|P1:p.Arg175His",
+            "p.Arg175His",
+        ),
+        (
+            "Annotations: 'Allele | Annotation | Gene_Name | Feature_ID | HGVS.p | ERRORS / INFO' ",
+            "T|missense_variant|TP53|T1|p.Arg175His|",
+            "p.Arg175His",
+        ),
+        (
+            "Format: 'Effect ( Effect_Impact | Amino_Acid_Change| Gene_Name | Transcript_ID [ | X ] )' ",
+            "NON_SYNONYMOUS_CODING(MODERATE|R175H|TP53|T1)",
+            "p.R175H",
+        ),
+        (
+            "By: csq. Format: Consequence|gene|transcript|strand|amino_acid_change|dna_change",
+            "intron|WRAP53||,@99,missense|TP53|T1|-|175R>175H|100C>T",
+            "p.R175H",
+        ),
+        (
+            "Format: '[*]consequence|gene|transcript[|strand|amino_acid_change|dna_change]' or '@pos'",
+            "*missense|TP53|T1|-|175R>175H|100C>T",
+            "p.R175H",
+        ),
+    ],
+)
+def test_the_headers_format_decides_under_any_key(tmp_path, key, description, text, change):
+    header = f'##INFO=<ID={key},Number=.,Type=String,Description="{description}">\n'
+    (found,) = annotations(tmp_path, f"{key}={text}", header=header)
+    assert found == Annotation("TP53", "missense_variant", change, transcript="T1")
+
+
+def test_bcftools_entries_go_to_their_alleles_and_yield_to_vep(tmp_path):
+    info = "BCSQ=stop_gained|G|T1|protein_coding|+|7R>7*|100C>T,synonymous|G|T1|protein_coding|+|7R|100C>A"
+    assert [each.protein_change for each in annotations(tmp_path, info, "C\tA,T")] == ["p.R7=", "p.R7*"]
+    (found,) = annotations(tmp_path, f"{info};CSQ=T|x|LOW|H|||||0.3", header=CSQ)
+    assert (found.gene, found.frequency) == ("H", 0.3)

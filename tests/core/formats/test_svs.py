@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from core.base.errors import InputError
 from core.formats.sv_files import read_svs, with_unique_ids
+from core.model.sv_types import EXACT_SLACK
 from core.model.svs import EITHER, LEFT, RIGHT
 from tests.public_data import public
 
@@ -64,7 +65,7 @@ def test_one_deletion_in_every_spelling(tmp_path, text):
         ("[HLA-A*01:01:500[N", ".", ("TRA", ("1", 99, RIGHT), ("HLA-A*01:01", 499, RIGHT))),
         ("<INV>", "END=500", ("INV", ("1", 100, EITHER), ("1", 500, EITHER))),
         ("<INV>", "END=500;CT=5to5", ("INV", ("1", 100, RIGHT), ("1", 500, RIGHT))),
-        ("<TRA>", "CHR2=2;END=50;CT=3to5", ("TRA", ("1", 100, LEFT), ("2", 50, RIGHT))),
+        ("<TRA>", "CHR2=2;END=50;CT=3to5", ("TRA", ("1", 100, LEFT), ("2", 49, RIGHT))),
         ("<DUP:TANDEM>", "END=500", ("DUP", ("1", 100, RIGHT), ("1", 500, LEFT))),
     ],
 )
@@ -125,3 +126,61 @@ def test_any_text_is_read_or_refused(tmp_path_factory, lines):
         assert all(
             end.cut >= 0 for sv in read(tmp_path_factory.getbasetemp(), "\n".join(lines)) for end in sv.ends
         )
+
+
+def one(folder, alt, info, version="4.2", passed="."):
+    return read(folder, f"##fileformat=VCFv{version}\n{COLUMNS}1\t100\t.\tN\t{alt}\t.\t{passed}\t{info}\n")
+
+
+@pytest.mark.parametrize(
+    ("alt", "info"),
+    [
+        ("<TRA>", "END=101;CHR2=2;CHR2_POS=500;CT=3to5"),
+        ("<BND>", "END=100;CHR2=2;END2=500;STRANDS=+-;SVLEN=-1"),
+        ("<TRA>", "END=101;CHR2=2;POS2=500;CT=3to5"),
+    ],
+)
+def test_a_translocation_ends_where_its_breakend_would(tmp_path, alt, info):
+    assert one(tmp_path, alt, info) == one(tmp_path, "N[2:500[", ".")
+
+
+def test_a_translocation_with_no_second_position_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no second position"):
+        one(tmp_path, "<BND>", "CHR2=2;SVLEN=-1")
+
+
+def test_each_allele_has_its_own_length_claim_and_interval(tmp_path):
+    info = "SVLEN=1000,5000,300;END=5100;SVCLAIM=DJ,D,.;CIPOS=-5,5,-70,0,0,0;CIEND=.,.,0,9,.,."
+    found = one(tmp_path, "<DEL>,<DUP>,<INS>", info)
+    assert [(sv.ends[1].cut, sv.claim, sv.inserted, bool(sv.unmeasured)) for sv in found] == [
+        (1100, "DJ", 0, False),
+        (5100, "D", 0, True),
+        (100, "", 300, True),
+    ]
+    assert [[end.slack - EXACT_SLACK for end in sv.ends] for sv in found[:2]] == [[5, 5], [70, 9]]
+
+
+@pytest.mark.parametrize(("version", "end"), [("4.2", 1100), ("4.4", 1090)])
+def test_svlen_overrules_end_from_vcf_4_4(tmp_path, version, end):
+    assert one(tmp_path, "<DEL>", "END=1100;SVLEN=-990", version)[0].ends[1].cut == end
+
+
+def test_an_insertion_in_bases_has_their_length_and_a_single_breakend_its_side(tmp_path):
+    assert one(tmp_path, "N" + "A" * 70, ".")[0].inserted == 70
+    assert shape(one(tmp_path, ".N", ".")[0]) == ("BND", ("1", 99, RIGHT), ("1", 100, EITHER))
+
+
+def test_a_failed_filter_is_kept_from_a_record_its_mate_or_a_table(tmp_path):
+    found = [one(tmp_path, "<DEL>", "END=900", passed=word)[0].passed for word in (".", "PASS", "a;b")]
+    assert found == [True, True, False]
+    mates = COLUMNS + "1\t100\tx\tN\tN[2:5[\t.\tPASS\t.\n2\t5\ty\tN\t]1:100]N\t.\tlow\t.\n"
+    rows = "chr1 start1 stop1 chr2 start2 stop2 filters info\n1 5 6 1 900 901 low TYPE=DUP\n"
+    assert [(sv.type, sv.passed) for text in (mates, rows) for sv in read(tmp_path, text)] == [
+        ("TRA", False),
+        ("DUP", False),
+    ]
+
+
+def test_a_header_that_lacks_a_column_is_blamed_and_not_the_row(tmp_path):
+    with pytest.raises(InputError, match="header, on line 1, has no column named end1, end2"):
+        read(tmp_path, "chrom1 start1 to1 chrom2 start2 to2\n1 5 6 1 900 901\n")
