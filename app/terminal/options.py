@@ -100,20 +100,25 @@ def _analyze(parser: _Parser) -> None:
     named: dict[str, Any] = {"type": named_file, "action": "append", "metavar": "[NAME=]FILE"}
     group.add_argument("--tumor", dest="tumors", help="a tumour, of the same kind; may repeat", **named)
     group.add_argument(
-        "--counts", help="snp-pileup, seqz, a falcon table or a VCF with AD; may repeat", **named
+        "--counts", help="snp-pileup, seqz, a falcon table, or a VCF or BCF with AD; may repeat", **named
     )
     group.add_argument(
-        "--normal-sample", action=_Once, metavar="NAME", help="the normal's column in that VCF"
+        "--normal-sample",
+        action=_Once,
+        metavar="NAME",
+        help="the normal's column in a VCF of counts, or in a --somatic VCF beside a table",
     )
     _baseline(group)
     _file(group, "--mutations", "FILE", "a PyClone-VI input table")
     _shared_inputs(group)
     several: dict[str, Any] = {"type": Path, "action": "append"}
-    group.add_argument("--somatic", metavar="VCF", help="candidate SNVs and indels; may repeat", **several)
+    group.add_argument(
+        "--somatic", metavar="VCF", help="a caller's SNVs and indels (VCF or BCF); may repeat", **several
+    )
     group.add_argument(
         "--sv",
         metavar="FILE",
-        help="a caller's SVs (VCF, BEDPE, BreakDancer), needed for balanced ones; may repeat",
+        help="a caller's SVs (VCF, BCF, BEDPE, BreakDancer), needed for balanced ones; may repeat",
         **several,
     )
     group = _analysis_settings(parser)
@@ -171,7 +176,7 @@ def _assay_inputs(group: argparse._ActionsContainer) -> None:
 
 def _shared_inputs(group: argparse._ActionsContainer) -> None:
     _assay_inputs(group)
-    _file(group, "--germline", "VCF", "sites to use instead of finding them in the normal")
+    _file(group, "--germline", "VCF", "sites (VCF or BCF) to use instead of finding them in the normal")
     meaning = "unrelated normals, or a saved panel"
     group.add_argument("--panel", type=Path, nargs="+", action="extend", metavar="FILE", help=meaning)
 
