@@ -229,7 +229,7 @@ def _on_assembly(genome: Genome, assembly: str) -> Genome:
     by_name = {contig.name: contig for contig in named.contigs}
     if strangers := [name for name in lengths if name not in by_name]:
         raise Refused(f"This case is not on {assembly}, which has no chromosome {strangers[0]}.")
-    return replace(named, contigs=tuple(by_name[name] for name in lengths))
+    return replace(named, contigs=tuple(by_name[name] for name in lengths), gene_edition=genome.gene_edition)
 
 
 def _check_clone(result: Result, clone_id: str) -> None:

@@ -6,9 +6,10 @@ cycle's or another junction's are not. Neither a reference nor an SA tag is need
 """
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -32,6 +33,7 @@ _COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 File = tuple[SampleReads, Libraries]
 Junction = tuple[Breakpoint, Breakpoint]
+Fragments = dict[tuple[int, int], tuple[int, int]]  # as in a link: `outer` by `fragment`
 
 
 @dataclass(frozen=True)
@@ -57,10 +59,19 @@ class _Flank:
     bases: bytes  # the reads' consensus from `origin` on; empty where they have no bases
 
 
+@dataclass(frozen=True)
+class _Pile:
+    """Fragments that are clipped at one cut."""
+
+    cut: int
+    fragments: int
+    leads_to: int | None  # the cut at which their bases go on; None if they have none, or new ones come first
+
+
 def junctions_in(
     files: Sequence[File], chrom: str, low: int, high: int, side: int, min_mapq: int
 ) -> Iterator[Junction]:
-    """Those with a cut from `low` to `high` or near, joined on this side. The best supported come first."""
+    """Those with a cut from `low` to `high` or near, joined on this side."""
     reach = max(MIN_REACH, *(libraries.reach for _, libraries in files))
     low, high = (low - reach, high) if side == LEFT else (low, high + reach)
     links: list[_Link] = []
@@ -70,24 +81,66 @@ def junctions_in(
             reads = reads.only((reads.mapq >= min_mapq) & ((reads.start >= start) | (start == low)))
             links += _pair_links(index, file, libraries, reads, chrom, side)
             links += _split_links(index, reads, chrom, side, min_mapq, reach)
-    for cluster in _clusters(links, reach)[:MAX_PARTNERS]:
-        partner = cluster[0]
-        ends = (
-            Breakpoint(chrom, _innermost([link.here for link in cluster], side), side, IMPRECISE_SLACK),
-            Breakpoint(
-                partner.chrom,
-                _innermost([link.there for link in cluster], partner.side),
-                partner.side,
-                IMPRECISE_SLACK,
-            ),
+    # Hairpins that form as a library is made look like fold-backs, and some libraries have them everywhere.
+    own = contig_key(chrom), side
+    folded = [(link.chrom, link.side) == own and abs(link.there - link.here) <= reach for link in links]
+    hairpins, others = list(compress(links, folded)), list(compress(links, np.logical_not(folded)))
+    places = list({link.fragment: link.here for link in hairpins}.values())
+    usual = int(np.median(np.histogram(places, max(2 * (high - low) // reach, 1), (low, high))[0]))
+    for group, least_clips in ((others, 0), (hairpins, MIN_FRAGMENTS + usual)):
+        for cluster in _clusters(group, reach, max(least_clips, MIN_FRAGMENTS)):
+            if ends := _junction(files, chrom, side, cluster, least_clips, reach, min_mapq):
+                yield ends
+
+
+def _junction(
+    files: Sequence[File],
+    chrom: str,
+    side: int,
+    cluster: list[_Link],
+    least_clips: int,
+    reach: int,
+    min_mapq: int,
+) -> Junction | None:
+    partner = cluster[0]
+    here, there = (
+        _flank(files, Breakpoint(name, _innermost(places, joined), joined, IMPRECISE_SLACK), reach, min_mapq)
+        for name, joined, places in (
+            (chrom, side, [link.here for link in cluster]),
+            (partner.chrom, partner.side, [link.there for link in cluster]),
         )
-        here, there = (_flank(files, end, reach, min_mapq) for end in ends)
-        # A mate's mapping quality is known only where it lies. In a repeat, it could be at any copy.
-        placed = {
-            (index, name) for index, reads in enumerate(there.reads) for name in reads.name_key.tolist()
-        }
-        if _support([link for link in cluster if link.split or link.fragment in placed]) >= MIN_FRAGMENTS:
-            yield _to_the_base(here, _at_mates(there, cluster))
+    )
+    # A mate's mapping quality is known only where it lies. In a repeat, it could be at any copy.
+    cluster = list(_with_mates(cluster, there))
+    if _support(cluster) < MIN_FRAGMENTS:
+        return None
+    nearer = replace(there.end, cut=_innermost([link.there for link in cluster], partner.side))
+    ends, clips = _to_the_base(here, replace(there, end=nearer))
+    crossing = [
+        link for link in cluster if _crosses(link, ends) or (least_clips and _crosses(link, ends[::-1]))
+    ]
+    return ends if _support(crossing) >= MIN_FRAGMENTS and clips >= least_clips else None
+
+
+def _with_mates(cluster: Sequence[_Link], flank: _Flank) -> Iterator[_Link]:
+    """The split reads, and the pairs whose mate is well mapped, with `there` where that mate ends."""
+    cuts = {
+        ((index, name), start): end if flank.end.side == LEFT else start
+        for index, reads in enumerate(flank.reads)
+        for name, start, end in zip(
+            reads.name_key.tolist(), reads.start.tolist(), reads.end.tolist(), strict=True
+        )
+    }
+    for link in cluster:
+        there = link.there if link.split else cuts.get((link.fragment, link.outer[1]))
+        if there is not None:
+            yield replace(link, there=there)
+
+
+def _crosses(link: _Link, ends: Junction) -> bool:
+    """Neither part runs on past its break, and a split read's both reach theirs."""
+    short = [end.side * (end.cut - place) for end, place in zip(ends, (link.here, link.there), strict=True)]
+    return min(short) >= -MAX_HOMOLOGY and not (link.split and max(short) > MAX_HOMOLOGY)
 
 
 def _pair_links(
@@ -136,32 +189,43 @@ def _cut(read: Record, side: int) -> int:
 
 
 def _outer(read: Record) -> tuple[int, int]:
-    return read.start, read.mate_start
+    return read.end + read.right_clip if read.is_reverse else read.start - read.left_clip, read.mate_start
 
 
 def _support(links: Sequence[_Link]) -> int:
-    """Fragments, with those that could be copies of one counted once."""
-    return len(
-        {(fragment[0], outer) for fragment, outer in {link.fragment: link.outer for link in links}.items()}
-    )
+    return _distinct({link.fragment: link.outer for link in links})
 
 
-def _clusters(links: Sequence[_Link], reach: int) -> list[list[_Link]]:
+def _distinct(fragments: Fragments) -> int:
+    """With those that could be copies of one counted once."""
+    return len({(file, outer) for (file, _), outer in fragments.items()})
+
+
+def _clusters(links: Sequence[_Link], reach: int, least: int) -> list[list[_Link]]:
     """The links that could cross one junction, the best supported first."""
 
-    def runs(group: list[_Link], place: str) -> Iterator[list[_Link]]:
-        group = sorted(group, key=lambda link: getattr(link, place))
-        gaps = np.flatnonzero(np.diff([getattr(link, place) for link in group]) > reach) + 1
-        spans = zip([0, *gaps], [*gaps, len(group)], strict=True)
-        return (group[first:last] for first, last in spans if last - first >= MIN_FRAGMENTS)
+    def crowds(group: list[_Link], place: Callable[[_Link], int]) -> Iterator[list[_Link]]:
+        group = sorted(group, key=place)
+        for _ in range(MAX_PARTNERS):
+            places = np.array(list(map(place, group)), np.int64)
+            within = np.searchsorted(places, places + reach, "right") - np.arange(len(places))
+            if within.max(initial=0) < least:
+                return
+            first, last = within.argmax(), within.argmax() + within.max()
+            yield group[first:last]
+            del group[first:last]
 
     groups: dict[tuple[str, int], list[_Link]] = {}
     for link in links:
         groups.setdefault((link.chrom, link.side), []).append(link)
     found = [
-        cluster for group in groups.values() for run in runs(group, "there") for cluster in runs(run, "here")
+        cluster
+        for group in groups.values()
+        for crowd in crowds(group, lambda link: link.there)
+        for cluster in crowds(crowd, lambda link: link.here)
+        if _support(cluster) >= least
     ]
-    return sorted((each for each in found if _support(each) >= MIN_FRAGMENTS), key=_support, reverse=True)
+    return sorted(found, key=_support, reverse=True)[:MAX_PARTNERS]
 
 
 def _innermost(places: Sequence[int], side: int) -> int:
@@ -185,15 +249,6 @@ def _flank(files: Sequence[File], end: Breakpoint, reach: int, min_mapq: int) ->
     return _Flank(end, found, low, bases)
 
 
-def _at_mates(flank: _Flank, cluster: Sequence[_Link]) -> _Flank:
-    """With the breakpoint as near as the mates show it, now that their ends are known."""
-    side, places = flank.end.side, [link.there for link in cluster if link.split]
-    for index, reads in enumerate(flank.reads):
-        mates = np.isin(reads.name_key, [link.fragment[1] for link in cluster if link.fragment[0] == index])
-        places += (reads.end if side == LEFT else reads.start)[mates].tolist()
-    return replace(flank, end=replace(flank.end, cut=_innermost(places, side)))
-
-
 def _consensus(place: Ints, letter: Ints, length: int) -> bytes:
     """The commonest base at each place; "-" where there is none."""
     inside = (place >= 0) & (place < length)
@@ -201,41 +256,44 @@ def _consensus(place: Ints, letter: Ints, length: int) -> bytes:
     return np.frombuffer(b"-ACGT", np.uint8)[np.argmax(counts, axis=0)].tobytes()
 
 
-def _to_the_base(here: _Flank, there: _Flank) -> Junction:
-    """Bases that both sides share are given to one of them, whichever edge the search began at."""
-    first, second = sorted((here, there), key=lambda each: (contig_key(each.end.chrom), each.end.cut))
-    cut, leads_to = _agreed_clip(first, second)
-    other_cut, leads_back = _agreed_clip(second, first)
-    # In a fold-back the clips of both lie side by side, and only their bases tell them apart.
-    if leads_to is not None:
-        other_cut = leads_to
-    elif leads_back is not None:
-        cut = leads_back
-    return _placed(first.end, cut), _placed(second.end, other_cut)
+def _to_the_base(here: _Flank, there: _Flank) -> tuple[Junction, int]:
+    """The junction, and the fragments that are clipped at the better of its breakpoints.
+
+    Bases that both sides share are given to the same one, whichever edge the search began at.
+    """
+    flanks = here, there
+    piles = [_pile(here, there), _pile(there, here)]
+    cuts = [pile.cut if pile else None for pile in piles]
+    for which in sorted((0, 1), key=lambda each: (contig_key(flanks[each].end.chrom), flanks[each].end.cut)):
+        if (pile := piles[which]) and pile.leads_to is not None:
+            cuts[1 - which] = pile.leads_to
+            break
+    first, second = (
+        flank.end if cut is None else replace(flank.end, cut=cut, slack=EXACT_SLACK)
+        for flank, cut in zip(flanks, cuts, strict=True)
+    )
+    return (first, second), max((pile.fragments for pile in piles if pile), default=0)
 
 
-def _placed(end: Breakpoint, cut: int | None) -> Breakpoint:
-    return end if cut is None else replace(end, cut=cut, slack=EXACT_SLACK)
-
-
-def _agreed_clip(flank: _Flank, other: _Flank) -> tuple[int | None, int | None]:
-    """The cut at which most reads leave for the other flank, and the cut there at which their bases go on."""
-    side, votes = flank.end.side, Counter[int]()
-    onward: dict[int, Counter[int]] = {}
-    for reads in flank.reads:
+def _pile(flank: _Flank, other: _Flank) -> _Pile | None:
+    """Where most fragments leave for the other flank. It takes one whose bases match, or two with none."""
+    side = flank.end.side
+    clipped: dict[int, Fragments] = defaultdict(dict)
+    onward: dict[int, Counter[int]] = defaultdict(Counter)
+    matched = set()
+    for index, reads in enumerate(flank.reads):
         for read in _clipped(reads, side):
-            cut = _cut(read, side)
-            clip = _clipped_bases(read, side)
-            if clip is None or not other.bases:
-                votes[cut] += side * (cut - flank.end.cut) >= -MAX_HOMOLOGY
-            elif found := _match(clip, other):
-                votes[cut] += 2
-                if found[0] == 0:
-                    onward.setdefault(cut, Counter())[found[1]] += 1
-    cut = max(votes, key=lambda each: (votes[each], -side * each), default=0)
-    if votes[cut] < 2:  # one clip whose bases match, or two that have none
-        return None, None
-    return cut, onward[cut].most_common(1)[0][0] if cut in onward else None
+            cut, clip = _cut(read, side), _clipped_bases(read, side) if other.bases else None
+            if found := clip and _match(clip, other):
+                matched.add(cut)
+                onward[cut].update([found[1]] * (found[0] == 0))
+            if found or (clip is None and side * (cut - flank.end.cut) >= -MAX_HOMOLOGY):
+                clipped[cut][index, read.name_key] = _outer(read)
+    counts = {cut: _distinct(each) for cut, each in clipped.items() if cut in matched or _distinct(each) > 1}
+    if not counts:
+        return None
+    cut = max(counts, key=lambda each: (counts[each], -side * each))
+    return _Pile(cut, counts[cut], max(onward[cut], key=onward[cut].__getitem__, default=None))
 
 
 def _clipped_bases(read: Record, side: int) -> bytes | None:

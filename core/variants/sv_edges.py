@@ -21,6 +21,9 @@ from core.variants.sv_links import doubted
 MISPLACED_BINS = 30.0
 EDGE_BINS = 3  # judgement: bins by which even a plain step is off, as a stray bin or a repeat lies beside it
 MAX_REACH = 50_000  # judgement: bases; it bounds the search, and further off a junction is there by chance
+MIN_SEGMENT_SHARE = (
+    0.25  # judgement: of a segment, the least that the deletion or duplication behind it spans
+)
 VAF_ERRORS = 2.0  # judgement: errors by which a junction may be commoner than measured
 # Judgement: how often a true edge shows its junction, and how often the reads fake one at a false edge.
 SEEN_IF_TRUE, SEEN_IF_FALSE = 0.7, 0.005
@@ -37,6 +40,7 @@ class Edges:
     first: Ints  # the lowest and the highest cut between the two segments; they differ across a gap
     last: Ints
     reach: Ints  # bases by which the true cut may lie outside those
+    shorter: Ints  # the length of the shorter of the two segments
     step: Floats  # the depth ratio on the left, less that on the right
 
     def __len__(self) -> int:
@@ -47,10 +51,14 @@ class Edges:
         """The one with more copies, LEFT or RIGHT."""
         return np.sign(self.step).astype(np.int64)
 
-    def nearest(self, contig: int, cut: int, side: int, limit: float = np.inf) -> int | None:
-        """The edge that a breakpoint could be: within reach, and higher on its joined side."""
+    def nearest(self, contig: int, cut: int, side: int, size: float) -> int | None:
+        """The edge that a breakpoint could be: within reach, and higher on its joined side.
+
+        A short deletion or duplication, of this `size`, must not claim an edge merely by lying near it.
+        """
         distance = np.maximum(self.first - cut, cut - self.last)
-        fits = (self.contig == contig) & (self.side == side) & (distance <= np.minimum(self.reach, limit))
+        fits = (self.contig == contig) & (self.side == side) & (distance <= np.minimum(self.reach, size))
+        fits &= size >= MIN_SEGMENT_SHARE * self.shorter
         return int(np.flatnonzero(fits)[distance[fits].argmin()]) if fits.any() else None
 
 
@@ -77,6 +85,7 @@ def edges_of(profile: Profile) -> Edges:
         first=segments.end[left],
         last=segments.start[left + 1] - 1,
         reach=np.minimum(bins * spacing, MAX_REACH).astype(np.int64),
+        shorter=segments.length[sides].min(axis=0),
         step=2 ** segments.log2_ratio[left] - 2 ** segments.log2_ratio[left + 1],
     )
 
@@ -113,7 +122,6 @@ def explained_edges(svs: Svs, ends: JunctionEnds, edges: Edges) -> dict[int, int
     """For each end that could have made an edge, that edge."""
     found = {}
     for end, sv in enumerate(ends.sv.tolist()):
-        # A short deletion or duplication must not claim an edge merely by lying near it.
         size = abs(int(svs.position2[sv] - svs.position[sv])) if svs.type[sv] in ("DEL", "DUP") else np.inf
         edge = edges.nearest(ends.contig[end], ends.cut[end], ends.side[end], size)
         if edge is not None and ends.explain(end, edges.step[edge]):

@@ -1,5 +1,6 @@
 """Candidates for the junctions at the calls' edges, where no file lists them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -92,7 +93,8 @@ def _candidate(genome: Genome, ends: Junction) -> SvCandidate | None:
 
 
 def _edges_at(genome: Genome, sv: SvCandidate, edges: Sequence[Edges]) -> set[tuple[int, int]]:
-    places = [(*_place(genome, end), end.side) for end in sv.ends]
+    size = sv.ends[1].cut - sv.ends[0].cut if sv.type in ("DEL", "DUP") else math.inf
+    places = [(*_place(genome, end), end.side, size) for end in sv.ends]
     nearest = ((index, own.nearest(*place)) for index, own in enumerate(edges) for place in places)
     return {(index, edge) for index, edge in nearest if edge is not None}
 
