@@ -121,9 +121,11 @@ def _measured(
                 seen[row], normal_pairs = sample.observe(sv, junctions[row], pairs, germline[row])
                 (of_normal if index < 0 else of_tumors).normal_pairs[index, row] = normal_pairs
         support = of_normal if index < 0 else of_tumors
-        _record(support, index, seen)
+        found = [row for row in seen if svs[row].from_reads]
         # A file's records are calibrated among themselves, so that what else is found never moves them.
-        _record(support, index, {row: each for row, each in seen.items() if not svs[row].from_reads})
+        listed = {row: each for row, each in seen.items() if not svs[row].from_reads}
+        _record(support, index, listed, list(listed))
+        _record(support, index, seen, found)
         germline = (of_normal.score[0] >= PRESENT_SCORE) & (of_normal.genotype[0] > 0)
     for row in np.flatnonzero(np.isnan(of_tumors.vaf).all(axis=0)).tolist():
         svs[row] = replace(
@@ -220,10 +222,11 @@ def _is_reciprocal(sides: tuple[int, int], support: dict[tuple[int, int], int]) 
     return min(one, other) >= MIN_PAIRS and (one - other) ** 2 <= 9 * (one + other)
 
 
-def _record(support: SvSupport, index: int, seen: dict[int, Observation]) -> None:
-    """The normal's index is -1."""
-    for row, each in zip(seen, calibrated(list(seen.values())), strict=True):
-        at = index, row
+def _record(support: SvSupport, index: int, seen: dict[int, Observation], rows: Sequence[int]) -> None:
+    """These rows, calibrated on all that were seen. The normal's index is -1."""
+    scaled = dict(zip(seen, calibrated(list(seen.values())), strict=True)) if rows else {}
+    for row in rows:
+        at, each = (index, row), scaled[row]
         support.discordant_pairs[at], support.clipped_pairs[at] = each.discordant, each.clipped
         if found := estimate(each, tumor=index >= 0):
             support.vaf[at], support.vaf_error[at], support.local[at] = found.vaf, found.error, each.local
