@@ -110,6 +110,8 @@ def _measured(
         )
         svs[row], shown = _oriented(sv, [pairs for pairs in counted[-1] if pairs])
         junctions.append(shown)
+        if sv.from_reads and len(shown) > 1:  # it is balanced, so it made no edge, and is not listed
+            counted[row] = [None] * len(counted[row])
     of_tumors, of_normal = no_support(len(evidence.samples), len(svs)), no_support(1, len(svs))
     germline, later = np.zeros(len(svs), bool), progress.part(0.7, 1)
     # The normal goes first: a tumour's depth may be compared with it only where it lacks the SV.

@@ -24,6 +24,7 @@ MAX_REACH = 50_000  # judgement: bases; it bounds the search, and further off a 
 MIN_SEGMENT_SHARE = (
     0.25  # judgement: of a segment, the least that the deletion or duplication behind it spans
 )
+SAME_BREAK = 300  # judgement: bases that may be lost or copied where both sides of a break are joined anew
 VAF_ERRORS = 2.0  # judgement: errors by which a junction may be commoner than measured
 # Judgement: how often a true edge shows its junction, and how often the reads fake one at a false edge.
 SEEN_IF_TRUE, SEEN_IF_FALSE = 0.7, 0.005
@@ -51,12 +52,16 @@ class Edges:
         """The one with more copies, LEFT or RIGHT."""
         return np.sign(self.step).astype(np.int64)
 
+    def distance(self, cut: int) -> Ints:
+        """From each edge, were it on that contig. It is negative in a gap."""
+        return np.maximum(self.first - cut, cut - self.last)
+
     def nearest(self, contig: int, cut: int, side: int, size: float) -> int | None:
         """The edge that a breakpoint could be: within reach, and higher on its joined side.
 
         A short deletion or duplication, of this `size`, must not claim an edge merely by lying near it.
         """
-        distance = np.maximum(self.first - cut, cut - self.last)
+        distance = self.distance(cut)
         fits = (self.contig == contig) & (self.side == side) & (distance <= np.minimum(self.reach, size))
         fits &= size >= MIN_SEGMENT_SHARE * self.shorter
         return int(np.flatnonzero(fits)[distance[fits].argmin()]) if fits.any() else None
@@ -101,6 +106,7 @@ def held_ends(svs: Svs, profile: Profile) -> JunctionEnds:
     )
     cut = position - (np.array([svs.type[row] in ("TRA", "BND") for row in sv], bool) & (side == RIGHT))
     kept = (contig >= 0) & (side != EITHER)
+    kept &= ~_balanced(linear_position(contig, cut), side, tumors.vaf[sample, sv])
     sv, contig, cut, side = sv[kept], contig[kept], cut[kept], side[kept].astype(np.int64)
 
     ratio = tumors.vaf[sample, sv] + VAF_ERRORS * tumors.vaf_error[sample, sv]
@@ -116,6 +122,15 @@ def held_ends(svs: Svs, profile: Profile) -> JunctionEnds:
     somatic = svs.normal.genotype[0, sv] == 0 if svs.normal else np.zeros(len(sv), bool)
     odds = np.where(somatic, np.maximum(odds, 1.0), 1.0)
     return JunctionEnds(sv, contig, cut, side, ratio, odds, np.zeros(len(sv), bool))
+
+
+def _balanced(place: Ints, side: Ints, vaf: Floats) -> Bools:
+    """The breakpoints whose other side is joined too, in over half as many copies, and so make no step."""
+    order = np.argsort(place)
+    low, high = np.searchsorted(place[order], [place - SAME_BREAK, place + SAME_BREAK])
+    both, net = (np.append(0, np.cumsum(each[order])) for each in (np.abs(side) * vaf, side * vaf))
+    opposite = (both[high] - both[low] - side * (net[high] - net[low])) / 2
+    return np.asarray(opposite > vaf / 2)
 
 
 def explained_edges(svs: Svs, ends: JunctionEnds, edges: Edges) -> dict[int, int]:
@@ -157,8 +172,8 @@ def _on_junctions(evidence: Evidence, profile: Profile, svs: Svs) -> Profile:
     bins, usable = evidence.bins, usable_bins(evidence, profile.sample)
     middles = linear_position(bins.contig, (bins.start + bins.end) // 2)[usable]
     start, end, moved = segments.start.copy(), segments.end.copy(), set()
-    # Of several at one edge, the junction with most copies made most of the step.
-    for each in sorted(explained, key=lambda each: -ends.ratio[each]):
+    # Of several at one edge, the nearest fits the depth best.
+    for each in sorted(explained, key=lambda each: edges.distance(int(ends.cut[each]))[explained[each]]):
         row, cut = int(edges.row[explained[each]]), ends.cut[each]
         bounds = linear_position(
             np.full(3, ends.contig[each]), np.array([start[row - 1], cut + 1, end[row] + 1])

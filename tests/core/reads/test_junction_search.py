@@ -22,7 +22,10 @@ DELETED = ((0.5, PLAIN), (0.5, [JOINS["deletion"][0]]))
 
 
 def found_in(*paths, side=LEFT):
-    with sample_reads(paths[0], None, genome := recognize(CONTIGS, paths[0])) as first, sample_reads(paths[-1], None, genome) as last:
+    with (
+        sample_reads(paths[0], None, genome := recognize(CONTIGS, paths[0])) as first,
+        sample_reads(paths[-1], None, genome) as last,
+    ):
         files = [(each, sample_libraries(each, [("chr1", 0)], 20)) for each in (first, last)[: len(paths)]]
         return list(junctions_in(files, "chr1", 3_500, 6_500, side, 20))
 
@@ -49,14 +52,20 @@ def test_reads_with_no_bases_are_placed_by_where_they_are_clipped(tmp_path):
 def test_pairs_alone_give_a_junction_that_is_said_to_be_vague(tmp_path):
     path = write_cells(tmp_path / "t.bam", DELETED, 60, 3, keep=lambda read: len(read.cigartuples) == 1)
     ((here, there),) = found_in(path)
-    assert here.slack > EXACT_SLACK and abs(here.cut - 5_000) <= here.slack and abs(there.cut - 9_000) <= there.slack
+    assert (
+        here.slack > EXACT_SLACK
+        and abs(here.cut - 5_000) <= here.slack
+        and abs(there.cut - 9_000) <= there.slack
+    )
 
 
 def test_a_pile_of_clips_that_lead_nowhere_does_not_move_the_breakpoint(tmp_path):
     def with_adapters(read):
         if 4_985 < (read.reference_end or 0) - 45 < 5_060 and len(read.cigartuples) == 1 and read.is_reverse:
             kept = 5_020 - read.reference_start
-            read.query_sequence = (read.query_sequence[:kept] + "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC" * 3)[:100]
+            read.query_sequence = (read.query_sequence[:kept] + "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC" * 3)[
+                :100
+            ]
             read.cigartuples = [(0, kept), (4, 100 - kept)]
         return True
 
@@ -84,7 +93,9 @@ def test_biopsies_with_too_few_fragments_each_are_pooled(tmp_path):
 
         return keep
 
-    paths = [write_cells(tmp_path / f"{seed}.bam", DELETED, 40, seed, keep=two_fragments()) for seed in (6, 7)]
+    paths = [
+        write_cells(tmp_path / f"{seed}.bam", DELETED, 40, seed, keep=two_fragments()) for seed in (6, 7)
+    ]
     assert [len(found_in(*each)) for each in (paths[:1], paths[1:], paths)] == [0, 0, 1]
 
 

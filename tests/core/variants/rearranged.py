@@ -60,7 +60,9 @@ def _spelled(read, pieces, edges, start):
 
 def _other_part(pieces, edges, start, reverse):
     first, middle, last = (_piece_at(edges, start + offset) for offset in (0, READ // 2, READ - 1))
-    contig, position, _, reverse, cigar = _placed(pieces, edges, start, reverse, first if first < middle else last)
+    contig, position, _, reverse, cigar = _placed(
+        pieces, edges, start, reverse, first if first < middle else last
+    )
     operations = "".join(f"{length}{'MIDNS'[operation]}" for operation, length in cigar)
     return f"{list(CONTIGS)[contig]},{position + 1},{'+-'[reverse]},{operations},60,0;"
 

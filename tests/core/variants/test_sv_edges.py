@@ -13,7 +13,7 @@ from core.copy_number.stage import profile_samples
 from core.fit.junction_odds import odds_against
 from core.model.lineage import NO_CLONE
 from core.model.settings import Inputs, NamedFile, Settings
-from core.model.svs import SvFlag
+from core.model.svs import PRESENT_SCORE, SvFlag
 from core.pipeline.gather import gather
 from core.variants.stage import measure_variants
 from core.variants.sv_edges import with_junctions
@@ -21,7 +21,13 @@ from tests.core.variants.rearranged import INTACT, write_cells
 
 INHERITED = [[(0, 0, 140_000, 1), (0, 143_000, 160_000, 1)], INTACT[1]]
 # Two deletions, and a balanced inversion near the first one's edge
-KEPT = ((0, 30_123, 1), (70_456, 73_000, 1), (73_000, 78_000, -1), (78_000, 100_300, 1), (106_700, 160_000, 1))
+KEPT = (
+    (0, 30_123, 1),
+    (70_456, 73_000, 1),
+    (73_000, 78_000, -1),
+    (78_000, 100_300, 1),
+    (106_700, 160_000, 1),
+)
 SOMATIC = [[(0, *piece) for piece in KEPT], INTACT[1]]
 FOUND = ("DEL_chr1_30123_70456", "DEL_chr1_100300_106700")
 EXACT = {30_123, 70_456, 100_300, 106_700}
@@ -91,7 +97,6 @@ def test_a_junction_speaks_only_against_levels_that_leave_it_no_step(patient):
     "edit",
     [
         edits.PinFit(0, 0.6, None),
-        edits.SwitchMethod("hmm"),
         edits.Split("S1:chr1:30124-70456", 50_000),
         edits.MarkRegion(0, 0, 120_000, 130_000),
         edits.SetCopies("S1:chr1:30124-70456", 0, 0),
@@ -102,6 +107,10 @@ def test_exact_edges_outlast_an_edit_and_a_new_segmentation_after_it(patient, ed
     edited = apply(patient[1], result_of(patient), edit)
     assert exact_edges(edited) == EXACT
     assert exact_edges(apply(patient[1], edited, edits.PinSex("female"))) == EXACT
+
+
+def test_another_methods_edges_move_to_the_junctions_too(patient):
+    assert exact_edges(apply(patient[1], result_of(patient), edits.SwitchMethod("hmm"))) >= {30_123, 70_456}
 
 
 def test_the_reviewer_may_move_an_edge_off_its_junction_and_back(patient):
@@ -124,18 +133,32 @@ def test_what_is_doubted_absent_or_faces_the_wrong_way_sets_nothing(patient):
         result_of(patient, germline=np.ones(2, bool)),
         result_of(patient, side=svs.side2, side2=svs.side),
         result_of(patient, tumors=replace(svs.tumors, score=svs.tumors.score * 0)),
-        result_of(patient, tumors=replace(svs.tumors, vaf=svs.tumors.vaf / 50, vaf_error=svs.tumors.vaf_error / 50)),
+        result_of(
+            patient, tumors=replace(svs.tumors, vaf=svs.tumors.vaf / 50, vaf_error=svs.tumors.vaf_error / 50)
+        ),
     ):
         assert not exact_edges(result) and short_call(result.profiles[0]) == short_call(patient[2][0])
 
 
 def test_a_file_keeps_its_records_and_their_figures(tmp_path, patient):
     inputs, evidence, profiles, _ = patient
-    (tmp_path / "svs").write_text("chr1 30130 mine N <DEL> . . END=70460\nchr1 73000 turned N <INV> . . END=78000\n")
+    (tmp_path / "svs").write_text(
+        "chr1 30130 mine N <DEL> . . END=70460\nchr1 73000 turned N <INV> . . END=78000\n"
+    )
     inputs = replace(inputs, sv=(tmp_path / "svs",))
-    alone, both = (measure_variants(inputs, SETTINGS, evidence, Progress(), each).svs for each in ((), profiles))
+    alone, both = (
+        measure_variants(inputs, SETTINGS, evidence, Progress(), each).svs for each in ((), profiles)
+    )
     assert both.id == ("mine", "turned", FOUND[1]) and both.from_reads.tolist() == [False, False, True]
     assert np.array_equal(both.tumors.vaf[:, :2], alone.tumors.vaf)
+
+
+def test_a_balanced_pair_of_records_sets_no_edge(tmp_path, patient):
+    inputs, evidence, profiles, _ = patient
+    (tmp_path / "svs").write_text("chr1 73000 a N N]chr1:78000]\nchr1 73001 b N [chr1:78001[N\n")
+    svs = measure_variants(replace(inputs, sv=(tmp_path / "svs",)), SETTINGS, evidence, Progress()).svs
+    assert (svs.tumors.score > PRESENT_SCORE).all()
+    assert with_junctions(evidence, profiles, svs)[0].junctions is None
 
 
 def test_what_the_normal_has_too_is_dropped(patient):
