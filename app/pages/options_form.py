@@ -38,7 +38,13 @@ class OptionsForm(QWidget):
         self.targets = FileField("Target regions", "BED or interval list of an exome or a gene panel")
         self.germline = FileField("Germline sites", "VCF or BCF. Without it, they are found in the normal")
         self.somatic = FileList("Candidate SNVs", "VCF or BCF. Without it, they are found in the reads")
-        self.sv = FileList("Candidate SVs", "VCF, BCF, BEDPE or BreakDancer text")
+        self.sv = FileList(
+            "Candidate SVs", "VCF, BCF, BEDPE or BreakDancer. Needed for most gene fusions, and for exomes"
+        )
+        self.sv.setToolTip(
+            "Junctions at a whole genome’s copy-number edges are found without a file.\n"
+            "Balanced rearrangements, and any junction in an exome, need one."
+        )
         self.panel = FileList("Panel of normals", "Unrelated normals, or a panel saved earlier")
         self.mutations = FileField("Mutation table", "PyClone-VI table. On its own it gives clones only")
         self.normal_sample = QLineEdit(placeholderText="For a VCF of counts")

@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from core.base.arrays import Ints
-from core.base.kernel import kernel
+from core.base.kernel import kernel, step
 
 _TAB, _NEWLINE, _DOT, _COMMA, _COLON, _SEMICOLON, _EQUALS, _MINUS, _PLUS, _ZERO = b"\t\n.,:;=-+0"
 _UNPHASED, _PHASED, _E, _G, _T, _MISSING_TEXT = b"/|eGT\x07"
@@ -53,7 +53,7 @@ def print_records(
     return used, done, records
 
 
-@kernel
+@step
 def _site(
     data: Ints,
     start: int,
@@ -102,7 +102,7 @@ def _site(
     return -1 if at != end else made if n_info else _letter(out, made, _DOT)
 
 
-@kernel
+@step
 def _genotypes(
     data: Ints,
     at: int,
@@ -142,7 +142,7 @@ def _genotypes(
     return made if at == end else -1
 
 
-@kernel
+@step
 def _integer(data: Ints, at: int, kind: int) -> int:
     """Signed. Of a float, its bits."""
     value, size = 0, _SIZES[kind]
@@ -151,7 +151,7 @@ def _integer(data: Ints, at: int, kind: int) -> int:
     return int(value - (value >> 8 * size - 1 << 8 * size))
 
 
-@kernel
+@step
 def _scalar(data: Ints, at: int, end: int) -> tuple[int, int]:
     """One integer that states its type, and where it ends. -1 for anything else."""
     kind = _wide(data[at]) - 16 if at < end else 0
@@ -160,7 +160,7 @@ def _scalar(data: Ints, at: int, end: int) -> tuple[int, int]:
     return _integer(data, at + 1, kind), at + 1 + _SIZES[kind]
 
 
-@kernel
+@step
 def _vector(data: Ints, at: int, end: int, repeats: int) -> tuple[int, int, int]:
     """The type and the number of the values that follow, and where they begin."""
     if at >= end:
@@ -173,19 +173,19 @@ def _vector(data: Ints, at: int, end: int, repeats: int) -> tuple[int, int, int]
     return kind, count if kind else 0, at
 
 
-@kernel
+@step
 def _is_named(places: Ints, index: int) -> bool:
     return 0 <= index < len(places) and places[index, 1] > places[index, 0]
 
 
-@kernel
+@step
 def _name(names: Ints, places: Ints, index: int, out: Ints, made: int) -> int:
     for at in range(places[index, 0], places[index, 1]):
         made = _letter(out, made, _wide(names[at]))
     return made
 
 
-@kernel
+@step
 def _values(data: Ints, at: int, kind: int, count: int, listed: bool, out: Ints, made: int) -> int:
     start = made
     if kind == _TEXT:
@@ -211,7 +211,7 @@ def _values(data: Ints, at: int, kind: int, count: int, listed: bool, out: Ints,
     return made if made > start else _letter(out, made, _DOT)
 
 
-@kernel
+@step
 def _alleles(data: Ints, at: int, kind: int, count: int, out: Ints, made: int) -> int:
     """GT. Each value is twice one more than the allele's index, plus 1 if it is phased."""
     start = made
@@ -224,7 +224,7 @@ def _alleles(data: Ints, at: int, kind: int, count: int, out: Ints, made: int) -
     return made if made > start else _letter(out, made, _DOT)
 
 
-@kernel
+@step
 def _real(out: Ints, made: int, bits: int) -> int:
     """A float32 with no sign, as C's %g."""
     exponent, fraction = bits >> 23, bits & 0x7FFFFF
@@ -251,7 +251,7 @@ def _real(out: Ints, made: int, bits: int) -> int:
     return _letter(out, _letter(out, made, _ZERO + abs(power) // 10), _ZERO + abs(power) % 10)
 
 
-@kernel
+@step
 def _decimal(out: Ints, made: int, value: int, places: int) -> int:
     """`value` over ten to the power of `places`."""
     digits = places + 1
@@ -265,7 +265,7 @@ def _decimal(out: Ints, made: int, value: int, places: int) -> int:
     return end
 
 
-@kernel
+@step
 def _letter(out: Ints, made: int, letter: int) -> int:
     if made < len(out):
         out[made] = letter
