@@ -39,7 +39,7 @@ class OptionsForm(QWidget):
         self.germline = FileField("Germline sites", "VCF or BCF. Without it, they are found in the normal")
         self.somatic = FileList("Candidate SNVs", "VCF or BCF. Without it, they are found in the reads")
         self.sv = FileList(
-            "Candidate SVs", "VCF, BCF, BEDPE or BreakDancer. Needed for most gene fusions, and for exomes"
+            "Candidate SVs", "VCF, BCF, BEDPE or BreakDancer. Without it, most gene fusions are missed"
         )
         self.sv.setToolTip(
             "Junctions at a whole genome’s copy-number edges are found without a file.\n"
