@@ -82,11 +82,12 @@ def junctions_in(
             links += _pair_links(index, file, libraries, reads, chrom, side)
             links += _split_links(index, reads, chrom, side, min_mapq, reach)
     # Hairpins that form as a library is made look like fold-backs, and some libraries have them everywhere.
+    # They gather at palindromes, so all that are usual within reach could share one base.
     own = contig_key(chrom), side
     folded = [(link.chrom, link.side) == own and abs(link.there - link.here) <= reach for link in links]
     hairpins, others = list(compress(links, folded)), list(compress(links, np.logical_not(folded)))
     places = list({link.fragment: link.here for link in hairpins}.values())
-    usual = int(np.median(np.histogram(places, max(2 * (high - low) // reach, 1), (low, high))[0]))
+    usual = int(np.median(np.histogram(places, max((high - low) // reach, 1), (low, high))[0]))
     for group, least_clips in ((others, 0), (hairpins, MIN_FRAGMENTS + usual)):
         for cluster in _clusters(group, reach, max(least_clips, MIN_FRAGMENTS)):
             if ends := _junction(files, chrom, side, cluster, least_clips, reach, min_mapq):
