@@ -12,6 +12,7 @@ from core.case.wording import counted
 from core.export.reviewed import Reviewed
 from core.fit.recall_table import recall_table
 from core.model.phasing import is_faint
+from core.model.snvs import MIN_CALLABLE_DEPTH, MIN_CALLABLE_NORMAL
 
 _METHODS = {
     "falcon": "Segments from falcon's mixed-binomial model of allele counts and depth",
@@ -43,6 +44,15 @@ def add_limits(flow: Flow, reviewed: Reviewed) -> None:
             guide = reviewed.result.samples[profile.phasing.guide]
             lines.insert(0, f"Only the changes of {guide} were measured here. For any other:")
         flow.text("\n".join(lines), SMALL)
+    evidence = reviewed.case.evidence
+    sought = evidence.design == "genome" and reviewed.result.variants.svs.from_reads is not None
+    if sought and all(source.role != "sv" for source in evidence.sources):
+        flow.subheading("Rearrangements", keep=30)
+        flow.text(
+            "Junctions were sought only at the edges of calls. Balanced rearrangements, such as most gene "
+            "fusions, were not looked for.",
+            SMALL,
+        )
 
 
 def add_methods(flow: Flow, reviewed: Reviewed) -> None:
@@ -59,6 +69,19 @@ def _facts(reviewed: Reviewed) -> Iterator[tuple[str, str]]:
         yield (
             "Copy number",
             f"{_METHODS[settings.method]}. {fit}. Sensitivity (recall) is simulated after OncoSNP-SEQ2.",
+        )
+    if any(result.variants.snvs.transcript or ()):
+        yield (
+            "Mutations",
+            "Named along one transcript for each gene, MANE Select where there is one, unless the caller's "
+            "file names them. The list of hotspots is model-labelled, not curated.",
+        )
+    if evidence.callable_bases and evidence.matched:
+        yield (
+            "Per megabase",
+            "Unflagged mutations of every kind, silent and non-coding ones too, where the sample has "
+            f"{MIN_CALLABLE_DEPTH} reads and the normal {MIN_CALLABLE_NORMAL}. "
+            "It is not a validated assay of tumour mutational burden.",
         )
     if len(result.variants.svs):
         yield "SVs", "Allele fractions from normal, discordant and clipped pairs, after BreakDown."

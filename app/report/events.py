@@ -8,8 +8,8 @@ from PySide6.QtGui import QPainter
 from app.panels.marks import effect_color
 from app.report.figures import SampleFigures
 from app.report.flow import CAPTION, SMALL, Flow, Paint
-from app.report.front import BOLD, review_cell
-from app.report.table import Column, Row, add_table
+from app.report.front import BOLD, exon_remarks, review_cell
+from app.report.table import Cell, Column, Row, add_table
 from app.state.selection import Place
 from core.case.call_rows import Call, doubling_row, queue_order
 from core.case.gene_view import counts_as_somatic, may_harm
@@ -85,6 +85,7 @@ def _call_row(reviewed: Reviewed, call: Call, rated: bool) -> Row:
         review_cell([call]) if call.in_queue or not call.too_few_reads else "No call",
     )
     remarks = [*filter(None, [mirror_note(reviewed.result, call.item)]), *_remarks(call)]
+    remarks[:0] = exon_remarks(call, call.genes)
     return Row(cells, effect_color(call.drawn_effect), remarks)
 
 
@@ -144,18 +145,20 @@ def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
     kept = [snv for snv in snvs if counts_as_somatic(snv) or (snv.note and snv.status != "rejected")]
 
     def rank(snv: SnvRow) -> int:
-        reasons = snv.gene in roles, snv.note, snv.consequence and may_harm(snv), snv.gene, True
+        listed = snv.hotspot or (snv.gene in roles and (snv.transcript is None or may_harm(snv)))
+        reasons = listed, snv.note, snv.consequence and may_harm(snv), snv.gene, True
         return [bool(reason) for reason in reasons].index(True)
 
-    kept.sort(key=lambda snv: (rank(snv), not snv.consequence))
+    kept.sort(key=lambda snv: (rank(snv), not snv.hotspot, not snv.consequence))
     limits = (LISTED_VARIANTS if rank(snv) < 3 else PLAIN_SNVS for snv in kept)
     listed = [
         snv for place, (snv, limit) in enumerate(zip(kept, limits, strict=True)) if place < limit or snv.note
     ]
     placed = any(snv.chrom for snv in listed)
-    flow.heading(
-        "Point mutations and indels", "Cancer genes come first. " * placed + _share_caption(reviewed)
-    )
+    order = "Cancer genes come first. "
+    if any(snv.transcript is not None for snv in listed):
+        order = "Hotspots come first, then what may alter a protein, with cancer genes ahead. "
+    flow.heading("Point mutations and indels", order * placed + _share_caption(reviewed))
     columns = (
         (Column("Gene", 66), Column("Place", 104), Column("Change"), Column("Effect", 104))
         if placed
@@ -164,7 +167,7 @@ def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
     rows = [
         Row(
             [
-                *([(snv.gene, BOLD), (snv.place, CAPTION), snv.change, snv.effect] if placed else [snv.name]),
+                *(_named_cells(snv) if placed else [snv.name]),
                 *(_shares(reviewed, snv), snv.clone_name, review_cell([snv])),
             ],
             remarks=_remarks(snv),
@@ -179,26 +182,43 @@ def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
     )
 
 
+def _named_cells(snv: SnvRow) -> list[Cell]:
+    place = "\n".join(filter(None, (snv.place, snv.transcript)))
+    return [
+        (snv.gene, BOLD),
+        (place, CAPTION),
+        snv.change,
+        (snv.marked_effect, BOLD if snv.hotspot else SMALL),
+    ]
+
+
 def add_svs(flow: Flow, reviewed: Reviewed) -> None:
     if not ((svs := reviewed.svs) and reviewed.included):
         return
     roles, kept = listed_genes(reviewed.result), [sv for sv in svs if sv.status != "rejected"]
     rejected, kept = len(svs) - len(kept), [sv for sv in kept if not sv.excluded]
-    kept.sort(key=lambda sv: (sv.germline, bool(sv.unmeasured), roles.keys().isdisjoint(sv.genes)))
+    kept.sort(
+        key=lambda sv: (sv.germline, bool(sv.unmeasured or sv.flags), roles.keys().isdisjoint(sv.genes))
+    )
     listed = [sv for place, sv in enumerate(kept) if place < LISTED_VARIANTS or sv.note]
     flow.heading("Structural variants", _share_caption(reviewed))
     columns = Column("Type", 80), Column("Breakpoints"), Column("Genes", 96), _share_column(reviewed)
+    found = any(sv.from_reads for sv in listed)
     rows = [
         Row(
             [
-                sv.kind,
+                sv.kind + f"\nfrom {'the reads' if sv.from_reads else 'a caller'}" * found,
                 sv.place,
                 (", ".join(sv.genes), BOLD),
                 _shares(reviewed, sv),
                 "inherited" if sv.germline else sv.clone_name,
                 review_cell([sv]),
             ],
-            remarks=[sv.unmeasured] * bool(sv.unmeasured) + _remarks(sv),
+            remarks=[
+                *filter(None, [sv.unmeasured]),
+                *(f"{each}." for each in sv.flag_reasons),
+                *_remarks(sv),
+            ],
         )
         for sv in listed
     ]

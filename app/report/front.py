@@ -15,6 +15,7 @@ from app.report.flow import CAPTION, SMALL, STRONG, TITLE, Flow, Style
 from app.report.table import HEADER, Cell, Column, Row, add_table
 from app.style import theme
 from app.style.theme import LIGHT
+from core.case.burden import mutation_burden
 from core.case.call_rows import Call, doubling_row
 from core.case.exclusion import exclusion_text, sample_labels
 from core.case.fit_wording import borrowed_text, purity_with_interval, unseen_text
@@ -22,7 +23,7 @@ from core.case.result import NO_SCORES
 from core.case.wording import counted, gene_names, percent
 from core.coverage.tumor_only import limits
 from core.export.catalog import GENES
-from core.export.gene_findings import Event, gene_findings, review_text
+from core.export.gene_findings import Event, GeneFinding, gene_findings, review_text
 from core.export.reviewed import Reviewed
 from core.model.phasing import is_faint
 
@@ -211,10 +212,12 @@ def _sample_row(reviewed: Reviewed, sample: int) -> Row:
         f"{scar.total} ({scar.loh}+{scar.telomeric_imbalance}+{scar.large_transitions})" if scar else "–",
     ]
     origin = ORIGINS[result.fit_origins[sample]]
+    burden = mutation_burden(reviewed.case.evidence, result, sample)
     remarks = (
         origin and f"Manual fit. {origin}",
         unseen,
         borrowed_text(result.profiles[sample], result.samples),
+        burden.text if burden else "",
     )
     return Row([name, *cells], remarks=[f"{each}." for each in remarks if each])
 
@@ -239,8 +242,27 @@ def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[
         shares = (each.shares.get(sample, absent[sample]) or "present" for sample in apart)
         cells: Sequence[Cell] = (gene_names(each.genes), BOLD), text, *shares, review_cell(each.events)
         first = each.events[0]
-        rows.append(Row(cells, effect_color(first.effect) if isinstance(first, Call) else LIGHT.unchanged))
+        color = effect_color(first.effect) if isinstance(first, Call) else LIGHT.unchanged
+        rows.append(Row(cells, color, _exons_in_each(reviewed, each)))
     return columns, rows
+
+
+def exon_remarks(call: Call, genes: Sequence[str]) -> list[str]:
+    """For those of the genes that it covers only in part."""
+    return [
+        f"Covers {each.text} in {each.gene} ({each.transcript})."
+        for gene, each in call.cut_genes.items()
+        if gene in genes
+    ]
+
+
+def _exons_in_each(reviewed: Reviewed, finding: GeneFinding) -> list[str]:
+    """A biopsy is named where the others' calls do not cover the same exons."""
+    calls = [event for event in finding.events if isinstance(event, Call)]
+    remarks = {call.sample: exon_remarks(call, finding.genes) for call in calls}
+    if len({tuple(each) for each in remarks.values()}) == 1:
+        return remarks[calls[0].sample]
+    return [f"{reviewed.result.samples[sample]}: {text}" for sample, each in remarks.items() for text in each]
 
 
 def _why_no_findings(reviewed: Reviewed) -> str:

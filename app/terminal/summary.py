@@ -5,6 +5,7 @@ from pathlib import Path
 
 from app.terminal.streams import say, say_table, tell
 from core.case import Case, summarize
+from core.case.burden import mutation_burden
 from core.case.call_rows import call_rows
 from core.case.exclusion import exclusion_text
 from core.case.fit_wording import borrowed_text, purity_text, purity_with_interval, unseen_text
@@ -26,6 +27,7 @@ def print_case(path: Path) -> None:
             tell(f"{text} A reviewer can include it in the window.")
         for note in (*case.evidence.notes, *result.variants.notes, *limits(case.evidence)):
             tell(f"Note: {note}")
+        burdens = [mutation_burden(case.evidence, result, each.sample) for each in result.profiles]
     assembly = f" ({result.genome.assembly})" if result.genome.assembly else ""
     found = [counted(summary.clones, "clone"), counted(summary.snvs, "SNV"), counted(summary.svs, "SV")]
     say(f"{path}{assembly}: {counted(len(summary.samples), 'tumour sample')}, {', '.join(found)}")
@@ -34,8 +36,9 @@ def print_case(path: Path) -> None:
     say()
     fits = (profile.fit for profile in result.profiles)
     say_table([SAMPLE_HEADINGS, *map(sample_cells, summary.samples, fits)])
-    for sample, profile in zip(summary.samples, result.profiles, strict=True):
-        for text in filter(None, (unseen_text(profile), borrowed_text(profile, result.samples))):
+    for sample, profile, burden in zip(summary.samples, result.profiles, burdens, strict=True):
+        texts = unseen_text(profile), borrowed_text(profile, result.samples), burden.text if burden else ""
+        for text in filter(None, texts):
             say(f"{sample.name}: {text}.")
     for index, sample in enumerate(summary.samples):
         if calls := [call for call in call_rows(result, index) if call.in_queue]:

@@ -17,6 +17,8 @@ from core.model.svs import PRESENT_SCORE
 # None is a segment with too few reads, which may hide a deletion.
 _BY_WEIGHT = ("deletion", "amplification", None, "loss", "loh", "gain", "imbalance", "unchanged")
 _HARMLESS = ("synonymous", "intron", "intergenic", "upstream", "downstream", "UTR", "non_coding")
+_HARMLESS_TERMS = ("gene_variant", "stop_retained_variant")
+_UNSURE_TERMS = ("coding_sequence_variant", "splice_region_variant")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class GeneState:
     svs: tuple[SvRow, ...]
     no_data: bool = False  # it lies in a gap of the data, or between segments
     excluded: bool = False  # the biopsy is
+    exons: str = ""  # those that a focal segment covers: "exons 2 to 7 of 27"
 
     @property
     def changed(self) -> bool:
@@ -46,17 +49,16 @@ class GeneState:
     def two_hits(self) -> bool:
         """One haplotype is gone, and there is a variant that may harm the other. Phase is not known."""
         one_left = self.call is not None and self.call.is_finding and self.changed and self.call.minor == 0
-        # Most of a gene is intron, so an SNV counts only on an annotation's word or a reviewer's.
-        vouched = (snv for snv in self.snvs if snv.consequence or snv.status == "accepted")
-        return one_left and bool(self.svs or any(map(may_harm, vouched)))
+        return one_left and bool(self.svs or any(is_vouched(snv) and may_harm(snv) for snv in self.snvs))
 
     @property
     def text(self) -> str:
         """For a table's cell: "Loss (1+0); p.Arg175His"."""
-        parts = [snv.change for snv in self.snvs] + [sv.type for sv in self.svs]
+        parts = [_brief(snv) for snv in self.snvs] + [sv.type for sv in self.svs]
         if self.call and (self.changed or self.too_few_reads):
             copies = f" ({self.call.copies})" if self.call.copies else ""
-            parts.insert(0, self.call.effect_name + copies + (", in part" if self.partial else ""))
+            extent = f", {self.exons or 'in part'}" * self.partial
+            parts.insert(0, self.call.effect_name + copies + extent)
             if self.call.immune_locus:
                 parts[0] = f"Unsure, in the {self.call.region}"
         elif self.no_data:
@@ -99,8 +101,26 @@ class GeneRow:
 
 
 def may_harm(snv: SnvRow) -> bool:
-    """True unless every annotated consequence leaves the protein as it is."""
-    return not all(any(word in term for word in _HARMLESS) for term in snv.consequence.split("&"))
+    """True unless every annotated consequence leaves the protein as it is, away from any hotspot."""
+    return snv.hotspot or bool(harmful_terms(snv.consequence))
+
+
+def harmful_terms(consequence: str) -> list[str]:
+    """No annotation at all is one such term, the empty one."""
+    terms = (term for term in consequence.split("&") if term not in _HARMLESS_TERMS)
+    return [term for term in terms if not any(word in term for word in _HARMLESS)]
+
+
+def is_vouched(snv: SnvRow) -> bool:
+    """Most of a gene is intron, so an SNV is a hit only on a clear annotation's word or a reviewer's."""
+    unsure = ("",) if snv.transcript is None else ("", *_UNSURE_TERMS)
+    clear = any(term not in unsure for term in harmful_terms(snv.consequence))
+    return clear or snv.hotspot or snv.status == "accepted"
+
+
+def _brief(snv: SnvRow) -> str:
+    plain = snv.transcript is None or snv.protein_change or not snv.consequence
+    return snv.change if plain else f"{snv.change} ({snv.marked_effect})"
 
 
 def gene_rows(result: Result) -> list[GeneRow]:
@@ -134,6 +154,7 @@ def gene_rows(result: Result) -> list[GeneRow]:
                     svs=tuple(s for s in svs[symbol] if (s.samples[sample].score or 0) >= PRESENT_SCORE),
                     no_data=bool(segments) and not over,
                     excluded=result.is_excluded(sample),
+                    exons=next((each.text for each in call.exons if each.gene == symbol), "") if call else "",
                 )
             )
         place = contig, genome.contigs[contig].name, gene.start, gene.end
@@ -148,6 +169,13 @@ def counts_as_somatic(snv: SnvRow) -> bool:
     if snv.flags & int(Flag.EXCLUDED_SAMPLE):
         return False
     return snv.status == "accepted" or not (snv.status == "rejected" or snv.flags or snv.germline)
+
+
+def sv_counts_as_somatic(sv: SvRow) -> bool:
+    """A reviewer's word outweighs the flags."""
+    if sv.status == "rejected" or sv.germline or sv.excluded:
+        return False
+    return sv.status == "accepted" or not sv.flags
 
 
 def _measured_over(
@@ -172,7 +200,7 @@ def _variants_by_gene(
             snvs[snv.gene].append(snv)
     ends = enumerate(zip(result.variants.svs.gene, result.variants.svs.gene2, strict=True))
     for sv in sv_rows(result, [row for row, genes in ends if not symbols.isdisjoint(genes)]):
-        if sv.status != "rejected" and not sv.germline and not sv.excluded:
+        if sv_counts_as_somatic(sv):
             for gene in sv.genes:
                 svs[gene].append(sv)
     return snvs, svs

@@ -13,14 +13,16 @@ from core.base.arrays import Bools, Floats, Ints
 from core.case import wording
 from core.case.call_rows import clone_fields, finite
 from core.case.ids import id_of
+from core.case.mutation_wording import change_of_bases, consequence_words, short_alleles, short_protein_change
 from core.case.result import Result
 from core.case.review import STATUSES, Status
 from core.model.lineage import GERMLINE, Item
-from core.model.snvs import NOT_ANNOTATED, Flag
-from core.model.svs import GENOTYPES, NO_GENOTYPE, SvSupport
+from core.model.snvs import NOT_ANNOTATED, REASONS, Flag
+from core.model.svs import GENOTYPES, NO_GENOTYPE, SvFlag, SvSupport
 from core.variants.exclusion import excluded_svs
 
 SV_NAMES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "TRA": "Translocation"}
+_SV_REASONS = {SvFlag.CALLER_FILTER: REASONS[Flag.CALLER_FILTER]}
 
 
 class SnvReads(NamedTuple):
@@ -54,28 +56,43 @@ class SnvRow(NamedTuple):
     clone_name: str
     note: str
     manual: tuple[str, ...]
+    transcript: str | None = (
+        None  # None for a table, and in a case before format 5, whose words stay as they were
+    )
+    hotspot: bool = False
 
     @property
     def change(self) -> str:
-        """The shortest telling name: "p.Arg175His", "C>T", or the id."""
-        return self.protein_change or (f"{self.ref}>{self.alt}" if self.ref else self.name)
+        """The shortest telling name: "p.Arg175His", "C>T", "del 15 bases", or the id."""
+        if self.transcript is None or not self.ref:
+            return self.protein_change or (f"{self.ref}>{self.alt}" if self.ref else self.name)
+        return short_protein_change(self.protein_change) or short_alleles(self.ref, self.alt)
 
     @property
     def effect(self) -> str:
-        return self.consequence.replace("_", " ").replace("&", ", ") or NOT_ANNOTATED
+        if self.transcript is None:
+            return self.consequence.replace("_", " ").replace("&", ", ") or NOT_ANNOTATED
+        return consequence_words(self.consequence) or NOT_ANNOTATED
+
+    @property
+    def marked_effect(self) -> str:
+        """ "missense, hotspot"."""
+        return self.effect + ", hotspot" * self.hotspot
 
     @property
     def place(self) -> str:
         return f"{self.chrom}:{self.pos:,}" if self.chrom else ""
 
     def sentence(self, sample: int) -> str:
-        kind = "Mutation" if len(self.ref) == len(self.alt) else "Indel"
-        where = f" in {self.gene}" if self.gene else f" at {self.place}" if self.place else ""
+        kind, bases = change_of_bases(self.ref, self.alt)
+        what = f"{kind} {self.change}" if self.protein_change or kind == "Mutation" else f"{kind} of {bases}"
+        inside = "near" if self.consequence.startswith(("upstream", "downstream")) else "in"
+        what += f" {inside} {self.gene}" if self.gene else f" at {self.place}" if self.place else ""
         reads = self.samples[sample]
         if not reads.alt_count:
             missing = "not measured" if reads.alt_count is None else "not seen"
-            return f"{kind} {self.change}{where}, {missing} here"
-        return wording.sentence(kind + " {}", self.change + where, reads.cell_fraction)
+            return f"{what}, {missing} here"
+        return wording.sentence("{}", what, reads.cell_fraction)
 
 
 @dataclass(frozen=True)
@@ -113,6 +130,16 @@ class SvRow:
     note: str
     manual: tuple[str, ...]
     excluded: bool = False  # only an excluded sample shows it
+    flags: int = 0  # bits of SvFlag
+    from_reads: bool = False  # found at a call's edge, and in no file
+
+    @property
+    def flag_reasons(self) -> list[str]:
+        return [_SV_REASONS[flag] for flag in SvFlag(self.flags)]
+
+    @property
+    def source(self) -> str:
+        return "Reads" if self.from_reads else "Caller"
 
     @property
     def kind(self) -> str:
@@ -128,6 +155,7 @@ class SvRow:
         change = self.kind + (" of {}" if self.chrom == self.chrom2 else " between {}")
         place, reads = wording.named_place(self.place, self.genes), self.samples[sample]
         remark = "not measured" if self.unmeasured else "inherited" if self.germline else ""
+        remark = remark or "flagged" * bool(self.flags)
         if not remark and reads.vaf == 0:
             remark = "not seen here"
         text = wording.sentence(change, place, None if remark else reads.cell_fraction)
@@ -154,6 +182,7 @@ def snv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SnvR
     ids = [f"snv:{name}" for name in texts(snvs.id)]
     contig, flags, events = snvs.contig[picked], snvs.flags[picked], lineage.events.of_snv[picked]
     clone = lineage.clones_of(events)
+    hotspot = np.zeros(len(ids), bool) if snvs.hotspot is None else snvs.hotspot[picked]
     chroms: list[str | None] = [*(each.name for each in result.genome.contigs), None]
     clones = [lineage.clones[index] if index >= 0 else None for index in clone.tolist()]
     normal = (
@@ -172,7 +201,9 @@ def snv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SnvR
         },
         "flags": flags.tolist(),
         "somatic_score": _shares(snvs.somatic_score[picked]),
-        "germline": ((clone == GERMLINE) | (flags & int(Flag.LIKELY_GERMLINE) > 0)).tolist(),
+        "transcript": [None] * len(ids) if snvs.transcript is None else texts(snvs.transcript),
+        "hotspot": hotspot.tolist(),
+        "germline": ((clone == GERMLINE) & ~hotspot | (flags & int(Flag.LIKELY_GERMLINE) > 0)).tolist(),
         "samples": zip(*(_snv_reads(result, s, picked) for s in range(len(result.samples))), strict=True),
         "normal": normal,
         "status": [STATUSES[status] for status in result.review.snv_status[picked].tolist()],
@@ -232,6 +263,8 @@ def sv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SvRow
             status=STATUSES[result.review.sv_status[row]],
             note=notes.get(id_of(result, item), ""),
             excluded=bool(excluded[row]),
+            flags=0 if svs.flags is None else int(svs.flags[row]),
+            from_reads=svs.from_reads is not None and bool(svs.from_reads[row]),
             **clone_fields(result, item),
         )
 

@@ -70,7 +70,8 @@ class GeneModel:
         placements = list(_placements(edit, base))
         edit = max(placements, key=lambda each: (not self._signals_lost(each, introns), each.start))
         if lost := self._signals_lost(edit, introns):
-            return Effect(lost, "p.Met1?" if "start_lost" in lost else "")
+            named = "start_lost" in lost and _is_settled(placements, base)
+            return Effect(lost, "p.Met1?" if named else "")
         effect = self._sparing_signals(edit, base)
         if any(_in_splice_region(each, intron) for each in placements for intron in introns):
             return replace(
@@ -157,6 +158,13 @@ def _placements(edit: Edit, base: Callable[[int], str]) -> Iterator[Edit]:
     while (letter := base(start - 1)) in BASES and letter == (inserted[-1:] or base(stop - 1)):
         start, stop, inserted = start - 1, stop - 1, inserted[-1:] + inserted[:-1]
         yield Edit(start, stop, inserted)
+
+
+def _is_settled(placements: list[Edit], base: Callable[[int], str]) -> bool:
+    """Whether no unknown base hides a further placement."""
+    first, last = min(placements), max(placements)
+    slides = not first.inserted or first.start == first.stop
+    return not slides or (base(first.start - 1) in BASES and base(last.stop) in BASES)
 
 
 def _in_splice_region(edit: Edit, intron: Span) -> bool:

@@ -10,7 +10,9 @@ from app.panels.marks import clone_color, effect_color
 from app.state.document import Document
 from core.case.call_rows import Call, calls_at, finite
 from core.case.exclusion import sample_labels
+from core.case.exon_cover import exon_cover
 from core.case.mirrored import mirror_note
+from core.case.mutation_wording import short_alleles
 from core.case.shares import clone_share
 from core.case.unmeasured import gaps_over
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
@@ -20,7 +22,7 @@ from core.model.lineage import EVENT_KINDS
 from core.model.phasing import is_faint
 from core.model.snvs import REASONS, Flag, flag_reasons
 
-GENES_NAMED, SAMPLES_NAMED = 12, 12
+GENES_NAMED, EXONS_NAMED, SAMPLES_NAMED = 12, 4, 12
 _RECEPTOR = (
     "Lymphocytes cut DNA out here to make their receptors, so depth follows their share in the tumour and "
     "in the normal. In a lymphoid tumour it may be the tumour’s own rearrangement."
@@ -126,6 +128,8 @@ def _segment_facts(document: Document, call: Call) -> Iterator[Fact]:
         "Looks like" if call.immune_locus else "Copies",
         "" if call.too_few_reads or call.unseen else copies.strip(),
     )
+    covers = call.exons[:EXONS_NAMED]
+    yield Fact("Covers", "\n".join(f"{each.gene}: {each.text} ({each.transcript})" for each in covers))
     yield _confidence(document, call)
     measures = [f"{counted(call.n_hets, 'SNP')}"]
     measures += [] if call.log2_ratio is None else [f"log₂ ratio {call.log2_ratio:z.2f}"]
@@ -238,11 +242,20 @@ def _cells(fraction: float | None, error: float | None) -> str:
     return "" if not fraction else f" · {with_error(fraction, error, '.0%')} of cells"
 
 
+def _naming(document: Document, snv: SnvRow) -> Iterator[Fact]:
+    yield Fact("Effect", snv.effect[:1].upper() + snv.effect[1:])
+    yield Fact("Hotspot", "Often mutated in cancer (a model-labelled list)" * snv.hotspot)
+    yield Fact("Protein", snv.protein_change if snv.protein_change not in snv.change else "")
+    if snv.transcript and snv.pos:
+        first = snv.pos + (len(snv.ref) > 1 and snv.ref[0] == snv.alt[0])  # past VCF's anchor
+        cover = exon_cover(document.result.genome, snv.contig, snv.gene, (first, snv.pos + len(snv.ref) - 1))
+        exon = f", {cover.text}" if cover and cover.transcript == snv.transcript and cover.exons else ""
+        yield Fact("Transcript", snv.transcript + exon.replace("part of ", ""))
+    yield Fact("Place", f"{snv.place} · {short_alleles(snv.ref, snv.alt)}")
+
+
 def _snv(document: Document, snv: SnvRow) -> CardContent:
-    facts = [
-        Fact("Place", f"{snv.place}  {snv.ref}>{snv.alt}" if snv.place else ""),
-        Fact("Effect", snv.effect if snv.place else ""),
-    ]
+    facts = list(_naming(document, snv)) if snv.place else []
     for sample, name in _named_samples(document):
         ref, alt, share, error = snv.samples[sample]
         facts.append(
@@ -278,7 +291,9 @@ def _sv_reads(reads: SvReads) -> str:
 
 def _sv(document: Document, sv: SvRow) -> CardContent:
     facts = [Fact(name, _sv_reads(sv.samples[sample])) for sample, name in _named_samples(document)]
-    facts += [Fact("Normal", _sv_reads(sv.normal) if sv.normal else ""), Fact("Record", sv.name)]
+    source = "Found in the reads, at a call’s edge" if sv.from_reads else f"A caller’s record, {sv.name}"
+    facts += [Fact("Normal", _sv_reads(sv.normal) if sv.normal else ""), Fact("Source", source)]
+    doubts = sv.flag_reasons + [REASONS[Flag.EXCLUDED_SAMPLE]] * sv.excluded
     for call in document.rows.listed(document.sample):
         if call.id in sv.calls:
             facts.append(Fact("At the edge of", call.sentence, link=call.id))
@@ -286,7 +301,7 @@ def _sv(document: Document, sv: SvRow) -> CardContent:
     return CardContent(
         sv.sentence(document.sample),
         facts + _shared(sv),
-        [sv.unmeasured] * bool(sv.unmeasured) + [f"{REASONS[Flag.EXCLUDED_SAMPLE]}."] * sv.excluded,
+        [sv.unmeasured] * bool(sv.unmeasured) + [f"{doubt}." for doubt in doubts],
         color,
         sv.status,
         sv.note,

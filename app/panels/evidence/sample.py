@@ -11,6 +11,7 @@ from app.state.comparison import METHOD_NAMES
 from app.state.document import Document
 from app.style import theme
 from app.style.widgets import column
+from core.case.burden import mutation_burden
 from core.case.exclusion import exclusion_text
 from core.case.fit_wording import borrowed_text, interval_text, probability_text, purity_text, unseen_text
 from core.case.result import NO_SCORES
@@ -40,7 +41,8 @@ class SamplePanel(QWidget):
     HELP = (
         "Quality findings and whole-genome scores. Purity is the share of cells that are tumour, and ploidy "
         "their mean number of copies. The scar score counts the marks of failed homologous recombination. "
-        "Rejected calls do not count."
+        "The burden counts every unflagged mutation, silent and non-coding ones too. Rejected calls and "
+        "mutations do not count."
     )
 
     def __init__(self, document: Document) -> None:
@@ -107,6 +109,8 @@ class SamplePanel(QWidget):
                 "large-scale"
             )
             yield Fact("Scar score", f"{scar.total} ({parts})")
+        if burden := mutation_burden(self._document.evidence, result, profile.sample):
+            yield Fact("Burden", burden.text)
         for name, change in (("Arms gained", "gain"), ("Arms lost", "loss")):
             yield Fact(name, ", ".join(arm.arm for arm in scores.arms if arm.change == change))
         yield Fact("Method", METHOD_NAMES[profile.method])

@@ -195,10 +195,17 @@ def _confidence(call: Call) -> Cell:
 
 
 def _genes(call: Call) -> Cell:
-    cancer, others = call.cancer_genes[:GENES_NAMED], call.other_genes
-    if len(others) > GENES_NAMED:
-        return Cell(", ".join(cancer), bold=True, rest=f"{len(others):,} {'others' if cancer else 'genes'}")
-    return Cell(", ".join(cancer), bold=True, rest=", ".join(others))
+    cut = call.cut_genes
+
+    def named(gene: str) -> str:
+        return f"{gene} {cut[gene].brief}" if gene in cut else gene
+
+    cancer, others = list(map(named, call.cancer_genes[:GENES_NAMED])), call.other_genes
+    many = f"{len(others):,} {'others' if cancer else 'genes'}"
+    rest = many if len(others) > GENES_NAMED else ", ".join(map(named, others))
+    covers = [f"{gene}: {each.text}" for gene, each in cut.items()]
+    tip = "\n".join([*covers, ", ".join(filter(None, (*cancer, rest)))]) if covers else ""
+    return Cell(", ".join(cancer), bold=True, rest=rest, tip=tip)
 
 
 def _warnings(call: Call) -> Cell:

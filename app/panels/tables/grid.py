@@ -106,6 +106,9 @@ class CellPainter(QStyledItemDelegate):
                 )
                 used = painter.drawText(rect, RIGHT if self._model.columns[column].numeric else LEFT, line)
                 rect.setLeft(rect.left() + used.width() + 6)
+        if cell.aside and painter.fontMetrics().horizontalAdvance(cell.aside) <= rect.width():
+            painter.setPen(QColor(colors.muted))
+            painter.drawText(rect, LEFT, cell.aside)
 
 
 class Grid(QTableView):

@@ -21,6 +21,7 @@ class Cell:
     swatch: str = ""  # or a patch of this colour
     rest: str = ""  # more text, fainter
     tip: str = ""
+    aside: str = ""  # in place of `rest`, and left out unless all of it fits
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,22 @@
 """The tables of point mutations and of structural variants. They filter and sort on the arrays."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
 from core.base.arrays import Bools, Ints
+from core.case.gene_view import harmful_terms, may_harm
 from core.case.listed_genes import listed_genes
+from core.case.mutation_wording import consequence_words
 from core.case.review import STATUSES, UNREVIEWED
 from core.case.variant_rows import SV_NAMES, SnvRow, SvRow, snv_row, sv_row
 from core.case.wording import size_text
 from core.model.snvs import flag_reasons
 from core.variants.exclusion import excluded_svs
+from core.variants.sv_links import doubted
 
 
 class _VariantsListing(Listing):
@@ -28,13 +33,14 @@ class _VariantsListing(Listing):
     def pending(self, indices: Sequence[int]) -> list[bool]:
         return list(((self._status == UNREVIEWED) & ~self._doubted)[list(indices)].tolist())
 
-    def _ordered(self, wanted: Filter, kept: Bools, in_cancer_gene: Sequence[bool]) -> list[int]:
+    def _ordered(self, wanted: Filter, kept: Bools, *merits: Sequence[bool] | Bools) -> list[int]:
+        """The rows with the first merit lead, and so on."""
         if wanted.statuses:
             kept = kept & np.isin(self._status, [STATUSES.index(status) for status in wanted.statuses])
         if wanted.clone:
             clones = [clone.id for clone in self.document.result.lineage.clones]
             kept = kept & (self._clone == clones.index(wanted.clone)) if wanted.clone in clones else kept
-        order = np.lexsort((~np.array(in_cancer_gene, bool), self._doubted))
+        order = np.lexsort((*(~np.array(merit, bool) for merit in reversed(merits)), self._doubted))
         return list(order[kept[order]].tolist())
 
     def _mentioning(self, text: str, *columns: Sequence[str]) -> Bools:
@@ -50,8 +56,9 @@ class _VariantsListing(Listing):
 
 class SnvListing(_VariantsListing):
     HELP = (
-        "Point mutations and short indels, with their reads in this sample; those in cancer genes come "
-        "first. A flagged one is listed last with its reason, joins no clone, and is passed over by N and P."
+        "Point mutations and short indels, with their reads in this sample; known hotspots come first, then "
+        "those that may alter a protein, with cancer genes ahead. A flagged one is listed last with its "
+        "reason, joins no clone, and is passed over by N and P."
     )
     kind = "snv"
 
@@ -77,8 +84,13 @@ class SnvListing(_VariantsListing):
 
     def passing(self, wanted: Filter) -> list[int]:
         snvs = self._snvs
-        kept = self._mentioning(wanted.text, snvs.gene, snvs.protein_change, snvs.consequence)
-        return self._ordered(wanted, kept, [gene in self._roles for gene in snvs.gene])
+        hotspot = np.zeros(len(snvs), bool) if snvs.hotspot is None else snvs.hotspot
+        words = list(map(cache(consequence_words), snvs.consequence))
+        marks = np.where(hotspot, "hotspot", "").tolist()
+        kept = self._mentioning(wanted.text, snvs.gene, snvs.protein_change, snvs.consequence, words, marks)
+        harms = {each: bool(harmful_terms(each)) for each in set(snvs.consequence)}
+        listed = [gene in self._roles for gene in snvs.gene]
+        return self._ordered(wanted, kept, hotspot, [harms[each] for each in snvs.consequence], listed)
 
     def columns(self) -> list[Column]:
         snvs, sample = self._snvs, self.document.sample
@@ -96,15 +108,15 @@ class SnvListing(_VariantsListing):
         named = [Column("Mutation", 200, lambda snv: Cell(snv.name), snvs.id.__getitem__, stretch=True)]
         if (snvs.contig >= 0).any():
             named = [
-                Column("Gene", 84, lambda snv: self._gene_cell(snv.gene), lambda i: snvs.gene[i] or "~"),
-                Column("Change", 104, lambda snv: Cell(snv.change), snvs.protein_change.__getitem__),
+                Column("Gene", 76, lambda snv: self._gene_cell(snv.gene), lambda i: snvs.gene[i] or "~"),
+                Column("Change", 174, _change, snvs.protein_change.__getitem__, stretch=True),
+                Column("Consequence", 126, _consequence, lambda i: snvs.consequence[i] or "~", stretch=True),
                 Column(
                     "Place",
-                    130,
+                    120,
                     lambda snv: Cell(snv.place),
                     lambda i: (snvs.contig.item(i), snvs.position.item(i)),
                 ),
-                Column("Consequence", 110, _consequence, lambda i: snvs.consequence[i] or "~", stretch=True),
             ]
         return [
             Column("Status", 104, self.status_cell, self._status.item),
@@ -129,22 +141,34 @@ class SnvListing(_VariantsListing):
                 True,
             ),
             Column("Clone", 60, self.clone_cell, self._clone.item),
-            Column("Remarks", 120, _snv_remarks, snvs.flags.item, stretch=True),
+            Column("Remarks", 80, _snv_remarks, snvs.flags.item, stretch=True),
         ]
 
 
+def _change(snv: SnvRow) -> Cell:
+    """The transcript follows, where there is room."""
+    if not (snv.protein_change and snv.transcript):
+        return Cell(snv.change)
+    return Cell(snv.change, tip=f"{snv.protein_change}, along {snv.transcript}", aside=snv.transcript)
+
+
 def _consequence(snv: SnvRow) -> Cell:
-    return Cell(snv.effect, "text" if snv.consequence else "muted")
+    return Cell(snv.effect, "text" if snv.consequence and may_harm(snv) else "muted")
 
 
 def _snv_remarks(snv: SnvRow) -> Cell:
-    return remarks_cell(snv, *flag_reasons(snv.flags) or ["Inherited"] * snv.germline)
+    cell = remarks_cell(snv, *flag_reasons(snv.flags) or ["Inherited"] * snv.germline)
+    if snv.hotspot:
+        return replace(cell, text=", ".join(filter(None, ("Hotspot", cell.text))), bold=not cell.text)
+    return cell
 
 
 class SvListing(_VariantsListing):
     HELP = (
-        "The candidate structural variants, each measured again from this sample’s reads. Inherited ones and "
-        "those that could not be measured are listed last, and are passed over by N and P."
+        "Junctions found at the edges of this case’s calls, and any that a caller’s file lists, each "
+        "measured from this sample’s reads. Inversions and translocations that change no copies are listed "
+        "only if a file gives them. Inherited, flagged and unmeasured ones come last, and are passed over "
+        "by N and P."
     )
     kind = "sv"
     filters = ("text", "sizes", "clone", "statuses")
@@ -153,7 +177,7 @@ class SvListing(_VariantsListing):
         self._result = result = self.document.result
         self._svs = svs = result.variants.svs
         self._names, self._status, self._roles = svs.id, result.review.sv_status, listed_genes(result)
-        self._doubted = svs.germline | np.array(list(map(bool, svs.unmeasured)), bool)
+        self._doubted = doubted(svs) | np.array(list(map(bool, svs.unmeasured)), bool)
         self._doubted |= excluded_svs(svs, result.profiles)
         self._clone = result.lineage.clones_of(result.lineage.events.of_sv)
         self._size = np.where(
@@ -166,8 +190,9 @@ class SvListing(_VariantsListing):
 
     def why_empty(self) -> str:
         return (
-            "This case has no structural variants. To measure some, give a caller’s candidates to a new "
-            "analysis."
+            "This case has no structural variants. In a whole genome’s reads they are sought at the edges of "
+            "calls. Balanced ones, such as most gene fusions, change no copies: to measure those, give a "
+            "caller’s file to a new analysis."
         )
 
     def passing(self, wanted: Filter) -> list[int]:
@@ -196,7 +221,7 @@ class SvListing(_VariantsListing):
             ),
             Column(
                 "Breakpoints",
-                240,
+                216,
                 lambda sv: Cell(sv.place),
                 lambda i: (svs.contig.item(i), svs.position.item(i)),
                 stretch=True,
@@ -233,12 +258,16 @@ class SvListing(_VariantsListing):
             ),
             Column("Clone", 60, self.clone_cell, self._clone.item),
             Column(
-                "Remarks",
-                100,
-                lambda sv: remarks_cell(
-                    sv, sv.unmeasured, "Inherited" * sv.germline, "Only in an excluded sample" * sv.excluded
-                ),
-                self._doubted.item,
-                stretch=True,
+                "Source",
+                62,
+                lambda sv: Cell(sv.source),
+                lambda i: svs.from_reads is not None and svs.from_reads.item(i),
+                "A caller’s file, or the reads at the edge of a copy-number call",
             ),
+            Column("Remarks", 100, _sv_remarks, self._doubted.item, stretch=True),
         ]
+
+
+def _sv_remarks(sv: SvRow) -> Cell:
+    doubts = "Inherited" * sv.germline, "Only in an excluded sample" * sv.excluded
+    return remarks_cell(sv, sv.unmeasured, *sv.flag_reasons, *doubts)

@@ -1,4 +1,7 @@
-"""The gene lane. It names as many as there is room for, cancer genes that a call bears on first."""
+"""The gene lane. It names as many as there is room for, cancer genes that a call bears on first.
+
+A gene that is wide enough on the screen shows its exons, with the coding parts taller.
+"""
 
 from functools import cache
 
@@ -12,10 +15,13 @@ from app.panels.tracks.lane import REACH, Lane
 from app.style import theme
 from core.base.arrays import Bools, Ints
 from core.case.listed_genes import ROLE_NAMES, listed_genes
+from core.genome.transcripts import Transcript, transcript_of
 
 MAX_BARS = 500  # with more genes than this in view, only cancer genes are drawn
 MAX_TRIED = 120  # names, for each frame
 ROWS, ROW_HEIGHT, BAR_HEIGHT = 2, 12, 4
+EXONS_FROM, CODING_HEIGHT = 60, 8  # pixels: a gene's width, and the height of a coding exon
+BAR_TOP, MIDDLE = 1 + (CODING_HEIGHT - BAR_HEIGHT) / 2, 1 + CODING_HEIGHT / 2
 
 
 @cache
@@ -23,8 +29,19 @@ def _name_width(symbol: str, bold: bool) -> int:
     return QFontMetrics(small_font(bold)).horizontalAdvance(symbol)
 
 
+def _draw_exons(painter: QPainter, frame: Frame, offset: float, transcript: Transcript, color: str) -> None:
+    whole = ((transcript.start, transcript.end),)
+    for spans, height in (
+        (whole, 1),
+        (transcript.exons, BAR_HEIGHT),
+        (transcript.coding_pieces, CODING_HEIGHT),
+    ):
+        left, right = frame.pinned_x(offset + np.array(spans) - (1, 0)).T
+        fill_rects(painter, color, left, MIDDLE - height / 2, np.maximum(right - left, 1), height)
+
+
 class GenesLane(Lane):
-    height = BAR_HEIGHT + 2 + ROWS * ROW_HEIGHT + 1
+    height = CODING_HEIGHT + 2 + ROWS * ROW_HEIGHT + 1
     _ranked: tuple[object, object, Ints, Ints, Bools] | None = None
 
     def _ranking(self) -> tuple[Ints, Ints, Bools]:
@@ -48,6 +65,13 @@ class GenesLane(Lane):
             self._ranked = genes, marks, np.lexsort((genes.left - genes.right, rank)), ink, np.isfinite(rank)
         return self._ranked[2:]
 
+    def _transcript(self, gene: int) -> tuple[float, Transcript] | None:
+        """With where its chromosome begins on the axis."""
+        genes, axis = self.scene.points.genes, self.document.axis
+        contig = axis.contig_at(float(genes.left[gene]))
+        found = transcript_of(axis.genome, contig, genes.symbol[gene])
+        return (float(axis.edges[contig]), found) if found else None
+
     def draw(self, painter: QPainter, frame: Frame) -> None:
         genes, colors = self.scene.points.genes, theme.current()
         order, ink, listed = self._ranking()
@@ -57,14 +81,22 @@ class GenesLane(Lane):
             wide = self.document.axis.only_contig((frame.left, frame.right)) is None
             order = order[ink[order] != UNCHANGED if wide else listed[order]]
         left, right = frame.pinned_x(genes.left[order], 0), frame.pinned_x(genes.right[order], 0)
+        wide_ones = order[genes.right[order] - genes.left[order] >= EXONS_FROM * frame.per_pixel].tolist()
+        opened = {gene: found for gene in wide_ones if (found := self._transcript(gene))}
         if not crowded:
+            plain, width = ~np.isin(order, list(opened)), np.maximum(right - left, 1)
             fill_rects(
-                painter, theme.faded(colors.dots, 0.45), left, 1, np.maximum(right - left, 1), BAR_HEIGHT
+                painter, theme.faded(colors.dots, 0.45), left[plain], BAR_TOP, width[plain], BAR_HEIGHT
             )
+        for gene, (offset, transcript) in reversed(opened.items()):
+            color = theme.blend(inks()[ink[gene]], colors.text, 0.8) if listed[gene] else colors.muted
+            _draw_exons(painter, frame, offset, transcript, color)
         taken = [bytearray(int(frame.width) + 1) for _ in range(ROWS)]  # a byte for each pixel
         fonts = small_font(), small_font(bold=True)
         for gene, start, end in zip(order[:MAX_TRIED].tolist(), left.tolist(), right.tolist(), strict=False):
             symbol, bold = genes.symbol[gene], bool(listed[gene])
+            if gene in opened:
+                symbol = f"{symbol} ›" if opened[gene][1].forward else f"‹ {symbol}"
             half = _name_width(symbol, bold) / 2 + 3
             middle = min(max((start + end) / 2, half), frame.width - half)
             first, last = max(int(middle - half), 0), int(middle + half)
@@ -72,19 +104,29 @@ class GenesLane(Lane):
             if row is not None:
                 taken[row][first:last] = b"\1" * (last - first)
                 color = theme.blend(inks()[ink[gene]], colors.text, 0.8) if bold else colors.muted
-                if bold:
-                    painter.fillRect(QRectF(start, 1, max(end - start, 1.5), BAR_HEIGHT), QColor(color))
+                if bold and gene not in opened:
+                    painter.fillRect(QRectF(start, BAR_TOP, max(end - start, 1.5), BAR_HEIGHT), QColor(color))
                 painter.setFont(fonts[bold])
-                write(painter, middle, BAR_HEIGHT + 2 + (row + 0.5) * ROW_HEIGHT, symbol, color, CENTER)
+                write(painter, middle, CODING_HEIGHT + 2 + (row + 0.5) * ROW_HEIGHT, symbol, color, CENTER)
 
     def describe(self, frame: Frame, x: float, y: float) -> str:
         genes, roles = self.scene.points.genes, listed_genes(self.document.result)
         along, reach, order = frame.value_x(x), REACH * frame.per_pixel, self._ranking()[0]
-        near = [
-            genes.symbol[gene]
-            for gene in order[((genes.right > along - reach) & (genes.left < along + reach))[order]][:6]
-        ]
-        return "\n".join(
-            f"{symbol} ({ROLE_NAMES.get(roles[symbol], roles[symbol])})" if symbol in roles else symbol
-            for symbol in near
-        )
+        lines = []
+        for gene in order[((genes.right > along - reach) & (genes.left < along + reach))[order]][:6].tolist():
+            symbol = genes.symbol[gene]
+            role = f" ({ROLE_NAMES.get(roles[symbol], roles[symbol])})" if symbol in roles else ""
+            lines.append(symbol + role + self._exon_at(frame, gene, along))
+        return "\n".join(lines)
+
+    def _exon_at(self, frame: Frame, gene: int, along: float) -> str:
+        """The nearest within reach, where exons are drawn."""
+        genes = self.scene.points.genes
+        wide = genes.right[gene] - genes.left[gene] >= EXONS_FROM * frame.per_pixel
+        if not (found := self._transcript(gene) if wide else None):
+            return ""
+        position, transcript = along - found[0], found[1]
+        distance, exon = min((max(a - 1 - position, position - b), (a, b)) for a, b in transcript.exons)
+        if distance > REACH * frame.per_pixel:
+            return ""
+        return f", exon {transcript.exons_in(*exon)[0]} of {len(transcript.exons)} in {transcript.name}"

@@ -13,6 +13,7 @@ from app.state.document import Document
 from app.state.selection import GenomeAxis
 from core.base.arrays import Floats, Ints
 from core.genome import genes
+from core.genome.transcripts import transcript_of
 from core.model.evidence import Evidence
 from core.model.profile import Profile
 
@@ -76,6 +77,7 @@ def sample_points(
 
 
 def gene_spans(axis: GenomeAxis) -> GeneSpans:
+    transcript_of(axis.genome, 0, "")  # reads the table of exons here, away from the UI thread
     placed = [
         (gene, offset)
         for contig, offset in enumerate(axis.edges[:-1].tolist())

@@ -19,6 +19,7 @@ from core.case.review import ACCEPTED, REJECTED
 from core.case.variant_rows import snv_row, sv_row
 from core.model.lineage import Item
 from core.model.svs import PRESENT_SCORE
+from core.variants.sv_links import doubted
 
 MAX_ARCS = 300
 
@@ -76,7 +77,7 @@ class VariantsLane(Lane):
             fraction = (alt / np.maximum(alt + snvs.ref_count[self.sample], 1))[points.row]
             present = (
                 (svs.tumors.score[self.sample] >= PRESENT_SCORE)
-                & ~svs.germline
+                & ~doubted(svs)
                 & (review.sv_status != REJECTED)
             )
             ends = np.sort([along(svs.contig, svs.position), along(svs.contig2, svs.position2)], axis=0)
