@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from core.case.call_rows import Call
-from core.case.gene_view import counts_as_somatic, gene_rows, may_harm
+from core.case.gene_view import counts_as_somatic, gene_rows, is_vouched, may_harm, sv_counts_as_somatic
 from core.case.listed_genes import bears_on, listed_genes, prominence
 from core.case.variant_rows import SnvRow, SvRow, snv_rows
 from core.case.wording import percent
@@ -111,7 +111,7 @@ def _of_snvs(reviewed: Reviewed) -> Iterator[GeneFinding]:
             if (each.alt_count or 0) >= PRESENT_READS
         }
         if shares and counts_as_somatic(snv) and may_harm(snv):
-            vouched = snv.consequence or snv.status == "accepted"
+            vouched = is_vouched(snv)
             lost = [
                 sample
                 for sample in shares
@@ -120,9 +120,12 @@ def _of_snvs(reviewed: Reviewed) -> Iterator[GeneFinding]:
             where = (
                 "" if len(lost) == len(shares) else f" in {', '.join(result.samples[each] for each in lost)}"
             )
-            text = f"Mutation {snv.protein_change or f'{snv.place} {snv.change}'} ({snv.effect})"
+            change = snv.change if snv.protein_change else f"{snv.place} {snv.change}"
+            text = f"Mutation {change} ({snv.marked_effect})"
             remark = f"; loss of heterozygosity{where}" if lost else ""
-            yield GeneFinding(1 if vouched else 4, (snv.gene,), text, shares, (snv,), remark)
+            yield GeneFinding(
+                0 if snv.hotspot else 1 if vouched else 4, (snv.gene,), text, shares, (snv,), remark
+            )
 
 
 def _of_svs(reviewed: Reviewed) -> Iterator[GeneFinding]:
@@ -134,7 +137,7 @@ def _of_svs(reviewed: Reviewed) -> Iterator[GeneFinding]:
             for sample in reviewed.included
             if ((reads := sv.samples[sample]).score or 0) >= PRESENT_SCORE
         }
-        if genes and shares and sv.status != "rejected" and not sv.germline:
+        if genes and shares and sv_counts_as_somatic(sv):
             yield GeneFinding(
                 2, genes, f"{sv.kind} with a breakpoint in the gene ({sv.place})", shares, (sv,)
             )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from core.case.gene_view import counts_as_somatic
 from core.case.variant_rows import SnvRow
 from core.export.fields import Cell, distinct, tab_separated
-from core.export.reviewed import Reviewed
+from core.export.reviewed import Reviewed, naming
 from core.export.whole_result import NORMAL
 from core.model.snvs import flag_names
 
@@ -95,7 +95,7 @@ def classification(consequence: str, added_bases: int) -> str:
     return ("Frame_Shift" if added_bases % 3 else "In_Frame") + ("_Ins" if added_bases > 0 else "_Del")
 
 
-def short_protein_change(change: str) -> str:
+def in_single_letters(change: str) -> str:
     """p.R213* for p.Arg213Ter or p.(Arg213Ter)."""
     return _SPELLED_OUT.sub(lambda found: _LETTERS[found[0]], re.sub(r"^p\.\((.*)\)$", r"p.\1", change))
 
@@ -122,7 +122,7 @@ def _rows(reviewed: Reviewed) -> Iterator[dict[str, Cell]]:
 
 def _variant(snv: SnvRow, reviewed: Reviewed) -> dict[str, Cell]:
     change = change_of(snv.pos or 0, snv.ref, snv.alt)
-    transcript, hotspot = reviewed.naming(snv)
+    transcript, hotspot = naming(snv)
     return {
         "Hugo_Symbol": snv.gene or "Unknown",
         "Entrez_Gene_Id": 0,  # for none: the readers then go by the symbol
@@ -138,7 +138,7 @@ def _variant(snv: SnvRow, reviewed: Reviewed) -> dict[str, Cell]:
         "Tumor_Seq_Allele2": change.alt,
         "Mutation_Status": "Germline" if snv.germline else "Somatic" if snv.normal else "Unknown",
         "HGVSp": snv.protein_change,
-        "HGVSp_Short": short_protein_change(snv.protein_change),
+        "HGVSp_Short": in_single_letters(snv.protein_change),
         "Transcript_ID": transcript,
         "Consequence": snv.consequence.replace("&", ","),
         "id": snv.name,

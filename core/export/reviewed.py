@@ -8,6 +8,7 @@ import numpy as np
 from core.base.arrays import Bools
 from core.base.errors import InputError
 from core.case import Case, Entry, Result
+from core.case.burden import Burden, mutation_burden
 from core.case.call_rows import Call, segment_rows
 from core.case.exclusion import exclusion_text
 from core.case.gene_view import counts_as_somatic
@@ -99,21 +100,8 @@ class Reviewed:
                 shown[np.argmax(alt * (alt / (snvs.ref_count[:, row] + alt).clip(1))), row] = True
         return shown
 
-    def naming(self, snv: SnvRow) -> tuple[str | None, bool | None]:
-        """Its transcript, and whether it is at a hotspot. None where the case does not say."""
-        snvs = self.result.variants.snvs
-        return (
-            (snvs.transcript[snv.row] or None) if snvs.transcript else None,
-            None if snvs.hotspot is None else bool(snvs.hotspot[snv.row]),
-        )
-
-    def flags_of(self, sv: SvRow) -> list[str]:
-        flags = self.result.variants.svs.flags
-        return [] if flags is None else [str(flag.name).lower() for flag in SvFlag(int(flags[sv.row]))]
-
-    def source_of(self, sv: SvRow) -> str:
-        from_reads = self.result.variants.svs.from_reads
-        return "reads" if from_reads is not None and from_reads[sv.row] else "file"
+    def burden(self, sample: int) -> Burden | None:
+        return mutation_burden(self.case.evidence, self.result, sample)
 
     def kept_segments(self) -> list[Call]:
         return [call for calls in self.segments.values() for call in calls if call.status != "rejected"]
@@ -126,3 +114,16 @@ class Reviewed:
 
     def scores(self, sample: int) -> GenomeScores:
         return self.result.scores[sample] if self.result.scores else NO_SCORES
+
+
+def naming(snv: SnvRow) -> tuple[str | None, bool | None]:
+    """Its transcript, and whether it is at a hotspot. None where the case does not say."""
+    return snv.transcript or None, None if snv.transcript is None else snv.hotspot
+
+
+def sv_flag_names(sv: SvRow) -> list[str]:
+    return [str(flag.name).lower() for flag in SvFlag(sv.flags)]
+
+
+def source_of(sv: SvRow) -> str:
+    return "reads" if sv.from_reads else "file"

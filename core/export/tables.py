@@ -8,7 +8,7 @@ from core.case.exclusion import overruling
 from core.case.gene_view import GeneState, gene_rows
 from core.case.summary import summarize
 from core.export.fields import Cell, rounded, tab_separated
-from core.export.reviewed import Reviewed
+from core.export.reviewed import Reviewed, naming, source_of, sv_flag_names
 from core.export.whole_result import NORMAL
 from core.model.snvs import flag_names
 
@@ -47,6 +47,7 @@ def sample_table(reviewed: Reviewed) -> Table:
 
     def row(sample: int) -> Row:
         scores, doubling = reviewed.scores(sample), doubling_row(result, sample) if result.profiles else None
+        burden = reviewed.burden(sample)
         return (
             *_cells(summaries[sample], "name purity ploidy doubled"),
             *(_cells(doubling, "status note") if doubling else (None, None)),
@@ -63,12 +64,14 @@ def sample_table(reviewed: Reviewed) -> Table:
             result.is_excluded(sample),
             overruling(result, sample),
             doubling.confidence if doubling else None,
+            *(_cells(burden, "per_megabase mutations callable_bases caveat") if burden else [None] * 4),
         )
 
     header = (
         "sample purity ploidy doubled doubling_status doubling_note fit_origin sex fraction_altered "
         "loh_fraction scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc "
-        "excluded inclusion_reason doubling_confidence"
+        "excluded inclusion_reason doubling_confidence "
+        "mutations_per_megabase counted_mutations callable_bases burden_caveat"
     )
     return _table(header, map(row, reviewed.samples))
 
@@ -80,10 +83,16 @@ def segment_table(reviewed: Reviewed) -> Table:
         "doubt recall clone clone_name status manual cancer_genes sentence note id "
         "excluded immune_locus too_few_reads confidence"
     )
-    calls = (call for calls in reviewed.segments.values() for call in calls)
-    return _table(
-        f"sample {columns}", ((reviewed.result.samples[c.sample], *_cells(c, columns)) for c in calls)
+    rows = (
+        (
+            reviewed.result.samples[sample],
+            *_cells(call, columns),
+            "; ".join(f"{cover.gene}: {cover.text}" for cover in call.exons),
+        )
+        for sample, calls in reviewed.segments.items()
+        for call in calls
     )
+    return _table(f"sample {columns} exons", rows)
 
 
 def gene_table(reviewed: Reviewed) -> Table:
@@ -114,10 +123,11 @@ def gene_table(reviewed: Reviewed) -> Table:
                     ",".join(sv.name for sv in state.svs),
                     state.excluded,
                     state.call.confidence if state.call and not state.too_few_reads else None,
+                    state.exons,
                 )
 
     header = f"sample gene role chrom start end band {of_call} partial snvs protein_changes svs excluded"
-    return _table(f"{header} confidence", rows())
+    return _table(f"{header} confidence exons", rows())
 
 
 def snv_table(reviewed: Reviewed) -> Table:
@@ -138,9 +148,9 @@ def snv_table(reviewed: Reviewed) -> Table:
             )
             judged = flags[snv.flags], rounded(snv.somatic_score), snv.germline, snv.clone, snv.clone_name
             rest = *(snv.normal or (None, None)), *judged, snv.status, ",".join(snv.manual), snv.note
-            naming = reviewed.naming(snv)
+            last = naming(snv)
             for name, sample in named:
-                yield name, *what, *snv.samples[sample], *rest, reviewed.result.is_excluded(sample), *naming
+                yield name, *what, *snv.samples[sample], *rest, reviewed.result.is_excluded(sample), *last
 
     header = (
         "sample id chrom pos ref alt gene consequence protein_change ref_count alt_count cell_fraction "
@@ -169,8 +179,8 @@ def sv_table(reviewed: Reviewed) -> Table:
                         *_cells(sv, judged),
                         sv.unmeasured,
                         excluded or sv.excluded,
-                        ",".join(reviewed.flags_of(sv)),
-                        reviewed.source_of(sv),
+                        ",".join(sv_flag_names(sv)),
+                        source_of(sv),
                     )
 
     return _table(f"sample id {place} {of_reads} {judged} not_measured excluded flags source", rows())

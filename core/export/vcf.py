@@ -8,7 +8,7 @@ from core.base.version import VERSION
 from core.case.call_rows import Call
 from core.case.variant_rows import SnvReads, SnvRow, SvReads, SvRow
 from core.export.fields import distinct, escaped
-from core.export.reviewed import Reviewed
+from core.export.reviewed import Reviewed, sv_flag_names
 from core.model.snvs import REASONS, Flag, flag_names
 from core.model.svs import EITHER, LEFT, RIGHT, Svs
 
@@ -166,10 +166,9 @@ def _snv(snv: SnvRow, reviewed: Reviewed) -> _Record:
         info += f";CONSEQUENCE={escaped(snv.consequence)}"
     if snv.protein_change:
         info += f";PROTEIN_CHANGE={escaped(snv.protein_change)}"
-    transcript, hotspot = reviewed.naming(snv)
-    if transcript:
-        info += f";TRANSCRIPT={escaped(transcript)}"
-    if hotspot:
+    if snv.transcript:
+        info += f";TRANSCRIPT={escaped(snv.transcript)}"
+    if snv.hotspot:
         info += ";HOTSPOT"
     if snv.normal:
         info += f";NORMAL_AD={snv.normal[0]},{snv.normal[1]}"
@@ -197,11 +196,11 @@ def _sv_sample(reads: SvReads) -> str:
 
 def _sv(sv: SvRow, reviewed: Reviewed) -> Iterator[_Record]:
     svs, name = reviewed.result.variants.svs, escaped(sv.name, ":")
-    filters = [*(reviewed.flags_of(sv) if sv.status != "accepted" else ()), *[_EXCLUDED] * sv.excluded]
+    filters = [*(sv_flag_names(sv) if sv.status != "accepted" else ()), *[_EXCLUDED] * sv.excluded]
     passed = ";".join(filters) or "PASS"
     tail = _review(sv) + _genes(sv.genes) + (";GERMLINE" if sv.germline else "")
     tail += f";NORMAL_VAF={_number(sv.normal.vaf)}" if sv.normal and sv.normal.vaf is not None else ""
-    tail += ";FROM_READS" * (reviewed.source_of(sv) == "reads")
+    tail += ";FROM_READS" * sv.from_reads
     tail += "\tGT:VAF:SCORE:CF\t" + "\t".join(_sv_sample(sv.samples[sample]) for sample in reviewed.samples)
     first, second = _End(sv.chrom, sv.pos, svs.side[sv.row]), _End(sv.chrom2, sv.pos2, svs.side2[sv.row])
     one_junction = sv.type == "INV" and first.side == second.side != EITHER  # an <INV> would claim both

@@ -10,7 +10,7 @@ from core.case.mirrored import mirror_images
 from core.case.result import Result
 from core.case.summary import summarize
 from core.case.variant_rows import SnvRow, SvRow
-from core.export.reviewed import Reviewed
+from core.export.reviewed import Reviewed, naming, source_of, sv_flag_names
 from core.model.evidence import Evidence
 from core.model.phasing import is_faint
 from core.model.snvs import flag_names
@@ -48,8 +48,8 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
             dict.fromkeys((*_limits(evidence), *evidence.notes, *result.variants.notes, *reviewed.exclusions))
         ),
         "samples": [_sample(reviewed, sample, summaries[sample].purity) for sample in reviewed.samples],
-        "snvs": [_snv(snv, named, flags[snv.flags], *reviewed.naming(snv)) for snv in reviewed.snvs],
-        "svs": [_sv(sv, named, reviewed) for sv in reviewed.svs],
+        "snvs": [_snv(snv, named, flags[snv.flags]) for snv in reviewed.snvs],
+        "svs": [_sv(sv, named) for sv in reviewed.svs],
         "clones": [
             {
                 "id": clone.id,
@@ -94,6 +94,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
     doubling = doubling_row(result, sample) if profile else None
     shown = doubling and (doubling.effect == "doubling" or doubling.status == "changed")
     scores, phasing = reviewed.scores(sample), profile.phasing if profile else None
+    burden = reviewed.burden(sample)
     return {
         "name": result.samples[sample],
         "excluded": result.is_excluded(sample),
@@ -126,6 +127,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
             "arm_losses": [each.arm for each in scores.arms if each.change == "loss"],
             "scar": {"total": scores.scar.total, **asdict(scores.scar)} if scores.scar else None,
         },
+        "mutation_burden": {"per_megabase": burden.per_megabase, **asdict(burden)} if burden else None,
         "segments": [_segment(result, call) for call in reviewed.segments.get(sample, ())],
     }
 
@@ -134,6 +136,7 @@ def _segment(result: Result, call: Call) -> dict[str, Any]:
     fields = {name: getattr(call, name) for name in _AS_IN_CALL}
     fields["immune_locus"] = call.immune_locus or None
     fields["too_few_reads"] = call.too_few_reads
+    fields["exons"] = list(map(asdict, call.exons))
     mirrors = dict.fromkeys(result.samples[other.sample] for other in mirror_images(result, call.item))
     fields["opposite_haplotype_in"] = None if result.lineage.mirrored is None else list(mirrors)
     # Copies that cannot be split between the haplotypes must still reach a script that reads `major`.
@@ -146,13 +149,8 @@ def _segment(result: Result, call: Call) -> dict[str, Any]:
     return fields
 
 
-def _snv(
-    snv: SnvRow,
-    samples: list[tuple[str, int]],
-    flags: list[str],
-    transcript: str | None,
-    hotspot: bool | None,
-) -> dict[str, Any]:
+def _snv(snv: SnvRow, samples: list[tuple[str, int]], flags: list[str]) -> dict[str, Any]:
+    transcript, hotspot = naming(snv)
     return {
         "id": snv.name,
         "chrom": snv.chrom,
@@ -176,7 +174,7 @@ def _snv(
     }
 
 
-def _sv(sv: SvRow, samples: list[tuple[str, int]], reviewed: Reviewed) -> dict[str, Any]:
+def _sv(sv: SvRow, samples: list[tuple[str, int]]) -> dict[str, Any]:
     reads = {NORMAL: sv.normal} if sv.normal else {}
     reads |= {name: sv.samples[sample] for name, sample in samples}
     return {
@@ -184,8 +182,8 @@ def _sv(sv: SvRow, samples: list[tuple[str, int]], reviewed: Reviewed) -> dict[s
         **{name: getattr(sv, name) for name in ("type", "chrom", "pos", "chrom2", "pos2", "germline")},
         **{name: getattr(sv, name) for name in ("clone", "status", "genes", "manual", "note", "excluded")},
         "not_measured": sv.unmeasured or None,
-        "flags": reviewed.flags_of(sv),
-        "source": reviewed.source_of(sv),
+        "flags": sv_flag_names(sv),
+        "source": source_of(sv),
         "segments": sv.calls,
         "samples": {name: vars(each) for name, each in reads.items()},
     }

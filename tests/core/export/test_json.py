@@ -1,18 +1,44 @@
 import json
 import shutil
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
 from core.case import Case, edits
 from core.export.reviewed import Reviewed
+from core.export.tables import sample_table, segment_table
 from core.export.whole_result import write_json
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts
-from tests.core.case.patient import AWKWARD, MB, TRUNK, clones_only, doubled, flat, new_case, result_of
+from tests.core.case.patient import (
+    AWKWARD,
+    MB,
+    TRUNK,
+    clones_only,
+    doubled,
+    flat,
+    new_case,
+    result_of,
+    two_biopsies,
+)
 
 
 def exported(case, sample=None):
     return json.loads(write_json(Reviewed.of(case, sample)), parse_constant=pytest.fail)
+
+
+def test_exons_and_the_mutation_burden_reach_the_json_and_the_tables(tmp_path):
+    evidence, result = two_biopsies()
+    with new_case(tmp_path, (replace(evidence, callable_bases=(20 * MB, 1000)), result)) as case:
+        first, second = exported(case)["samples"]
+        samples, segments = (make(Reviewed.of(case)) for make in (sample_table, segment_table))
+    assert first["mutation_burden"]["per_megabase"] == first["mutation_burden"]["mutations"] / 20 > 2
+    assert second["mutation_burden"]["per_megabase"] is None and second["mutation_burden"]["caveat"]
+    column = samples.header.index("mutations_per_megabase")
+    assert [row[column] for row in samples.rows] == [first["mutation_burden"]["per_megabase"], None]
+    (cover,) = (each for call in first["segments"] for each in call["exons"] if each["gene"] == "EGFR")
+    assert cover["whole"] and cover["exons"] == list(range(1, 29))
+    assert any("EGFR: all 28 exons" in row[segments.header.index("exons")] for row in segments.rows)
 
 
 def test_it_has_the_public_fields(reviewed_case):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from core.case import edits
 from core.export.catalog import FORMATS
 from core.export.fields import inert
-from core.export.maf import change_of, classification, short_protein_change
+from core.export.maf import change_of, classification, in_single_letters
 from core.export.reviewed import Reviewed
 from core.model.snvs import Flag
 from tests.core.case.patient import AWKWARD, new_case, with_a_stranger
@@ -90,7 +90,7 @@ def test_classes(consequence, added, expected):
 def test_short_protein_changes():
     long = "p.Arg213Ter p.(Leu861Gln) p.Glu746_Ala750del p.Ser1982ArgfsTer22 p.Thr125= p.V600E"
     short = "p.R213* p.L861Q p.E746_A750del p.S1982Rfs*22 p.T125= p.V600E"
-    assert list(map(short_protein_change, long.split())) == short.split()
+    assert list(map(in_single_letters, long.split())) == short.split()
 
 
 def test_a_row_for_each_tumor_that_shows_a_somatic_variant(reviewed_case):
