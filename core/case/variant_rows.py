@@ -22,6 +22,7 @@ from core.model.svs import GENOTYPES, NO_GENOTYPE, SvFlag, SvSupport
 from core.variants.exclusion import excluded_svs
 
 SV_NAMES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "TRA": "Translocation"}
+MAX_FOLD_BACK = 10_000  # judgement: bases between the ends of a junction that turns back on itself
 _SV_REASONS = {SvFlag.CALLER_FILTER: REASONS[Flag.CALLER_FILTER]}
 
 
@@ -142,7 +143,14 @@ class SvRow:
         return "Reads" if self.from_reads else "Caller"
 
     @property
+    def is_turn(self) -> bool:
+        """One inverted junction at a change of copies, and no whole inversion."""
+        return self.from_reads and self.type == "INV"
+
+    @property
     def kind(self) -> str:
+        if self.is_turn:
+            return "Fold-back" if abs(self.pos2 - self.pos) < MAX_FOLD_BACK else "Inverted junction"
         return SV_NAMES.get(self.type, self.type)
 
     @property
@@ -152,7 +160,7 @@ class SvRow:
         return f"{self.chrom}:{self.pos:,} and {self.chrom2}:{self.pos2:,}"
 
     def sentence(self, sample: int) -> str:
-        change = self.kind + (" of {}" if self.chrom == self.chrom2 else " between {}")
+        change = self.kind + (" between {}" if self.chrom != self.chrom2 else " at {}" if self.is_turn else " of {}")
         place, reads = wording.named_place(self.place, self.genes), self.samples[sample]
         remark = "not measured" if self.unmeasured else "inherited" if self.germline else ""
         remark = remark or "flagged" * bool(self.flags)

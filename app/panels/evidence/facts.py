@@ -296,7 +296,7 @@ def _sv(document: Document, sv: SvRow) -> CardContent:
     doubts = sv.flag_reasons + [REASONS[Flag.EXCLUDED_SAMPLE]] * sv.excluded
     for call in document.rows.listed(document.sample):
         if call.id in sv.calls:
-            facts.append(Fact("At the edge of", call.sentence, link=call.id))
+            facts.append(Fact("Edge of", call.sentence, link=call.id))
     color = clone_color(document.result, sv.clone)
     return CardContent(
         sv.sentence(document.sample),

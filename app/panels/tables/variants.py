@@ -12,7 +12,7 @@ from core.case.gene_view import harmful_terms, may_harm
 from core.case.listed_genes import listed_genes
 from core.case.mutation_wording import consequence_words
 from core.case.review import STATUSES, UNREVIEWED
-from core.case.variant_rows import SV_NAMES, SnvRow, SvRow, snv_row, sv_row
+from core.case.variant_rows import SnvRow, SvRow, snv_row, sv_row
 from core.case.wording import size_text
 from core.model.snvs import flag_reasons
 from core.variants.exclusion import excluded_svs
@@ -215,13 +215,13 @@ class SvListing(_VariantsListing):
             Column("Status", 104, self.status_cell, self._status.item),
             Column(
                 "Type",
-                100,
-                lambda sv: Cell(SV_NAMES.get(sv.type, sv.type), tip=sv.name),
+                112,
+                lambda sv: Cell(sv.kind, tip=sv.name),
                 svs.type.__getitem__,
             ),
             Column(
                 "Breakpoints",
-                216,
+                208,
                 lambda sv: Cell(sv.place),
                 lambda i: (svs.contig.item(i), svs.position.item(i)),
                 stretch=True,

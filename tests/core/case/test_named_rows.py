@@ -74,6 +74,7 @@ def test_a_flagged_junction_counts_only_once_it_is_accepted():
     assert (found.source, flagged.source, len(flagged.flag_reasons)) == ("Reads", "Caller", 1)
     assert sv_counts_as_somatic(found) and not sv_counts_as_somatic(flagged)
     assert sv_counts_as_somatic(replace(flagged, status="accepted"))
+    assert replace(found, type="INV", pos2=found.pos + 300).sentence(0).startswith("Fold-back at chr5")
 
 
 def test_the_burden_counts_what_is_unflagged_present_and_callable():
