@@ -160,7 +160,9 @@ class SvRow:
         return f"{self.chrom}:{self.pos:,} and {self.chrom2}:{self.pos2:,}"
 
     def sentence(self, sample: int) -> str:
-        change = self.kind + (" between {}" if self.chrom != self.chrom2 else " at {}" if self.is_turn else " of {}")
+        change = self.kind + (
+            " between {}" if self.chrom != self.chrom2 else " at {}" if self.is_turn else " of {}"
+        )
         place, reads = wording.named_place(self.place, self.genes), self.samples[sample]
         remark = "not measured" if self.unmeasured else "inherited" if self.germline else ""
         remark = remark or "flagged" * bool(self.flags)

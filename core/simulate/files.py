@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from core.base.progress import Progress
+from core.genome import contig_index
+from core.genome.transcripts import transcript_of
 from core.model.settings import Inputs, NamedFile
 from core.simulate.artifacts import place_artifacts
 from core.simulate.bam import base_at, write_bam
@@ -57,13 +59,13 @@ def _info(key: str, number: str, kind: str, description: str) -> str:
 def _somatic_vcf(patient: Patient, capture: Capture) -> str:
     rows = []
     for each in capture.mutations:
-        info = (
-            f"CSQ={each.alt}|missense_variant|MODERATE|{each.gene}|{each.protein_change}"
-            if each.gene
-            else "."
-        )
+        contig = contig_index(patient.genome, each.contig)
+        found = transcript_of(patient.genome, contig, each.gene) if each.gene and contig is not None else None
+        effect = f"missense_variant|MODERATE|{each.gene}|Transcript|{found.name if found else ''}"
+        info = f"CSQ={each.alt}|{effect}|{each.protein_change}" if each.gene else "."
         rows.append((each.contig, each.position, ".", each.ref, each.alt, info))
-    layout = "Consequence annotations in VEP's layout. Format: Allele|Consequence|IMPACT|SYMBOL|HGVSp"
+    fields = "Allele|Consequence|IMPACT|SYMBOL|Feature_type|Feature|HGVSp"
+    layout = f"Consequence annotations in VEP's layout. Format: {fields}"
     return _vcf(patient, [_info("CSQ", ".", "String", layout)], rows)
 
 

@@ -4,10 +4,11 @@ import numpy as np
 
 from core.base.arrays import Floats
 from core.case.call_rows import call_at
+from core.case.gene_view import is_vouched, may_harm
 from core.case.listed_genes import bears_on, listed_genes
 from core.case.result import Result
 from core.case.shares import bound_text, is_bounded, measured_text
-from core.case.variant_rows import snv_row, sv_row
+from core.case.variant_rows import SnvRow, snv_row, snv_rows, sv_row
 from core.case.wording import counted
 from core.clones.faint_shares import BOUND_ERRORS, SEEN_ERRORS
 from core.fit.recall import RELIABLE_RECALL
@@ -42,19 +43,22 @@ def headlines(result: Result) -> list[str]:
 
 
 def _mutated_genes(result: Result) -> list[list[str]]:
-    """For each clone, the cancer genes whose protein one of its SNVs changes."""
+    """For each clone, the cancer genes that one of its SNVs may harm."""
     lineage, snvs = result.lineage, result.variants.snvs
     genes: list[list[str]] = [[] for _ in lineage.clones]
-    if any(snvs.protein_change):
+    if any(snvs.consequence) or any(snvs.protein_change):
         roles, clones = listed_genes(result), lineage.clones_of(lineage.events.of_snv)
-        for row in np.flatnonzero(clones >= 0).tolist():
-            gene, altered = (
-                snvs.gene[row],
-                snvs.protein_change[row] and "synonymous" not in snvs.consequence[row],
-            )
-            if altered and gene in roles and gene not in genes[clones[row]]:
-                genes[clones[row]].append(gene)
+        listed = [row for row in np.flatnonzero(clones >= 0).tolist() if snvs.gene[row] in roles]
+        for snv in filter(_is_telling, snv_rows(result, listed)):
+            if snv.gene not in genes[clones[snv.row]]:
+                genes[clones[snv.row]].append(snv.gene)
     return genes
+
+
+def _is_telling(snv: SnvRow) -> bool:
+    if snv.transcript is None:
+        return bool(snv.protein_change) and "synonymous" not in snv.consequence
+    return is_vouched(snv) and may_harm(snv)
 
 
 def _striking_first(result: Result) -> list[Item]:
