@@ -107,7 +107,7 @@ def test_the_scan_finds_the_true_variants_and_little_else(scanned):
 def test_the_candidate_files_open_in_htslib(inputs):
     with pysam.VariantFile(str(inputs.somatic[0])) as snvs, pysam.VariantFile(str(inputs.sv[0])) as svs:
         annotated = {record.pos: record.info["CSQ"][0] for record in snvs if "CSQ" in record.info}
-        assert annotated[7_675_088].endswith("TP53|p.Arg175His")
+        assert annotated[7_675_088].endswith("TP53|Transcript|NM_000546.6|p.Arg175His")
         assert [(record.pos, record.stop) for record in svs] == [
             (21_700_000, 22_300_000),
             (39_400_000, 40_100_000),
