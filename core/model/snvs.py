@@ -1,7 +1,9 @@
 """Point mutations and short indels, with their reads in every sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntFlag, auto
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +34,11 @@ class Flag(IntFlag):
     NOT_COUNTED = auto()
     LIKELY_GERMLINE = auto()
     EXCLUDED_SAMPLE = auto()
+    CLUSTERED = auto()
+    BADLY_MAPPED = auto()
+    ORIENTATION_BIAS = auto()
+    DUPLICATES = auto()
+    SLIPPAGE = auto()
 
 
 REASONS = {
@@ -50,6 +57,11 @@ REASONS = {
     Flag.NOT_COUNTED: "No reads were counted here",
     Flag.LIKELY_GERMLINE: "In every cell of every sample, so probably inherited",
     Flag.EXCLUDED_SAMPLE: "Seen only in an excluded sample, which failed an identity check",
+    Flag.CLUSTERED: "Its reads have several other mismatches, so they may belong elsewhere",
+    Flag.BADLY_MAPPED: "Many of the reads around it are poorly mapped",
+    Flag.ORIENTATION_BIAS: "Its fragments all come from one DNA strand, as with formalin or oxidation damage",
+    Flag.DUPLICATES: "Its reads are copies of too few molecules",
+    Flag.SLIPPAGE: "No commoner than this library's slippage in such a repeat",
 }
 
 
@@ -97,6 +109,16 @@ class Snvs:
 
     def __len__(self) -> int:
         return len(self.id)
+
+    def only(self, kept: Bools) -> "Snvs":
+        """Not for a table's, whose `given` would stay whole."""
+        changes: dict[str, Any] = {}
+        for name, column in vars(self).items():
+            if isinstance(column, tuple):
+                changes[name] = tuple(compress(column, kept))
+            elif isinstance(column, np.ndarray):
+                changes[name] = column.compress(kept, axis=0 if name == "normal_counts" else -1)
+        return replace(self, **changes)
 
     @property
     def is_indel(self) -> Bools:

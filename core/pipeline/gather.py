@@ -16,22 +16,31 @@ from core.genome.assemblies import UNKNOWN, assembly_named
 from core.model.evidence import Bins, Evidence, Sites
 from core.model.panel_of_normals import PanelOfNormals
 from core.model.settings import Inputs, Settings
+from core.model.sightings import Sightings
 from core.model.sources import sources_of
 from core.normals.build import panel_of
 from core.pipeline.baseline import with_baseline
 from core.pipeline.input_checks import Reads, check_inputs
 from core.reads.scan import scan
 
-__all__ = ["check_inputs", "gather"]
+__all__ = ["check_inputs", "gather", "gather_with_sightings"]
 
 
 def gather(inputs: Inputs, settings: Settings, progress: Progress) -> Evidence:
     """Checks the inputs first. A table of mutations on its own gives no sites and no bins."""
+    return gather_with_sightings(inputs, settings, progress)[0]
+
+
+def gather_with_sightings(
+    inputs: Inputs, settings: Settings, progress: Progress
+) -> tuple[Evidence, Sightings | None]:
+    """Only reads give sightings."""
     progress.report("Checking the files", 0)
+    sightings = None
     if reads := check_inputs(inputs, settings):
         share = _panel_share(inputs)
         panel = panel_of(inputs, settings, progress.part(0, share), reads.genome)
-        evidence, germline = _from_reads(reads, panel, inputs, settings, progress.part(share, 1))
+        evidence, germline, sightings = _from_reads(reads, panel, inputs, settings, progress.part(share, 1))
     elif inputs.tumors or inputs.counts:
         evidence = evidence_of_tables(inputs, settings, progress.part(0, 0.8 - _panel_share(inputs)))
         panel = panel_of(inputs, settings, progress.part(0.8 - _panel_share(inputs), 0.9), evidence.genome)
@@ -42,12 +51,13 @@ def gather(inputs: Inputs, settings: Settings, progress: Progress) -> Evidence:
         evidence, germline, panel = _from_mutations(inputs, settings), None, None
     evidence = with_baseline(evidence, panel, germline)
     notes = (*evidence.notes, *(germline.notes if germline else ()), *_repeated(inputs))
-    return replace(evidence, sources=sources_of(inputs, evidence.samples), notes=tuple(dict.fromkeys(notes)))
+    sources = sources_of(inputs, evidence.samples)
+    return replace(evidence, sources=sources, notes=tuple(dict.fromkeys(notes))), sightings
 
 
 def _from_reads(
     reads: Reads, panel: PanelOfNormals | None, inputs: Inputs, settings: Settings, progress: Progress
-) -> tuple[Evidence, Germline | None]:
+) -> tuple[Evidence, Germline | None, Sightings]:
     genome, spent = reads.genome, 0.1 if inputs.germline else 0.0
     samples = name_samples(inputs.tumors, [[tumor.sample] for tumor in reads.tumors])
     _check_mutation_samples(inputs, samples)
@@ -70,7 +80,8 @@ def _from_reads(
         bins = replace(bins, gc=np.where(np.isnan(panel.gc), bins.gc, panel.gc))
     matched, notes = reads.normal is not None, (*found.notes, *notes)
     evidence = Evidence(genome, samples, found.sites, bins, found.design, matched, notes=notes)
-    return replace(evidence, library_faults=found.library_faults), germline
+    evidence = replace(evidence, library_faults=found.library_faults, callable_bases=found.callable_bases)
+    return evidence, germline, found.sightings
 
 
 def _panel_share(inputs: Inputs) -> float:

@@ -1,133 +1,104 @@
-"""Recounts given variants in one file, under the scanner's rule, and keeps what the flags need.
+"""Recounts a variant in one file, under the scanner's rule, and keeps what the flags need.
 
 A fragment votes once, and not at all where its mates disagree.
 """
 
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import pysam
 
-from core.base.arrays import Ints
-from core.base.progress import Progress
-from core.model.settings import Settings
-from core.reads.pileup_haplotypes import ALT, FLANK, OTHER, REF, haplotype_votes
+from core.base.arrays import Bools, Floats, Ints
+from core.base.kernel import kernel
+from core.reads import read_bases
+from core.reads.locus import Locus
+from core.reads.records import END, FLAGS, MAPQ, MATE_START, NAME_KEY, START, TEMPLATE
+from core.reads.region_reads import PAIRED, REVERSE, SECOND_MATE
+from core.reads.votes import ALT, FLANK, OTHER, REF, SILENT, Allele, votes
 
-UNUSABLE = 0xF04  # unmapped, secondary, failed, duplicate or supplementary
-QUALITIES = 64  # higher ones are counted as the last
-NO_QUALITY = QUALITIES - 1  # a read stored without qualities is trusted
+QUALITIES = 64  # higher ones are counted as the last, so a read stored without qualities is trusted
 READ_END = 5  # judgement: bases from an alignment's edge, within which an aligner prefers a mismatch to a gap
-_JOIN_WITHIN = 4000  # a seek decodes about twice this many bases before it finds a read
-
-Allele = tuple[int, str, str]  # position, ref and alt, as in a VCF
-_Vote = tuple[pysam.AlignedSegment, int, int, int]  # the read, its allele, base quality, offset in the read
+MAX_BLEMISHES = 1  # judgement: other mismatches, gaps and clips in a read that still looks clean
 
 
-@dataclass(frozen=True)
-class Pileup:
-    """The second axis is ref, alt. All but `fragments` count reads, whatever their quality."""
+class Pileup(NamedTuple):
+    """The axis after the variants' is ref, alt. Reads count whatever their quality, unlike fragments."""
 
-    fragments: Ints  # (variants, 2)
-    base_quality: Ints  # (variants, 2, QUALITIES) histograms
+    fragments: Ints  # (variants, 3), ending with those that show neither allele
+    base_quality: Ints  # (variants, 2, QUALITIES) histograms of reads
     mapping_quality: Ints  # (variants, 2, QUALITIES)
-    strand: Ints  # (variants, 2, 2) forward, reverse
-    at_read_end: Ints  # (variants, 2)
+    strand: Ints  # (variants, 2, 2) reads: forward, reverse
+    at_read_end: Ints  # (variants, 2) reads
+    orientation: Ints  # (variants, 2, 2) fragments whose first read is forward, reverse
+    clean: Ints  # (variants, 2) fragments
+    mapped: Ints  # (variants, 2) all reads around the place: well and poorly
+    distinct: Floats  # (variants, 2) the variant's fragments with ends of their own: seen, and by chance
 
 
 def empty_pileup(variants: int) -> Pileup:
-    shapes = ((2,), (2, QUALITIES), (2, QUALITIES), (2, 2), (2,))
-    return Pileup(*(np.zeros((variants, *shape), np.int32) for shape in shapes))
+    shapes = ((3,), (2, QUALITIES), (2, QUALITIES), (2, 2), (2,), (2, 2), (2,), (2,))
+    counts = [np.zeros((variants, *shape), np.int32) for shape in shapes]
+    return Pileup._make([*counts, np.zeros((variants, 2))])
 
 
-def pile_up(
-    reads: pysam.AlignmentFile, contig: str, alleles: Sequence[Allele], settings: Settings, progress: Progress
-) -> Pileup:
-    """`alleles` is sorted by position."""
-    pileup = empty_pileup(len(alleles))
-    for row, covering in _covering_reads(reads, contig, alleles):
-        progress.check()
-        position, ref, alt = alleles[row]
-        if len(ref) == len(alt) == 1:
-            votes = _base_votes(covering, position - 1, ref, alt)
-        else:
-            votes = haplotype_votes(covering, position - 1, ref, alt)
-        _tally(pileup, row, votes, settings)
-    return pileup
+def pile_up(locus: Locus, file: int, allele: Allele, pileup: Pileup, row: int) -> None:
+    """Add one file's reads to a row."""
+    reads, settings, (position, ref, alt) = locus.reads[file], locus.settings, allele
+    seen = votes(locus, reads, allele)
+    rows = np.flatnonzero(seen.allele != SILENT)
+    # A read that ends just past a longer change is clipped there, or aligned with mismatches
+    expected, margin = locus.expected.copy(), 0 if len(ref) == len(alt) == 1 else FLANK // 2
+    first = position - 1 - locus.low
+    expected[first - margin : first + len(ref) + margin] = read_bases.ANYTHING
+    table = reads.table[rows]
+    clean = read_bases.blemishes(reads.data, table, locus.low, expected, settings.min_baseq) <= MAX_BLEMISHES
+    pileup.mapped[row] += np.bincount(reads.mapq < settings.min_mapq, minlength=2)
+    allele_of, quality = seen.allele[rows], seen.quality[rows]
+    _tally_reads(table, allele_of, quality, seen.edge[rows], pileup, row)
+    good = (table[:, MAPQ] >= settings.min_mapq) & (quality >= settings.min_baseq)
+    _tally_fragments(table[good], allele_of[good], clean[good], pileup, row)
 
 
-def _covering_reads(
-    reads: pysam.AlignmentFile, contig: str, alleles: Sequence[Allele]
-) -> Iterator[tuple[int, list[pysam.AlignedSegment]]]:
-    """Each variant's row with the reads that reach it. Near neighbours share one pass over the file."""
-    positions = [position for position, _, _ in alleles]
-    first = 0
-    for last in range(1, len(alleles) + 1):
-        if last < len(alleles) and positions[last] - positions[last - 1] < _JOIN_WITHIN:
-            continue
-        # A read that carries an indel may be clipped short of it.
-        longest = max(len(ref) + len(alt) for _, ref, alt in alleles[first:last])
-        margin = 0 if longest == 2 else FLANK + longest
-        done = first
-        waiting: dict[int, list[pysam.AlignedSegment]] = {}
-        for read in reads.fetch(contig, max(positions[first] - 1 - margin, 0), positions[last - 1] + margin):
-            start = read.reference_start
-            while done < last and positions[done] + margin <= start:
-                yield done, waiting.pop(done, [])
-                done += 1
-            end = (read.reference_end or 0) + margin
-            if done < last and positions[done] <= end and not read.flag & UNUSABLE:
-                for row in range(done, bisect_left(positions, end + 1, done, last)):
-                    waiting.setdefault(row, []).append(read)
-        for row in range(done, last):
-            yield row, waiting.pop(row, [])
-        first = last
+@kernel
+def _tally_reads(table: Ints, allele: Ints, quality: Ints, edge: Ints, pileup: Pileup, row: int) -> None:
+    for i in range(len(table)):
+        if allele[i] != OTHER:
+            pileup.base_quality[row, allele[i], min(quality[i], QUALITIES - 1)] += 1
+            pileup.mapping_quality[row, allele[i], min(table[i, MAPQ], QUALITIES - 1)] += 1
+            pileup.strand[row, allele[i], int(table[i, FLAGS] & REVERSE > 0)] += 1
+            pileup.at_read_end[row, allele[i]] += edge[i] < READ_END
 
 
-def _base_votes(reads: list[pysam.AlignedSegment], position: int, ref: str, alt: str) -> Iterator[_Vote]:
-    allele_of = {ref: REF, "=": REF, alt: ALT, "N": None}
-    for read in reads:
-        offset, bases = _offset_in_read(read, position), read.query_sequence
-        if offset is not None and bases and (allele := allele_of.get(bases[offset], OTHER)) is not None:
-            qualities = read.query_qualities
-            yield read, allele, NO_QUALITY if qualities is None else qualities[offset], offset
+@kernel
+def _tally_fragments(table: Ints, allele: Ints, clean: Bools, pileup: Pileup, row: int) -> None:
+    waiting = {0: 0}  # by name, the first of a fragment's reads
+    waiting.clear()
+    counted = np.ones(len(table), np.bool_)
+    for i in range(len(table)):
+        if table[i, FLAGS] & PAIRED:
+            first = waiting.setdefault(table[i, NAME_KEY], i)
+            counted[i] = first == i
+            counted[first] &= allele[first] == allele[i]
+    # For each pair of ends, the fragments that have it and whether one of them shows the variant
+    ends, reads = {0: (0, False)}, np.zeros(OTHER + 1, np.int64)
+    ends.clear()
+    for i in range(len(table)):
+        reads[allele[i]] += counted[i]
+        if counted[i] and allele[i] != OTHER:
+            side = int((table[i, FLAGS] & REVERSE > 0) != (table[i, FLAGS] & SECOND_MATE > 0))
+            pileup.orientation[row, allele[i], side] += 1
+            pileup.clean[row, allele[i]] += clean[i]
+            copies, has_alt = ends.get(_ends(table[i]) << 1 | side, (0, False))
+            ends[_ends(table[i]) << 1 | side] = copies + 1, has_alt or allele[i] == ALT
+    pileup.fragments[row] += reads
+    # By chance is what as many fragments drawn from all of them would give: in an amplicon, hardly any
+    for copies, has_alt in ends.values():
+        pileup.distinct[row, 0] += has_alt
+        pileup.distinct[row, 1] += 1 - (reads[REF] / (reads[REF] + reads[ALT])) ** copies
 
 
-def _offset_in_read(read: pysam.AlignedSegment, position: int) -> int | None:
-    """Of the base that is aligned to a 0-based position."""
-    ahead, offset = position - read.reference_start, 0
-    for operation, length in read.cigartuples or ():
-        if ahead < 0:
-            break
-        if operation in (pysam.CMATCH, pysam.CEQUAL, pysam.CDIFF):
-            if ahead < length:
-                return offset + ahead
-            ahead, offset = ahead - length, offset + length
-        elif operation in (pysam.CDEL, pysam.CREF_SKIP):
-            ahead -= length
-        elif operation in (pysam.CINS, pysam.CSOFT_CLIP):
-            offset += length
-    return None
-
-
-def _tally(pileup: Pileup, row: int, votes: Iterator[_Vote], settings: Settings) -> None:
-    fragments: dict[object, int] = {}
-    seen = []
-    for read, allele, quality, offset in votes:
-        mapping = read.mapping_quality
-        if mapping >= settings.min_mapq and quality >= settings.min_baseq:
-            name = read.query_name if read.is_paired else len(fragments)
-            fragments[name] = allele if fragments.get(name, allele) == allele else OTHER
-        if allele != OTHER:
-            edge = min(offset - read.query_alignment_start, read.query_alignment_end - 1 - offset)
-            seen.append((allele, quality, mapping, read.is_reverse, 0 <= edge < READ_END))
-    if not seen:
-        return
-    alleles, qualities, mappings, strands, at_end = np.minimum(seen, QUALITIES - 1).T
-    chosen = list(fragments.values())
-    pileup.fragments[row] = chosen.count(REF), chosen.count(ALT)
-    np.add.at(pileup.base_quality[row], (alleles, qualities), 1)
-    np.add.at(pileup.mapping_quality[row], (alleles, mappings), 1)
-    np.add.at(pileup.strand[row], (alleles, strands), 1)
-    np.add.at(pileup.at_read_end[row], alleles, at_end)
+@kernel
+def _ends(row: Ints) -> int:
+    """One number for where a read's fragment begins and ends."""
+    if row[TEMPLATE]:
+        return int(min(row[START], row[MATE_START]) << 31 | abs(row[TEMPLATE]))
+    return int(row[END] if row[FLAGS] & REVERSE else row[START])

@@ -13,6 +13,7 @@ from numba.extending import intrinsic
 
 from core.base.arrays import Ints
 from core.base.kernel import kernel
+from core.model.sightings import CLIPPED_BEFORE, CLIPPED_FROM
 from core.reads.bgzf import as_int64
 
 MAX_RECORD = 64 << 20  # bytes; a read of four million bases takes about a tenth of this
@@ -28,6 +29,9 @@ AT, FILLED, N_LIVE, LAST_POSITION = range(4)
 USABLE, UNMAPPED, NOT_PRIMARY, FAILED, DUPLICATE, LOW_MAPQ = range(6)
 LONG, SPLICED, NO_QUALITIES, FRAGMENTS, SAME_ENDS, NEARLY_SAME_ENDS, TALLY_SLOTS = range(6, 13)
 RECENT_SLOTS = 4 * (MAX_FRAGMENT + 1)  # in its `recent`
+# The columns of its `gaps`: an offset in the window, a size, the next row at that offset, each file's reads
+GAP_AT, GAP_SIZE, GAP_NEXT, GAP_READS = range(4)
+MIN_CLIP = 4  # judgement: good bases; an aligner clips fewer for one mismatch
 # The columns of the table that `collect` writes
 OFFSET, START, END, FLAGS, MAPQ, MATE_CONTIG, MATE_START, TEMPLATE, LENGTH, CIGAR_AT, OPERATIONS = range(11)
 BASES_AT, NAME_KEY, LEFT_CLIP, RIGHT_CLIP, GAP, COLUMNS = range(11, 17)
@@ -210,6 +214,43 @@ def _add_bases(data: Ints, record: int, low: int, high: int, min_baseq: int, pil
 
 
 @kernel
+def _add_gap(offset: int, size: int, file: int, firsts: Ints, gaps: Ints) -> None:
+    """`firsts` has the first row at each offset, or 0, and ends with the number of rows in use."""
+    row = as_int64(firsts[offset])
+    while row and gaps[row, GAP_SIZE] != size:
+        row = as_int64(gaps[row, GAP_NEXT])
+    if not row and firsts[-1] + 1 < len(gaps):  # row 0 takes what has no room, and is never read
+        firsts[-1] += 1
+        row = as_int64(firsts[-1])
+        gaps[row, GAP_AT], gaps[row, GAP_SIZE], gaps[row, GAP_NEXT] = offset, size, firsts[offset]
+        firsts[offset] = row
+    gaps[row, GAP_READS + file] += 1
+
+
+@kernel
+def _add_gaps(
+    data: Ints, record: int, low: int, high: int, min_baseq: int, file: int, firsts: Ints, gaps: Ints
+) -> None:
+    """Add a record's insertions, deletions and soft clips of good bases that open within [low, high)."""
+    n_bases, (at, count) = _int32(data, record + _N_BASES), _cigar(data, record)
+    qualities = _bases(data, record) + (n_bases + 1) // 2
+    position, read = _int32(data, record + _POSITION), 0
+    for i in range(count if 0 < n_bases <= MAX_FRAGMENT else 0):
+        word = _int32(data, at + 4 * i) & 0xFFFFFFFF
+        operation, length, size = word & 15, word >> 4, 0
+        if operation == 1 or operation == 2:
+            size = length if operation == 1 else -length
+        elif operation == 4 and length >= MIN_CLIP:
+            size = CLIPPED_FROM if read else CLIPPED_BEFORE
+            for step in range(MIN_CLIP):
+                size *= data[qualities + (read + step if read else length - 1 - step)] >= min_baseq
+        if size and low <= position < high:
+            _add_gap(position - low, size, file, firsts, gaps)
+        read += length * (_ON_READ >> operation & 1)
+        position += length * (_ON_REFERENCE >> operation & 1)
+
+
+@kernel
 def _are_mates(data: Ints, first: int, second: int) -> bool:
     if (
         _int32(data, first + _MATE_POSITION) != _int32(data, second + _POSITION)
@@ -309,6 +350,9 @@ def walk(
     pile: Ints,
     used: Ints,
     overlap: Ints,
+    file: int,
+    firsts: Ints,
+    gaps: Ints,
 ) -> int:
     """Count the records in `data` that touch the window [low, high), until they or the window run out.
 
@@ -319,9 +363,10 @@ def walk(
     `fragments` has a slot for each tile from `low`, `pile` four for each position (or none, to leave the
     bases out), and `used` one for each strip. `overlap` is as long as `pile`, and is zero before and after.
     `starts` is (2, strips): the usable reads that begin in each, and those that only map too poorly.
+    `firsts` and `gaps` are shared by all files, as `_add_gap` keeps them, and go with `pile`.
     """
     data, pile, overlap = _borrowed(data), _borrowed(pile), _borrowed(overlap)
-    tally, recent = _borrowed(tally), _borrowed(recent)
+    tally, recent, firsts, gaps = _borrowed(tally), _borrowed(recent), _borrowed(firsts), _borrowed(gaps)
     at, filled, n_old = cursor[AT], cursor[FILLED], cursor[N_LIVE]
     last = cursor[LAST_POSITION]
     # Reads that wait for an overlapping mate, chained by the hash of their name
@@ -385,6 +430,8 @@ def walk(
             continue
         if counting:
             _add_bases(data, record, low, high, min_baseq, pile)
+            if _uint16(data, record + _N_CIGAR) > 1:
+                _add_gaps(data, record, low, high, min_baseq, file, firsts, gaps)
             for strip in range((first - low) >> STRIP_BITS, ((stop - 1 - low) >> STRIP_BITS) + 1):
                 used[_u(strip)] = 1
 

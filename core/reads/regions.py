@@ -20,6 +20,7 @@ from core.model.settings import Settings
 from core.reads import records, sites
 from core.reads.alignments import Alignments
 from core.reads.stream import Stream
+from core.reads.survey import Survey, Surveyor, Wanted
 
 WINDOW = 1 << 15  # positions piled at a time; a power of two
 _MAX_WINDOWS, _MIN_WINDOWS = 1024, 16  # in a region
@@ -38,6 +39,7 @@ class Plan:
     matched: bool = False
     with_sites: bool = True
     germline: KnownSites | None = None
+    wanted: Wanted | None = None  # the places that may be callable; None for all
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Counted:
     letters: Ints  # (2, tiles) positions at which all files' bases are mostly G or C, and mostly A or T
     starts: Ints  # (2, tiles) usable and poorly mapped reads that begin there; the normal's if there is one
     tally: Ints  # (files, slots) as `records.walk` keeps it
+    survey: Survey | None = None  # with the sites
 
     def only(self, kept: Bools) -> "Counted":
         """With some of its tiles."""
@@ -142,6 +145,7 @@ def _count_region(
     known_positions = known[:, 0].astype(np.int64)
     site_parts, tile_parts = [rows[:0]], [tile_rows[:0]]
     tally = np.zeros((n_files, records.TALLY_SLOTS), np.int64)
+    surveyor = Surveyor(n_files, plan.matched, lanes // 4)
     with ExitStack() as stack:
         streams = [
             (i, stack.enter_context(closing(Stream(plan.files[i], own, low, high, plan.settings))))
@@ -149,10 +153,10 @@ def _count_region(
             if own is not None
         ]
         targets = [
-            (window_fragments[i], tumors_starts if i else starts, piles[i], used, overlap)
+            (window_fragments[i], tumors_starts if i else starts, piles[i], used, overlap, i, *surveyor.gaps)
             for i in range(n_files)
         ]
-        start, discover, grid = low, plan.germline is None, 1 << max(plan.tile_bits, records.STRIP_BITS)
+        start, discover = low, plan.germline is None
         while start < high:
             progress.check()
             stop = min(start + WINDOW, high)
@@ -160,22 +164,26 @@ def _count_region(
                 if stream.next_position < stop:
                     stream.count(start, stop, plan.tile_bits, targets[i], progress)
             here = known[slice(*known_positions.searchsorted((start, stop)))] if len(known) else known
-            n_sites = sites.pick(
+            surveyor.look(piles, used, start)
+            n_sites, n_faint = sites.pick(
                 piles, used, records.STRIP_BITS, start, plan.matched, discover, here, rows, letters
             )
             site_parts.append(rows[:n_sites].copy())
+            surveyor.faint.append(rows[len(rows) - n_faint :][::-1].copy())
             n_tiles = sites.take_tiles(
                 window_fragments, traits, start, plan.tile_bits, records.STRIP_BITS, tile_rows
             )
             tile_parts.append(tile_rows[:n_tiles].copy())
-            start = max(stop, min(stream.next_position for _, stream in streams) & -grid)
+            # Windows keep to one grid, so that a repeat at an edge is cut alike whatever the regions
+            start = max(stop, min(stream.next_position for _, stream in streams) & -WINDOW)
             done[0] = min(start, high) - low
         for i, stream in streams:
             tally[i] = stream.tally
     tiles = np.concatenate(tile_parts)
     counts = tiles[:, 1:].T
     by_tile = narrowed(counts[:n_files]), narrowed(counts[n_files:-2]), narrowed(counts[-2:])
-    return Counted(contig, np.concatenate(site_parts), tiles[:, 0].copy(), *by_tile, tally)
+    survey = surveyor.finished(contig, plan.wanted) if plan.with_sites else None
+    return Counted(contig, np.concatenate(site_parts), tiles[:, 0].copy(), *by_tile, tally, survey)
 
 
 def _known_sites(germline: KnownSites | None, contig: int, low: int, high: int) -> Ints:

@@ -5,12 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-import pysam
-
 from core.base.progress import Progress
 from core.genome import Genome, contig_indices, contig_key
-from core.reads.alignments import check_alignments, indexed, open_alignments
-from core.reads.bgzf import damaged
+from core.reads.alignments import check_alignments, indexed
 from core.reads.region import RegionReader
 from core.reads.region_reads import NO_READS, Reads
 
@@ -18,7 +15,6 @@ from core.reads.region_reads import NO_READS, Reads
 @dataclass(frozen=True)
 class SampleReads:
     path: Path
-    file: pysam.AlignmentFile
     spellings: dict[str, str]  # by contig key
     reader: RegionReader
 
@@ -32,22 +28,15 @@ class SampleReads:
 
     def length_of(self, chrom: str) -> int | None:
         name = self.name_of(chrom)
-        return self.file.get_reference_length(name) if name else None
-
-    @contextmanager
-    def reading(self) -> Iterator[pysam.AlignmentFile]:
-        try:
-            yield self.file
-        except OSError as error:
-            raise damaged(self.path, "some of its reads cannot be read") from error
+        return self.reader.file.lengths[self.reader.numbers[name]] if name else None
 
 
 @contextmanager
 def sample_reads(path: Path, reference: Path | None, genome: Genome) -> Iterator[SampleReads]:
     alignments = indexed(check_alignments(path, reference), Progress())
-    with open_alignments(alignments) as file, RegionReader(alignments) as reader:
-        spellings = {contig_key(name): name for name in reversed(file.references)}
-        for name, index in zip(file.references, contig_indices(genome, file.references), strict=True):
+    with RegionReader(alignments) as reader:
+        spellings = {contig_key(name): name for name in reversed(alignments.names)}
+        for name, index in zip(alignments.names, contig_indices(genome, alignments.names), strict=True):
             if index >= 0:
                 spellings.setdefault(genome.contigs[index].key, name)
-        yield SampleReads(path, file, spellings, reader)
+        yield SampleReads(path, spellings, reader)

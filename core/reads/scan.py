@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -16,13 +17,16 @@ from core.model.evidence import Bins, Sites
 from core.model.library import LibraryFault
 from core.model.places import KnownSites, Spans
 from core.model.settings import Settings
+from core.model.sightings import Sightings
 from core.reads import binning, scan_notes
 from core.reads.alignments import Alignments, check_same_assembly, indexed
 from core.reads.bin_traits import bin_traits
+from core.reads.leads import leads_of, rates_of
 from core.reads.library_faults import library_faults
 from core.reads.off_target import wide_bins
 from core.reads.reference import gc_shares, letters_at
 from core.reads.regions import LETTERS, MAX_FILES, Counted, Plan, count_regions, narrowed
+from core.reads.survey import Wanted
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Scan:
     design: binning.Design
     notes: tuple[str, ...]
     library_faults: tuple[LibraryFault, ...]
+    callable_bases: tuple[int, ...]  # by tumour
+    sightings: Sightings
 
 
 def scan(
@@ -54,7 +60,8 @@ def scan(
     """
     matched = normal is not None
     files, progress = _ready([normal, *tumors] if normal else tumors, progress)
-    plan = Plan(files, genome, settings, binning.TILE_BITS, matched, germline=germline)
+    wanted = partial(_wanted, genome, targets)
+    plan = Plan(files, genome, settings, binning.TILE_BITS, matched, germline=germline, wanted=wanted)
     reading = progress.part(0, 0.95 if reference else 1)
     if bins is None:
         regions = list(count_regions(plan, "Reading the alignments", reading))
@@ -69,7 +76,7 @@ def scan(
     depth = _depth(bins, counts, regions, matched)
     if wide:
         depth = _with_off_target(depth, _depth(wide.spans, wide.counts, wide.strays, matched))
-    sites = _sites(regions, plan, targets)
+    sites = _sites(regions, plan, wanted)
     if reference:
         letters = letters_at(reference, genome, sites.contig, sites.position, progress.part(0.95, 0.97))
         sites = _reference_first(sites, letters)
@@ -78,7 +85,12 @@ def scan(
     missing, why_missing = scan_notes.unsequenced(plan, depth)
     depth.tumors[missing] = np.nan
     notes += (scan_notes.MIXED_DESIGNS,) * coverage.mixed + why_missing + scan_notes.on_bases(plan, sites)
-    return Scan(sites, depth, coverage.design, notes, library_faults(regions, plan))
+    surveys = [region.survey for region in regions if region.survey]
+    callable_bases = sum((each.callable_bases for each in surveys), np.zeros(len(tumors), int))
+    faults, rates = library_faults(regions, plan), rates_of(regions, plan)
+    leads = leads_of(sites, regions, plan, rates)
+    sightings = Sightings(leads.only(wanted(leads.contig, leads.position)), rates)
+    return Scan(sites, depth, coverage.design, notes, faults, tuple(callable_bases.tolist()), sightings)
 
 
 def count_fragments(
@@ -163,13 +175,11 @@ def _with_off_target(on: Bins, off: Bins) -> Bins:
     return Bins(**columns, off_target=order >= len(on.start))
 
 
-def _sites(regions: list[Counted], plan: Plan, targets: Spans | None) -> Sites:
+def _sites(regions: list[Counted], plan: Plan, wanted: Wanted) -> Sites:
     contig = np.repeat([region.contig for region in regions], [len(region.sites) for region in regions])
     rows = np.concatenate([region.sites for region in regions])
     position = rows[:, 0].astype(np.int64) + 1
-    kept = ~masked(plan.genome, contig, position, position)
-    if targets is not None:
-        kept &= _on_target(targets, contig, position)
+    kept = wanted(contig, position)
     counts = rows[kept, 3:].reshape(-1, len(plan.files), 2).transpose(1, 0, 2)
     return Sites(
         contig[kept].astype(np.int32),
@@ -179,6 +189,11 @@ def _sites(regions: list[Counted], plan: Plan, targets: Spans | None) -> Sites:
         reference_first=False,
         alleles=LETTERS[rows[kept, 1:3]],
     )
+
+
+def _wanted(genome: Genome, targets: Spans | None, contig: Ints, position: Ints) -> Bools:
+    kept = ~masked(genome, contig, position, position)
+    return kept if targets is None else kept & _on_target(targets, contig, position)
 
 
 def _on_target(targets: Spans, contig: Ints, position: Ints) -> Bools:

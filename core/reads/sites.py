@@ -12,7 +12,7 @@ MIN_MINOR_READS = 2
 MIN_MINOR_PERCENT = 10  # judgement: likewise
 MIN_NORMAL_DEPTH = 3  # judgement: fewer reads cannot show that the normal lacks a tumour's allele
 MIN_SOMATIC_READS = 3  # judgement: two reads with one error are common in a genome
-MIN_SOMATIC_PERCENT = 2  # judgement: under it, deep data show errors that repeat
+MIN_SOMATIC_PERCENT = 2  # judgement: a fainter allele is no site for the copy number, and only a lead
 MAX_ERROR_P = 1e-5  # judgement: lenient, as each candidate is then recounted
 
 _KNOWN = 1 << 30  # above any count of reads; marks a position as the known site of that number
@@ -69,6 +69,24 @@ def _alleles(piles: Ints, at: int, matched: bool, discover: bool) -> tuple[int, 
 
 
 @kernel
+def _faint_allele(piles: Ints, at: int, matched: bool, first: int) -> int:
+    """The lane other than `first` with most reads in one tumour, or -1 if none has enough for a lead."""
+    second, most = -1, MIN_SOMATIC_READS - 1
+    for sample in range(int(matched), len(piles)):
+        for lane in range(4):
+            if lane != first and piles[sample, at + lane] > most:
+                second, most = lane, piles[sample, at + lane]
+    return second
+
+
+@kernel
+def _write_row(piles: Ints, at: int, position: int, first: int, second: int, row: Ints) -> None:
+    row[0], row[1], row[2] = position, first, second
+    for sample in range(len(piles)):
+        row[3 + 2 * sample], row[4 + 2 * sample] = piles[sample, at + first], piles[sample, at + second]
+
+
+@kernel
 def _count_other_alleles(piles: Ints, start: int, total: Ints, others: Ints) -> None:
     """For each position of a strip, all samples' reads that are not of the commonest letter.
 
@@ -108,15 +126,16 @@ def pick(
     known: Ints,
     rows: Ints,
     letters: Ints,
-) -> int:
-    """Write a row for each site of the window at `low`, clear the window, and return the number of rows.
+) -> tuple[int, int]:
+    """Write a row for each site of the window at `low`, and from the end for each fainter allele. Clear the
+    window, and return the numbers of both.
 
     `piles` is (samples, 4 * positions), the normal first if `matched`. `known` is (sites, 3): a position
     and two lanes. A row is those three numbers, then each sample's reads of the two alleles.
     Without `discover`, a place where the normal shows two alleles is kept only if it is known.
     `letters` is (2, strips), and takes each used strip's positions of G or C, and of A or T.
     """
-    n_rows = next_known = 0
+    n_rows = n_faint = next_known = 0
     total, others = np.empty(4 << strip_bits, np.int32), np.empty(1 << strip_bits, np.int32)
     for strip in range(len(used)):
         if not used[strip]:
@@ -137,17 +156,18 @@ def pick(
                 first, second = int(known[others[i] - _KNOWN, 1]), int(known[others[i] - _KNOWN, 2])
             else:
                 first, second = _alleles(piles, at, matched, discover)
-            if second < 0 or total[4 * i + first] + total[4 * i + second] == 0:
+            if second >= 0 and total[4 * i + first] + total[4 * i + second]:
+                _write_row(piles, at, low + start + i, first, second, rows[n_rows])
+                n_rows += 1
                 continue
-            rows[n_rows, 0], rows[n_rows, 1], rows[n_rows, 2] = low + start + i, first, second
-            for sample in range(len(piles)):
-                rows[n_rows, 3 + 2 * sample] = piles[sample, at + first]
-                rows[n_rows, 4 + 2 * sample] = piles[sample, at + second]
-            n_rows += 1
+            second = _faint_allele(piles, at, matched, first)
+            if second >= 0 and 100 * total[4 * i + second] < MIN_MINOR_PERCENT * total[4 * i + first]:
+                n_faint += 1
+                _write_row(piles, at, low + start + i, first, second, rows[-n_faint])
         for sample in range(len(piles)):
             for lane in range(len(total)):
                 piles[sample, np.uint64(4 * start + lane)] = 0
-    return n_rows
+    return n_rows, n_faint
 
 
 @kernel

@@ -1,8 +1,9 @@
 """One file's records over one region, fed to the kernel a window at a time."""
 
+from typing import Any
+
 import numpy as np
 
-from core.base.arrays import Ints
 from core.base.progress import Progress
 from core.model.settings import Settings
 from core.reads import records
@@ -22,8 +23,8 @@ class Stream:
         # A read before the region may have its fragment's middle in it
         self._buffer.seek(contig, max(low - records.MAX_FRAGMENT, 0), high)
 
-    def count(self, low: int, high: int, tile_bits: int, into: tuple[Ints, ...], progress: Progress) -> None:
-        """Add the window's reads to the last five arguments of `records.walk`."""
+    def count(self, low: int, high: int, tile_bits: int, into: tuple[Any, ...], progress: Progress) -> None:
+        """Add the window's reads to the last eight arguments of `records.walk`."""
         buffer, new_window = self._buffer, True
         while True:
             status = records.walk(

@@ -1,12 +1,12 @@
 """superFreq's warning signs in a variant's reads and in unrelated normals (sections 1.2 and 1.3)."""
 
 import numpy as np
-from scipy.special import bdtr, bdtrc, chdtrc, ndtr
+from scipy.special import bdtr, bdtrc, betaln, chdtrc, ndtr
 
 from core.base.arrays import Bools, Floats, Ints
 from core.model.snvs import Flag
 from core.reads.pileup import QUALITIES, Pileup
-from core.variants.somatic import allele_fractions, fisher_tail
+from core.variants.somatic import allele_fractions
 
 QUALITY_P, STRAND_P, CONSISTENT_P = 0.01, 0.001, 0.01  # superFreq 1.2's p-values
 # superFreq 1.2's limits on base and mapping quality.
@@ -17,13 +17,14 @@ MIN_PENALTY = 0.8  # superFreq 1.3: the lowest factor for one test of quality
 PANEL_PENALTY = 5  # superFreq 1.3: times the panel's allele fraction
 # Judgement: of enough variant reads, nearly all show it at their ends, while most reference reads do not.
 MIN_END_READS, MAX_VARIANT_AT_ENDS, MAX_REFERENCE_AT_ENDS = 3, 0.8, 0.5
+MAX_POORLY_MAPPED = 0.25  # judgement: of all samples' reads around a variant
 
 
 def flagged(where: Bools, flag: Flag) -> Ints:
     return np.where(where, int(flag), 0).astype(np.int32)
 
 
-def read_flags(pileup: Pileup) -> tuple[Ints, Floats]:
+def read_flags(pileup: Pileup, normals: Pileup) -> tuple[Ints, Floats]:
     """The flags, and the p-values (3, variants) for base quality, mapping quality and strand."""
     poor_bases, base_p = _poor_quality(pileup.base_quality)
     poor_mapping, mapping_p = _poor_quality(pileup.mapping_quality)
@@ -40,7 +41,17 @@ def read_flags(pileup: Pileup) -> tuple[Ints, Floats]:
     at_end = pileup.at_read_end / pileup.strand.sum(axis=2).clip(1)
     only_variant = (at_end[:, 1] > MAX_VARIANT_AT_ENDS) & (at_end[:, 0] < MAX_REFERENCE_AT_ENDS)
     flags |= flagged((reads >= MIN_END_READS) & only_variant, Flag.READ_ENDS)
+    well, poorly = (pileup.mapped + normals.mapped).T
+    flags |= flagged(poorly > MAX_POORLY_MAPPED * (well + poorly), Flag.BADLY_MAPPED)
     return flags, np.array([base_p, mapping_p, strand_p])
+
+
+def clean_share(pileup: Pileup, normals: Pileup) -> Floats:
+    """The variant's clean fragments, over the number that as many of the reference's would have."""
+    usual = (pileup.clean[:, 0] + normals.clean[:, 0] + 1) / (
+        pileup.fragments[:, 0] + normals.fragments[:, 0] + 1
+    )
+    return np.asarray((pileup.clean[:, 1] + 0.5) / (usual * pileup.fragments[:, 1] + 0.5)).clip(max=1)
 
 
 def quality_penalty(p_values: Floats) -> Floats:
@@ -71,6 +82,25 @@ def against_panel(ref: Ints, alt: Ints, panel: Ints, catalogued: Bools) -> tuple
     best = allele_fractions(ref, alt).argmax(axis=0), np.arange(ref.shape[1])
     above = 1 - bdtrc(alt[best] - 1, (ref + alt)[best], level)
     return flags, above * (1 - PANEL_PENALTY * level).clip(0)
+
+
+def fisher_tail(hits: Ints, misses: Ints, other_hits: Ints, other_misses: Ints) -> Floats:
+    """Fisher's exact test, one-sided: the chance of at least this many hits in the first group."""
+    cells = np.broadcast_arrays(hits, misses, other_hits, other_misses)
+    a, b, c, d = (np.ravel(cell).astype(np.int64) for cell in cells)
+    terms = np.minimum(b, c) + 1  # the tables with these margins that are as extreme or more
+    table = np.repeat(np.arange(len(a)), terms)
+    moved = np.arange(len(table)) - (np.cumsum(terms) - terms)[table]
+    first, second = (
+        _log_ways(a[table] + moved, b[table] - moved),
+        _log_ways(c[table] - moved, d[table] + moved),
+    )
+    chances = np.exp(first + second - _log_ways(a + c, b + d)[table])
+    return np.minimum(np.bincount(table, chances, len(a)), 1.0).reshape(cells[0].shape)
+
+
+def _log_ways(hits: Ints, misses: Ints) -> Floats:
+    return np.asarray(-np.log1p(hits + misses) - betaln(hits + 1, misses + 1))
 
 
 def rank_test(histograms: Ints) -> Floats:

@@ -1,80 +1,117 @@
-"""From candidates and their counts to flagged, scored and named SNVs."""
+"""From candidates and their counts to flagged and scored variants."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from core.base.arrays import Floats, Ints
+from core.base.arrays import Bools, Floats, Ints
 from core.formats.snv_vcf import SnvCandidate
-from core.genome import Genome
 from core.genome.gene_table import current_symbol
 from core.model.places import TARGET_PADDING, Spans
-from core.model.snvs import Flag, Snvs
+from core.model.read_errors import MIN_ERROR_RATE
+from core.model.snvs import Flag, Snvs, no_snvs
 from core.variants.filters import against_panel, flagged, many_copies, quality_penalty
-from core.variants.gene_names import gene_at
+from core.variants.orientation import is_damage
 from core.variants.recount import Recount
-from core.variants.somatic import against_normal, confidence
+from core.variants.somatic import AlleleCounts, against_normal, is_sure, score, somatic_log_odds
 
 COMMON_FREQUENCY = 0.001  # superFreq 1.3: in the population
+INDEL_RARITY = 0.03  # judgement: indels are a tenth as common as SNVs, and of more kinds
+# Judgement: a cell's polymerase slips where a library's does. At this usual rate, an indel is as common
+# as an SNV.
+COMMON_SLIPPAGE = 0.001
 
 
-def call_snvs(
+def listed(candidates: Sequence[SnvCandidate], contig: Ints, counts: Recount) -> Snvs:
+    """With their counts and what their caller said of them, and not yet judged."""
+    own, annotations = counts.counts, [each.annotation for each in candidates]
+    return replace(
+        no_snvs(len(counts.observed)),
+        id=tuple(f"{each.chrom}:{each.position}:{each.ref}>{each.alt}" for each in candidates),
+        contig=contig,
+        position=np.array([each.position for each in candidates], np.int64),
+        ref=tuple(each.ref for each in candidates),
+        alt=tuple(each.alt for each in candidates),
+        ref_count=own.ref[own.tumors].copy(),
+        alt_count=own.alt[own.tumors].copy(),
+        observed=counts.observed,
+        normal_counts=np.column_stack([own.ref[-1], own.alt[-1]]) if own.matched else None,
+        flags=counts.flags | flagged(np.array([not each.passed for each in candidates]), Flag.CALLER_FILTER),
+        somatic_score=np.zeros(len(candidates)),
+        gene=tuple(current_symbol(each.gene) for each in annotations),
+        consequence=tuple(each.consequence for each in annotations),
+        protein_change=tuple(each.protein_change for each in annotations),
+        transcript=tuple(each.transcript for each in annotations),
+    )
+
+
+def log_odds_of(
+    snvs: Snvs, counts: AlleleCounts, slippage: Floats, tumor_in_normal: Floats, prior: Floats | float
+) -> Floats:
+    mutability = np.where(snvs.is_indel, INDEL_RARITY + slippage / COMMON_SLIPPAGE, 1)
+    return somatic_log_odds(counts, tumor_in_normal, prior, mutability)
+
+
+def judged(
+    snvs: Snvs,
     candidates: Sequence[SnvCandidate],
-    contig: Ints,
     counts: Recount,
-    genome: Genome,
     tumor_in_normal: Floats,
-    prior: float,
+    prior: Floats | float,
     targets: Spans | None = None,
 ) -> Snvs:
     """`tumor_in_normal` has a share for each tumour. `prior` is the chance that a candidate is somatic."""
-    ref, alt, normal = counts.tumors[..., 0], counts.tumors[..., 1], counts.normal
-    position = np.array([each.position for each in candidates], np.int64)
-    annotations = [each.annotation for each in candidates]
-    counted = counts.tumors.sum(axis=(0, 2)) > 0
-    clear, score = confidence(ref, alt, normal, tumor_in_normal, prior)
-    flags = counts.flags | flagged(~counted, Flag.NOT_COUNTED)
-    flags |= flagged(np.array([not each.passed for each in candidates]), Flag.CALLER_FILTER)
-    # A catalogued allele of unknown frequency may well be a common one.
-    common = np.array(
-        [
-            each.catalogued if each.frequency is None else each.frequency >= COMMON_FREQUENCY
-            for each in annotations
-        ]
+    own, panel = counts.counts, counts.panel.transpose(0, 2, 1)
+    weigh = partial(log_odds_of, snvs, slippage=counts.slippage, tumor_in_normal=tumor_in_normal, prior=prior)
+    log_odds = weigh(own)
+    certainty, common = score(own, log_odds), _is_common(snvs, candidates)
+    counted = np.asarray((snvs.ref_count + snvs.alt_count).any(axis=0))
+    flags = (
+        snvs.flags
+        | flagged(~counted, Flag.NOT_COUNTED)
+        | flagged(is_damage(snvs, counts), Flag.ORIENTATION_BIAS)
     )
-    if normal is None:
-        flags |= flagged(common, Flag.POPULATION) | flagged(counted & ~clear, Flag.WEAK_EVIDENCE)
+    in_normal = np.zeros(len(snvs), bool)
+    if own.matched:
+        in_normal, penalty = against_normal(own, tumor_in_normal)
+        flags, certainty = flags | flagged(in_normal, Flag.IN_NORMAL), certainty * penalty
     else:
-        in_normal, penalty = against_normal(ref, alt, normal, tumor_in_normal)
-        flags |= flagged(in_normal, Flag.IN_NORMAL) | flagged(
-            counted & ~clear & ~in_normal, Flag.WEAK_EVIDENCE
-        )
-        score = score * penalty
-    if len(counts.panel):
-        noisy, penalty = against_panel(ref, alt, counts.panel, common)
-        flags, score = flags | noisy | many_copies(counts.panel.sum(axis=(0, 2))), score * penalty
-    elif normal is not None:
-        flags |= many_copies(normal.sum(axis=1))
+        flags |= flagged(common, Flag.POPULATION)
+    flags |= _doubts(counts, is_sure(log_odds), weigh) * (counted & ~in_normal)
+    if len(panel):
+        noisy, penalty = against_panel(snvs.ref_count, snvs.alt_count, panel, common)
+        flags, certainty = flags | noisy | many_copies(panel.sum(axis=(0, 2))), certainty * penalty
+    elif own.matched:
+        flags |= many_copies(own.ref[-1] + own.alt[-1])
     if targets is not None:
-        flags |= flagged(~targets.reach(contig, position, TARGET_PADDING), Flag.OFF_TARGET)
+        flags |= flagged(~targets.reach(snvs.contig, snvs.position, TARGET_PADDING), Flag.OFF_TARGET)
     # The paper scores unflagged variants only. One that is merely weak keeps its score, to rank it by.
-    score = np.where(flags & ~int(Flag.WEAK_EVIDENCE), 0.0, score * quality_penalty(counts.p_values))
-    return Snvs(
-        id=tuple(f"{each.chrom}:{each.position}:{each.ref}>{each.alt}" for each in candidates),
-        contig=contig,
-        position=position,
-        ref=tuple(each.ref for each in candidates),
-        alt=tuple(each.alt for each in candidates),
-        ref_count=ref.copy(),
-        alt_count=alt.copy(),
-        observed=counts.observed,
-        normal_counts=normal,
-        flags=flags,
-        somatic_score=score,
-        gene=tuple(
-            current_symbol(each.gene) or gene_at(genome, index, place)
-            for each, index, place in zip(annotations, contig.tolist(), position.tolist(), strict=True)
-        ),
-        consequence=tuple(each.consequence for each in annotations),
-        protein_change=tuple(each.protein_change for each in annotations),
-    )
+    certainty = np.where(flags & ~int(Flag.WEAK_EVIDENCE), 0.0, certainty * quality_penalty(counts.p_values))
+    return replace(snvs, flags=flags, somatic_score=certainty)
+
+
+def _doubts(counts: Recount, sure: Bools, weigh: Callable[[AlleleCounts], Floats]) -> Ints:
+    """Why the reads are too few: slippage explains them, or many are copies or faulty, or they just are."""
+    own = counts.counts
+
+    def rests_on_rest(share: Floats) -> Bools:
+        fewer = own.alt.copy()
+        fewer[own.tumors] = np.round(own.alt[own.tumors] * share)
+        return sure & ~is_sure(weigh(replace(own, alt=fewer)))
+
+    without_slips = weigh(replace(own, error=np.full_like(own.error, MIN_ERROR_RATE)))
+    slipped = ~sure & (counts.slippage > 0) & is_sure(without_slips)
+    flags = flagged(slipped, Flag.SLIPPAGE) | flagged(~sure & ~slipped, Flag.WEAK_EVIDENCE)
+    flags |= flagged(rests_on_rest(counts.originals), Flag.DUPLICATES)
+    return flags | flagged(rests_on_rest(counts.clean), Flag.CLUSTERED)
+
+
+def _is_common(snvs: Snvs, candidates: Sequence[SnvCandidate]) -> Bools:
+    """A catalogued allele of unknown frequency may well be a common one; but dbSNP lists the hotspots too."""
+    frequency = np.array([each.annotation.frequency for each in candidates], float)
+    catalogued = np.array([each.annotation.catalogued for each in candidates], bool)
+    if snvs.hotspot is not None:
+        catalogued &= ~snvs.hotspot
+    return np.where(np.isnan(frequency), catalogued, frequency >= COMMON_FREQUENCY)

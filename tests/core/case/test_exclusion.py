@@ -17,6 +17,7 @@ from core.export.catalog import FORMATS
 from core.export.gene_findings import gene_findings
 from core.export.reviewed import Reviewed
 from core.fit.refit import with_fit
+from core.model.sightings import Leads
 from core.model.snvs import Flag
 from core.variants import scan_candidates
 from tests.core.case.patient import (
@@ -142,7 +143,9 @@ def test_its_alleles_do_not_crowd_out_the_others_mutations(monkeypatch):
     own = np.flatnonzero((sites.normal[:, 1] == 0) & (sites.normal[:, 0] > 60))[::200]
     tumors[0, own] = 60, 40
     letters = np.tile(np.frombuffer(b"CT", np.uint8), (len(sites.position), 1))
-    evidence = replace(evidence, sites=replace(sites, tumors=tumors, alleles=letters))
+    ref, alt = np.moveaxis(np.concatenate([tumors, sites.normal[None]]), 2, 0)
+    size, error = np.zeros(len(letters), int), np.full(ref.shape, 5e-4)
+    leads = Leads(sites.contig, sites.position, size, letters.T, ref, alt, error)
     monkeypatch.setattr(scan_candidates, "MAX_SCAN_CANDIDATES", 200)
-    found, _ = scan_candidates.candidates_from_scan(evidence, np.zeros(3), result.profiles)
-    assert len(found) == 200 and set(sites.position[own]) <= {each.position for each in found}
+    found, _ = scan_candidates.nominate(leads, evidence, np.zeros(3), result.profiles)
+    assert len(found) == 200 and set(sites.position[own]) <= set(found.position)

@@ -19,6 +19,7 @@ from core.base.progress import Progress
 from core.model.settings import Settings
 from core.reads.alignments import check_alignments, open_reads
 from core.reads.stream import Stream
+from core.reads.survey import Surveyor
 from tests.core.reads.made import read, with_new_checksums, write
 
 WINDOW = 256
@@ -67,7 +68,15 @@ def counts(file):
     with closing(Stream(file, 0, 0, 4 * WINDOW, Settings())) as stream:
         for i in range(4):
             starts, used = np.zeros((2, WINDOW // 64), np.int32), np.zeros(WINDOW // 64, np.uint8)
-            into = (np.zeros(WINDOW, np.int32), starts, pile[i], used, overlap)
+            into = (
+                np.zeros(WINDOW, np.int32),
+                starts,
+                pile[i],
+                used,
+                overlap,
+                0,
+                *Surveyor(1, False, WINDOW).gaps,
+            )
             stream.count(i * WINDOW, (i + 1) * WINDOW, 0, into, Progress())
     assert pile.min() >= 0 and not overlap.any()
     return pile

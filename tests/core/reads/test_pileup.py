@@ -2,9 +2,11 @@ import numpy as np
 import pysam
 import pytest
 
-from core.base.progress import Progress
 from core.model.settings import Settings
-from core.reads.pileup import pile_up
+from core.reads.alignments import check_alignments
+from core.reads.locus import REACH, locus_of
+from core.reads.pileup import empty_pileup, pile_up
+from core.reads.region import RegionReader
 from tests.core.reads import twin
 from tests.core.reads.made import read, write
 from tests.public_data import public
@@ -12,19 +14,29 @@ from tests.public_data import public
 LEFT, REPEAT, RIGHT = "GATCCGTAGCTTAGGCATCGAACTGGTACG", "CACACACA", "TTGACGGATCAGTCCTAGGATTCGAGCTGA"
 
 
+def piled(path, contig, alleles):
+    pileup = empty_pileup(len(alleles))
+    with RegionReader(check_alignments(path)) as reader:
+        for row, (position, ref, alt) in enumerate(alleles):
+            reads = reader.fetch(contig, position - REACH, position + len(ref) + REACH)
+            locus = locus_of(position - 1, position + len(ref), [reads], 1, False, Settings())
+            pile_up(locus, 0, (position, ref, alt), pileup, row)
+    return pileup._replace(fragments=pileup.fragments[:, :2])
+
+
 def counted(tmp_path, reads, *alleles):
-    with pysam.AlignmentFile(write(tmp_path / "reads.bam", reads)) as file:
-        return pile_up(file, "chr1", alleles, Settings(), Progress())
+    return piled(write(tmp_path / "reads.bam", reads), "chr1", alleles)
 
 
 def test_counts_equal_the_plain_twins_on_real_reads():
     path = public("reads/strelka_demo/NA12891_demo20.bam")
     plain = twin.pile(path, Settings())
     positions = [*range(900, 1300, 7), *range(3600, 3700)]
-    with pysam.AlignmentFile(path) as file:
-        ours = pile_up(file, "demo20", [(each, "C", "T") for each in positions], Settings(), Progress())
+    usual = [max("ACGT", key=lambda base, at=at: plain[0, at - 1, base]) for at in positions]
+    alleles = [(at, ref, "TC"[ref == "T"]) for at, ref in zip(positions, usual, strict=True)]
+    ours = piled(path, "demo20", alleles)
     assert ours.fragments.sum() > 1000
-    assert ours.fragments.tolist() == [[plain[0, each - 1, base] for base in "CT"] for each in positions]
+    assert ours.fragments.tolist() == [[plain[0, at - 1, base] for base in pair] for at, *pair in alleles]
 
 
 def test_a_fragment_votes_once_and_poor_reads_are_kept_for_the_flags_alone(tmp_path):

@@ -8,7 +8,7 @@ from core.base.errors import InputError
 from core.base.progress import Cancelled, Progress
 from core.model.settings import Inputs, NamedFile, Settings
 from core.model.snvs import Flag
-from core.pipeline.gather import check_inputs, gather
+from core.pipeline.gather import check_inputs, gather, gather_with_sightings
 from core.variants import scan_candidates
 from core.variants.stage import measure_variants
 from tests.core.reads.made import read, write
@@ -36,9 +36,8 @@ def patient(tmp_path_factory):
 
 
 def measured(inputs, progress=None):
-    return measure_variants(
-        inputs, Settings(), gather(inputs, Settings(), Progress()), progress or Progress()
-    )
+    evidence, sightings = gather_with_sightings(inputs, Settings(), Progress())
+    return measure_variants(inputs, Settings(), evidence, progress or Progress(), (), sightings)
 
 
 def vcf(folder, name, *lines):
@@ -59,11 +58,21 @@ def test_tumor_cells_in_the_normal_hide_nothing(patient, tmp_path):
     assert variants.tumor_in_normal == pytest.approx((1 / 3, 0), abs=0.04)
 
 
-def test_too_many_nominees_are_thinned_and_the_user_is_told(patient, monkeypatch):
-    monkeypatch.setattr(scan_candidates, "MAX_SCAN_CANDIDATES", 5)
-    variants = measured(patient)
-    assert variants.snvs.position.tolist() == list(SOMATIC[::4])
-    assert "nominated 20" in variants.notes[0]
+def test_of_too_many_nominees_the_weakest_are_dropped_and_the_user_is_told(patient, tmp_path, monkeypatch):
+    monkeypatch.setattr(scan_candidates, "MAX_SCAN_CANDIDATES", 3)
+    strong = [3026, 4026, 17_026]
+    reads = [
+        read(
+            place - 26,
+            "A" * 25 + "AT"[number < (16 if place in strong else 7)] + "A" * 24,
+            flag=16 * (number % 2),
+        )
+        for place in SOMATIC
+        for number in range(40)
+    ]
+    variants = measured(replace(patient, tumors=(NamedFile(write(tmp_path / "many.bam", reads)),)))
+    assert variants.snvs.position.tolist() == strong
+    assert "nominated 20" in variants.notes[0] and "17 likely ones" in variants.notes[0]
 
 
 def test_callers_files_are_merged_and_absent_contigs_reported(patient, tmp_path):

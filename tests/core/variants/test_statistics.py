@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import hypergeom
 
-from core.variants.filters import quality_penalty
-from core.variants.somatic import fisher_tail
+from core.variants.filters import fisher_tail, quality_penalty
 
 
 @pytest.mark.parametrize("most", [3, 40, 3000])
