@@ -9,12 +9,17 @@ from core.case.burden import mutation_burden
 from core.case.call_rows import call_rows
 from core.case.exclusion import exclusion_text
 from core.case.fit_wording import borrowed_text, purity_text, purity_with_interval, unseen_text
+from core.case.gene_view import counts_as_somatic, is_vouched
+from core.case.listed_genes import listed_genes
+from core.case.result import Result
 from core.case.summary import SampleSummary
+from core.case.variant_rows import snv_rows
 from core.case.wording import counted
 from core.coverage.tumor_only import limits
 from core.model.fit import Fit
+from core.variants.exclusion import shows_variant
 
-_CALLS_SHOWN = 5
+_SHOWN = 5
 
 
 def print_case(path: Path) -> None:
@@ -41,13 +46,30 @@ def print_case(path: Path) -> None:
         for text in filter(None, texts):
             say(f"{sample.name}: {text}.")
     for index, sample in enumerate(summary.samples):
-        if calls := [call for call in call_rows(result, index) if call.in_queue]:
-            calls.sort(key=lambda call: bool(call.doubt or call.immune_locus))
+        calls = [call for call in call_rows(result, index) if call.in_queue]
+        calls.sort(key=lambda call: bool(call.doubt or call.immune_locus))
+        changes = [f"{call.sentence}{' (doubtful)' if call.doubt else ''}" for call in calls]
+        lines = _first_few(changes, "") + _first_few(_mutations(result, index), " in cancer genes")
+        if lines:
             say(f"\n{sample.name}")
-            for call in calls[:_CALLS_SHOWN]:
-                say(f"  {call.sentence}{' (doubtful)' if call.doubt else ''}")
-            if len(calls) > _CALLS_SHOWN:
-                say(f"  and {len(calls) - _CALLS_SHOWN} more")
+        for line in lines:
+            say(f"  {line}")
+
+
+def _first_few(lines: list[str], of_what: str) -> list[str]:
+    return lines[:_SHOWN] + [f"and {len(lines) - _SHOWN} more{of_what}"] * (len(lines) > _SHOWN)
+
+
+def _mutations(result: Result, sample: int) -> list[str]:
+    """Those of a sample that may harm a cancer gene, hotspots first."""
+    snvs, roles = result.variants.snvs, listed_genes(result)
+    shown = shows_variant(snvs.ref_count[sample], snvs.alt_count[sample]) & (not result.is_excluded(sample))
+    rows = snv_rows(result, [row for row in shown.nonzero()[0].tolist() if snvs.gene[row] in roles])
+    kept = (snv for snv in rows if counts_as_somatic(snv) and is_vouched(snv))
+    return [
+        f"{snv.sentence(sample)} ({snv.marked_effect})"
+        for snv in sorted(kept, key=lambda snv: not snv.hotspot)
+    ]
 
 
 SAMPLE_HEADINGS = ("sample", "purity", "ploidy", "calls", "QC")
