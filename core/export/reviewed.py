@@ -95,8 +95,7 @@ class Reviewed:
         shown = shows_variant(snvs.ref_count, snvs.alt_count)
         included = np.array([not self.result.is_excluded(sample) for sample in range(len(shown))])
         for row in np.flatnonzero(~shown[included].any(axis=0)).tolist():
-            alt = snvs.alt_count[:, row] * included
-            if alt.any() and counts_as_somatic(self.snvs[row]):
+            if counts_as_somatic(self.snvs[row]) and (alt := snvs.alt_count[:, row] * included).any():
                 shown[np.argmax(alt * (alt / (snvs.ref_count[:, row] + alt).clip(1))), row] = True
         return shown
 

@@ -1,4 +1,4 @@
-"""Checks what can be checked of a BAM or a CRAM at once, and opens it offline."""
+"""Checks what can be checked of a BAM or a CRAM at once."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -105,21 +104,6 @@ def indexed(alignments: Alignments, progress: Progress) -> Alignments:
         return replace(alignments, index=_read_index(alignments, built))
     except ForeignIndex as error:
         raise damaged(alignments.path, "its reads cannot be indexed") from error
-
-
-def open_reads(path: Path, reference: Path | None = None) -> Any:
-    """For fetching reads by region."""
-    return open_alignments(indexed(check_alignments(path, reference), Progress()))
-
-
-def open_alignments(alignments: Alignments) -> Any:
-    from core.reads.cram_checks import pysam
-
-    return pysam.AlignmentFile(
-        str(alignments.path.absolute()),
-        index_filename=str(alignments.index.path.absolute()) if alignments.index else None,
-        reference_filename=str(alignments.reference.absolute()) if alignments.reference else None,
-    )
 
 
 def _try_first_reads(alignments: Alignments) -> None:

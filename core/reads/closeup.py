@@ -1,19 +1,20 @@
-"""Loads one file's reads around one place, and compares them with the reference."""
+"""Loads the reads around one place, and compares them with the reference."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from core.base.arrays import Ints
+from core.base.arrays import Bools, Ints
 from core.base.progress import Progress
 from core.model.read_views import Closeup, Read, Spot
 from core.model.settings import Settings
+from core.reads.locus import Locus, locus_of
 from core.reads.region import RegionReader
 from core.reads.region_reads import (
     ALIGNED,
     DELETION,
-    HARD_CLIP,
     INSERTION,
     NO_READS,
     SKIP,
@@ -21,6 +22,7 @@ from core.reads.region_reads import (
     Reads,
     Record,
 )
+from core.reads.votes import ALT, votes
 
 MAX_READS = 3000  # judgement: kept of each sample, which is more than the view has rows for
 MIN_CLIP = 5  # judgement: bases; a shorter one is a read's ragged end, not a break
@@ -30,19 +32,58 @@ _STIR = np.uint64(0x9E3779B97F4A7C15)  # 2 ** 64 over the golden ratio
 _LETTERS = np.frombuffer(b"ACGT", np.uint8)
 
 
-def load_closeup(
-    reader: RegionReader, contig: str | None, spot: Spot, settings: Settings, progress: Progress
-) -> Closeup:
+class Fetched(NamedTuple):
+    """One file's reads at a spot."""
+
+    reads: Reads
+    names: tuple[str, ...]  # of the file's contigs
+    contig: int  # the spot's among them
+
+
+def fetch_spot(reader: RegionReader, contig: str | None, spot: Spot) -> Fetched:
     """`contig` is the file's own name for the spot's, if it has one."""
-    reads = reader.fetch(contig, spot.low - 1, spot.high) if contig else NO_READS
-    reads = reads.only(reads.flag & _HIDDEN == 0)
-    kept = reads.only(_blind_order(reads)[:MAX_READS])
-    longest, described = _longest_ordinary(kept), []
-    for read in (read for read in kept if read.cigar):
-        progress.check()
-        odd_mate = _odd_mate(read, reader.file.names, reader.numbers[contig or ""], longest)
-        described.append(_described(read, spot, odd_mate, longest, settings))
-    return Closeup(tuple(described), len(reads), _depth(reads, spot, progress))
+    if contig is None:
+        return Fetched(NO_READS, reader.file.names, -1)
+    reads = reader.fetch(contig, spot.low - 1, spot.high)
+    return Fetched(reads.only(reads.flag & _HIDDEN == 0), reader.file.names, reader.numbers[contig])
+
+
+def closeups_of(
+    files: Sequence[Fetched], matched: bool, spot: Spot, settings: Settings, progress: Progress
+) -> Iterator[Closeup]:
+    """One for each file, of which the last is the normal if `matched`."""
+    low, every = spot.position - 1, [file.reads for file in files]
+    locus = (
+        locus_of(low, low + len(spot.ref), every, len(files) - matched, matched, settings)
+        if spot.alt
+        else None
+    )
+    for file in files:
+        kept = file.reads.only(_blind_order(file.reads)[:MAX_READS])
+        longest, described = _longest_ordinary(kept), []
+        for read, carries in zip(kept, _carriers(locus, kept, spot).tolist(), strict=True):
+            progress.check()
+            if read.cigar:
+                odd_mate = _odd_mate(read, file, longest)
+                supports = carries if spot.alt else _shows_break(read, spot, bool(odd_mate), longest)
+                described.append(_described(read, spot, odd_mate, supports, settings))
+        yield Closeup(tuple(described), len(file.reads), _depth(file.reads, spot, progress))
+
+
+def _carriers(locus: Locus | None, reads: Reads, spot: Spot) -> Bools:
+    """By the recount's own verdict, so that the picture agrees with the counts above it."""
+    if locus is None:
+        return np.zeros(len(reads), bool)
+    found = votes(locus, reads, (spot.position, spot.ref, spot.alt))
+    return np.asarray((found.allele == ALT) & (found.quality >= locus.settings.min_baseq))
+
+
+def _shows_break(read: Record, spot: Spot, discordant: bool, longest: float) -> bool:
+    ends = (read.start, read.left_clip), (read.end, read.right_clip)
+    slack = _NEAR_BREAK if spot.exact else spot.reach
+    at_partner = spot.partner is None or abs(read.mate_start - spot.partner) <= longest
+    clipped = any(clip >= MIN_CLIP and abs(cut - spot.position) <= slack for cut, clip in ends)
+    return clipped or (discordant and at_partner)
 
 
 def _blind_order(reads: Reads) -> Ints:
@@ -101,12 +142,12 @@ def _longest_ordinary(reads: Reads) -> float:
     return float(middle + 5 * max(1.48 * np.median(np.abs(lengths - middle)), 20))
 
 
-def _odd_mate(read: Record, names: Sequence[str], contig: int, longest: float) -> str:
-    if not read.is_paired or read.mate_is_unmapped or not 0 <= read.mate_contig < len(names):
+def _odd_mate(read: Record, file: Fetched, longest: float) -> str:
+    if not read.is_paired or read.mate_is_unmapped or not 0 <= read.mate_contig < len(file.names):
         return ""
-    place = f"{names[read.mate_contig]}:{read.mate_start + 1:,}"
+    place = f"{file.names[read.mate_contig]}:{read.mate_start + 1:,}"
     ahead = (read.start - read.mate_start) * (1 if read.is_reverse else -1)
-    if read.mate_contig != contig:
+    if read.mate_contig != file.contig:
         return f"Its mate is on another chromosome, at {place}"
     if read.is_reverse == read.mate_is_reverse:
         return f"Its mate, at {place}, points the same way, as over an inversion"
@@ -117,45 +158,27 @@ def _odd_mate(read: Record, names: Sequence[str], contig: int, longest: float) -
     return ""
 
 
-def _described(read: Record, spot: Spot, odd_mate: str, longest: float, settings: Settings) -> Read:
-    start = position = read.start + 1
-    offset, clips, gaps, insertions, indels = 0, [0, 0], [], [], []
+def _described(read: Record, spot: Spot, odd_mate: str, supports: bool, settings: Settings) -> Read:
+    position, offset, gaps, insertions = read.start + 1, 0, [], []
     places = np.zeros(read.length, np.int64)  # none where the file leaves the bases out
     for operation, length in read.cigar:
         if operation in ALIGNED:
             places[offset : offset + length] = np.arange(position, position + min(length, read.length))
-            offset, position = offset + length, position + length
         elif operation in (DELETION, SKIP):
             gaps.append((position, position + length - 1))
-            indels.append((position - 1, -length))
-            position += length
         elif operation == INSERTION:
             insertions.append(position - 1)
-            indels.append((position - 1, length))
-            offset += length
-        elif operation in (SOFT_CLIP, HARD_CLIP):
-            clips[position > start] += length
-            offset += length * (operation == SOFT_CLIP)
+        offset += length * (operation in (*ALIGNED, INSERTION, SOFT_CLIP))
+        position += length * (operation in (*ALIGNED, DELETION, SKIP))
     letters = read.bases
     good = (places >= spot.low) & (places <= spot.high) & (letters[:, None] == _LETTERS).any(axis=1)
     good &= read.qualities >= min(max(settings.min_baseq, 0), 255)
-
-    if not spot.alt:
-        cuts = [cut for cut, clip in zip((start - 1, position - 1), clips, strict=True) if clip >= MIN_CLIP]
-        slack = _NEAR_BREAK if spot.exact else spot.reach
-        at_partner = spot.partner is None or abs(read.mate_start - spot.partner) <= longest
-        supports = bool(odd_mate and at_partner) or any(abs(cut - spot.position) <= slack for cut in cuts)
-    elif change := len(spot.alt) - len(spot.ref):
-        supports = any(size == change and abs(at - spot.position) <= _NEAR_BREAK for at, size in indels)
-    else:
-        inside = good & (places >= spot.position) & (places < spot.position + len(spot.alt))
-        supports = letters[inside].tobytes() == spot.alt.encode()
     return Read(
         read.name,
-        start,
-        position - 1,
-        start - clips[0],
-        position - 1 + clips[1],
+        read.start + 1,
+        read.end,
+        read.start + 1 - read.left_clip,
+        read.end + read.right_clip,
         tuple(gaps),
         tuple(insertions),
         places[good],

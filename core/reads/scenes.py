@@ -10,11 +10,11 @@ from core.base.progress import Progress
 from core.genome.genome import Genome
 from core.genome.names import contig_indices
 from core.model.evidence import Source
-from core.model.read_views import Closeup, Scene, Spot
+from core.model.read_views import Scene, Spot
 from core.model.settings import Settings
 from core.model.sources import Moved
 from core.reads.alignments import check_alignments, indexed
-from core.reads.closeup import against, consensus, load_closeup
+from core.reads.closeup import Fetched, against, closeups_of, consensus, fetch_spot
 from core.reads.header import kind_of
 from core.reads.reference import open_reference, spellings_in
 from core.reads.region import RegionReader
@@ -37,9 +37,10 @@ def load_scenes(
         if any(kind_of(path) == "CRAM" for path in paths):
             raise
         fasta = None
-    by_file = [_closeups(path, fasta, spots, genome, settings, progress) for path in paths]
+    by_file = [_fetched(path, fasta, spots, genome, progress) for path in paths]
     scenes = []
-    for spot, closeups in zip(spots, zip(*by_file, strict=True), strict=True):
+    for spot, files in zip(spots, zip(*by_file, strict=True), strict=True):
+        closeups = list(closeups_of(files, sources[-1].role == "normal", spot, settings, progress))
         known = _reference_letters(fasta, genome, spot) if fasta else None
         letters = consensus(closeups[::-1], spot) if known is None else known
         compared = tuple(against(closeup, letters, spot) for closeup in closeups)
@@ -47,18 +48,13 @@ def load_scenes(
     return tuple(scenes)
 
 
-def _closeups(
-    path: Path,
-    fasta: Path | None,
-    spots: Sequence[Spot],
-    genome: Genome,
-    settings: Settings,
-    progress: Progress,
-) -> list[Closeup]:
+def _fetched(
+    path: Path, fasta: Path | None, spots: Sequence[Spot], genome: Genome, progress: Progress
+) -> list[Fetched]:
     alignments = indexed(check_alignments(path, fasta), progress)
     own = dict(zip(contig_indices(genome, alignments.names), alignments.names, strict=True))
     with RegionReader(alignments) as reader:
-        return [load_closeup(reader, own.get(spot.contig), spot, settings, progress) for spot in spots]
+        return [fetch_spot(reader, own.get(spot.contig), spot) for spot in spots]
 
 
 def _reference_letters(path: Path, genome: Genome, spot: Spot) -> Ints | None:

@@ -1,5 +1,6 @@
-"""A case opens, takes every kind of review and exports on a system that has no pysam."""
+"""On a system that has no pysam, BAMs are analysed, and a case opens, takes every review and exports."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,20 @@ from core.base.progress import Progress
 from core.model.settings import Settings
 from core.pipeline import analyze
 from core.simulate.tiny import write_tiny
+from tests.core.reads.planted import CHANGES, write_pair
+
+ANALYSIS = """
+import sys
+
+sys.modules["pysam"] = None  # so that importing it fails
+
+import core.reads.scenes, core.simulate.demo
+from app.cli import main
+
+normal, tumor, fasta, case = (f"{sys.argv[1]}/{name}" for name in sys.argv[2:])
+status = main(["analyze", "--normal", normal, "--tumor", tumor, "--reference", fasta, "-o", case])
+sys.exit(status or main(["export", case, "--format", "json", "-o", f"{case}.json"]))
+"""
 
 REVIEW = """
 import sys
@@ -62,3 +77,22 @@ def test_a_case_made_from_reads_is_reviewed_and_exported(tmp_path, monkeypatch):
     assert done.returncode == 0, done.stderr
     assert done.stdout.split() == ["accept", "reject", "undo", "shift_fit", "switch_method", "sign_off"]
     assert {".pdf", ".json", ".vcf", ".svg"} < {each.suffix for each in tmp_path.iterdir()}
+
+
+def test_bams_with_a_reference_and_no_indexes_are_analysed(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    write_pair(tmp_path)
+    command = [
+        sys.executable,
+        "-c",
+        ANALYSIS,
+        tmp_path,
+        "normal.bam",
+        "tumor.bam",
+        "ref.fa.gz",
+        "a.clonelens",
+    ]
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    snvs = json.loads((tmp_path / "a.clonelens.json").read_text())["snvs"]
+    assert CHANGES["snv"][0] + 1 in [snv["pos"] for snv in snvs if not snv["flags"]]

@@ -17,7 +17,7 @@ import pysam
 from core.base.errors import InputError
 from core.base.progress import Progress
 from core.model.settings import Settings
-from core.reads.alignments import check_alignments, open_reads
+from core.reads.alignments import check_alignments
 from core.reads.stream import Stream
 from core.reads.survey import Surveyor
 from tests.core.reads.made import read, with_new_checksums, write
@@ -115,7 +115,7 @@ def outcomes(folder, trials):
         else:
             assert kind == "record" or (found == clean).all(), f"trial {trial} counted a damaged file"
             if kind == "index":
-                with open_reads(path):  # htslib must be able to load what we have passed
+                with pysam.AlignmentFile(str(path)):  # htslib must be able to load what we have passed
                     pass
             yield "counted"
 

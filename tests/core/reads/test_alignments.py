@@ -11,7 +11,8 @@ import pytest
 from core.base.errors import InputError
 from core.base.progress import Cancelled, Progress
 from core.model.settings import Settings
-from core.reads.alignments import check_alignments, indexed, is_alignment, open_reads
+from core.reads.alignments import check_alignments, indexed, is_alignment
+from core.reads.region import RegionReader
 from core.reads.scan import scan
 from core.simulate.bam import bgzf_blocks
 from tests.core.reads.made import CONTIGS, contents, read, scan_files, with_new_checksums, write
@@ -84,9 +85,8 @@ def test_a_missing_index_is_built_once_and_away_from_the_file(folder, clean, nam
     before = set(folder.iterdir())
     assert check_alignments(folder / name, folder / "ref.fa").index is None
     assert scanned(folder / name) == clean
-    assert check_alignments(folder / name, folder / "ref.fa").index is not None
-    with open_reads(folder / name, folder / "ref.fa") as file:
-        assert file.count("chr2") == 3000
+    with RegionReader(check_alignments(folder / name, folder / "ref.fa")) as reader:
+        assert len(reader.fetch("chr2", 0, CONTIGS["chr2"])) == 3000
     assert set(folder.iterdir()) == before
 
 

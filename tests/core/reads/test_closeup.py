@@ -1,6 +1,7 @@
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,15 +10,16 @@ from core.base.progress import Progress
 from core.model.read_views import Read, Spot
 from core.model.settings import Settings
 from core.reads import closeup
-from core.reads.alignments import check_alignments
-from core.reads.closeup import against, consensus, load_closeup
+from core.reads.alignments import check_alignments, indexed
+from core.reads.closeup import against, closeups_of, consensus, fetch_spot
 from core.reads.region import RegionReader
 from tests.core.reads.made import CONTIGS, read, write
+from tests.core.reads.planted import CHANGES, REFERENCE, write_pair
 
 
 def load(tmp_path, reads, spot, reference=None):
     with RegionReader(check_alignments(write(tmp_path / "a.bam", reads), reference)) as reader:
-        return load_closeup(reader, "chr1", spot, Settings(), Progress())
+        return next(closeups_of([fetch_spot(reader, "chr1", spot)], False, spot, Settings(), Progress()))
 
 
 def test_a_read_is_described_by_its_cigar_and_its_good_mismatches(tmp_path):
@@ -45,10 +47,37 @@ def test_bases_written_as_equal_signs_are_matches(tmp_path):
     assert shown == {"a": ([102], True), "b": ([], False)}
 
 
-def test_a_deletion_is_supported_by_its_length(tmp_path):
-    reads = [read(80, name=str(size), cigar=[(0, 22), (2, size), (0, 28)]) for size in (1, 2)]
-    loaded = load(tmp_path, reads, Spot(0, 100, 50, ref="AAA", alt="A"))
-    assert [each.name for each in loaded.reads if each.supports] == ["2"]
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    write_pair(folder := tmp_path_factory.mktemp("pair"))
+    return folder
+
+
+@pytest.mark.parametrize("kind", CHANGES)
+def test_the_reads_that_carry_a_change_support_it(pair, kind):
+    at, lost, gained = CHANGES[kind]
+    start = at - (not lost or not gained)
+    spot = Spot(0, start + 1, 300, ref=REFERENCE[start : at + lost], alt=REFERENCE[start:at] + gained)
+    files = []
+    for name in ("tumor.bam", "normal.bam"):
+        with RegionReader(indexed(check_alignments(pair / name), Progress())) as reader:
+            files.append(fetch_spot(reader, "chr1", spot))
+    tumor, normal = closeups_of(files, True, spot, Settings(), Progress())
+    assert [each.supports for each in tumor.reads] == [each.name.startswith(kind) for each in tumor.reads]
+    assert sum(each.supports for each in tumor.reads) > 5
+    assert not any(each.supports for each in normal.reads)
+    assert spot.edges == (at, at + lost)
+
+
+def test_a_read_clipped_at_a_deletion_supports_it_and_a_shorter_deletion_does_not(tmp_path):
+    reads = [read(start, REFERENCE[start : start + 80], name="plain") for start in range(30, 110, 4)]
+    for name, lost, cigar in (
+        ("clipped", 15, [(0, 50), (4, 20)]),
+        ("shorter", 14, [(0, 50), (2, 14), (0, 20)]),
+    ):
+        reads.append(read(50, REFERENCE[50:100] + REFERENCE[100 + lost :][:20], name=name, cigar=cigar))
+    loaded = load(tmp_path, reads, Spot(0, 100, 300, ref=REFERENCE[99:115], alt=REFERENCE[99]))
+    assert [each.name for each in loaded.reads if each.supports] == ["clipped"]
 
 
 def test_a_junction_is_supported_by_clips_at_it_and_by_mates_at_its_other_end(tmp_path):
