@@ -15,9 +15,9 @@ UNMATCHED_MISCALL_RATE = 0.002
 # Judgement: the share of reads that a wholly lost allele keeps, through misread bases and mismapped reads.
 LOST_ALLELE_FRACTION = 0.003
 MIN_ERROR_RATE = 2e-5  # judgement: no library is trusted further, as some reads are mismapped in any
-# Judgement: beside what was seen, the usual rate counts as so many errors, and for gaps as so many places too.
+# Judgement: beside what was seen, the usual rate counts as so many errors, and for gaps as so many places.
 _USUAL_WEIGHT, _USUAL_PLACES = 3, 5
-MAX_SLIPPAGE = 3  # judgement: times the rate; mutations at under a third of places hardly raise it
+MAX_SLIPPAGE = 3  # judgement: times the rate, so that mutations at under a third of places hardly raise it
 _ROUNDS = 12  # judgement: a rate can move threefold in each
 
 # Judgement: a repeat's unit has at most this many bases, and longer repeats than this slip alike.

@@ -7,11 +7,12 @@ import numpy as np
 
 from core.base.arrays import Bools, Ints
 from core.model.profile import Profile
+from core.model.read_errors import MISCALL_RATE
 from core.model.snvs import PRESENT_READS, Flag
 from core.model.svs import PRESENT_SCORE, Svs
 from core.model.variants import Variants
 
-MIN_PRESENT_FRACTION = 0.02  # judgement: at great depth, error alone gives a few reads
+MIN_DEVIATIONS = 8  # judgement: above the reads that miscalls give; many, as places err unequally
 
 
 def mark_excluded(variants: Variants, profiles: Sequence[Profile]) -> Variants:
@@ -29,7 +30,8 @@ def excluded_svs(svs: Svs, profiles: Sequence[Profile]) -> Bools:
 
 
 def shows_variant(ref: Ints, alt: Ints) -> Bools:
-    return (alt >= PRESENT_READS) & (alt >= MIN_PRESENT_FRACTION * (ref + alt))
+    by_error = MISCALL_RATE * (ref + alt)
+    return np.asarray((alt >= PRESENT_READS) & (alt >= by_error + MIN_DEVIATIONS * np.sqrt(by_error)))
 
 
 def only_in_excluded(seen: Bools, profiles: Sequence[Profile]) -> Bools:

@@ -13,6 +13,8 @@ SCAN_PRIOR, HOTSPOT_PRIOR, CALLER_PRIOR = 3e-6, 1e-4, 1e-3
 # Judgement: the same for an inherited allele. A kilobase has about one, of three thousand that it could.
 INHERITED_PRIOR = 3e-4
 ARTIFACT_PRIOR = 1e-6  # judgement: and for mismapped reads that no flag catches, which the normal has too
+# Judgement: this share of variants is in small subclones, at about this fraction. The others are at any.
+FAINT_SHARE, FAINT_FRACTION = 0.2, 0.03
 SURE_POSTERIOR = 0.8  # judgement: the posterior from which a variant is a call
 MAX_NORMAL_P = 0.01  # superFreq 1.3: for the variant's reads in the normal
 NORMAL_PENALTY, FULL_DEPTH = 5, 10  # superFreq 1.3: times the normal's allele fraction; reads with no penalty
@@ -90,6 +92,11 @@ def _from_tumors(counts: AlleleCounts, tumor_in_normal: Floats) -> Floats:
     return np.asarray((tumor_in_normal[:, None] * counts.fractions[counts.tumors]).max(axis=0))
 
 
+def _log_at_any_level(alt: Ints, ref: Ints) -> Floats:
+    faint = np.log(FAINT_SHARE / FAINT_FRACTION) + betaln(alt + 1, ref + 1 / FAINT_FRACTION)
+    return np.asarray(np.logaddexp(faint, np.log1p(-FAINT_SHARE) + betaln(alt + 1, ref + 1)))
+
+
 def _log_odds(counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats, mutability: Floats) -> Floats:
     """The priors are logs. Arrays of three axes are (files, factors, variants)."""
     ref, alt = counts.ref[counts.tumors], counts.alt[counts.tumors]
@@ -97,7 +104,7 @@ def _log_odds(counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats, muta
     by_error = log_binomial(counts.alt[:, None], counts.ref[:, None], rates)
     error = logsumexp(_LOG_WEIGHTS + by_error.sum(axis=0), axis=0)
     # A variant is at any level in the one tumour, or in each of several with even odds
-    at_any_level = betaln(alt + 1, ref + 1)[:, None]
+    at_any_level = _log_at_any_level(alt, ref)[:, None]
     each = at_any_level if len(alt) == 1 else np.logaddexp(at_any_level, by_error[counts.tumors]) - np.log(2)
     real = _LOG_WEIGHTS + each.sum(axis=0)
     if not counts.matched:
@@ -107,8 +114,8 @@ def _log_odds(counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats, muta
     somatic, in_tumors = prior + logsumexp(real + in_normal, axis=0), logsumexp(real, axis=0)
     # Tumours that differ speak against one level. Tumours that agree say nothing, as a trunk's SNVs do too.
     hits, misses = alt.sum(axis=0), ref.sum(axis=0)
-    pooled = betaln(hits + 1, misses + 1)
-    artifact = np.minimum(pooled, in_tumors) + betaln(normal[0] + hits + 1, normal[1] + misses + 1) - pooled
+    as_in_tumors = betaln(normal[0] + hits + 1, normal[1] + misses + 1) - betaln(hits + 1, misses + 1)
+    artifact = np.minimum(_log_at_any_level(hits, misses), in_tumors) + as_in_tumors
     inherited = in_tumors + np.logaddexp(log_binomial(*normal, 0.5), log_binomial(*normal, 0.99))
     shared = np.logaddexp(np.log(ARTIFACT_PRIOR) + artifact, np.log(INHERITED_PRIOR) + inherited)
     return np.asarray(somatic - np.logaddexp(error - mutability, shared))
