@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.case.mutation_wording import short_alleles, short_protein_change
 from core.case.result import Result
 from core.model.lineage import Item
 from core.model.read_views import Spot
@@ -11,7 +12,6 @@ from core.model.svs import SvSupport
 
 # Bases on each side. A break with no junction may lie a bin or two from where it is drawn
 _AROUND_VARIANT, _AROUND_JUNCTION, _AROUND_ESTIMATE = 300, 1000, 4000
-_MAX_SPELLED = 8  # bases of an allele, in a title
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ def subject_of(result: Result, item: Item | None, sample: int) -> Subject:
 def _of_snv(result: Result, row: int, sample: int) -> Subject:
     snvs = result.variants.snvs
     ref, alt = snvs.ref[row], snvs.alt[row]
-    title = " ".join(part for part in (snvs.gene[row], snvs.protein_change[row], _change(ref, alt)) if part)
+    names = snvs.gene[row], short_protein_change(snvs.protein_change[row]), short_alleles(ref, alt)
+    title = " ".join(filter(None, names))
 
     def words(others: int, variant: int) -> str:
         return f"variant in {variant:,} of {others + variant:,} fragments"
@@ -44,16 +45,6 @@ def _of_snv(result: Result, row: int, sample: int) -> Subject:
     in_normal = "" if snvs.normal_counts is None else words(*snvs.normal_counts[row])
     spot = Spot(int(snvs.contig[row]), int(snvs.position[row]), _AROUND_VARIANT, title, ref, alt)
     return Subject((spot,), (words(snvs.ref_count[sample, row], snvs.alt_count[sample, row]), in_normal))
-
-
-def _change(ref: str, alt: str) -> str:
-    def bases(allele: str) -> str:
-        return allele if len(allele) <= _MAX_SPELLED else f"{len(allele):,} bases"
-
-    if len(ref) == len(alt) or ref[0] != alt[0]:
-        return f"{bases(ref)}>{bases(alt)}"
-    lost, gained = bases(ref[1:]), bases(alt[1:])  # VCF's first base is no part of the change
-    return f"{lost}>{gained}" if lost and gained else f"{lost} deleted" if lost else f"{gained} inserted"
 
 
 def _junction_spots(result: Result, row: int) -> tuple[Spot, Spot]:
