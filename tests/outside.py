@@ -22,7 +22,7 @@ def need(program, *packages):
         pytest.skip(f"{program} is not installed (Debian: {' '.join(packages)})")
 
 
-def made_reads(name, scenario):
+def made_reads(name, scenario, build=build):
     """The folder of a scenario's reads, with truth.json. It is built on first use, and kept."""
     folder = CACHE / name
     if not (folder / "truth.json").exists():

@@ -213,7 +213,7 @@ def snv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SnvR
         "somatic_score": _shares(snvs.somatic_score[picked]),
         "transcript": [None] * len(ids) if snvs.transcript is None else texts(snvs.transcript),
         "hotspot": hotspot.tolist(),
-        "germline": ((clone == GERMLINE) & ~hotspot | (flags & int(Flag.LIKELY_GERMLINE) > 0)).tolist(),
+        "germline": ((clone == GERMLINE) | (flags & int(Flag.LIKELY_GERMLINE) > 0)).tolist(),
         "samples": zip(*(_snv_reads(result, s, picked) for s in range(len(result.samples))), strict=True),
         "normal": normal,
         "status": [STATUSES[status] for status in result.review.snv_status[picked].tolist()],

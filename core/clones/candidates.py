@@ -37,6 +37,7 @@ class Candidates:
     place: Ints  # an SNV's place on one axis for the whole genome, else -1
     capacity: Floats  # (samples,)
     germline: bool  # whether inherited variants are to be expected among the SNVs
+    hotspot: Bools  # is never taken for one of them
 
 
 def gather_events(
@@ -92,7 +93,10 @@ def gather_events(
     )
     place = np.full(len(kind), -1, np.int64)
     place[kind == SNV] = np.where(snvs.contig < 0, -1, linear_position(snvs.contig, snvs.position))[snv_rows]
-    return Candidates(events, observations, usable, clustered, place, _capacity(variants), germline)
+    hotspot = np.zeros(len(kind), bool)
+    if snvs.hotspot is not None:
+        hotspot[kind == SNV] = snvs.hotspot[snv_rows]
+    return Candidates(events, observations, usable, clustered, place, _capacity(variants), germline, hotspot)
 
 
 @dataclass(frozen=True)

@@ -194,5 +194,6 @@ def _link(candidates: Candidates, found: _Founded, kept: list[int]) -> tuple[Int
         linked = mixture.fit(mixture.everywhere(np.nan_to_num(centers), sizes, found.scatter), rounds=1)
         best = linked.membership.argmax(axis=1)
         clone[rows] = np.where(linked.membership.sum(axis=1) > 0.5, labels[best], NO_CLONE)
+        clone[candidates.hotspot & (clone == GERMLINE)] = NO_CLONE
         order[rows] = linked.order[np.arange(len(rows)), best]
     return clone, order

@@ -63,13 +63,16 @@ def placed_hotspots(genome: Genome) -> tuple[tuple[int, Transcript, Hotspot], ..
 
 def at_hotspot(genome: Genome, contig: Ints, position: Ints) -> Bools:
     """Which 1-based positions lie in a listed codon, whatever the change there."""
-    return np.isin(linear_position(contig, position), _places(genome))
+    return np.isin(linear_position(contig, position), linear_position(*hotspot_places(genome)))
 
 
 @cache
-def _places(genome: Genome) -> Ints:
-    places = [
-        linear_position(contig, np.array(hotspot.positions(transcript), np.int64))
+def hotspot_places(genome: Genome) -> tuple[Ints, Ints]:
+    """The contigs and positions of those codons' bases, sorted."""
+    places = {
+        (contig, position)
         for contig, transcript, hotspot in placed_hotspots(genome)
-    ]
-    return np.unique(np.concatenate([np.zeros(0, np.int64), *places]))
+        for position in hotspot.positions(transcript)
+    }
+    contig, position = np.array(sorted(places), np.int64).reshape(-1, 2).T
+    return contig, position

@@ -1,6 +1,9 @@
 """What a scan saw that may be a small variant. It leads back to the reads, and is not kept in the case."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
+
+import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints
 from core.model.read_errors import ErrorRates
@@ -26,6 +29,12 @@ class Leads:
 
     def only(self, rows: Bools | Ints) -> "Leads":
         return Leads(*(getattr(self, field.name)[..., rows] for field in fields(self)))
+
+
+def joined_leads(parts: Sequence[Leads]) -> Leads:
+    """At least one part. They need not be sorted."""
+    leads = Leads(*(np.hstack([getattr(part, field.name) for part in parts]) for field in fields(Leads)))
+    return leads.only(np.lexsort((leads.size, leads.position, leads.contig)))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from core.coverage.batch_normal import for_patient
 from core.coverage.tumor_only import even_reference, tumor_hets
 from core.formats.germline import Germline
 from core.genome.coordinates import rows_among
+from core.genome.hotspots import at_hotspot
 from core.model.evidence import Evidence
 from core.model.panel_of_normals import PanelOfNormals
 from core.normals.compare import against_panel
@@ -22,9 +23,12 @@ def with_baseline(evidence: Evidence, panel: PanelOfNormals | None, germline: Ge
         if germline is not None:
             row = rows_among(sites.contig, sites.position, germline.sites.contig, germline.sites.position)
             listed, frequency = row >= 0, np.where(row >= 0, germline.frequency[row], np.nan)
+        hets = tumor_hets(sites, frequency, listed) & ~at_hotspot(
+            evidence.genome, sites.contig, sites.position
+        )
         evidence = replace(
             evidence,
-            sites=replace(sites, declared_het=tumor_hets(sites, frequency, listed)),
+            sites=replace(sites, declared_het=hets),
             bins=replace(evidence.bins, normal=even_reference(evidence)),
         )
     if evidence.bins.baseline is not None:

@@ -34,8 +34,6 @@ sam_hdr_nref = _bind("sam_hdr_nref", _int, _address)
 sam_hdr_tid2name = _bind("sam_hdr_tid2name", _text, _address, _int)
 sam_hdr_tid2len = _bind("sam_hdr_tid2len", _long, _address, _int)
 sam_hdr_str = _bind("sam_hdr_str", _text, _address)
-hts_get_bgzfp = _bind("hts_get_bgzfp", _address, _address)
-bgzf_utell = _bind("bgzf_utell", _long, _address)
 sam_index_build3 = _bind("sam_index_build3", _int, _text, _text, _int, _int)
 sam_index_load3 = _bind("sam_index_load3", _address, _address, _text, _text, _int)
 hts_idx_destroy = _bind("hts_idx_destroy", None, _address)
@@ -44,7 +42,6 @@ hts_itr_next = _bind("hts_itr_next", _int, _address, _address, _address, _addres
 hts_itr_destroy = _bind("hts_itr_destroy", None, _address)
 bam_init1 = _bind("bam_init1", _address)
 bam_destroy1 = _bind("bam_destroy1", None, _address)
-fai_build3 = _bind("fai_build3", _int, _text, _text, _text)
 
 _CRAM_OPT_DECODE_MD, _CRAM_OPT_REQUIRED_FIELDS = 0, 18
 _ALL_BUT_TAGS = 0x7FF

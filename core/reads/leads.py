@@ -7,7 +7,7 @@ import numpy as np
 from core.base.arrays import Ints
 from core.model.evidence import Sites
 from core.model.read_errors import BREAK, ErrorRates, gap_rates, miscall_rates
-from core.model.sightings import Leads
+from core.model.sightings import Leads, joined_leads
 from core.reads.regions import LETTERS, Counted, Plan
 from core.reads.repeats import INHERITED_SHARE
 from core.reads.sites import MIN_SOMATIC_READS
@@ -41,10 +41,7 @@ def leads_of(sites: Sites, regions: Sequence[Counted], plan: Plan, rates: ErrorR
             letters, error = np.zeros((2, len(contig)), np.uint8), rates.gaps[:, survey.gaps[:, 2]]
             size, (ref, alt) = survey.gaps[:, 1], np.moveaxis(counts, 2, 0)
             parts.append(Leads(contig, position, size, letters, ref, alt, error.astype(np.float32)))
-    leads = Leads(
-        *(np.concatenate(column, axis=-1) for column in zip(*(vars(p).values() for p in parts), strict=True))
-    )
-    return leads.only(np.lexsort((leads.size, leads.position, leads.contig)))
+    return joined_leads(parts)
 
 
 def _columns(contig: int, rows: Ints, plan: Plan) -> tuple[Ints, Ints, Ints]:

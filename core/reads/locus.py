@@ -22,7 +22,8 @@ class Locus:
 
     low: int
     reads: tuple[Reads, ...]  # the usable ones of each file, however they map
-    background: Ints  # (positions,) from `low`: the commonest lane, which is the normal's where it has one
+    piles: Ints  # (tumours and normal, positions, 4) good bases of well mapped reads, from `low`
+    background: Ints  # (positions,) the commonest lane, which is the normal's where it has one
     expected: Ints  # (positions,) a bit for each lane that the patient may have inherited
     settings: Settings
 
@@ -45,4 +46,6 @@ def locus_of(
         counts = np.where(piles[-1].sum(axis=1, keepdims=True) >= MIN_BACKGROUND_DEPTH, piles[-1], counts)
     depth = counts.sum(axis=1, keepdims=True)
     background = np.where(depth[:, 0], counts.argmax(axis=1), UNKNOWN).astype(np.uint8)
-    return Locus(low, reads, background, (counts >= INHERITED_SHARE * depth) @ _BITS, settings)
+    return Locus(
+        low, reads, np.array(piles), background, (counts >= INHERITED_SHARE * depth) @ _BITS, settings
+    )

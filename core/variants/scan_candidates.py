@@ -13,7 +13,7 @@ from core.formats.snv_vcf import SnvCandidate
 from core.genome import Genome, genes
 from core.genome.cancer_genes import cancer_genes
 from core.genome.coordinates import linear_position
-from core.genome.hotspots import at_hotspot
+from core.genome.hotspots import at_hotspot, hotspot_places
 from core.model.evidence import Evidence
 from core.model.profile import Profile
 from core.model.read_errors import ErrorRates
@@ -22,6 +22,8 @@ from core.reads.alleles import Lead, allele_of, changes_at
 from core.reads.locus import Locus
 from core.reads.patient_reads import PatientReads, runs_of
 from core.reads.read_bases import LANES
+from core.reads.regions import LETTERS
+from core.reads.repeats import UNKNOWN
 from core.reads.votes import Allele
 from core.variants.exclusion import only_in_excluded, shows_variant
 from core.variants.recount import COUNTING, Recount, count_alleles
@@ -98,6 +100,33 @@ def below_inherited(evidence: Evidence, contig: Ints, position: Ints, ref: Ints,
     return np.asarray(outlying.any(axis=0))
 
 
+def uniform_hotspots(genome: Genome, reads: PatientReads, rates: ErrorRates, progress: Progress) -> Leads:
+    """With a reference and no normal: hotspots at which most reads differ from it.
+
+    The scan sees no site where all reads agree, as in a cell line that has lost its other copy.
+    """
+    contig, position = hotspot_places(genome)
+    counts, usual = np.zeros((len(reads.tumors), len(contig), UNKNOWN), np.int32), np.zeros(len(contig), int)
+    for rows in runs_of(contig.tolist(), position.tolist()):
+        progress.check()
+        places = position[rows] - 1
+        locus = reads.locus(genome.contigs[contig[rows.start]].name, places[0], places[-1] + 1)
+        usual[rows] = locus.background[places - locus.low]
+        counts[:, rows] = locus.piles[:, places - locus.low]
+    other = counts.sum(axis=0).argmax(axis=1)
+    rows_ = np.flatnonzero((usual != other) & (usual != UNKNOWN) & counts.any(axis=(0, 2)))
+    usual, other = usual[rows_], other[rows_]
+    return Leads(
+        contig[rows_],
+        position[rows_],
+        size=np.zeros(len(rows_), np.int32),
+        letters=LETTERS[np.array([usual, other])],
+        ref=counts[:, rows_, usual],
+        alt=counts[:, rows_, other],
+        error=rates.miscalls[:, usual, other],
+    )
+
+
 def follow(
     leads: Leads, genome: Genome, reads: PatientReads, rates: ErrorRates, progress: Progress
 ) -> tuple[list[SnvCandidate], Ints, Recount]:
@@ -127,9 +156,10 @@ def follow(
 def _alleles(leads: Leads, chrom: str, reads: PatientReads) -> tuple[Locus, list[Allele]]:
     locus = reads.locus(chrom, int(leads.position[0]) - 1, int(leads.position[-1]))
     is_letter, (usual, other) = leads.size == 0, LANES[leads.letters]
-    background = locus.background.copy()  # as the scan had it, which counts overlapping mates once
-    background[leads.position[is_letter] - 1 - locus.low] = usual[is_letter]
-    locus = replace(locus, background=background)
+    if reads.matched or not reads.fasta:
+        background = locus.background.copy()  # as the scan had it, which counts overlapping mates once
+        background[leads.position[is_letter] - 1 - locus.low] = usual[is_letter]
+        locus = replace(locus, background=background)
     each = zip((leads.position - 1).tolist(), leads.size.tolist(), other.tolist(), strict=True)
     changes = changes_at(locus, len(reads.tumors), [Lead(*lead) for lead in each])
     reference = reads.reference(chrom, locus)

@@ -1,15 +1,22 @@
 """Indels and multi-base changes, from reads that are aligned as an aligner would leave them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.model.settings import Inputs, NamedFile
+from core.base.progress import Progress
+from core.case import Case
+from core.model.lineage import GERMLINE
+from core.model.settings import Inputs, NamedFile, Settings
 from core.model.snvs import Flag, flag_names
+from core.pipeline import analyze
 from core.reads.alleles import Change, allele_of
 from core.reads.votes import lanes
 from tests.core.reads.made import CONTIGS, read, write
+from tests.core.variants.test_annotation import BRAF, CHR7, V600E, changed
 from tests.core.variants.test_stage import measured
 from tests.public_data import public
 
@@ -117,14 +124,14 @@ BASES = st.text("AC", max_size=5)
 @given(st.text("AC", min_size=16, max_size=16), st.integers(0, 5), BASES)
 def test_an_allele_spells_its_change_and_lies_as_far_left_as_it_can(middle, removed, added):
     text = "G" * 25 + middle + "T"
-    changed = text[:33] + added + text[33 + removed :]
+    mutant = text[:33] + added + text[33 + removed :]
     allele = allele_of(Change(33, 33 + removed, lanes(added)), lanes(text), 0)
-    if changed == text:
+    if mutant == text:
         assert allele is None
         return
     position, ref, alt = allele
     assert text[position - 1 :].startswith(ref)
-    assert text[: position - 1] + alt + text[position - 1 + len(ref) :] == changed
+    assert text[: position - 1] + alt + text[position - 1 + len(ref) :] == mutant
     assert ref[-1] != alt[-1] and (ref[0] != alt[0] or min(len(ref), len(alt)) == 1)
 
 
@@ -141,3 +148,31 @@ def test_real_artifacts_are_neither_calls_nor_tumor_in_the_normal(name):
     folder = public(f"reads/{name}")
     variants = measured(Inputs(folder / "normal.bam", (NamedFile(folder / "tumor.bam"),)))
     assert len(variants.snvs) and variants.snvs.flags.all() and not any(variants.tumor_in_normal)
+
+
+@pytest.mark.parametrize(("usual", "with_reference"), [(30, False), (8, False), (0, True)])
+def test_with_no_normal_a_hotspot_is_reported_at_any_fraction(tmp_path, usual, with_reference):
+    start, bases = BRAF[0] - 1 - 40, GENOME[:40] + BRAF[1] + GENOME[40:80]
+    _, mutant = changed((start + 1, bases), *V600E)
+    reads = [
+        read(start + i % 20, (bases if i < usual else mutant)[i % 20 :], flag=16 * (i % 2)) for i in range(60)
+    ]
+    inputs = Inputs(tumors=(NamedFile(write(tmp_path / "tumor.bam", reads, CHR7)),))
+    if with_reference:
+        inputs = replace(inputs, reference=tmp_path / "ref.fa")
+        with inputs.reference.open("wb") as file:  # sparse, so only its index says what is where
+            file.write(b">chr7\nN")
+            file.seek(6 + start)
+            file.write(bases.encode())
+            file.seek(6 + CHR7["chr7"] - 1)
+            file.write(b"N\n")
+        size = CHR7["chr7"]
+        (tmp_path / "ref.fa.fai").write_text(f"chr7\t{size}\t6\t{size}\t{size + 1}\n")
+    path = tmp_path / "case.clonelens"
+    analyze(inputs, Settings(genome="GRCh37"), path, Progress())
+    with Case(path, write=False) as case:
+        snvs, events = case.result.variants.snvs, case.result.lineage.events
+        assert not case.evidence.sites.declared_het.any()
+    assert (snvs.id, snvs.protein_change) == (("chr7:140453136:A>T",), ("p.Val600Glu",))
+    assert not snvs.flags.any() and snvs.alt_count[0, 0] == 60 - usual
+    assert GERMLINE not in events.clone
