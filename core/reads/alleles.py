@@ -25,7 +25,7 @@ MAX_BETWEEN, MAX_BESIDE_GAP = 4, 9
 # Judgement: a change is believed with this many bases aligned on either side, of which this share match.
 MIN_ANCHOR, MIN_ANCHOR_MATCH = 12, 0.85
 # Judgement: a change is a variant of its own if so many reads have it alone, and this share of the rest.
-MIN_ALONE, MIN_ALONE_SHARE = 2, 0.25
+MIN_ALONE, MIN_ALONE_SHARE = 3, 0.25
 MAX_CHANGE = 100  # judgement: bases; a longer one does not fit in a short read
 _STACKED = 100  # judgement: bases of the reads on either side of a lead
 _LETTERS = np.frombuffer(b"ACGTN", np.uint8)
@@ -244,6 +244,6 @@ def _occur_alone(locus: Locus, reads: Reads, whole: Change, parts: Sequence[Chan
         )
         for part in parts
     ]
-    fits = haplotypes(locus, whole.start, whole.stop, middles).fits(reads, locus.settings.min_baseq // 2)
+    fits = haplotypes(locus, whole.start, whole.stop, middles).fits(reads, locus.settings.min_baseq)
     _, with_all, *alone = sole_fit(fits).sum(axis=1).tolist()
     return [count >= max(MIN_ALONE, MIN_ALONE_SHARE * with_all) for count in alone]

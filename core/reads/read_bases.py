@@ -158,13 +158,20 @@ def _score(
 
 @kernel
 def fit(
-    data: Ints, table: Ints, haplotype: Ints, low: int, high: int, first: int, stop: int, min_baseq: int
+    data: Ints,
+    table: Ints,
+    haplotype: Ints,
+    span: tuple[int, int],
+    core: tuple[int, int, int],
+    min_baseq: int,
 ) -> Ints:
-    """Each read's best fit, without gaps, to a haplotype that stands for the positions [low, high).
+    """Each read's best fit, without gaps, to a haplotype that stands for the positions of `span`.
 
-    It is laid by either end against each aligned stretch of the read, and haplotype[first:stop] always
-    counts. SHIFT is the offset in the read of its first base. QUALITY is the mean over that part.
+    It is laid by either end against each aligned stretch of the read. `core` is the start of the part that
+    always counts, the deciding letter, and the stop. SHIFT is the offset in the read of the haplotype's first
+    letter. QUALITY is the deciding base's, or the core's mean if that is higher.
     """
+    (low, high), (first, deciding, stop) = span, core
     found = np.zeros((len(table), SHIFT + 1), np.int64)
     for i, row in enumerate(table):
         position, offset, found[i, SCORE] = row[START], 0, NO_FIT
@@ -181,4 +188,6 @@ def fit(
             for at in range(begin, end):
                 found[i, QUALITY] += _quality(data, row, at)
             found[i, QUALITY] //= end - begin
+            if begin <= found[i, SHIFT] + deciding < end:
+                found[i, QUALITY] = max(found[i, QUALITY], _quality(data, row, found[i, SHIFT] + deciding))
     return found

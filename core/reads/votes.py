@@ -6,6 +6,7 @@ CIGAR is no guide. The read's bases are compared with each haplotype, built on t
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Votes:
     """Each array is (reads,)."""
 
     allele: Ints
-    quality: Ints  # of the base, or the mean over a longer change
+    quality: Ints  # of the deciding base, or the mean around a longer change if that is higher
     edge: Ints  # bases from the alignment's nearer end; for a longer change, from the read's
     offset: Ints  # in the read, of the change's first base
 
@@ -44,19 +45,18 @@ class Haplotypes:
     high: int
     each: tuple[Ints, ...]
     stops: tuple[int, ...]  # in each, where its own letters end
-    deciding: int  # the first letter at which the first two differ
+    deciding: int  # the letter by which every two have differed
 
     def fits(self, reads: Reads, min_baseq: int) -> Ints:
         """(haplotypes, reads, columns) as `read_bases.fit` gives them."""
+        span = int(self.low), int(self.high)
+        cores = ((FLANK - _CORE, self.deciding, max(stop, self.deciding + 1) + _CORE) for stop in self.stops)
         return np.array(
             [
-                read_bases.fit(
-                    reads.data, reads.table, letters, self.low, self.high,
-                    FLANK - _CORE, max(stop, self.deciding + 1) + _CORE, min_baseq,
-                )
-                for letters, stop in zip(self.each, self.stops, strict=True)
+                read_bases.fit(reads.data, reads.table, letters, span, core, min_baseq)
+                for letters, core in zip(self.each, cores, strict=True)
             ]
-        )  # fmt: skip
+        )
 
 
 def lanes(text: str) -> Ints:
@@ -67,10 +67,8 @@ def haplotypes(locus: Locus, start: int, stop: int, middles: Sequence[Ints]) -> 
     """With each of `middles` in place of the positions [start, stop)."""
     before, after = locus.letters(start - FLANK, start), locus.letters(stop, stop + MAX_SPANNED + FLANK)
     each = [np.concatenate([before, middle, after]) for middle in middles]
-    shared = min(len(each[0]), len(each[1]))
-    differs = each[0][:shared] != each[1][:shared]
-    deciding = int(differs.argmax()) if differs.any() else shared
-    spare = max(shared - max(deciding + 1, FLANK + min(map(len, middles[:2]))) - FLANK, 0)
+    deciding = max(_first_difference(*pair) for pair in combinations(each, 2))
+    spare = max(min(map(len, each)) - max(deciding + 1, FLANK + min(map(len, middles))) - FLANK, 0)
     return Haplotypes(
         start - FLANK,
         stop + len(after) - spare,
@@ -78,6 +76,12 @@ def haplotypes(locus: Locus, start: int, stop: int, middles: Sequence[Ints]) -> 
         tuple(FLANK + len(middle) for middle in middles),
         deciding,
     )
+
+
+def _first_difference(one: Ints, other: Ints) -> int:
+    shared = min(len(one), len(other))
+    differs = one[:shared] != other[:shared]
+    return int(differs.argmax()) if differs.any() else shared
 
 
 def rivals_of(locus: Locus, allele: Allele) -> Haplotypes:

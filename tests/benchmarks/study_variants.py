@@ -58,4 +58,4 @@ def run():
     peer, one, two = np.min(rounds, axis=0)
     times = f"{two - one:.1f} and {peer:.1f} CPU-s"
     what = "a further tumour BAM from scan to case, over mosdepth"
-    yield Figure(what, (two - one) / peer, "{:.2f} x", at_most(2.5, goal=2), times)
+    yield Figure(what, (two - one) / peer, "{:.2f} x", at_most(2.5, goal=1.8), times)

@@ -12,7 +12,7 @@ from tests.scoreboard import Figure, Remark, all_of, at_least, at_most, in_parts
 from tests.validation.planted import planted_and_called, write_into
 from tests.validation.splits import split_pair
 from tests.validation.study_real_reads import inputs_of
-from tests.validation.variant_cases import variants_of
+from tests.validation.variant_cases import measured, variants_of
 
 INDELS = ("insertion", "deletion", "repeat")
 NONE = at_most(0, goal=0)
@@ -50,13 +50,16 @@ def known_answers():
 
 
 def in_real_reads():
-    """What the flags cost, where reads are as untidy as real ones."""
+    """What the flags cost, where reads are as untidy as real ones.
+
+    The checks of identity are left out: two new alleles in a kilobase are rightly taken for another person's.
+    """
     inputs = inputs_of("hg002_split")
     for what, width, share, limit in (("doublets", 2, 0.35, 0.93), ("SNVs", 1, 0.2, 0.85)):
         with tempfile.TemporaryDirectory() as scratch:
             tumor = Path(scratch) / "tumor.bam"
             written = write_into(inputs.tumors[0].path, tumor, 500, share, width, seed=2)
-            snvs = variants_of(replace(inputs, tumors=(NamedFile(tumor),))).snvs
+            snvs = measured(replace(inputs, tumors=(NamedFile(tumor),))).snvs
         calls = calls_of(snvs)
         enough = {
             name for name, reads in zip(snvs.id, snvs.alt_count[0], strict=True) if reads >= 5

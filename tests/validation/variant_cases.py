@@ -10,6 +10,8 @@ from core.base.progress import Progress
 from core.case import Case
 from core.model.settings import Settings
 from core.pipeline import analyze
+from core.pipeline.gather import gather_with_sightings
+from core.variants.stage import measure_variants
 
 BIOPSIES = ("primary", "relapse")
 
@@ -20,6 +22,12 @@ def variants_of(inputs, settings=None):
         analyze(inputs, settings or Settings(), path, Progress())
         with Case(path, write=False) as case:
             return case.result.variants
+
+
+def measured(inputs, progress=None):
+    """The variants alone, with no fit."""
+    evidence, sightings = gather_with_sightings(inputs, Settings(), Progress())
+    return measure_variants(inputs, Settings(), evidence, progress or Progress(), (), sightings)
 
 
 def truth_of(folder):

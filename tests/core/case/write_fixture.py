@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from core.case import edits
+from core.case.derive import first_result
 from core.case.migrations import FORMAT
 from core.export.reviewed import Reviewed
 from core.export.whole_result import write_json
@@ -22,8 +23,10 @@ from core.model.library import LibraryFault
 from core.model.lineage import RemovedCluster
 from core.model.normal_changes import NormalChange
 from core.model.qc import QcFinding
+from core.model.svs import SvFlag
 from core.model.variants import Variants
 from core.simulate.counts import Assay, Change, Tumor, simulate_counts
+from core.variants.sv_edges import with_junctions
 from tests.core.case.patient import (
     DOUBLED,
     MB,
@@ -85,7 +88,21 @@ def with_coarse_landscape(profile):
 
 
 def usual():
-    return analyzed(TUMORS, Variants(simulated_snvs(30), simulated_svs()), n_sites=2500)
+    snvs = simulated_snvs(30)
+    named = tuple("NM_000546.6" * (gene == "TP53") for gene in snvs.gene)
+    snvs = replace(snvs, transcript=named, hotspot=np.array(named) != "")
+    svs = replace(
+        simulated_svs(),
+        flags=np.array([0, 0, SvFlag.CALLER_FILTER], np.int32),
+        from_reads=np.array([True, False, False]),
+        claim=("", "J", ""),
+        inserted=np.array([0, 0, 300]),
+    )
+    evidence, result = analyzed(TUMORS, Variants(snvs, svs), n_sites=2500)
+    evidence, profiles = replace(evidence, callable_bases=(30 * MB, 29 * MB)), result.profiles
+    return evidence, first_result(
+        evidence, result.settings, with_junctions(evidence, profiles, svs), result.variants
+    )
 
 
 def rare():

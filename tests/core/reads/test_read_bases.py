@@ -133,7 +133,7 @@ def test_the_fit_to_a_haplotype(both):
         )
         for each in made
     ]
-    found = read_bases.fit(reads.data, reads.table, lanes(haplotype), low, high, first, stop, FLOOR)
+    found = read_bases.fit(reads.data, reads.table, lanes(haplotype), (low, high), (first, 8, stop), FLOOR)
     assert found[:, read_bases.SCORE].tolist() == plain
 
 

@@ -17,8 +17,8 @@ from core.reads.alleles import Change, allele_of
 from core.reads.votes import lanes
 from tests.core.reads.made import CONTIGS, read, write
 from tests.core.variants.test_annotation import BRAF, CHR7, V600E, changed
-from tests.core.variants.test_stage import measured
 from tests.public_data import public
+from tests.validation.variant_cases import measured
 
 AT, LENGTH = 1000, 100
 _RANDOM = "".join(np.random.default_rng(8).choice(list("ACGT"), 3000))

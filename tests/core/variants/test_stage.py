@@ -8,11 +8,12 @@ from core.base.errors import InputError
 from core.base.progress import Cancelled, Progress
 from core.model.settings import Inputs, NamedFile, Settings
 from core.model.snvs import Flag
-from core.pipeline.gather import check_inputs, gather, gather_with_sightings
+from core.pipeline.gather import check_inputs, gather
 from core.variants import scan_candidates
 from core.variants.stage import measure_variants
 from tests.core.reads.made import read, write
 from tests.validation.study_snvs import strelka_differences
+from tests.validation.variant_cases import measured
 
 SOMATIC, INHERITED = range(1026, 21_000, 1000), range(30_026, 110_000, 1000)
 
@@ -33,11 +34,6 @@ def patient(tmp_path_factory):
     folder = tmp_path_factory.mktemp("snvs")
     tumors = NamedFile(sample(folder / "first.bam", 12)), NamedFile(sample(folder / "second.bam", 0))
     return Inputs(sample(folder / "normal.bam", 0), tumors)
-
-
-def measured(inputs, progress=None):
-    evidence, sightings = gather_with_sightings(inputs, Settings(), Progress())
-    return measure_variants(inputs, Settings(), evidence, progress or Progress(), (), sightings)
 
 
 def vcf(folder, name, *lines):
