@@ -25,7 +25,7 @@ MAX_UNIT, MAX_REPEAT = 4, 31
 # A gap's class is its repeat's, then its step. A repeat's is (unit - 1) * (MAX_REPEAT + 1) + its length in
 # bases, and 0 for none. The steps are 1, 2 and more units lost, then the same gained.
 REPEATS, STEPS = MAX_UNIT * (MAX_REPEAT + 1), 6  # by definition
-BREAK = REPEATS * STEPS  # the class of a read that is clipped, or has a long gap, near a place
+BREAK = REPEATS * STEPS  # the class of a read that is clipped at a base
 
 
 def usual_gap_rates() -> Floats:
@@ -33,7 +33,7 @@ def usual_gap_rates() -> Floats:
     unit, length = np.divmod(np.arange(REPEATS), MAX_REPEAT + 1)
     one_lost = 1 / (10 + 1e5 * 0.55 ** (length / np.sqrt(unit + 1)))
     further = np.clip(4 * one_lost, 0.03, None)[:, None] ** np.array([0, 1, 2, 0, 1, 2])
-    return np.append(one_lost[:, None] * further * np.repeat([1, 0.5], 3), 1e-3)
+    return np.append(one_lost[:, None] * further * np.repeat([1, 0.5], 3), 5e-5)
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ import numpy as np
 from core.base.arrays import Bools, Ints
 from core.model.sightings import CLIPPED_BEFORE
 from core.reads import read_bases
-from core.reads.locus import REACH, Locus
 from core.reads.pairwise import align
 from core.reads.read_bases import LANE, QUALITY, READ_OFFSET
 from core.reads.region_reads import Reads, joined
 from core.reads.repeats import UNKNOWN
+from core.reads.vicinity import REACH, Vicinity
 from core.reads.votes import ALT, FLANK, Allele, Votes, haplotype_votes, haplotypes, sole_fit
 
 # Judgement: unchanged bases within one variant, between two letters and beside a gap. The letters that a
@@ -51,12 +51,12 @@ class Change:
         return self.stop - self.start == len(self.letters) == 1
 
 
-def changes_at(locus: Locus, tumors: int, leads: Sequence[Lead]) -> list[Change]:
+def changes_at(vicinity: Vicinity, tumors: int, leads: Sequence[Lead]) -> list[Change]:
     """The first files are the tumours. A lead gives nothing if most of its reads have an earlier change."""
-    mapped = [each.only(each.mapq >= locus.settings.min_mapq) for each in locus.reads]
+    mapped = [each.only(each.mapq >= vicinity.settings.min_mapq) for each in vicinity.reads]
     reads = joined(mapped)
     in_tumor = np.arange(len(reads)) < sum(map(len, mapped[:tumors]))
-    placed = [(lead, np.where(in_tumor, _offsets(locus, reads, lead), -1)) for lead in leads]
+    placed = [(lead, np.where(in_tumor, _offsets(vicinity, reads, lead), -1)) for lead in leads]
     # A gap shows a change best, then a clip; mismatches may be what is left of either
     placed.sort(
         key=lambda each: (not each[0].size, each[0].size >= CLIPPED_BEFORE, -int(np.sum(each[1] >= 0)))
@@ -65,19 +65,19 @@ def changes_at(locus: Locus, tumors: int, leads: Sequence[Lead]) -> list[Change]
     for lead, offsets in placed:
         explained = np.zeros(len(reads), bool)
         for earlier, carriers in found:
-            explained |= carriers & _explains(locus, earlier, lead)
+            explained |= carriers & _explains(vicinity, earlier, lead)
         if 2 * np.sum(explained & (offsets >= 0)) >= np.sum(offsets >= 0):
             continue
-        change = _spelled(locus, reads, np.where(explained, -1, offsets), lead)
+        change = _spelled(vicinity, reads, np.where(explained, -1, offsets), lead)
         if change and not change.is_one_letter:
             # Once more from all the reads that have it, of which those with the lead may be few
-            seen = _votes(locus, reads, change)
+            seen = _votes(vicinity, reads, change)
             again = Lead(change.start, len(change.letters) - (change.stop - change.start), lead.lane)
             if again.size:
                 change = (
-                    _spelled(locus, reads, np.where(seen.allele == ALT, seen.offset, -1), again) or change
+                    _spelled(vicinity, reads, np.where(seen.allele == ALT, seen.offset, -1), again) or change
                 )
-            found.append((change, _votes(locus, reads, change).allele == ALT))
+            found.append((change, _votes(vicinity, reads, change).allele == ALT))
         elif change:
             found.append((change, offsets >= 0))
     return [change for change, _ in found]
@@ -103,21 +103,21 @@ def allele_of(change: Change, letters: Ints, low: int) -> Allele | None:
     return low + start + 1, ref_text, alt_text
 
 
-def _offsets(locus: Locus, reads: Reads, lead: Lead) -> Ints:
+def _offsets(vicinity: Vicinity, reads: Reads, lead: Lead) -> Ints:
     if lead.size:
         return read_bases.gaps_at(reads.data, reads.table, lead.position, lead.size)
     bases = read_bases.bases_at(reads.data, reads.table, lead.position)
-    holds = (bases[:, LANE] == lead.lane) & (bases[:, QUALITY] >= locus.settings.min_baseq)
+    holds = (bases[:, LANE] == lead.lane) & (bases[:, QUALITY] >= vicinity.settings.min_baseq)
     return np.where(holds, bases[:, READ_OFFSET], -1)
 
 
-def _votes(locus: Locus, reads: Reads, change: Change) -> Votes:
-    middles = [locus.letters(change.start, change.stop), change.letters]
-    rivals = haplotypes(locus, change.start, change.stop, middles)
-    return haplotype_votes(rivals, reads, locus.settings.min_baseq)
+def _votes(vicinity: Vicinity, reads: Reads, change: Change) -> Votes:
+    middles = [vicinity.letters(change.start, change.stop), change.letters]
+    rivals = haplotypes(vicinity, change.start, change.stop, middles)
+    return haplotype_votes(rivals, reads, vicinity.settings.min_baseq)
 
 
-def _explains(locus: Locus, change: Change, lead: Lead) -> bool:
+def _explains(vicinity: Vicinity, change: Change, lead: Lead) -> bool:
     """Whether an aligner could have made the lead out of a read that has the change."""
     if lead.size or change.start <= lead.position < change.stop:
         return (
@@ -128,16 +128,16 @@ def _explains(locus: Locus, change: Change, lead: Lead) -> bool:
     source = lead.position + shift
     is_new = source < change.stop if lead.position >= change.stop else source >= change.start
     near = change.start - 3 * FLANK <= lead.position < change.stop + 3 * FLANK
-    return near and shift != 0 and bool(is_new or locus.background[source - locus.low] == lead.lane)
+    return near and shift != 0 and bool(is_new or vicinity.background[source - vicinity.low] == lead.lane)
 
 
-def _spelled(locus: Locus, reads: Reads, offsets: Ints, lead: Lead) -> Change | None:
+def _spelled(vicinity: Vicinity, reads: Reads, offsets: Ints, lead: Lead) -> Change | None:
     """A letter's lead that is part of nothing larger is that letter; a gap's or a clip's is nothing.
 
     `offsets` has the lead's place in each read, or -1.
     """
     alone = None if lead.size else Change(lead.position, lead.position + 1, np.array([lead.lane], np.uint8))
-    holding, floor = offsets >= 0, locus.settings.min_baseq // 2
+    holding, floor = offsets >= 0, vicinity.settings.min_baseq // 2
     counts = read_bases.stack(reads.data, reads.table[holding], offsets[holding], _STACKED, floor)
     depth = counts.sum(axis=1)
     covered = np.flatnonzero(depth)
@@ -146,11 +146,11 @@ def _spelled(locus: Locus, reads: Reads, offsets: Ints, lead: Lead) -> Change | 
     letters = np.where(2 * counts.max(axis=1) > depth, counts.argmax(axis=1), UNKNOWN).astype(np.uint8)
     if alone:
         near = letters[_STACKED - MIN_ANCHOR : _STACKED + MIN_ANCHOR + 1]
-        own = locus.letters(lead.position - MIN_ANCHOR, lead.position + MIN_ANCHOR + 1)
+        own = vicinity.letters(lead.position - MIN_ANCHOR, lead.position + MIN_ANCHOR + 1)
         if np.count_nonzero((near != own) & (near != UNKNOWN)) <= 1:
             return alone
     letters, low = letters[covered[0] : covered[-1] + 1], lead.position - REACH - _STACKED
-    place = locus.letters(low, lead.position + REACH + _STACKED)
+    place = vicinity.letters(low, lead.position + REACH + _STACKED)
     paired = align(letters, place)
     pieces = _differences(letters, place, paired)
     group = _around(pieces, _STACKED - covered[0], wants_gap=bool(lead.size))
@@ -163,7 +163,7 @@ def _spelled(locus: Locus, reads: Reads, offsets: Ints, lead: Lead) -> Change | 
         )
 
     if len(group) > 1:
-        separate = _occur_alone(locus, reads, change_of(group), [change_of([piece]) for piece in group])
+        separate = _occur_alone(vicinity, reads, change_of(group), [change_of([piece]) for piece in group])
         group = _around(group, _STACKED - covered[0], bool(lead.size), separate)
     change = change_of(group)
     is_sound = (
@@ -236,14 +236,14 @@ def _is_anchored(letters: Ints, place: Ints, paired: Ints, first: int, last: int
     return True
 
 
-def _occur_alone(locus: Locus, reads: Reads, whole: Change, parts: Sequence[Change]) -> list[bool]:
+def _occur_alone(vicinity: Vicinity, reads: Reads, whole: Change, parts: Sequence[Change]) -> list[bool]:
     """Which parts are also seen without the rest, as an inherited allele beside a mutation is."""
-    middles = [locus.letters(whole.start, whole.stop), whole.letters] + [
+    middles = [vicinity.letters(whole.start, whole.stop), whole.letters] + [
         np.concatenate(
-            [locus.letters(whole.start, part.start), part.letters, locus.letters(part.stop, whole.stop)]
+            [vicinity.letters(whole.start, part.start), part.letters, vicinity.letters(part.stop, whole.stop)]
         )
         for part in parts
     ]
-    fits = haplotypes(locus, whole.start, whole.stop, middles).fits(reads, locus.settings.min_baseq)
+    fits = haplotypes(vicinity, whole.start, whole.stop, middles).fits(reads, vicinity.settings.min_baseq)
     _, with_all, *alone = sole_fit(fits).sum(axis=1).tolist()
     return [count >= max(MIN_ALONE, MIN_ALONE_SHARE * with_all) for count in alone]

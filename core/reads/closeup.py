@@ -10,7 +10,6 @@ from core.base.arrays import Bools, Ints
 from core.base.progress import Progress
 from core.model.read_views import Closeup, Read, Spot
 from core.model.settings import Settings
-from core.reads.locus import Locus, locus_of
 from core.reads.region import RegionReader
 from core.reads.region_reads import (
     ALIGNED,
@@ -22,6 +21,7 @@ from core.reads.region_reads import (
     Reads,
     Record,
 )
+from core.reads.vicinity import Vicinity, vicinity_of
 from core.reads.votes import ALT, votes
 
 MAX_READS = 3000  # judgement: kept of each sample, which is more than the view has rows for
@@ -53,15 +53,15 @@ def closeups_of(
 ) -> Iterator[Closeup]:
     """One for each file, of which the last is the normal if `matched`."""
     low, every = spot.position - 1, [file.reads for file in files]
-    locus = (
-        locus_of(low, low + len(spot.ref), every, len(files) - matched, matched, settings)
+    vicinity = (
+        vicinity_of(low, low + len(spot.ref), every, len(files) - matched, matched, settings)
         if spot.alt
         else None
     )
     for file in files:
         kept = file.reads.only(_blind_order(file.reads)[:MAX_READS])
         longest, described = _longest_ordinary(kept), []
-        for read, carries in zip(kept, _carriers(locus, kept, spot).tolist(), strict=True):
+        for read, carries in zip(kept, _carriers(vicinity, kept, spot).tolist(), strict=True):
             progress.check()
             if read.cigar:
                 odd_mate = _odd_mate(read, file, longest)
@@ -70,12 +70,12 @@ def closeups_of(
         yield Closeup(tuple(described), len(file.reads), _depth(file.reads, spot, progress))
 
 
-def _carriers(locus: Locus | None, reads: Reads, spot: Spot) -> Bools:
+def _carriers(vicinity: Vicinity | None, reads: Reads, spot: Spot) -> Bools:
     """By the recount's own verdict, so that the picture agrees with the counts above it."""
-    if locus is None:
+    if vicinity is None:
         return np.zeros(len(reads), bool)
-    found = votes(locus, reads, (spot.position, spot.ref, spot.alt))
-    return np.asarray((found.allele == ALT) & (found.quality >= locus.settings.min_baseq))
+    found = votes(vicinity, reads, (spot.position, spot.ref, spot.alt))
+    return np.asarray((found.allele == ALT) & (found.quality >= vicinity.settings.min_baseq))
 
 
 def _shows_break(read: Record, spot: Spot, discordant: bool, longest: float) -> bool:

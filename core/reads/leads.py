@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import gammainc
 
 from core.base.arrays import Ints
 from core.model.evidence import Sites
 from core.model.read_errors import BREAK, ErrorRates, gap_rates, miscall_rates
 from core.model.sightings import Leads, joined_leads
 from core.reads.regions import LETTERS, Counted, Plan
-from core.reads.repeats import INHERITED_SHARE
+from core.reads.repeats import BREAK_REACH, INHERITED_SHARE
 from core.reads.sites import MIN_SOMATIC_READS
+
+# Judgement, for memory: the Poisson chance of a lead's reads at twice the error rate. No call comes near it.
+MAX_ERROR_P = 1e-3
 
 
 def rates_of(regions: Sequence[Counted], plan: Plan) -> ErrorRates:
@@ -19,15 +23,15 @@ def rates_of(regions: Sequence[Counted], plan: Plan) -> ErrorRates:
         sum((getattr(survey, name) for survey in surveys), np.zeros((files, *shape), np.int64))
         for name, shape in (("letters", (4, 4)), ("slips", (BREAK + 1,)), ("exposure", (BREAK + 1,)))
     )
-    rows = np.concatenate([np.empty((0, 3 + 2 * files), np.int32), *(survey.gaps for survey in surveys)])
-    rows = rows[rows[:, 2] != BREAK]
+    parts = [survey.gaps[survey.gaps[:, 2] != BREAK] for survey in surveys]
+    rows = np.concatenate([np.empty((0, 3 + 2 * files), np.int32), *parts])
     ref, alt = rows[:, 3::2].T, rows[:, 4::2].T
     gaps = [gap_rates(stray[i], exposure[i], rows[:, 2], alt[i], ref[i] + alt[i]) for i in range(files)]
     return ErrorRates(*(np.roll(each, -plan.matched, axis=0) for each in (miscall_rates(letters), gaps)))
 
 
 def leads_of(sites: Sites, regions: Sequence[Counted], plan: Plan, rates: ErrorRates) -> Leads:
-    """Those that a tumour has enough reads of, and that are not plainly the normal's own."""
+    """Those that a tumour has too many reads of for error, and that are not plainly the normal's own."""
     assert sites.alleles is not None
     counts = np.concatenate([sites.tumors, sites.normal[None]]) if plan.matched else sites.tumors
     parts = [_letter_leads(sites.contig, sites.position, sites.alleles.T, counts, plan, rates)]
@@ -39,8 +43,13 @@ def leads_of(sites: Sites, regions: Sequence[Counted], plan: Plan, rates: ErrorR
             )
             contig, position, counts = _columns(region.contig, survey.gaps, plan)
             letters, error = np.zeros((2, len(contig)), np.uint8), rates.gaps[:, survey.gaps[:, 2]]
+            error = (error * np.where(survey.gaps[:, 2] == BREAK, 2 * BREAK_REACH + 1, 1)).clip(max=0.5)
             size, (ref, alt) = survey.gaps[:, 1], np.moveaxis(counts, 2, 0)
-            parts.append(Leads(contig, position, size, letters, ref, alt, error.astype(np.float32)))
+            parts.append(
+                _beyond_error(
+                    Leads(contig, position, size, letters, ref, alt, error.astype(np.float32)), plan
+                )
+            )
     return joined_leads(parts)
 
 
@@ -63,4 +72,11 @@ def _letter_leads(
         kept &= alt[-1] <= INHERITED_SHARE * (ref[-1] + alt[-1])
     usual, other = np.searchsorted(LETTERS, letters[:, kept])
     size, error = np.zeros(len(usual), np.int32), rates.miscalls[:, usual, other].astype(np.float32)
-    return Leads(contig[kept], position[kept], size, letters[:, kept], ref[:, kept], alt[:, kept], error)
+    leads = Leads(contig[kept], position[kept], size, letters[:, kept], ref[:, kept], alt[:, kept], error)
+    return _beyond_error(leads, plan)
+
+
+def _beyond_error(leads: Leads, plan: Plan) -> Leads:
+    tumors = slice(len(plan.files) - plan.matched)
+    alt, expected = leads.alt[tumors], (leads.ref + leads.alt)[tumors] * leads.error[tumors]
+    return leads.only(((alt > 0) & (gammainc(alt, 2 * expected) < MAX_ERROR_P)).any(axis=0))

@@ -8,10 +8,10 @@ import numpy as np
 from core.base.arrays import Ints
 from core.model.settings import Settings
 from core.reads.fasta import Fasta
-from core.reads.locus import REACH, Locus, locus_of
 from core.reads.reference import spellings_in
 from core.reads.repeats import UNKNOWN
 from core.reads.sample_reads import SampleReads
+from core.reads.vicinity import REACH, Vicinity, vicinity_of
 from core.reads.votes import lanes
 
 MAX_STEP, MAX_RUN = (
@@ -33,24 +33,24 @@ class PatientReads:
     def matched(self) -> bool:
         return self.normal is not None
 
-    def locus(self, chrom: str, low: int, high: int) -> Locus:
+    def vicinity(self, chrom: str, low: int, high: int) -> Vicinity:
         """Around the 0-based [low, high). Its files are the tumours, the normal and the panel's normals."""
         files = [*self.tumors, *([self.normal] if self.normal else []), *self.panel]
         reads = [file.fetch(chrom, low - REACH, high + REACH) for file in files]
-        locus = locus_of(low, high, reads, len(self.tumors), self.matched, self.settings)
+        vicinity = vicinity_of(low, high, reads, len(self.tumors), self.matched, self.settings)
         # A tumour's commonest letter may be a mutation
-        return locus if self.matched else replace(locus, background=self.reference(chrom, locus))
+        return vicinity if self.matched else replace(vicinity, background=self.reference(chrom, vicinity))
 
-    def reference(self, chrom: str, locus: Locus) -> Ints:
-        """The lanes of the locus's positions: the reference's where it has them, else the patient's."""
+    def reference(self, chrom: str, vicinity: Vicinity) -> Ints:
+        """The lanes of the vicinity's positions: the reference's where it has them, else the patient's."""
         if self.fasta and chrom not in self._spellings:
             self._spellings[chrom] = spellings_in(self.fasta, [chrom])[0]
         if not self.fasta or not (name := self._spellings[chrom]):
-            return locus.background
-        width = len(locus.background)
-        text = "N" * -locus.low + self.fasta.fetch(name, locus.low, locus.low + width).upper()
+            return vicinity.background
+        width = len(vicinity.background)
+        text = "N" * -vicinity.low + self.fasta.fetch(name, vicinity.low, vicinity.low + width).upper()
         letters = lanes(text.ljust(width, "N"))
-        return np.where(letters == UNKNOWN, locus.background, letters)
+        return np.where(letters == UNKNOWN, vicinity.background, letters)
 
 
 def runs_of(contigs: Sequence[Hashable], positions: Sequence[int]) -> Iterator[slice]:

@@ -10,9 +10,9 @@ import numpy as np
 from core.base.arrays import Bools, Floats, Ints
 from core.base.kernel import kernel
 from core.reads import read_bases
-from core.reads.locus import Locus
 from core.reads.records import END, FLAGS, MAPQ, MATE_START, NAME_KEY, START, TEMPLATE
 from core.reads.region_reads import PAIRED, REVERSE, SECOND_MATE
+from core.reads.vicinity import Vicinity
 from core.reads.votes import ALT, FLANK, OTHER, REF, SILENT, Allele, votes
 
 QUALITIES = 64  # higher ones are counted as the last, so a read stored without qualities is trusted
@@ -40,17 +40,19 @@ def empty_pileup(variants: int) -> Pileup:
     return Pileup._make([*counts, np.zeros((variants, 2))])
 
 
-def pile_up(locus: Locus, file: int, allele: Allele, pileup: Pileup, row: int) -> None:
+def pile_up(vicinity: Vicinity, file: int, allele: Allele, pileup: Pileup, row: int) -> None:
     """Add one file's reads to a row."""
-    reads, settings, (position, ref, alt) = locus.reads[file], locus.settings, allele
-    seen = votes(locus, reads, allele)
+    reads, settings, (position, ref, alt) = vicinity.reads[file], vicinity.settings, allele
+    seen = votes(vicinity, reads, allele)
     rows = np.flatnonzero(seen.allele != SILENT)
     # A read that ends just past a longer change is clipped there, or aligned with mismatches
-    expected, margin = locus.expected.copy(), 0 if len(ref) == len(alt) == 1 else FLANK // 2
-    first = position - 1 - locus.low
+    expected, margin = vicinity.expected.copy(), 0 if len(ref) == len(alt) == 1 else FLANK // 2
+    first = position - 1 - vicinity.low
     expected[first - margin : first + len(ref) + margin] = read_bases.ANYTHING
     table = reads.table[rows]
-    clean = read_bases.blemishes(reads.data, table, locus.low, expected, settings.min_baseq) <= MAX_BLEMISHES
+    clean = (
+        read_bases.blemishes(reads.data, table, vicinity.low, expected, settings.min_baseq) <= MAX_BLEMISHES
+    )
     pileup.mapped[row] += np.bincount(reads.mapq < settings.min_mapq, minlength=2)
     allele_of, quality = seen.allele[rows], seen.quality[rows]
     _tally_reads(table, allele_of, quality, seen.edge[rows], pileup, row)

@@ -16,7 +16,7 @@ UNKNOWN = 4
 MIN_REPEAT, MIN_UNITS = 4, 3  # judgement: bases, and copies of the unit; fewer slip no more than other places
 MIN_LONG_GAP = 4  # judgement: bases; an aligner clips many of the reads that have a longer gap
 BREAK_REACH = 35  # judgement: bases within which the clips and gaps of one indel lie
-BREAK_PLACES = 10  # judgement: of those, the places that chance breaks count for, as two must coincide
+MAX_CLIPPED = 0.02  # judgement: of the reads at one place, or one read, that count as clipped by chance
 INHERITED_SHARE = 0.25  # judgement: of a normal's reads, from which an allele is the patient's own
 
 _u = np.uint64
@@ -130,9 +130,8 @@ def take_gaps(
             most = max(most, reads[file] * (file >= matched))
         inherited = reads[0] > max(INHERITED_SHARE * depth[0], 1)
         for file in range(0 if inherited or (most >= MIN_SOMATIC_READS and not is_clip) else n_files):
-            slips[file, kind] += (
-                min(reads[file], MIN_SOMATIC_READS) * BREAK_PLACES if is_clip else reads[file]
-            )
+            by_chance = min(reads[file], max(int(MAX_CLIPPED * depth[file]), 1))
+            slips[file, kind] += by_chance if is_clip else reads[file]
         if _is_break(size) and (most > 1 if is_clip else 0 < most < MIN_SOMATIC_READS):
             _breaks_near(at, firsts, gaps, reads)
             kind, most = BREAK, reads[int(matched) :].max()

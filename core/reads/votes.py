@@ -12,10 +12,10 @@ import numpy as np
 
 from core.base.arrays import Bools, Ints
 from core.reads import read_bases
-from core.reads.locus import Locus
 from core.reads.read_bases import EDGE, LANE, LANES, MISFITS, NO_FIT, QUALITY, READ_OFFSET, SCORE, SHIFT
 from core.reads.region_reads import Reads
 from core.reads.repeats import UNKNOWN
+from core.reads.vicinity import Vicinity
 
 REF, ALT, OTHER, SILENT = 0, 1, 2, -1  # the last for a read that cannot tell
 FLANK = 20  # judgement: bases compared on either side, beyond the repeat
@@ -63,9 +63,9 @@ def lanes(text: str) -> Ints:
     return np.asarray(LANES[np.frombuffer(text.encode(), np.uint8)])
 
 
-def haplotypes(locus: Locus, start: int, stop: int, middles: Sequence[Ints]) -> Haplotypes:
+def haplotypes(vicinity: Vicinity, start: int, stop: int, middles: Sequence[Ints]) -> Haplotypes:
     """With each of `middles` in place of the positions [start, stop)."""
-    before, after = locus.letters(start - FLANK, start), locus.letters(stop, stop + MAX_SPANNED + FLANK)
+    before, after = vicinity.letters(start - FLANK, start), vicinity.letters(stop, stop + MAX_SPANNED + FLANK)
     each = [np.concatenate([before, middle, after]) for middle in middles]
     deciding = max(_first_difference(*pair) for pair in combinations(each, 2))
     spare = max(min(map(len, each)) - max(deciding + 1, FLANK + min(map(len, middles))) - FLANK, 0)
@@ -84,19 +84,19 @@ def _first_difference(one: Ints, other: Ints) -> int:
     return int(differs.argmax()) if differs.any() else shared
 
 
-def rivals_of(locus: Locus, allele: Allele) -> Haplotypes:
+def rivals_of(vicinity: Vicinity, allele: Allele) -> Haplotypes:
     position, ref, alt = allele
     anchor = int(ref[0] == alt[0])
     return haplotypes(
-        locus, position - 1 + anchor, position - 1 + len(ref), [lanes(ref[anchor:]), lanes(alt[anchor:])]
+        vicinity, position - 1 + anchor, position - 1 + len(ref), [lanes(ref[anchor:]), lanes(alt[anchor:])]
     )
 
 
-def votes(locus: Locus, reads: Reads, allele: Allele) -> Votes:
+def votes(vicinity: Vicinity, reads: Reads, allele: Allele) -> Votes:
     position, ref, alt = allele
     if len(ref) == len(alt) == 1:
-        return _base_votes(locus, reads, position - 1, *lanes(ref + alt))
-    return haplotype_votes(rivals_of(locus, allele), reads, locus.settings.min_baseq)
+        return _base_votes(vicinity, reads, position - 1, *lanes(ref + alt))
+    return haplotype_votes(rivals_of(vicinity, allele), reads, vicinity.settings.min_baseq)
 
 
 def haplotype_votes(rivals: Haplotypes, reads: Reads, min_baseq: int) -> Votes:
@@ -122,9 +122,9 @@ def sole_fit(fits: Ints) -> Bools:
     return np.asarray(possible & (possible.sum(axis=0) == 1) & (fits[..., SCORE] > NO_FIT))
 
 
-def _base_votes(locus: Locus, reads: Reads, position: int, ref: int, alt: int) -> Votes:
+def _base_votes(vicinity: Vicinity, reads: Reads, position: int, ref: int, alt: int) -> Votes:
     """Where the patient has neither allele, their own letter counts as the reference's."""
     bases, allele_of = read_bases.bases_at(reads.data, reads.table, position), np.full(UNKNOWN + 1, OTHER)
-    allele_of[[locus.background[position - locus.low], ref, alt, UNKNOWN]] = REF, REF, ALT, SILENT
+    allele_of[[vicinity.background[position - vicinity.low], ref, alt, UNKNOWN]] = REF, REF, ALT, SILENT
     allele = np.where(bases[:, READ_OFFSET] < 0, SILENT, allele_of[bases[:, LANE]])
     return Votes(allele, bases[:, QUALITY], bases[:, EDGE], bases[:, READ_OFFSET])

@@ -13,10 +13,10 @@ from core.formats.snv_vcf import SnvCandidate
 from core.genome.coordinates import rows_among
 from core.model.evidence import Evidence
 from core.model.read_errors import MAX_UNIT, MISCALL_RATE, STEPS, ErrorRates, usual_gap_rates
-from core.reads.locus import Locus
 from core.reads.patient_reads import PatientReads, runs_of
 from core.reads.pileup import Pileup, empty_pileup, pile_up
 from core.reads.repeats import MIN_REPEAT, UNKNOWN, gap_class
+from core.reads.vicinity import Vicinity
 from core.reads.votes import FLANK, Allele, lanes, rivals_of
 from core.variants.filters import clean_share, read_flags
 from core.variants.somatic import AlleleCounts
@@ -50,21 +50,21 @@ def recount(
 ) -> Recount:
     """`candidates` are in genome order."""
 
-    def places() -> Iterator[tuple[Locus, list[Allele]]]:
+    def places() -> Iterator[tuple[Vicinity, list[Allele]]]:
         for rows in runs_of([each.chrom for each in candidates], [each.position for each in candidates]):
             progress.report(COUNTING, rows.start / len(candidates))
             alleles = [(each.position, each.ref, each.alt) for each in candidates[rows]]
             high = max(position + len(ref) for position, ref, _ in alleles)
-            yield reads.locus(candidates[rows.start].chrom, alleles[0][0] - 1, high), alleles
+            yield reads.vicinity(candidates[rows.start].chrom, alleles[0][0] - 1, high), alleles
 
     return count_alleles(places(), reads, rates)
 
 
 def count_alleles(
-    places: Iterable[tuple[Locus, Sequence[Allele]]], reads: PatientReads, rates: ErrorRates
+    places: Iterable[tuple[Vicinity, Sequence[Allele]]], reads: PatientReads, rates: ErrorRates
 ) -> Recount:
     """A column for each allele, in the order given."""
-    rows = (_counted(locus, alleles, reads, rates) for locus, alleles in places)
+    rows = (_counted(vicinity, alleles, reads, rates) for vicinity, alleles in places)
     parts = [uncounted(0, len(reads.tumors), reads.matched, len(reads.panel))]
     while batch := list(islice(rows, _AT_A_TIME)):
         parts.append(_judged(batch, reads))
@@ -92,34 +92,36 @@ def uncounted(size: int, tumors: int, matched: bool, panel: int = 0) -> Recount:
 class _Counted:
     """The alleles of one place."""
 
-    fragments: Ints  # (alleles, files, 3), with the files as in the Locus
+    fragments: Ints  # (alleles, files, 3), with the files as in the Vicinity
     tumors: Pileup  # of all of them together
     others: Pileup
     error: Floats  # (alleles, tumours and normal)
     slippage: Floats
 
 
-def _counted(locus: Locus, alleles: Sequence[Allele], reads: PatientReads, rates: ErrorRates) -> _Counted:
+def _counted(
+    vicinity: Vicinity, alleles: Sequence[Allele], reads: PatientReads, rates: ErrorRates
+) -> _Counted:
     tumors, others = empty_pileup(len(alleles)), empty_pileup(len(alleles))
-    fragments = np.zeros((len(alleles), len(locus.reads), 3), np.int32)
+    fragments = np.zeros((len(alleles), len(vicinity.reads), 3), np.int32)
     error, slippage = np.zeros((len(alleles), len(rates.gaps))), np.zeros(len(alleles))
     for row, allele in enumerate(alleles):
-        for file in range(len(locus.reads)):
+        for file in range(len(vicinity.reads)):
             pooled = tumors if file < len(reads.tumors) else others
             before = pooled.fragments[row].copy()
-            pile_up(locus, file, allele, pooled, row)
+            pile_up(vicinity, file, allele, pooled, row)
             fragments[row, file] = pooled.fragments[row] - before
-        error[row], slippage[row] = _error(locus, allele, rates)
+        error[row], slippage[row] = _error(vicinity, allele, rates)
     return _Counted(fragments, tumors, others, error, slippage)
 
 
-def _error(locus: Locus, allele: Allele, rates: ErrorRates) -> tuple[Floats, float]:
+def _error(vicinity: Vicinity, allele: Allele, rates: ErrorRates) -> tuple[Floats, float]:
     """Each library's rate for such an allele, and the usual one if it is slippage."""
     position, ref, alt = allele
     if size := len(alt) - len(ref):
-        slips = _is_slip(locus, allele)
+        slips = _is_slip(vicinity, allele)
         kind = gap_class(
-            locus.background[: len(locus.background) * slips], (position - locus.low) * slips, size
+            vicinity.background[: len(vicinity.background) * slips], (position - vicinity.low) * slips, size
         )
         return rates.gaps[:, kind], _USUAL_GAP_RATES[kind] * (kind >= STEPS)
     usual, other = lanes(ref[0] + alt[0])
@@ -128,12 +130,12 @@ def _error(locus: Locus, allele: Allele, rates: ErrorRates) -> tuple[Floats, flo
     ), 0
 
 
-def _is_slip(locus: Locus, allele: Allele) -> bool:
+def _is_slip(vicinity: Vicinity, allele: Allele) -> bool:
     """Whether it only adds or removes copies of a short unit that is there already."""
     _, ref, alt = allele
     letters = max(ref, alt, key=len)[1:]
     is_repeat = any(letters == letters[:unit] * (len(letters) // unit) for unit in range(1, MAX_UNIT + 1))
-    repeated = rivals_of(locus, allele).deciding - FLANK + len(ref) - 1
+    repeated = rivals_of(vicinity, allele).deciding - FLANK + len(ref) - 1
     return is_repeat and min(len(ref), len(alt)) == 1 and repeated >= MIN_REPEAT
 
 

@@ -17,13 +17,13 @@ from core.genome.hotspots import at_hotspot, hotspot_places
 from core.model.evidence import Evidence
 from core.model.profile import Profile
 from core.model.read_errors import ErrorRates
-from core.model.sightings import Leads
+from core.model.sightings import CLIPPED_BEFORE, Leads
 from core.reads.alleles import Lead, allele_of, changes_at
-from core.reads.locus import Locus
 from core.reads.patient_reads import PatientReads, runs_of
 from core.reads.read_bases import LANES
 from core.reads.regions import LETTERS
-from core.reads.repeats import UNKNOWN
+from core.reads.repeats import MIN_LONG_GAP, UNKNOWN
+from core.reads.vicinity import Vicinity
 from core.reads.votes import Allele
 from core.variants.exclusion import only_in_excluded, shows_variant
 from core.variants.recount import COUNTING, Recount, count_alleles
@@ -38,6 +38,7 @@ from core.variants.somatic import (
 
 MAX_SCAN_CANDIDATES = 50_000  # judgement, for speed: each costs a seek in every file
 MIN_POSTERIOR = 0.05  # judgement: the doubtful candidates above it are listed, flagged
+LONG_GAP_ODDS = 300.0  # judgement: such a lead's reads may be mostly clips, but one long gap is itself rare
 NEIGHBORS = 31  # judgement: sites whose median gives the local allele fraction of inherited variants
 # Judgement: of a tumour's inherited variants, one in 10,000 lies this far below its neighbours.
 OUTLYING_P = 1e-4
@@ -64,7 +65,9 @@ def nominate(
             " below the allele fraction of nearby inherited variants."
         )
     priors = scan_priors(genome, leads.contig, leads.position)
-    log_odds = somatic_log_odds(counts_of(leads, evidence), tumor_in_normal, priors)
+    is_long_gap = (np.abs(leads.size) >= MIN_LONG_GAP) & (leads.size < CLIPPED_BEFORE)
+    favor = np.where(is_long_gap, LONG_GAP_ODDS, 1)
+    log_odds = somatic_log_odds(counts_of(leads, evidence), tumor_in_normal, priors, favor)
     rows = np.flatnonzero(log_odds >= logit(MIN_POSTERIOR))
     if len(rows) > MAX_SCAN_CANDIDATES:
         many, tumors = leads.only(rows), slice(len(evidence.samples))
@@ -110,9 +113,9 @@ def uniform_hotspots(genome: Genome, reads: PatientReads, rates: ErrorRates, pro
     for rows in runs_of(contig.tolist(), position.tolist()):
         progress.check()
         places = position[rows] - 1
-        locus = reads.locus(genome.contigs[contig[rows.start]].name, places[0], places[-1] + 1)
-        usual[rows] = locus.background[places - locus.low]
-        counts[:, rows] = locus.piles[:, places - locus.low]
+        vicinity = reads.vicinity(genome.contigs[contig[rows.start]].name, places[0], places[-1] + 1)
+        usual[rows] = vicinity.background[places - vicinity.low]
+        counts[:, rows] = vicinity.piles[:, places - vicinity.low]
     other = counts.sum(axis=0).argmax(axis=1)
     rows_ = np.flatnonzero((usual != other) & (usual != UNKNOWN) & counts.any(axis=(0, 2)))
     usual, other = usual[rows_], other[rows_]
@@ -136,15 +139,15 @@ def follow(
     """
     found: list[tuple[int, Allele]] = []
 
-    def places() -> Iterator[tuple[Locus, list[Allele]]]:
+    def places() -> Iterator[tuple[Vicinity, list[Allele]]]:
         for rows in runs_of(leads.contig.tolist(), leads.position.tolist()):
             progress.report(COUNTING, rows.start / len(leads))
             contig = int(leads.contig[rows.start])
-            locus, alleles = _alleles(
+            vicinity, alleles = _alleles(
                 leads.only(np.arange(rows.start, rows.stop)), genome.contigs[contig].name, reads
             )
             found.extend((contig, allele) for allele in alleles)
-            yield locus, alleles
+            yield vicinity, alleles
 
     counts = count_alleles(places(), reads, rates)
     once = sorted({each: row for row, each in enumerate(found)}.items())
@@ -153,18 +156,18 @@ def follow(
     return candidates, contigs, counts.only(np.array([row for _, row in once], np.int64))
 
 
-def _alleles(leads: Leads, chrom: str, reads: PatientReads) -> tuple[Locus, list[Allele]]:
-    locus = reads.locus(chrom, int(leads.position[0]) - 1, int(leads.position[-1]))
+def _alleles(leads: Leads, chrom: str, reads: PatientReads) -> tuple[Vicinity, list[Allele]]:
+    vicinity = reads.vicinity(chrom, int(leads.position[0]) - 1, int(leads.position[-1]))
     is_letter, (usual, other) = leads.size == 0, LANES[leads.letters]
     if reads.matched or not reads.fasta:
-        background = locus.background.copy()  # as the scan had it, which counts overlapping mates once
-        background[leads.position[is_letter] - 1 - locus.low] = usual[is_letter]
-        locus = replace(locus, background=background)
+        background = vicinity.background.copy()  # as the scan had it, which counts overlapping mates once
+        background[leads.position[is_letter] - 1 - vicinity.low] = usual[is_letter]
+        vicinity = replace(vicinity, background=background)
     each = zip((leads.position - 1).tolist(), leads.size.tolist(), other.tolist(), strict=True)
-    changes = changes_at(locus, len(reads.tumors), [Lead(*lead) for lead in each])
-    reference = reads.reference(chrom, locus)
-    named = (allele_of(change, reference, locus.low) for change in changes)
-    return locus, [allele for allele in dict.fromkeys(named) if allele]
+    changes = changes_at(vicinity, len(reads.tumors), [Lead(*lead) for lead in each])
+    reference = reads.reference(chrom, vicinity)
+    named = (allele_of(change, reference, vicinity.low) for change in changes)
+    return vicinity, [allele for allele in dict.fromkeys(named) if allele]
 
 
 def _in_cancer_genes(genome: Genome, contig: Ints, position: Ints) -> Bools:

@@ -4,9 +4,9 @@ import pytest
 
 from core.model.settings import Settings
 from core.reads.alignments import check_alignments
-from core.reads.locus import REACH, locus_of
 from core.reads.pileup import empty_pileup, pile_up
 from core.reads.region import RegionReader
+from core.reads.vicinity import REACH, vicinity_of
 from tests.core.reads import twin
 from tests.core.reads.made import read, write
 from tests.public_data import public
@@ -19,8 +19,8 @@ def piled(path, contig, alleles):
     with RegionReader(check_alignments(path)) as reader:
         for row, (position, ref, alt) in enumerate(alleles):
             reads = reader.fetch(contig, position - REACH, position + len(ref) + REACH)
-            locus = locus_of(position - 1, position + len(ref), [reads], 1, False, Settings())
-            pile_up(locus, 0, (position, ref, alt), pileup, row)
+            vicinity = vicinity_of(position - 1, position + len(ref), [reads], 1, False, Settings())
+            pile_up(vicinity, 0, (position, ref, alt), pileup, row)
     return pileup._replace(fragments=pileup.fragments[:, :2])
 
 

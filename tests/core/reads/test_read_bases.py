@@ -12,10 +12,10 @@ from core.model.settings import Settings
 from core.model.sightings import CLIPPED_BEFORE, CLIPPED_FROM
 from core.reads import pairwise, read_bases
 from core.reads.alignments import check_alignments
-from core.reads.locus import locus_of
 from core.reads.pileup import empty_pileup, pile_up
 from core.reads.region import RegionReader
 from core.reads.repeats import UNKNOWN
+from core.reads.vicinity import vicinity_of
 from core.reads.votes import lanes
 from tests.core.reads.made import read, write
 
@@ -140,7 +140,7 @@ def test_the_fit_to_a_haplotype(both):
 def test_the_tallies_of_a_pileup(both):
     made, reads = both
     pileup, place = empty_pileup(1), 125
-    pile_up(locus_of(place, place + 1, [reads], 1, False, Settings()), 0, (place + 1, "A", "C"), pileup, 0)
+    pile_up(vicinity_of(place, place + 1, [reads], 1, False, Settings()), 0, (place + 1, "A", "C"), pileup, 0)
     seen = [(base, each) for each in made if (base := good_bases(each).get(place))]
     sides = Counter((base, each.is_reverse) for base, each in seen)
     assert pileup.orientation[0].tolist() == [[sides[base, side] for side in (False, True)] for base in "AC"]

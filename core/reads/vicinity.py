@@ -17,7 +17,7 @@ _BITS = 1 << np.arange(UNKNOWN)
 
 
 @dataclass(frozen=True)
-class Locus:
+class Vicinity:
     """Positions are 0-based, and may lie before the contig's start."""
 
     low: int
@@ -31,9 +31,9 @@ class Locus:
         return self.background[start - self.low : stop - self.low]
 
 
-def locus_of(
+def vicinity_of(
     low: int, high: int, reads: Sequence[Reads], tumors: int, matched: bool, settings: Settings
-) -> Locus:
+) -> Vicinity:
     """Around [low, high), from each file's reads within REACH. The tumours come first, then any normal."""
     reads = tuple(each.usable() for each in reads)
     low, width = low - 2 * REACH, high - low + 4 * REACH
@@ -46,6 +46,6 @@ def locus_of(
         counts = np.where(piles[-1].sum(axis=1, keepdims=True) >= MIN_BACKGROUND_DEPTH, piles[-1], counts)
     depth = counts.sum(axis=1, keepdims=True)
     background = np.where(depth[:, 0], counts.argmax(axis=1), UNKNOWN).astype(np.uint8)
-    return Locus(
+    return Vicinity(
         low, reads, np.array(piles), background, (counts >= INHERITED_SHARE * depth) @ _BITS, settings
     )
