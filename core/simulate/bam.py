@@ -25,6 +25,7 @@ READ = np.dtype(
 )
 # `cells` has a bit for each kind of cell that carries the variant. Bases are 0 to 3 for A, C, G and T
 VARIANT = np.dtype([(name, np.int64) for name in ("place", "ref", "alt", "haplotype", "cells")])
+DELETED = 4  # as a variant's `alt`. A read shows one run of these at most, and a clipped read none
 
 _NAME_DIGITS, _BLOCK, _BATCH, _MAX_RECORD = 8, 0xFF00, 20_000, 256
 _BLOCK_HEAD = bytes.fromhex("1f8b08040000000000ff060042430200")
@@ -68,6 +69,28 @@ def _put(out: Ints, at: int, value: int) -> int:
 
 
 @kernel
+def _put_variants(read: np.void, variants: np.ndarray, places: Ints, bases: Ints) -> tuple[int, int]:
+    """Returns the read's bases before its deletion, and that deletion's length; both 0 if it has none."""
+    place, clip = read["place"], as_int64(read["clip"])
+    skipped, aligned, before_gap, gap = max(-clip, 0), READ_LENGTH - abs(clip), 0, 0
+    for row in range(np.searchsorted(places, place), len(places)):
+        variant = variants[row]
+        at = variant["place"] - place - gap
+        if at >= aligned:
+            break
+        carried = variant["haplotype"] == read["haplotype"] and variant["cells"] >> read["cell"] & 1
+        if not carried or variant["alt"] != DELETED:
+            bases[skipped + at] = variant["alt"] if carried else variant["ref"]
+        elif clip or at == 0 or (gap and at != before_gap):
+            bases[skipped + at] = variant["ref"]
+        else:
+            before_gap, gap = at, gap + 1
+            for i in range(at, READ_LENGTH):
+                bases[i] = base_at(place + gap + i)
+    return before_gap, gap
+
+
+@kernel
 def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, seed: int, out: Ints) -> int:
     """BAM records, with one base in 200 of low quality and one in 2,000 wrong."""
     at, bases = 0, np.empty(READ_LENGTH, np.uint8)
@@ -80,21 +103,16 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
             if source >> _PATCH_BITS != patch:
                 patch, gc = source >> _PATCH_BITS, _gc_at(source)
             bases[i] = _base(source, gc)
-        for row in range(np.searchsorted(places, place), len(places)):
-            variant = variants[row]
-            if variant["place"] >= place + aligned:
-                break
-            carried = variant["haplotype"] == read["haplotype"] and variant["cells"] >> read["cell"] & 1
-            bases[variant["place"] - place + skipped] = variant["alt"] if carried else variant["ref"]
+        before_gap, gap = _put_variants(read, variants, places, bases)
 
         start, position = at, place & 0xFFFFFFFF
         shift = 14  # the smallest of the index's bins that holds the read
-        while position >> shift != (position + aligned - 1) >> shift:
+        while position >> shift != (position + aligned + gap - 1) >> shift:
             shift += 3
         index_bin = ((1 << 29 - shift) - 1) // 7 + (position >> shift)
         at = _put(out, _put(out, at + 4, place >> 32), position)
         at = _put(out, at, _NAME_DIGITS + 1 | read["mapq"] << 8 | index_bin << 16)
-        at = _put(out, _put(out, at, 1 + (clip != 0) | read["flag"] << 16), READ_LENGTH)
+        at = _put(out, _put(out, at, 1 + (clip != 0) + 2 * (gap > 0) | read["flag"] << 16), READ_LENGTH)
         at = _put(out, _put(out, at, read["mate"] >> 32), read["mate"] & 0xFFFFFFFF)
         at = _put(out, at, as_int64(read["template"]))
         number = as_int64(read["fragment"])
@@ -105,7 +123,9 @@ def _encode(reads: np.ndarray, variants: np.ndarray, places: Ints, group: Ints, 
         at += _NAME_DIGITS + 1
         if clip < 0:
             at = _put(out, at, -clip << 4 | 4)
-        at = _put(out, at, aligned << 4)
+        if gap:
+            at = _put(out, _put(out, at, before_gap << 4), gap << 4 | 2)
+        at = _put(out, at, aligned - before_gap << 4)
         if clip > 0:
             at = _put(out, at, clip << 4 | 4)
 

@@ -45,6 +45,7 @@ def lay_out(patient: Patient) -> Capture:
     targets = np.concatenate([ordinary, *special]).astype(np.int64)
     efficiency = np.ones(len(targets))
     efficiency[: len(ordinary)] = rng.lognormal(-0.03, 0.25, len(ordinary))
+    efficiency[len(ordinary) : len(ordinary) + len(patient.drivers)] = patient.driver_depth
     hets = ordinary[rng.random(len(ordinary)) < _HETEROZYGOUS_SHARE]
     mutations = [*patient.drivers, *_passengers(patient, spread, rng)]
     order = np.argsort(targets)

@@ -36,10 +36,11 @@ DEMO = Patient(
         Junction("ESR1_YAP1", "late", "chr6", 152_075_000, "chr11", 102_175_001, haplotype=1),
     ),
     drivers=(
-        Mutation("trunk", "chr3", 179_234_297, "A", "G", 0, "PIK3CA", "p.His1047Arg"),
-        Mutation("trunk", "chr17", 7_675_088, "C", "T", 0, "TP53", "p.Arg175His"),
-        Mutation("early", "chr10", 87_933_148, "G", "A", 1, "PTEN", "p.Arg130Gln"),
-        Mutation("late", "chr6", 152_098_791, "A", "G", 0, "ESR1", "p.Asp538Gly"),
+        Mutation("trunk", "chr3", 179_234_297, "A", "G", 0, "PIK3CA", "p.His1047Arg", ("C", "T")),
+        Mutation("trunk", "chr17", 7_675_088, "C", "T", 0, "TP53", "p.Arg175His", ("G", "G")),
+        Mutation("trunk", "chr13", 32_340_300, "GT", "G", 0, "BRCA2", "p.Ser1982ArgfsTer22", ("A", "GG")),
+        Mutation("early", "chr10", 87_933_148, "G", "A", 1, "PTEN", "p.Arg130Gln", ("C", "A")),
+        Mutation("late", "chr6", 152_098_791, "A", "G", 0, "ESR1", "p.Asp538Gly", ("G", "C")),
     ),
     passengers={"trunk": 60, "early": 35, "late": 45},
     n_targets=6500,
@@ -51,6 +52,7 @@ DEMO = Patient(
     },
     paralogs=14,
     repeats=20,
+    driver_depth=4,
 )
 
 

@@ -61,8 +61,10 @@ def _somatic_vcf(patient: Patient, capture: Capture) -> str:
     for each in capture.mutations:
         contig = contig_index(patient.genome, each.contig)
         found = transcript_of(patient.genome, contig, each.gene) if each.gene and contig is not None else None
-        effect = f"missense_variant|MODERATE|{each.gene}|Transcript|{found.name if found else ''}"
-        info = f"CSQ={each.alt}|{effect}|{each.protein_change}" if each.gene else "."
+        impact = "HIGH" if each.deleted % 3 else "MODERATE"
+        allele = "-" if each.deleted else each.alt
+        effect = f"{each.consequence}|{impact}|{each.gene}|Transcript|{found.name if found else ''}"
+        info = f"CSQ={allele}|{effect}|{each.protein_change}" if each.gene else "."
         rows.append((each.contig, each.position, ".", each.ref, each.alt, info))
     fields = "Allele|Consequence|IMPACT|SYMBOL|Feature_type|Feature|HGVSp"
     layout = f"Consequence annotations in VEP's layout. Format: {fields}"

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.base.arrays import Floats, Ints
 from core.simulate.artifacts import PARALOG, Artifacts, dropouts, gc_yield, mapping_qualities
-from core.simulate.bam import READ, READ_LENGTH, VARIANT, base_at
+from core.simulate.bam import DELETED, READ, READ_LENGTH, VARIANT, base_at
 from core.simulate.capture import TARGET_WIDTH, Capture
 from core.simulate.patient import Junction, Library, Patient
 
@@ -21,7 +21,7 @@ _FRAGMENT = np.dtype(
 
 
 def variant_table(patient: Patient, capture: Capture, artifacts: Artifacts) -> np.ndarray:
-    """Every place where some haplotype differs from the reference, sorted."""
+    """Every place where some haplotype differs from the hashed reference, sorted."""
     rng = np.random.default_rng([patient.seed, 0])
     sites = list(zip(capture.hets, rng.integers(0, 2, len(capture.hets)), strict=True))
     sites += [(place, PARALOG) for place in artifacts.false_sites]
@@ -30,8 +30,14 @@ def variant_table(patient: Patient, capture: Capture, artifacts: Artifacts) -> n
         cells = sum(
             1 << i for i, cell in enumerate(patient.cells(None)) if each.clone in patient.lineage(cell)
         )
-        place = patient.along(each.contig, each.position)
-        rows.append((place, "ACGT".index(each.ref), "ACGT".index(each.alt), each.haplotype, cells))
+        before, after = each.flanks
+        usual = ["ACGT".index(base) for base in before + each.ref + after]
+        changed = ["ACGT".index(base) for base in before + each.alt + after]
+        anchored = len(before + each.alt)
+        changed[anchored:anchored] = [DELETED] * each.deleted
+        first = patient.along(each.contig, each.position) - len(before)
+        pairs = enumerate(zip(usual, changed, strict=True), first)
+        rows += [(place, ref, alt, each.haplotype, cells) for place, (ref, alt) in pairs]
     return np.array(sorted(rows), VARIANT)
 
 

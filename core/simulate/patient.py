@@ -42,14 +42,31 @@ class Junction:
 
 @dataclass(frozen=True)
 class Mutation:
+    """A change of one base or, with `ref` and `alt` as in a VCF, a deletion."""
+
     clone: str
     contig: str
     position: int
     ref: str
     alt: str
     haplotype: int
-    gene: str = ""  # a driver's, which is a missense change
+    gene: str = ""  # a driver's
     protein_change: str = ""
+    flanks: tuple[str, str] = (
+        "",
+        "",
+    )  # the true bases on each side of `ref`, to give its real codon
+
+    @property
+    def deleted(self) -> int:
+        return len(self.ref) - len(self.alt)
+
+    @property
+    def consequence(self) -> str:
+        """A driver's."""
+        if not self.deleted:
+            return "missense_variant"
+        return "frameshift_variant" if self.deleted % 3 else "inframe_deletion"
 
 
 @dataclass(frozen=True)
@@ -77,6 +94,7 @@ class Patient:
     libraries: Mapping[str | None, Library] = field(default_factory=dict)  # None is the normal's
     paralogs: int = 0  # runs of targets that collect another locus's reads, and so show false sites
     repeats: int = 0  # stretches where many reads map poorly
+    driver_depth: float = 1.0  # times the usual, as a panel's hotspots are baited more
 
     def lineage(self, clone: str | None) -> tuple[str, ...]:
         """The clone and its ancestors; empty for normal cells, which are None."""

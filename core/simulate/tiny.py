@@ -20,6 +20,7 @@ TINY = replace(
     n_targets=900,
     paralogs=2,
     repeats=3,
+    driver_depth=1,
 )
 
 

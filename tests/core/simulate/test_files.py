@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -112,3 +113,24 @@ def test_the_candidate_files_open_in_htslib(inputs):
             (21_700_000, 22_300_000),
             (39_400_000, 40_100_000),
         ]
+
+
+def test_a_driver_has_its_real_codon_and_a_deletion_is_a_gap(tmp_path):
+    frameshift = replace(next(each for each in DEMO.drivers if each.deleted), contig="chr19")
+    patient = replace(TINY, drivers=(*TINY.drivers, frameshift), n_targets=100, passengers={}, paralogs=0)
+    inputs = write_patient(patient, tmp_path, Progress())
+
+    def spelled(path, contig, first, last):
+        with pysam.AlignmentFile(str(path)) as reads:
+            found = Counter()
+            for read in reads.fetch(contig, first - 1, last):
+                bases = {at + 1: read.query_sequence[i] for i, at in read.get_aligned_pairs(True)}
+                if first in bases and last in bases:
+                    found["".join(bases.get(at, "-") for at in range(first, last + 1))] += 1
+        return [text for text, count in found.most_common() if count > 3]
+
+    assert spelled(inputs.normal, "chr17", 7_675_087, 7_675_089) == ["GCG"]
+    around = "chr19", frameshift.position - 1, frameshift.position + 12
+    (usual,) = spelled(inputs.normal, *around)
+    assert usual.startswith("AGTGG")
+    assert set(spelled(inputs.tumors[0].path, *around)) == {usual, "AG-" + usual[3:]}
