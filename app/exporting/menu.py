@@ -48,6 +48,7 @@ class Exports(QObject):
         menu.addSeparator()
         for form in (form for form in FORMATS.values() if form.write):
             menu.addAction(self._action(form.name, form.title, partial(self.ask, form)))
+        menu.addSeparator()
         self.one_sample = QAction("Only the sample in view", self, checkable=True)
         self.one_sample.setVisible(len(document.result.samples) > 1)
         menu.addAction(self.one_sample)

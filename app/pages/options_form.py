@@ -37,7 +37,7 @@ class OptionsForm(QWidget):
         )
         self.targets = FileField("Target regions", "BED or interval list of an exome or a gene panel")
         self.germline = FileField("Germline sites", "VCF or BCF. Without it, they are found in the normal")
-        self.somatic = FileList("Candidate SNVs", "VCF or BCF. Without it, they are found in the reads")
+        self.somatic = FileList("Candidate mutations", "VCF or BCF. Without it, they are found in the reads")
         self.sv = FileList(
             "Candidate SVs", "VCF, BCF, BEDPE or BreakDancer. Without it, most gene fusions are missed"
         )

@@ -8,6 +8,7 @@ from app.report.front import BOLD, time_text
 from app.report.table import Column, Row, add_table
 from core.base.version import VERSION
 from core.case.fit_wording import unseen_text
+from core.case.variant_rows import unsought_text
 from core.case.wording import counted
 from core.export.reviewed import Reviewed
 from core.fit.recall_table import recall_table
@@ -44,15 +45,9 @@ def add_limits(flow: Flow, reviewed: Reviewed) -> None:
             guide = reviewed.result.samples[profile.phasing.guide]
             lines.insert(0, f"Only the changes of {guide} were measured here. For any other:")
         flow.text("\n".join(lines), SMALL)
-    evidence = reviewed.case.evidence
-    sought = evidence.design == "genome" and reviewed.result.variants.svs.from_reads is not None
-    if sought and all(source.role != "sv" for source in evidence.sources):
+    if unsought := unsought_text(reviewed.case.evidence, reviewed.result):
         flow.subheading("Rearrangements", keep=30)
-        flow.text(
-            "Junctions were sought only at the edges of calls. Balanced rearrangements, such as most gene "
-            "fusions, were not looked for.",
-            SMALL,
-        )
+        flow.text(unsought, SMALL)
 
 
 def add_methods(flow: Flow, reviewed: Reviewed) -> None:

@@ -206,7 +206,7 @@ VIEW = Menu("&View", (
     None,
     _panel("Tracks", "1"), _panel("Reads", "2"), _panel("Noise"), _panel("Maypole", "3"),
     _panel("Landscape"), _panel("Could be missed"),
-    _panel("Clones", "4"), _panel("Calls", "5"), _panel("SNVs", "6"), _panel("SVs", "7"),
+    _panel("Clones", "4"), _panel("Calls", "5"), _panel("Mutations", "6"), _panel("SVs", "7"),
     _panel("Genes", "8"),
     _panel("History", "9"), _panel("Evidence"), _panel("Sample", "0"),
     None,

@@ -136,8 +136,9 @@ class CaseToolBar(QToolBar):
         self.quality.setToolTip(
             plain_tip("\n\n".join(finding.message for finding in sample.qc) or "Quality and scores")
         )
+        none = "No copy-number calls" if summary.snvs else "No calls to review"
         self.reviewed.setText(
-            f"{summary.reviewed:,} of {summary.calls:,} reviewed" if summary.calls else "No calls to review"
+            f"{summary.reviewed:,} of {summary.calls:,} reviewed" if summary.calls else none
         )
         self.reviewed.setToolTip(
             plain_tip("\n".join(f"{each.name}: {_progress(each)}" for each in summary.samples))

@@ -36,10 +36,10 @@ from app.style.widgets import column, surface
 LAYOUT_VERSION = 1
 Area = Qt.DockWidgetArea
 DECISIONS = ("accept", "reject", "unreview")
-SAVED_ONLY, FADED = ("Clones", "Sample", "Genes", "SNVs", "SVs"), 0.3
+SAVED_ONLY, FADED = ("Clones", "Sample", "Genes", "Mutations", "SVs"), 0.3
 LISTINGS: dict[str, type[Listing]] = {
     "Calls": CallsListing,
-    "SNVs": SnvListing,
+    "Mutations": SnvListing,
     "SVs": SvListing,
     "Genes": GenesListing,
     "History": HistoryListing,
@@ -105,7 +105,7 @@ class Workbench(QMainWindow):
             yield "Clones", {"Clones": self.clones}
         else:
             yield "Center", {"Clones": self.clones}
-        titles = LISTINGS if document.result.profiles else ("SNVs", "History")
+        titles = LISTINGS if document.result.profiles else ("Mutations", "History")
         yield "Tables", {title: TablePanel(LISTINGS[title](document), offered) for title in titles}
         self.card = EvidenceCard(document, actions, corrections)
         self.card.note.returnPressed.connect(self.take_keyboard)

@@ -1,5 +1,7 @@
 """Working through the queue: the next call to look at, and the decision on it."""
 
+from typing import Literal
+
 from app.state.document import Document, Queue
 from app.state.selection import Selection
 from core.case.edits import Choice, Decide
@@ -11,9 +13,7 @@ def step(document: Document, direction: int, reveal: bool = True) -> bool:
     After a sample's last call come those of the next sample, and then the ones that were skipped.
     """
     selection, home = document.selection, document.sample
-    kind = (
-        selection.kind if selection.kind in ("snv", "sv") else "call" if document.result.profiles else "snv"
-    )
+    kind = selection.kind if selection.kind in ("snv", "sv") else _first_kind(document)
     queue = document.queues[kind]()
     at = (
         queue.ids.index(selection.id)
@@ -40,6 +40,13 @@ def step(document: Document, direction: int, reveal: bool = True) -> bool:
     elif reveal:
         document.remarked.emit(_why_none(document, kind))
     return found is not None
+
+
+def _first_kind(document: Document) -> Literal["call", "snv"]:
+    """A case with no call to review, as a small panel often is, goes straight to its mutations."""
+    result = document.result
+    only_mutations = not document.saved_rows.summary.calls and (result.variants.snvs.flags == 0).any()
+    return "snv" if only_mutations or not result.profiles else "call"
 
 
 def step_along(document: Document, direction: int) -> None:
@@ -85,7 +92,7 @@ def _has_pending(document: Document, sample: int) -> bool:
 
 def _why_none(document: Document, kind: str) -> str:
     if kind != "call":
-        return f"No unreviewed {kind.upper()} is left in the table."
+        return f"No unreviewed {'SV' if kind == 'sv' else 'mutation'} is left in the table."
     if any(_has_pending(document, sample) for sample in range(len(document.result.samples))):
         return "Unreviewed calls remain, but the filters or the detail slider hide them."
     if document.result.is_excluded(document.sample):

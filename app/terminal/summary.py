@@ -13,7 +13,7 @@ from core.case.gene_view import counts_as_somatic, is_vouched
 from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.summary import SampleSummary
-from core.case.variant_rows import snv_rows
+from core.case.variant_rows import snv_rows, unsought_text
 from core.case.wording import counted
 from core.coverage.tumor_only import limits
 from core.model.fit import Fit
@@ -32,9 +32,11 @@ def print_case(path: Path) -> None:
             tell(f"{text} A reviewer can include it in the window.")
         for note in (*case.evidence.notes, *result.variants.notes, *limits(case.evidence)):
             tell(f"Note: {note}")
+        if unsought := unsought_text(case.evidence, result):
+            tell(f"Note: {unsought} Give it with --sv.")
         burdens = [mutation_burden(case.evidence, result, each.sample) for each in result.profiles]
     assembly = f" ({result.genome.assembly})" if result.genome.assembly else ""
-    found = [counted(summary.clones, "clone"), counted(summary.snvs, "SNV"), counted(summary.svs, "SV")]
+    found = [counted(summary.clones, "clone"), counted(summary.snvs, "mutation"), counted(summary.svs, "SV")]
     say(f"{path}{assembly}: {counted(len(summary.samples), 'tumour sample')}, {', '.join(found)}")
     if not result.profiles:
         return

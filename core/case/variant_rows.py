@@ -16,6 +16,7 @@ from core.case.ids import id_of
 from core.case.mutation_wording import change_of_bases, consequence_words, short_alleles, short_protein_change
 from core.case.result import Result
 from core.case.review import STATUSES, Status
+from core.model.evidence import Evidence
 from core.model.lineage import GERMLINE, Item
 from core.model.snvs import NOT_ANNOTATED, REASONS, Flag
 from core.model.svs import GENOTYPES, NO_GENOTYPE, SvFlag, SvSupport
@@ -24,6 +25,29 @@ from core.variants.exclusion import excluded_svs
 SV_NAMES = {"DEL": "Deletion", "DUP": "Duplication", "INV": "Inversion", "TRA": "Translocation"}
 MAX_FOLD_BACK = 10_000  # judgement: bases between the ends of a junction that turns back on itself
 _SV_REASONS = {SvFlag.CALLER_FILTER: REASONS[Flag.CALLER_FILTER]}
+# For a table's cell; REASONS has the sentences.
+FLAG_WORDS = {
+    Flag.BASE_QUALITY: "poor bases",
+    Flag.MAPPING_QUALITY: "poor mapping",
+    Flag.STRAND_BIAS: "one strand",
+    Flag.PANEL_NOISE: "panel noise",
+    Flag.PANEL_ERRATIC: "in the panel",
+    Flag.MANY_COPIES: "too deep",
+    Flag.IN_NORMAL: "in the normal",
+    Flag.WEAK_EVIDENCE: "too few reads",
+    Flag.POPULATION: "known SNP",
+    Flag.OFF_TARGET: "off target",
+    Flag.CALLER_FILTER: "caller’s filter",
+    Flag.READ_ENDS: "at read ends",
+    Flag.NOT_COUNTED: "not counted",
+    Flag.LIKELY_GERMLINE: "inherited?",
+    Flag.EXCLUDED_SAMPLE: "excluded",
+    Flag.CLUSTERED: "mismatches",
+    Flag.BADLY_MAPPED: "poor region",
+    Flag.ORIENTATION_BIAS: "DNA damage?",
+    Flag.DUPLICATES: "duplicates",
+    Flag.SLIPPAGE: "slippage",
+}
 
 
 class SnvReads(NamedTuple):
@@ -84,15 +108,23 @@ class SnvRow(NamedTuple):
     def place(self) -> str:
         return f"{self.chrom}:{self.pos:,}" if self.chrom else ""
 
+    @property
+    def flag_words(self) -> list[str]:
+        return [FLAG_WORDS[flag] for flag in Flag(self.flags)]
+
     def sentence(self, sample: int) -> str:
         kind, bases = change_of_bases(self.ref, self.alt)
         what = f"{kind} {self.change}" if self.protein_change or kind == "Mutation" else f"{kind} of {bases}"
+        if not self.protein_change and " to " in bases:
+            what = f"Change of {bases}"
         inside = "near" if self.consequence.startswith(("upstream", "downstream")) else "in"
         what += f" {inside} {self.gene}" if self.gene else f" at {self.place}" if self.place else ""
         reads = self.samples[sample]
         if not reads.alt_count:
             missing = "not measured" if reads.alt_count is None else "not seen"
             return f"{what}, {missing} here"
+        if self.flags and self.status != "accepted":
+            return f"{what}, flagged"
         return wording.sentence("{}", what, reads.cell_fraction)
 
 
@@ -277,6 +309,17 @@ def sv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SvRow
             from_reads=svs.from_reads is not None and bool(svs.from_reads[row]),
             **clone_fields(result, item),
         )
+
+
+def unsought_text(evidence: Evidence, result: Result) -> str:
+    """Where the junctions are the reads' alone, what that leaves out; else ""."""
+    sought = evidence.design == "genome" and result.variants.svs.from_reads is not None
+    if not sought or any(source.role == "sv" for source in evidence.sources):
+        return ""
+    return (
+        "Junctions were sought only at the edges of calls. Balanced rearrangements, such as most gene "
+        "fusions, were not looked for: they need a caller’s file."
+    )
 
 
 def junctions_of(result: Result, call: Item) -> list[SvRow]:

@@ -14,7 +14,7 @@ from core.model.lineage import COPY_NUMBER, DOUBLING, SNV, SV
 
 MAX_SNVS = 3000  # drawn; more would only darken the same clouds
 GOLDEN = 0.6180339887  # its multiples fill a strip evenly
-MARKS = {SNV: "SNV", COPY_NUMBER: "Copy change", SV: "SV"}
+MARKS = {SNV: "Mutation", COPY_NUMBER: "Copy change", SV: "SV"}
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def paint_scatter(
     if up is None:
         second = limit * (np.arange(len(events)) * GOLDEN % 1)
     _axes(text, rect, plot, picture.samples[across], None if up is None else picture.samples[up], colors)
-    note = f"{len(thinned):,} of {len(dots):,} SNVs" if len(thinned) < len(dots) else ""
+    note = f"{len(thinned):,} of {len(dots):,} mutations" if len(thinned) < len(dots) else ""
     _legend(
         text, QRectF(plot.rect.left(), rect.top(), plot.rect.width(), unit), events.kind[shown], note, colors
     )

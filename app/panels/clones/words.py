@@ -18,7 +18,7 @@ NAMED_EVENTS = 3
 LISTED_SAMPLES = 8
 MAX_UNSEEN = 0.03  # a larger share is given with its error, however vague
 SHORT_EFFECTS = {"loh": "LOH", "deletion": "deletion"}
-KIND_NOUNS = {COPY_NUMBER: "copy change", SNV: "SNV", SV: "SV"}
+KIND_NOUNS = {COPY_NUMBER: "copy change", SNV: "mutation", SV: "SV"}
 
 
 def headlines(result: Result) -> list[str]:
@@ -85,7 +85,7 @@ def _short_name(result: Result, item: Item) -> str:
 
 
 def contents(lineage: Lineage, clone: int) -> str:
-    """What a clone holds: "2 copy changes · 80 SNVs". `clone` may be GERMLINE or the like."""
+    """What a clone holds: "2 copy changes · 80 mutations". `clone` may be GERMLINE or the like."""
     events = lineage.events
     mine = events.clone == clone
     kinds = np.bincount(events.kind[mine], minlength=4)

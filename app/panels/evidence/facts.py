@@ -32,6 +32,8 @@ _TOO_FEW_READS = (
     "No call: it has fewer reads than the sample’s normal cells alone would give. Either the capture failed "
     "here, or the purity is higher than fitted. At a purity high enough, it becomes a deletion."
 )
+_NO_NORMAL = "None was given, so this could be inherited"
+_HOTSPOT_NO_NORMAL = f"{_NO_NORMAL}. A hotspot is listed whatever its share of the reads"
 MANUAL = {"copies": "copies", "edges": "breakpoints", "clone": "clone"}
 
 
@@ -50,7 +52,7 @@ def card_content(document: Document) -> CardContent | None:
     if selection.clone:
         return _clone(document, selection.clone)
     if len(items) > 1:
-        noun = {"call": "call", "snv": "SNV", "sv": "SV"}[selection.kind]
+        noun = {"call": "call", "snv": "mutation", "sv": "SV"}[selection.kind]
         return CardContent(
             f"{counted(len(items), noun)} picked",
             [Fact("Together", "A decision on these is one edit, and one undo takes it back.")],
@@ -268,8 +270,11 @@ def _snv(document: Document, snv: SnvRow) -> CardContent:
         )
     if (normal := document.result.variants.snvs.normal_counts) is not None:
         facts.append(Fact("Normal", f"{normal[snv.row, 1]} of {counted(int(normal[snv.row].sum()), 'read')}"))
+    elif snv.place and not document.evidence.matched:
+        facts.append(Fact("Normal", _HOTSPOT_NO_NORMAL if snv.hotspot else _NO_NORMAL, "warn"))
     if snv.place and snv.somatic_score is not None:
-        facts.append(Fact("Somatic", f"Score {snv.somatic_score:.2f}, of 1"))
+        claim = "it is no sequencing error" if normal is None else "it is real, and not inherited"
+        facts.append(Fact("Score", f"{snv.somatic_score:.2f} of 1 that {claim}"))
     warnings = [f"{reason}." for reason in flag_reasons(snv.flags)]
     color = clone_color(document.result, snv.clone)
     return CardContent(
@@ -280,10 +285,7 @@ def _snv(document: Document, snv: SnvRow) -> CardContent:
 def _sv_reads(reads: SvReads) -> str:
     if reads.vaf is None:
         return ""
-    pairs = (
-        f"{reads.discordant_pairs} discordant, {reads.clipped_pairs} clipped and {reads.normal_pairs:,} "
-        "normal pairs"
-    )
+    pairs = f"{reads.discordant_pairs:,} discordant and {reads.clipped_pairs:,} clipped pairs"
     score = "" if reads.score is None else f" · score {reads.score:.0f}"
     cells = _cells(reads.cell_fraction, reads.cell_fraction_error)
     return f"VAF {with_error(reads.vaf, reads.vaf_error)}{cells}{score}\n{pairs}"
@@ -313,7 +315,7 @@ def _clone(document: Document, clone_id: str) -> CardContent:
     index = [clone.id for clone in lineage.clones].index(clone_id)
     clone, parent = lineage.clones[index], lineage.parents[index]
     kinds = np.bincount(lineage.events.kind[lineage.events.clone == index], minlength=len(EVENT_KINDS))
-    nouns = ("copy-number change", "genome doubling", "SNV", "SV")
+    nouns = ("copy-number change", "genome doubling", "mutation", "SV")
     facts = [
         Fact(
             "Events",

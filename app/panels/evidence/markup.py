@@ -5,9 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from PySide6.QtWidgets import QTextBrowser
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from app.style import theme
+
+NAME_WIDTH = 80
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,8 @@ def paragraph(text: str, tone: str = "text", bold: bool = False) -> str:
 
 
 def facts_table(facts: Iterable[Fact]) -> str:
-    """Those with no value are left out."""
-    colors, lines = theme.current(), []
+    """Those with no value are left out. A name that would break in mid-word has a line of its own."""
+    colors, metrics, lines = theme.current(), QFontMetrics(QApplication.font()), []
     for fact in facts:
         if fact.value:
             value = escaped(fact.value)
@@ -37,9 +40,12 @@ def facts_table(facts: Iterable[Fact]) -> str:
                 value = (
                     f'<a href="event:{quote(fact.link, safe="")}" style="text-decoration:none">{value}</a>'
                 )
+            name, style = escaped(fact.name), f"color:{colors.muted}; padding:1px 6px 1px 0"
+            if any(metrics.horizontalAdvance(word) > NAME_WIDTH - 6 for word in fact.name.split()):
+                lines.append(f'<tr><td colspan="2" style="{style}">{name}</td></tr>')
+                name = ""
             lines.append(
-                f'<tr><td width="80" style="color:{colors.muted}; padding:1px 6px 1px 0">'
-                f"{escaped(fact.name)}</td>"
+                f'<tr><td width="{NAME_WIDTH}" style="{style}">{name}</td>'
                 f'<td style="color:{getattr(colors, fact.tone)}; padding:1px 0">{value}</td></tr>'
             )
     return f'<table width="100%" cellspacing="0">{"".join(lines)}</table>'

@@ -27,7 +27,7 @@ NO_READS = "This case was made from tables of counts, so it has no reads to show
 
 class ReadsPanel(QWidget):
     HELP = (
-        "The sequenced reads at the picked SNV, junction or breakpoint: the tumour above the normal, and "
+        "The reads at the picked mutation, junction or breakpoint: the tumour above the normal, and "
         "supporting reads on top. A true event shows in several reads of the tumour and none of the normal. "
         "Scroll to zoom, drag to pan, and point at a read for its details."
     )

@@ -23,7 +23,7 @@ class Subject:
 
 def subject_of(result: Result, item: Item | None, sample: int) -> Subject:
     if item is None or item.kind == "doubling":
-        return Subject(why_none="Pick an SNV, an SV or a call to see the reads behind it.")
+        return Subject(why_none="Pick a mutation, an SV or a call to see the reads behind it.")
     if item.kind == "snv":
         subject = _of_snv(result, item.row, sample)
     else:

@@ -15,6 +15,7 @@ from app.style.widgets import plain_tip
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROW_HEIGHT = 23
+ASIDE_FROM = 200  # in a narrower column, only the odd short row would have its aside
 NO_PARENT = QModelIndex()
 
 
@@ -106,9 +107,10 @@ class CellPainter(QStyledItemDelegate):
                 )
                 used = painter.drawText(rect, RIGHT if self._model.columns[column].numeric else LEFT, line)
                 rect.setLeft(rect.left() + used.width() + 6)
-        if cell.aside and painter.fontMetrics().horizontalAdvance(cell.aside) <= rect.width():
+        aside = cell.aside if option.rect.width() >= ASIDE_FROM else ""
+        if aside and painter.fontMetrics().horizontalAdvance(aside) <= rect.width():
             painter.setPen(QColor(colors.muted))
-            painter.drawText(rect, LEFT, cell.aside)
+            painter.drawText(rect, LEFT, aside)
 
 
 class Grid(QTableView):

@@ -76,6 +76,10 @@ class Listing(QObject):
     def why_empty(self) -> str:
         raise NotImplementedError
 
+    def footnote(self) -> str:
+        """What the rows leave out, shown under them."""
+        return ""
+
     def ids(self, indices: Sequence[int]) -> list[str]:
         return [str(index) for index in indices]
 

@@ -12,7 +12,7 @@ from app.panels.tables.filters import FilterBar
 from app.panels.tables.grid import Grid, ListingModel
 from app.panels.tables.listing import Listing
 from app.state.document import Queue
-from app.style.widgets import column
+from app.style.widgets import column, label
 
 Flag = QItemSelectionModel.SelectionFlag
 TRIAL_PAUSE_MS = 120  # a table need not be redrawn with every frame of a drag
@@ -30,7 +30,10 @@ class TablePanel(QWidget):
         self.grid = Grid(self.model)
         self.grid.setAccessibleName(type(listing).__name__.removesuffix("Listing") + " table")
         self.tools = FilterBar(self.document, listing.filters)
-        self.setLayout(column(self.grid))
+        self.footnote = label(role="muted", wrap=True)
+        self.footnote.setContentsMargins(8, 2, 8, 4)
+        self.setLayout(column(self.grid, self.footnote, spacing=0))
+        self.footnote.hide()
         self.setFocusProxy(self.grid)
         self._ids: list[str] = []
         self._stale = True
@@ -97,6 +100,8 @@ class TablePanel(QWidget):
             "None of these belongs to the picked clone." if self._clone else "Nothing passes the filters."
         )
         self.grid.when_empty = hidden if total else self.listing.why_empty()
+        self.footnote.setText(self.listing.footnote())
+        self.footnote.setVisible(bool(self.footnote.text()))
         if other_columns:
             self.grid.fit_columns()
         self.grid.verticalScrollBar().setValue(scrolled)

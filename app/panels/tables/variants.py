@@ -12,7 +12,7 @@ from core.case.gene_view import harmful_terms, may_harm
 from core.case.listed_genes import listed_genes
 from core.case.mutation_wording import consequence_words
 from core.case.review import STATUSES, UNREVIEWED
-from core.case.variant_rows import SnvRow, SvRow, snv_row, sv_row
+from core.case.variant_rows import SnvRow, SvRow, snv_row, sv_row, unsought_text
 from core.case.wording import size_text
 from core.model.snvs import flag_reasons
 from core.variants.exclusion import excluded_svs
@@ -77,6 +77,8 @@ class SnvListing(_VariantsListing):
         return snv_row(self._result, index)
 
     def why_empty(self) -> str:
+        if self.document.evidence.callable_bases:
+            return "No point mutation or indel was found in the reads."
         return (
             "This case has no point mutations. They are found when an analysis starts from reads, or from a "
             "mutation table."
@@ -108,9 +110,9 @@ class SnvListing(_VariantsListing):
         named = [Column("Mutation", 200, lambda snv: Cell(snv.name), snvs.id.__getitem__, stretch=True)]
         if (snvs.contig >= 0).any():
             named = [
-                Column("Gene", 76, lambda snv: self._gene_cell(snv.gene), lambda i: snvs.gene[i] or "~"),
-                Column("Change", 174, _change, snvs.protein_change.__getitem__, stretch=True),
-                Column("Consequence", 126, _consequence, lambda i: snvs.consequence[i] or "~", stretch=True),
+                Column("Gene", 72, lambda snv: self._gene_cell(snv.gene), lambda i: snvs.gene[i] or "~"),
+                Column("Change", 146, _change, snvs.protein_change.__getitem__, stretch=True),
+                Column("Consequence", 116, _consequence, lambda i: snvs.consequence[i] or "~", stretch=True),
                 Column(
                     "Place",
                     120,
@@ -122,7 +124,12 @@ class SnvListing(_VariantsListing):
             Column("Status", 104, self.status_cell, self._status.item),
             *named,
             Column(
-                "Reads", reads_width, reads, alt.item, "Reads with the variant, of all that cover it", True
+                "Reads",
+                reads_width,
+                reads,
+                alt.item,
+                "Reads with the variant, of all that cover it; a pair counts once",
+                True,
             ),
             Column(
                 "VAF",
@@ -141,7 +148,7 @@ class SnvListing(_VariantsListing):
                 True,
             ),
             Column("Clone", 60, self.clone_cell, self._clone.item),
-            Column("Remarks", 80, _snv_remarks, snvs.flags.item, stretch=True),
+            Column("Remarks", 102, _snv_remarks, snvs.flags.item, stretch=True),
         ]
 
 
@@ -157,10 +164,10 @@ def _consequence(snv: SnvRow) -> Cell:
 
 
 def _snv_remarks(snv: SnvRow) -> Cell:
-    cell = remarks_cell(snv, *flag_reasons(snv.flags) or ["Inherited"] * snv.germline)
-    if snv.hotspot:
-        return replace(cell, text=", ".join(filter(None, ("Hotspot", cell.text))), bold=not cell.text)
-    return cell
+    cell = remarks_cell(snv, *snv.flag_words or ["inherited"] * snv.germline)
+    text = ", ".join(filter(None, ("hotspot" * snv.hotspot, cell.text)))
+    tip = "\n".join(filter(None, (*flag_reasons(snv.flags), cell.rest))) if snv.flags else ""
+    return replace(cell, text=text[:1].upper() + text[1:], bold=snv.hotspot and not cell.text, tip=tip)
 
 
 class SvListing(_VariantsListing):
@@ -194,6 +201,9 @@ class SvListing(_VariantsListing):
             "calls. Balanced ones, such as most gene fusions, change no copies: to measure those, give a "
             "caller’s file to a new analysis."
         )
+
+    def footnote(self) -> str:
+        return unsought_text(self.document.evidence, self._result) if len(self._svs) else ""
 
     def passing(self, wanted: Filter) -> list[int]:
         svs = self._svs

@@ -40,6 +40,15 @@ def _draw_exons(painter: QPainter, frame: Frame, offset: float, transcript: Tran
         fill_rects(painter, color, left, MIDDLE - height / 2, np.maximum(right - left, 1), height)
 
 
+def _exons_in_view(frame: Frame, offset: float, transcript: Transcript) -> str:
+    """ " exon 21", when the view lies within the gene; else ""."""
+    first, last = int(frame.left - offset) + 1, int(frame.right - offset)
+    seen = transcript.exons_in(first, last) if transcript.start <= first and last <= transcript.end else ()
+    if len(seen) > 1:
+        return f" exons {min(seen)}–{max(seen)}"
+    return f" exon {seen[0]}" if seen else ""
+
+
 class GenesLane(Lane):
     height = CODING_HEIGHT + 2 + ROWS * ROW_HEIGHT + 1
     _ranked: tuple[object, object, Ints, Ints, Bools] | None = None
@@ -90,13 +99,20 @@ class GenesLane(Lane):
             )
         for gene, (offset, transcript) in reversed(opened.items()):
             color = theme.blend(inks()[ink[gene]], colors.text, 0.8) if listed[gene] else colors.muted
+            # Other transcripts may reach further than the one that is drawn.
+            start, end = frame.pinned_x(np.array([genes.left[gene], genes.right[gene]]), 0).tolist()
+            painter.fillRect(QRectF(start, MIDDLE - 0.5, end - start, 1), theme.faded(color, 0.3))
             _draw_exons(painter, frame, offset, transcript, color)
         taken = [bytearray(int(frame.width) + 1) for _ in range(ROWS)]  # a byte for each pixel
         fonts = small_font(), small_font(bold=True)
         for gene, start, end in zip(order[:MAX_TRIED].tolist(), left.tolist(), right.tolist(), strict=False):
             symbol, bold = genes.symbol[gene], bool(listed[gene])
             if gene in opened:
-                symbol = f"{symbol} ›" if opened[gene][1].forward else f"‹ {symbol}"
+                offset, transcript = opened[gene]
+                symbol += _exons_in_view(frame, offset, transcript)
+                symbol = f"{symbol} ›" if transcript.forward else f"‹ {symbol}"
+                ends = frame.pinned_x(offset + np.array([transcript.start, transcript.end]), 0).tolist()
+                start, end = ends if ends[0] < ends[1] else (start, end)
             half = _name_width(symbol, bold) / 2 + 3
             middle = min(max((start + end) / 2, half), frame.width - half)
             first, last = max(int(middle - half), 0), int(middle + half)

@@ -52,7 +52,7 @@ def lanes_for(scene: Scene) -> list[Lane]:
                 lanes[-1].height = None
     else:
         lanes += [
-            CoverageLane(scene, "Coverage", "log₂ ratio\nto normal"),
+            CoverageLane(scene, "Coverage", "log₂ ratio" + "\nto normal" * document.evidence.matched),
             BafLane(scene, "BAF", "B-allele\nfraction"),
             RatiosLane(scene, "Allelic ratio", "major\nand minor"),
             CallsLane(scene, "Calls"),
@@ -62,11 +62,8 @@ def lanes_for(scene: Scene) -> list[Lane]:
         lanes.insert(1 if view.stacked else 3, NormalBafLane(scene, "Normal", "B-allele\nfraction"))
     snvs, svs = (result.variants.snvs.contig >= 0).any(), len(result.variants.svs)
     if (snvs or svs) and not view.stacked:
-        lanes.append(
-            VariantsLane(
-                scene, "SNVs, SVs" if snvs and svs else "SNVs" if snvs else "SVs", "VAF" if snvs else ""
-            )
-        )
+        titles = ("Mutations", "VAF; SVs" if svs else "VAF") if snvs else ("SVs", "")
+        lanes.append(VariantsLane(scene, *titles))
     if genes(result.genome, 0):
         lanes.append(GenesLane(scene, "Genes"))
     return lanes

@@ -66,7 +66,7 @@ def tp53(panel):
 
 
 def test_an_snv_shows_in_the_tumor_above_and_not_in_the_normal_below(qtbot, panel):
-    assert "Pick an SNV" in panel.message.text()
+    assert "Pick a mutation" in panel.message.text()
     panel.document.select_items([Item("sv", 0)])  # overtaken before it has loaded
     panel.document.select_items([tp53(panel)])
     tumor, normal = settle(qtbot, panel)

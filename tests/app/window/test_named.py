@@ -1,9 +1,16 @@
 """Protein changes, hotspots, exons and the burden, as the reviewer meets them."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from app.panels.evidence.facts import card_content
-from tests.core.case.named_patient import named
+from core.case.variant_rows import FLAG_WORDS
+from core.model.lineage import Item
+from core.model.snvs import Flag
+from core.simulate.counts import Assay, Tumor, simulate_counts
+from tests.core.case.named_patient import named, result_of
 
 
 @pytest.fixture
@@ -17,7 +24,7 @@ def facts(reviewer):
 
 
 def test_hotspots_lead_the_table_and_the_card_names_the_transcript(reviewer):
-    table = "SNVs"
+    table = "Mutations"
     assert reviewer.column(table, "Remarks")[:5] == ["Hotspot"] * 4 + [""]
     assert reviewer.column(table, "Change")[:2] == ["p.Glu746_Ala750del", "p.Val600Lys"]
     reviewer.click_row(table, 0)
@@ -32,3 +39,36 @@ def test_exons_junctions_and_the_burden_are_told(reviewer):
     assert facts(reviewer)["Covers"].startswith("LRP1B: at least exons 33 to 91 of 91")
     assert reviewer.column("SVs", "Source") == ["Reads", "Caller", "Caller"]
     assert "4.0 mutations per Mb" in reviewer.window.workbench.bring_up("Sample").reader.toPlainText()
+
+
+def with_snvs(result, **columns):
+    return replace(result.variants, snvs=replace(result.variants.snvs, **columns))
+
+
+def test_every_flag_has_a_word_for_the_table():
+    assert set(FLAG_WORDS) == set(Flag)
+
+
+def test_a_flagged_mutation_gives_its_reason_and_no_share_of_cells(user, case_of):
+    evidence, result = named()
+    flags = np.where(np.arange(len(result.variants.snvs)) == 0, int(Flag.SLIPPAGE), 0)
+    user.open(case_of((evidence, result_of(evidence, with_snvs(result, flags=flags)))))
+    assert user.column("Mutations", "Remarks")[-1] == "Slippage"
+    user.document.select_items([Item("snv", 0)])
+    assert card_content(user.document).sentence.endswith(", flagged")
+
+
+def test_with_no_normal_and_no_call_the_case_opens_on_a_hotspot_that_could_be_inherited(user, case_of):
+    evidence = simulate_counts((Tumor(0.7, ()),) * 2, seed=1, sex="female", assay=Assay(n_sites=20_000))
+    result = result_of(evidence, with_snvs(named()[1], normal_counts=None))
+    user.open(case_of((replace(evidence, matched=False), result)))
+    assert user.document.selection.kind == "snv"
+    assert "could be inherited. A hotspot" in facts(user)["Normal"]
+
+
+def test_the_table_of_svs_says_what_was_not_sought(user, case_of):
+    evidence, result = named()
+    evidence = replace(evidence, design="genome")
+    user.open(case_of((evidence, result_of(evidence, result.variants))))
+    footnote = user.window.workbench.bring_up("SVs").footnote
+    assert footnote.isVisible() and "Balanced rearrangements" in footnote.text()

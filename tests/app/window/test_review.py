@@ -123,18 +123,18 @@ def test_a_clone_shows_its_events_everywhere(reviewer):
     marks = Marks.of(document, 0)
     assert [marks.calls[row].id for row in (marks.ink != UNCHANGED).nonzero()[0]] == [call.id]
     assert reviewer.column("Calls", "Region") == [call.region]
-    assert set(reviewer.column("SNVs", "Clone")) == {call.clone_name}
+    assert set(reviewer.column("Mutations", "Clone")) == {call.clone_name}
     reviewer.run("pick_none")
     assert len(reviewer.column("Calls", "Region")) > 1
 
 
 def test_snvs_and_svs_are_decided_with_the_same_keys(reviewer):
-    assert reviewer.column("SNVs", "Gene")[0] == "TP53"
-    assert "strand" in reviewer.column("SNVs", "Remarks")[-1]
-    reviewer.click_row("SNVs", 0)
+    assert reviewer.column("Mutations", "Gene")[0] == "TP53"
+    assert "strand" in reviewer.column("Mutations", "Remarks")[-1]
+    reviewer.click_row("Mutations", 0)
     assert "p.Arg175His" in reviewer.panel("Evidence").sentence.text()
     reviewer.press("A", "R")
-    assert reviewer.column("SNVs", "Status")[:3] == ["Accepted", "Rejected", "Unreviewed"]
+    assert reviewer.column("Mutations", "Status")[:3] == ["Accepted", "Rejected", "Unreviewed"]
     reviewer.click_row("SVs", 0)
     reviewer.press("R")
     assert reviewer.column("SVs", "Status") == ["Rejected", "Unreviewed", "Unreviewed"]

@@ -98,12 +98,12 @@ def test_an_event_picked_in_the_scatter_moves_to_another_clone_and_back(opened, 
     assert not menu_of(panel)["Move the picked event to clone C"].isEnabled()
     menu_of(panel)["Move the picked event to clone A"].trigger()
     document.finish_edits()
-    assert panel.picture.contents[0] == "21 SNVs · 1 moved by hand"
+    assert panel.picture.contents[0] == "21 mutations · 1 moved by hand"
     panel.grab()
     assert "In clone A, by hand" in panel.scatter.tip_at(point)
     document.undo()
     document.finish_edits()
-    assert panel.picture.contents[0] == "20 SNVs"
+    assert panel.picture.contents[0] == "20 mutations"
 
 
 def test_leafing_through_trees_changes_nothing_until_one_is_used(opened):
