@@ -169,6 +169,9 @@ def _captions(
     left = node.x() + (RADIUS + 0.4) * unit
     line = QRectF(left, node.y() - 1.03 * unit, row.shares.left() - left - 0.4 * unit, unit)
     text.write(line, title, color, bold=True)
+    line.setRight(line.right() + 0.3 * unit)
+    while text.width(held) > line.width() and " · " in held:  # a count is whole or absent
+        held = held.rpartition(" · ")[0] + "…"
     text.write(line.translated(0, 1.06 * unit), held, colors.muted)
 
 

@@ -196,7 +196,8 @@ def _bases_without_data(document: Document, call: Call) -> int:
 
 
 def _next_best(document: Document, call: Call) -> str:
-    calls, row = document.rows.result.profiles[call.sample].calls, call.item.row
+    profile, row = document.rows.result.profiles[call.sample], call.item.row
+    calls = profile.calls
     major, minor, chance = (
         calls.rival_major[row],
         calls.rival_minor[row],
@@ -207,6 +208,8 @@ def _next_best(document: Document, call: Call) -> str:
     share = finite(calls.rival_cell_fraction[row])
     copies = f"{major}+{minor}" if minor != UNKNOWN else f"{major} in all"
     cells = f" in {percent(share)} of cells" if share and call.cell_fraction else ""
+    if (major, minor) == (1, call.germline_copies - 1) and not profile.fit.doubled:
+        cells = ", no change"
     # Its probability leaves out artefacts and other fits, so it has no place beside a confidence.
     return f"{copies}{cells}" + f"; probability {percent(max(chance, 1e-9))}" * (call.confidence is None)
 
@@ -272,7 +275,7 @@ def _snv(document: Document, snv: SnvRow) -> CardContent:
         facts.append(Fact("Normal", f"{normal[snv.row, 1]} of {counted(int(normal[snv.row].sum()), 'read')}"))
     elif snv.place and not document.evidence.matched:
         facts.append(Fact("Normal", _HOTSPOT_NO_NORMAL if snv.hotspot else _NO_NORMAL, "warn"))
-    if snv.place and snv.somatic_score is not None:
+    if snv.place and snv.somatic_score is not None and not snv.flags:
         claim = "it is no sequencing error" if normal is None else "it is real, and not inherited"
         facts.append(Fact("Score", f"{snv.somatic_score:.2f} of 1 that {claim}"))
     warnings = [f"{reason}." for reason in flag_reasons(snv.flags)]

@@ -110,7 +110,9 @@ class VariantsLane(Lane):
         painter.setPen(pen(theme.current().text, 1.5))
         for at in np.flatnonzero(shown & snvs.picked)[:MAX_ARCS]:
             painter.drawEllipse(QPointF(frame.x(snvs.left[at]), frame.y(fraction[at])), 5, 5)
-        arcs = np.flatnonzero((svs.right > frame.left) & (svs.left < frame.right))
+        # An arc that only passes over the view would look like a line at the top of the scale.
+        ends = np.array([svs.left, svs.right])
+        arcs = np.flatnonzero(((ends > frame.left) & (ends < frame.right)).any(axis=0))
         for at in arcs[np.argsort(~svs.picked[arcs], kind="stable")][:MAX_ARCS][::-1]:
             painter.setPen(pen(self._color(svs.clone[at]), 2.5 if svs.picked[at] else 1.2))
             painter.drawPath(_arc(frame, svs.left[at], svs.right[at]))
