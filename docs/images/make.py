@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from app.base import jobs
 from app.shell.window import MainWindow
+from core.model.lineage import Item
 
 HERE = Path(__file__).parent
 SIZE = 1440, 860
@@ -39,10 +40,16 @@ def draw(window: MainWindow) -> None:
     settle(window)
     save(window, "window")
     save(workbench.docks["Fit"], "maypole")
-    actions["scheme_dark"].trigger()
     window.resize(1366, 768)
     workbench.reset_layout()
     settle(window)
+    document = workbench.document
+    document.select_items([Item("snv", document.result.variants.snvs.gene.index("BRCA2"))])
+    workbench.bring_up("Reads")
+    settle(window)
+    save(window, "mutation")
+    workbench.bring_up("Tracks")
+    actions["scheme_dark"].trigger()
     actions["next_sample"].trigger()
     workbench.toolbar.locus.go("PTEN")
     actions["chromosome"].trigger()
