@@ -80,14 +80,14 @@ FORMATS = {
         Format("xlsx", "Excel workbook", ".xlsx", write_workbook, text=False),
         Format("json", "Whole result", ".json", write_json),
         Format("seg", "Segments for IGV or GISTIC", ".seg", write_seg, (COPY_NUMBER, POSITIONS)),
-        Format("vcf", "Calls, SNVs and SVs", ".vcf", write_vcf, (POSITIONS,)),
+        Format("vcf", "Calls, mutations and SVs", ".vcf", write_vcf, (POSITIONS,)),
         Format("maf", "Mutations for maftools or cBioPortal", ".maf", write_maf, (SNVS, ALLELES)),
         Format("bed", "Calls for a genome browser", ".bed", write_bed, (COPY_NUMBER, POSITIONS)),
         Format("tsv", "Table of segments", ".segments.tsv", _kept(tables.segment_table), (COPY_NUMBER,)),
         Format(
             "genes", "Table of cancer genes", ".genes.tsv", _kept(tables.gene_table), (COPY_NUMBER, GENES)
         ),
-        Format("snvs", "Table of SNVs", ".snvs.tsv", _kept(tables.snv_table), (SNVS,)),
+        Format("snvs", "Table of mutations", ".snvs.tsv", _kept(tables.snv_table), (SNVS,)),
         Format("svs", "Table of SVs", ".svs.tsv", _kept(tables.sv_table), (SVS,)),
         Format(
             "pyclone", "Input for PyClone-VI", ".pyclone.tsv", write_pyclone, (SNVS,), has_chromosomes=False

@@ -17,8 +17,13 @@ LOST_ALLELE_FRACTION = 0.003
 MIN_ERROR_RATE = 2e-5  # judgement: no library is trusted further, as some reads are mismapped in any
 # Judgement: beside what was seen, the usual rate counts as so many errors, and for gaps as so many places.
 _USUAL_WEIGHT, _USUAL_PLACES = 3, 5
-MAX_SLIPPAGE = 3  # judgement: times the rate, so that mutations at under a third of places hardly raise it
-_ROUNDS = 12  # judgement: a rate can move threefold in each
+# Judgement: a place stands out of its class with this Poisson chance of its reads, at so many times the rate.
+OUTLYING_P, OUTLYING_FACTOR = 0.01, 3
+MAX_MUTATED = 0.6  # judgement: of a class's reads, those at places that may be left out as mutated
+_ROUNDS = 12  # judgement: by then the rates have settled
+# Judgement: a cell's polymerase slips where a library's does. At this usual rate, an indel is as common
+# as an SNV.
+COMMON_SLIPPAGE = 0.001
 
 # Judgement: a repeat's unit has at most this many bases, and longer repeats than this slip alike.
 MAX_UNIT, MAX_REPEAT = 4, 31
@@ -60,19 +65,25 @@ def miscall_rates(letters: Ints) -> Floats:
 def gap_rates(stray: Ints, exposure: Ints, kind: Ints, reads: Ints, depth: Ints) -> Floats:
     """One library's rates, from its reads with a gap and at risk of one, by class.
 
-    The places with several such reads come apart, each with its class. They may be mutations, as in a tumour
-    that lacks mismatch repair, so each counts for a few times its class's rate at most. A class that was
-    seldom met takes the usual rate, scaled by how the library compares over all repeats.
+    The places with several such reads come apart, each with its class. Those that stand out are left out, as
+    a tumour that lacks mismatch repair has mutated many. A class that was seldom met takes the usual rate,
+    scaled by how the library compares over all repeats.
     """
-    rates, usual, repeats = usual_gap_rates(), usual_gap_rates(), slice(STEPS, BREAK)
+    from scipy.special import gammainc  # slow to load, and opening a case does without
+
+    order = np.lexsort((-reads / depth.clip(1), kind))
+    kind, reads, depth = kind[order], reads[order], depth[order]
+    rates, usual, repeats = np.zeros(len(stray)), usual_gap_rates(), slice(STEPS, BREAK)
     usual_places = _USUAL_PLACES * (np.median(depth) if len(depth) else 0)
     for _ in range(_ROUNDS):
-        seen = stray + np.bincount(kind, np.minimum(reads, MAX_SLIPPAGE * rates[kind] * depth), len(stray))
-        scaled = (
-            usual
-            * (seen[repeats].sum() + _USUAL_WEIGHT)
-            / (exposure[repeats] @ usual[repeats] + _USUAL_WEIGHT)
+        mutated = (reads > 0) & (gammainc(reads, OUTLYING_FACTOR * rates[kind] * depth) < OUTLYING_P)
+        so_far = np.append(0, np.cumsum(depth * mutated))
+        mutated &= (
+            so_far[1:] - so_far[np.searchsorted(kind, kind)] <= MAX_MUTATED * (exposure + usual_places)[kind]
         )
-        weight = _USUAL_WEIGHT / scaled + usual_places
-        rates = (seen + weight * scaled) / (exposure + weight)
+        seen = stray + np.bincount(kind, reads * ~mutated, len(stray))
+        at_risk = (exposure - np.bincount(kind, depth * mutated, len(stray))).clip(0)
+        scale = (seen[repeats].sum() + _USUAL_WEIGHT) / (at_risk[repeats] @ usual[repeats] + _USUAL_WEIGHT)
+        weight = _USUAL_WEIGHT / (scale * usual) + usual_places
+        rates = (seen + weight * scale * usual) / (at_risk + weight)
     return rates.clip(MIN_ERROR_RATE, 0.5)

@@ -23,6 +23,7 @@ class Leads:
     ref: Ints  # (files, leads) reads without it
     alt: Ints  # (files, leads)
     error: Floats  # (files, leads) the rate at which that library shows such a thing by mistake
+    favor: Floats  # (leads,) odds for a variant and against error, which these counts do not show
 
     def __len__(self) -> int:
         return len(self.position)

@@ -56,6 +56,7 @@ def changes_at(vicinity: Vicinity, tumors: int, leads: Sequence[Lead]) -> list[C
     mapped = [each.only(each.mapq >= vicinity.settings.min_mapq) for each in vicinity.reads]
     reads = joined(mapped)
     in_tumor = np.arange(len(reads)) < sum(map(len, mapped[:tumors]))
+    normals = ~in_tumor if len(vicinity.piles) > tumors else in_tumor
     placed = [(lead, np.where(in_tumor, _offsets(vicinity, reads, lead), -1)) for lead in leads]
     # A gap shows a change best, then a clip; mismatches may be what is left of either
     placed.sort(
@@ -68,14 +69,15 @@ def changes_at(vicinity: Vicinity, tumors: int, leads: Sequence[Lead]) -> list[C
             explained |= carriers & _explains(vicinity, earlier, lead)
         if 2 * np.sum(explained & (offsets >= 0)) >= np.sum(offsets >= 0):
             continue
-        change = _spelled(vicinity, reads, np.where(explained, -1, offsets), lead)
+        change = _spelled(vicinity, reads, normals, np.where(explained, -1, offsets), lead)
         if change and not change.is_one_letter:
             # Once more from all the reads that have it, of which those with the lead may be few
             seen = _votes(vicinity, reads, change)
             again = Lead(change.start, len(change.letters) - (change.stop - change.start), lead.lane)
             if again.size:
                 change = (
-                    _spelled(vicinity, reads, np.where(seen.allele == ALT, seen.offset, -1), again) or change
+                    _spelled(vicinity, reads, normals, np.where(seen.allele == ALT, seen.offset, -1), again)
+                    or change
                 )
             found.append((change, _votes(vicinity, reads, change).allele == ALT))
         elif change:
@@ -131,10 +133,10 @@ def _explains(vicinity: Vicinity, change: Change, lead: Lead) -> bool:
     return near and shift != 0 and bool(is_new or vicinity.background[source - vicinity.low] == lead.lane)
 
 
-def _spelled(vicinity: Vicinity, reads: Reads, offsets: Ints, lead: Lead) -> Change | None:
+def _spelled(vicinity: Vicinity, reads: Reads, normals: Bools, offsets: Ints, lead: Lead) -> Change | None:
     """A letter's lead that is part of nothing larger is that letter; a gap's or a clip's is nothing.
 
-    `offsets` has the lead's place in each read, or -1.
+    `offsets` has the lead's place in each read, or -1. `normals` marks the reads that show what is inherited.
     """
     alone = None if lead.size else Change(lead.position, lead.position + 1, np.array([lead.lane], np.uint8))
     holding, floor = offsets >= 0, vicinity.settings.min_baseq // 2
@@ -153,7 +155,8 @@ def _spelled(vicinity: Vicinity, reads: Reads, offsets: Ints, lead: Lead) -> Cha
     place = vicinity.letters(low, lead.position + REACH + _STACKED)
     paired = align(letters, place)
     pieces = _differences(letters, place, paired)
-    group = _around(pieces, _STACKED - covered[0], wants_gap=bool(lead.size))
+    nearest = _nearest(pieces, _STACKED - covered[0], wants_gap=bool(lead.size))
+    group = [] if nearest is None else _chained(pieces, nearest)
     if not group or not _is_anchored(letters, place, paired, group[0].first, group[-1].last):
         return alone
 
@@ -163,8 +166,11 @@ def _spelled(vicinity: Vicinity, reads: Reads, offsets: Ints, lead: Lead) -> Cha
         )
 
     if len(group) > 1:
-        separate = _occur_alone(vicinity, reads, change_of(group), [change_of([piece]) for piece in group])
-        group = _around(group, _STACKED - covered[0], bool(lead.size), separate)
+        parts = [change_of([piece]) for piece in group]
+        apart, inherited = _occur_alone(vicinity, reads, normals, change_of(group), parts)
+        own_piece = group.index(pieces[nearest or 0])
+        separate = apart & (inherited | (np.arange(len(group)) == own_piece))
+        group = _chained(group, own_piece, separate.tolist())
     change = change_of(group)
     is_sound = (
         UNKNOWN not in change.letters and max(change.stop - change.start, len(change.letters)) < MAX_CHANGE
@@ -199,21 +205,21 @@ def _differences(letters: Ints, place: Ints, paired: Ints) -> list[_Piece]:
     return sorted(pieces, key=lambda piece: (piece.first, piece.start))
 
 
-def _around(
-    pieces: Sequence[_Piece], offset: int, wants_gap: bool, separate: Sequence[bool] = ()
-) -> list[_Piece]:
-    """The piece nearest to an offset in the letters, with those that are chained to it and not separate."""
+def _nearest(pieces: Sequence[_Piece], offset: int, wants_gap: bool) -> int | None:
+    """The piece at an offset in the letters, or near it."""
 
     def distance(index: int) -> tuple[int, bool]:
         piece = pieces[index]
         away = max(piece.first - offset, offset - piece.last + (not wants_gap), 0)
         return away - FLANK * (wants_gap and piece.is_gap), piece.is_gap
 
-    if not pieces:
-        return []
-    first = last = min(range(len(pieces)), key=distance)
-    if distance(first)[0] > FLANK:
-        return []
+    best = min(range(len(pieces)), key=distance, default=None)
+    return None if best is None or distance(best)[0] > FLANK else best
+
+
+def _chained(pieces: Sequence[_Piece], own: int, separate: Sequence[bool] = ()) -> list[_Piece]:
+    """A piece with its close neighbours, up to any that is separate."""
+    first = last = own
 
     def joins(left: int) -> bool:
         one, other = pieces[left : left + 2]
@@ -236,8 +242,10 @@ def _is_anchored(letters: Ints, place: Ints, paired: Ints, first: int, last: int
     return True
 
 
-def _occur_alone(vicinity: Vicinity, reads: Reads, whole: Change, parts: Sequence[Change]) -> list[bool]:
-    """Which parts are also seen without the rest, as an inherited allele beside a mutation is."""
+def _occur_alone(
+    vicinity: Vicinity, reads: Reads, normals: Bools, whole: Change, parts: Sequence[Change]
+) -> tuple[Bools, Bools]:
+    """Which parts are also seen without the rest, and which are so in the normal."""
     middles = [vicinity.letters(whole.start, whole.stop), whole.letters] + [
         np.concatenate(
             [vicinity.letters(whole.start, part.start), part.letters, vicinity.letters(part.stop, whole.stop)]
@@ -245,5 +253,6 @@ def _occur_alone(vicinity: Vicinity, reads: Reads, whole: Change, parts: Sequenc
         for part in parts
     ]
     fits = haplotypes(vicinity, whole.start, whole.stop, middles).fits(reads, vicinity.settings.min_baseq)
-    _, with_all, *alone = sole_fit(fits).sum(axis=1).tolist()
-    return [count >= max(MIN_ALONE, MIN_ALONE_SHARE * with_all) for count in alone]
+    _, with_all, *alone = sole_fit(fits)
+    is_common = np.sum(alone, axis=1) >= max(MIN_ALONE, MIN_ALONE_SHARE * with_all.sum())
+    return is_common, np.sum(np.array(alone) & normals, axis=1) > 1

@@ -7,14 +7,25 @@ from scipy.special import gammainc
 
 from core.base.arrays import Ints
 from core.model.evidence import Sites
-from core.model.read_errors import BREAK, ErrorRates, gap_rates, miscall_rates
-from core.model.sightings import Leads, joined_leads
+from core.model.read_errors import (
+    BREAK,
+    COMMON_SLIPPAGE,
+    ErrorRates,
+    gap_rates,
+    miscall_rates,
+    usual_gap_rates,
+)
+from core.model.sightings import CLIPPED_BEFORE, Leads, joined_leads
 from core.reads.regions import LETTERS, Counted, Plan
-from core.reads.repeats import BREAK_REACH, INHERITED_SHARE
-from core.reads.sites import MIN_SOMATIC_READS
+from core.reads.repeats import BORROWED, BREAK_REACH
+from core.reads.sites import INHERITED_SHARE, MIN_SOMATIC_READS
 
 # Judgement, for memory: the Poisson chance of a lead's reads at twice the error rate. No call comes near it.
 MAX_ERROR_P = 1e-3
+LONG_GAP_ODDS = 300.0  # judgement: such a lead's reads may be mostly clips, but one long gap is itself rare
+CLIP_SCATTER = 5  # judgement: times the mean rate, as clips gather at a place more than miscalls do
+# Judgement: the reads of the undamaged strand that a mutation may be expected to have, and the odds at most.
+DAMAGE_READS, MAX_DAMAGE_ODDS = 3, 1000.0
 
 
 def rates_of(regions: Sequence[Counted], plan: Plan) -> ErrorRates:
@@ -23,7 +34,7 @@ def rates_of(regions: Sequence[Counted], plan: Plan) -> ErrorRates:
         sum((getattr(survey, name) for survey in surveys), np.zeros((files, *shape), np.int64))
         for name, shape in (("letters", (4, 4)), ("slips", (BREAK + 1,)), ("exposure", (BREAK + 1,)))
     )
-    parts = [survey.gaps[survey.gaps[:, 2] != BREAK] for survey in surveys]
+    parts = [survey.gaps[survey.gaps[:, 2] < BREAK] for survey in surveys]
     rows = np.concatenate([np.empty((0, 3 + 2 * files), np.int32), *parts])
     ref, alt = rows[:, 3::2].T, rows[:, 4::2].T
     gaps = [gap_rates(stray[i], exposure[i], rows[:, 2], alt[i], ref[i] + alt[i]) for i in range(files)]
@@ -41,15 +52,7 @@ def leads_of(sites: Sites, regions: Sequence[Counted], plan: Plan, rates: ErrorR
             parts.append(
                 _letter_leads(contig, position, LETTERS[survey.faint[:, 1:3].T], counts, plan, rates)
             )
-            contig, position, counts = _columns(region.contig, survey.gaps, plan)
-            letters, error = np.zeros((2, len(contig)), np.uint8), rates.gaps[:, survey.gaps[:, 2]]
-            error = (error * np.where(survey.gaps[:, 2] == BREAK, 2 * BREAK_REACH + 1, 1)).clip(max=0.5)
-            size, (ref, alt) = survey.gaps[:, 1], np.moveaxis(counts, 2, 0)
-            parts.append(
-                _beyond_error(
-                    Leads(contig, position, size, letters, ref, alt, error.astype(np.float32)), plan
-                )
-            )
+            parts.append(_gap_leads(region.contig, survey.gaps, plan, rates))
     return joined_leads(parts)
 
 
@@ -72,8 +75,24 @@ def _letter_leads(
         kept &= alt[-1] <= INHERITED_SHARE * (ref[-1] + alt[-1])
     usual, other = np.searchsorted(LETTERS, letters[:, kept])
     size, error = np.zeros(len(usual), np.int32), rates.miscalls[:, usual, other].astype(np.float32)
-    leads = Leads(contig[kept], position[kept], size, letters[:, kept], ref[:, kept], alt[:, kept], error)
+    # A substitution that the library has in excess may be damage, which the reads' orientation can rule out
+    typical = np.median(rates.miscalls[:, ~np.eye(4, dtype=bool)], axis=1, keepdims=True)
+    favor = ((error / typical).max(axis=0) ** DAMAGE_READS).clip(1, MAX_DAMAGE_ODDS).astype(np.float32)
+    leads = Leads(
+        contig[kept], position[kept], size, letters[:, kept], ref[:, kept], alt[:, kept], error, favor
+    )
     return _beyond_error(leads, plan)
+
+
+def _gap_leads(number: int, rows: Ints, plan: Plan, rates: ErrorRates) -> Leads:
+    contig, position, counts = _columns(number, rows, plan)
+    size, kind, (ref, alt) = rows[:, 1], rows[:, 2].clip(max=BREAK), np.moveaxis(counts, 2, 0)
+    places = np.select([rows[:, 2] == BORROWED, rows[:, 2] == BREAK], [2 * BREAK_REACH + 1, CLIP_SCATTER], 1)
+    error = (rates.gaps[:, kind] * places).clip(max=0.5).astype(np.float32)
+    borrows = (rows[:, 2] == BORROWED) & (size < CLIPPED_BEFORE)
+    favor = np.where(borrows, LONG_GAP_ODDS, 1 + usual_gap_rates()[kind] / COMMON_SLIPPAGE).astype(np.float32)
+    letters = np.zeros((2, len(rows)), np.uint8)
+    return _beyond_error(Leads(contig, position, size, letters, ref, alt, error, favor), plan)
 
 
 def _beyond_error(leads: Leads, plan: Plan) -> Leads:

@@ -11,9 +11,9 @@ from core.base.arrays import Bools, Floats, Ints
 from core.base.kernel import kernel
 from core.reads import read_bases
 from core.reads.records import END, FLAGS, MAPQ, MATE_START, NAME_KEY, START, TEMPLATE
-from core.reads.region_reads import PAIRED, REVERSE, SECOND_MATE
+from core.reads.region_reads import PAIRED, REVERSE, SECOND_MATE, Reads
 from core.reads.vicinity import Vicinity
-from core.reads.votes import ALT, FLANK, OTHER, REF, SILENT, Allele, votes
+from core.reads.votes import ALT, FLANK, OTHER, REF, SILENT, Allele, lanes, votes
 
 QUALITIES = 64  # higher ones are counted as the last, so a read stored without qualities is trusted
 READ_END = 5  # judgement: bases from an alignment's edge, within which an aligner prefers a mismatch to a gap
@@ -30,12 +30,13 @@ class Pileup(NamedTuple):
     at_read_end: Ints  # (variants, 2) reads
     orientation: Ints  # (variants, 2, 2) fragments whose first read is forward, reverse
     clean: Ints  # (variants, 2) fragments
+    strays: Ints  # (variants, 2) of an SNV, the same substitution at other places nearby, by orientation
     mapped: Ints  # (variants, 2) all reads around the place: well and poorly
     distinct: Floats  # (variants, 2) the variant's fragments with ends of their own: seen, and by chance
 
 
 def empty_pileup(variants: int) -> Pileup:
-    shapes = ((3,), (2, QUALITIES), (2, QUALITIES), (2, 2), (2,), (2, 2), (2,), (2,))
+    shapes = ((3,), (2, QUALITIES), (2, QUALITIES), (2, 2), (2,), (2, 2), (2,), (2,), (2,))
     counts = [np.zeros((variants, *shape), np.int32) for shape in shapes]
     return Pileup._make([*counts, np.zeros((variants, 2))])
 
@@ -50,14 +51,22 @@ def pile_up(vicinity: Vicinity, file: int, allele: Allele, pileup: Pileup, row: 
     first = position - 1 - vicinity.low
     expected[first - margin : first + len(ref) + margin] = read_bases.ANYTHING
     table = reads.table[rows]
-    clean = (
-        read_bases.blemishes(reads.data, table, vicinity.low, expected, settings.min_baseq) <= MAX_BLEMISHES
-    )
+    faults = read_bases.blemishes(reads.data, table, vicinity.low, expected, settings.min_baseq, True)
+    if not margin:
+        pileup.strays[row] += _strays(vicinity, reads, expected, *lanes(ref + alt).tolist())
     pileup.mapped[row] += np.bincount(reads.mapq < settings.min_mapq, minlength=2)
     allele_of, quality = seen.allele[rows], seen.quality[rows]
     _tally_reads(table, allele_of, quality, seen.edge[rows], pileup, row)
     good = (table[:, MAPQ] >= settings.min_mapq) & (quality >= settings.min_baseq)
-    _tally_fragments(table[good], allele_of[good], clean[good], pileup, row)
+    _tally_fragments(table[good], allele_of[good], faults[good] <= MAX_BLEMISHES, pileup, row)
+
+
+def _strays(vicinity: Vicinity, reads: Reads, expected: Ints, ref: int, alt: int) -> Ints:
+    all_but_alt = np.where(vicinity.background == ref, expected | ~(1 << alt), read_bases.ANYTHING)
+    floor, mapped = vicinity.settings.min_baseq, reads.only(reads.mapq >= vicinity.settings.min_mapq)
+    counts = read_bases.blemishes(mapped.data, mapped.table, vicinity.low, all_but_alt, floor, False)
+    side = (mapped.flag & REVERSE > 0) != (mapped.flag & SECOND_MATE > 0)
+    return np.array([counts[~side].sum(), counts[side].sum()], np.int32)
 
 
 @kernel

@@ -65,8 +65,8 @@ def pile(data: Ints, table: Ints, low: int, width: int, min_baseq: int) -> Ints:
 
 
 @kernel
-def blemishes(data: Ints, table: Ints, low: int, expected: Ints, min_baseq: int) -> Ints:
-    """Each read's gaps and clips, and its good bases whose lane is not among the bits of `expected`.
+def blemishes(data: Ints, table: Ints, low: int, expected: Ints, min_baseq: int, gaps: bool) -> Ints:
+    """Each read's good bases whose lane is not among the bits of `expected`, and perhaps its gaps and clips.
 
     That starts at `low`. Nothing counts outside it, or where it is ANYTHING.
     """
@@ -75,7 +75,7 @@ def blemishes(data: Ints, table: Ints, low: int, expected: Ints, min_baseq: int)
         position, offset = row[START] - low, 0
         for number in range(_operations(row)):
             code, on_read, on_reference = _operation(data, row, number)
-            if (code == 1 or code == 2 or code == 4) and 0 <= position < len(expected):
+            if gaps and (code == 1 or code == 2 or code == 4) and 0 <= position < len(expected):
                 counts[i] += expected[position] != ANYTHING
             for k in range(max(-position, 0), min(on_read, on_reference, len(expected) - position)):
                 lane = _lane(data, row, offset + k)

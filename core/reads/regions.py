@@ -139,7 +139,7 @@ def _count_region(
     letters, starts = traits[:2], traits[2:]
     # A tumour's gain of one copy of a repeat would move the share of poorly mapped reads at every other
     tumors_starts = np.zeros_like(starts) if plan.matched else starts
-    rows = np.empty((WINDOW, 3 + 2 * n_files), np.int32)
+    rows = np.empty((3 * WINDOW, 3 + 2 * n_files), np.int32)
     tile_rows = np.empty((window_fragments.shape[1], 1 + n_files + len(traits)), np.int32)
     known = _known_sites(plan.germline, contig, low, high)
     known_positions = known[:, 0].astype(np.int64)

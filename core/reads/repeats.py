@@ -10,14 +10,14 @@ from core.base.kernel import kernel
 from core.model.read_errors import BREAK, MAX_REPEAT, MAX_UNIT, STEPS
 from core.model.sightings import CLIPPED_BEFORE
 from core.reads.records import GAP_AT, GAP_NEXT, GAP_READS, GAP_SIZE, STRIP_BITS
-from core.reads.sites import MIN_SOMATIC_READS
+from core.reads.sites import INHERITED_SHARE, MIN_SOMATIC_READS
 
 UNKNOWN = 4
 MIN_REPEAT, MIN_UNITS = 4, 3  # judgement: bases, and copies of the unit; fewer slip no more than other places
 MIN_LONG_GAP = 4  # judgement: bases; an aligner clips many of the reads that have a longer gap
 BREAK_REACH = 35  # judgement: bases within which the clips and gaps of one indel lie
+BORROWED = BREAK + 1  # in place of a class, for a lead that counts those
 MAX_CLIPPED = 0.02  # judgement: of the reads at one place, or one read, that count as clipped by chance
-INHERITED_SHARE = 0.25  # judgement: of a normal's reads, from which an allele is the patient's own
 
 _u = np.uint64
 
@@ -104,6 +104,14 @@ def _breaks_near(at: int, firsts: Ints, gaps: Ints, reads: Ints) -> None:
 
 
 @kernel
+def _write_lead(at: int, size: int, kind: int, reads: Ints, depth: Ints, row: Ints) -> int:
+    row[0], row[1], row[2] = at, size, kind
+    for file in range(len(reads)):
+        row[3 + 2 * file], row[4 + 2 * file] = max(depth[file] - reads[file], 0), reads[file]
+    return 1
+
+
+@kernel
 def take_gaps(
     firsts: Ints,
     gaps: Ints,
@@ -115,8 +123,8 @@ def take_gaps(
 ) -> int:
     """Empty the gaps that `records.walk` kept, into a row for each lead, or else `slips` (files, classes).
 
-    A row is an offset, a size and a class, then each file's reads without it and with it. A long gap or a
-    clip that has too few reads of its own borrows those that break nearby. Returns the number of rows.
+    A row is an offset, a size and a class, then each file's reads without it and with it. A clip, or a long
+    gap with few reads, also gets a row of all the reads that break nearby. Returns the number of rows.
     """
     n_rows, n_files = 0, len(depths)
     reads, depth = np.zeros(n_files, np.int64), np.zeros(n_files, np.int64)
@@ -132,15 +140,14 @@ def take_gaps(
         for file in range(0 if inherited or (most >= MIN_SOMATIC_READS and not is_clip) else n_files):
             by_chance = min(reads[file], max(int(MAX_CLIPPED * depth[file]), 1))
             slips[file, kind] += by_chance if is_clip else reads[file]
+        if matched and inherited:
+            continue
+        if most >= MIN_SOMATIC_READS:
+            n_rows += _write_lead(at, size, kind, reads, depth, rows[n_rows])
         if _is_break(size) and (most > 1 if is_clip else 0 < most < MIN_SOMATIC_READS):
             _breaks_near(at, firsts, gaps, reads)
-            kind, most = BREAK, reads[int(matched) :].max()
-        if most >= MIN_SOMATIC_READS and not (matched and inherited):
-            rows[n_rows, 0], rows[n_rows, 1], rows[n_rows, 2] = at, size, kind
-            for file in range(n_files):
-                rows[n_rows, 3 + 2 * file] = max(depth[file] - reads[file], 0)
-                rows[n_rows, 4 + 2 * file] = reads[file]
-            n_rows += 1
+            if reads[int(matched) :].max() > max(most, MIN_SOMATIC_READS - 1):
+                n_rows += _write_lead(at, size, BORROWED, reads, depth, rows[n_rows])
     for row in range(1, firsts[-1] + 1):
         firsts[gaps[row, GAP_AT]] = 0
         gaps[row] = 0

@@ -13,6 +13,7 @@ MIN_MINOR_PERCENT = 10  # judgement: likewise
 MIN_NORMAL_DEPTH = 3  # judgement: fewer reads cannot show that the normal lacks a tumour's allele
 MIN_SOMATIC_READS = 3  # judgement: two reads with one error are common in a genome
 MIN_SOMATIC_PERCENT = 2  # judgement: a fainter allele is no site for the copy number, and only a lead
+INHERITED_SHARE = 0.25  # judgement: of a normal's reads, from which an allele is the patient's own
 MAX_ERROR_P = 1e-5  # judgement: lenient, as each candidate is then recounted
 
 _KNOWN = 1 << 30  # above any count of reads; marks a position as the known site of that number
@@ -69,14 +70,14 @@ def _alleles(piles: Ints, at: int, matched: bool, discover: bool) -> tuple[int, 
 
 
 @kernel
-def _faint_allele(piles: Ints, at: int, matched: bool, first: int) -> int:
-    """The lane other than `first` with most reads in one tumour, or -1 if none has enough for a lead."""
-    second, most = -1, MIN_SOMATIC_READS - 1
+def _is_lead(piles: Ints, at: int, matched: bool, lane: int) -> bool:
+    """Whether some tumour has enough reads of a letter that the normal has few of."""
+    if matched and piles[0, at + lane] > INHERITED_SHARE * _depth(piles, 0, at):
+        return False
+    most = 0
     for sample in range(int(matched), len(piles)):
-        for lane in range(4):
-            if lane != first and piles[sample, at + lane] > most:
-                second, most = lane, piles[sample, at + lane]
-    return second
+        most = max(most, piles[sample, at + lane])
+    return most >= MIN_SOMATIC_READS
 
 
 @kernel
@@ -127,7 +128,7 @@ def pick(
     rows: Ints,
     letters: Ints,
 ) -> tuple[int, int]:
-    """Write a row for each site of the window at `low`, and from the end for each fainter allele. Clear the
+    """Write a row for each site of the window at `low`, and from the end for each further allele. Clear the
     window, and return the numbers of both.
 
     `piles` is (samples, 4 * positions), the normal first if `matched`. `known` is (sites, 3): a position
@@ -159,11 +160,10 @@ def pick(
             if second >= 0 and total[4 * i + first] + total[4 * i + second]:
                 _write_row(piles, at, low + start + i, first, second, rows[n_rows])
                 n_rows += 1
-                continue
-            second = _faint_allele(piles, at, matched, first)
-            if second >= 0 and 100 * total[4 * i + second] < MIN_MINOR_PERCENT * total[4 * i + first]:
-                n_faint += 1
-                _write_row(piles, at, low + start + i, first, second, rows[-n_faint])
+            for lane in range(4):
+                if lane != first and lane != second and _is_lead(piles, at, matched, lane):
+                    n_faint += 1
+                    _write_row(piles, at, low + start + i, first, lane, rows[-n_faint])
         for sample in range(len(piles)):
             for lane in range(len(total)):
                 piles[sample, np.uint64(4 * start + lane)] = 0

@@ -23,7 +23,7 @@ Wanted = Callable[[Ints, Ints], Bools]  # of contigs and 1-based positions
 class Survey:
     """Of one region. The normal is the first file, if there is one. Positions are 0-based."""
 
-    faint: Ints  # rows as `sites.pick` writes them
+    faint: Ints  # alleles that make no site, in rows as `sites.pick` writes them
     gaps: Ints  # rows as `repeats.take_gaps` writes them, with positions for offsets
     letters: Ints  # (files, 4, 4) bases, by their position's commonest letter and their own
     slips: Ints  # (files, classes) reads with a gap that is no lead
@@ -90,7 +90,7 @@ class Surveyor:
 
     def __init__(self, files: int, matched: bool, width: int) -> None:
         self.gaps = np.zeros(width + 1, np.int32), np.zeros((width, GAP_READS + files), np.int32)
-        self._rows = np.empty((width, 3 + 2 * files), np.int32)
+        self._rows = np.empty((2 * width, 3 + 2 * files), np.int32)
         self.faint, self._leads = [self._rows[:0]], [self._rows[:0]]
         self._matched = matched
         self._consensus, self._depths = np.empty(width, np.uint8), np.empty((files, width), np.int32)

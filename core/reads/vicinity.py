@@ -9,7 +9,8 @@ from core.base.arrays import Ints
 from core.model.settings import Settings
 from core.reads import read_bases
 from core.reads.region_reads import Reads
-from core.reads.repeats import INHERITED_SHARE, UNKNOWN
+from core.reads.repeats import UNKNOWN
+from core.reads.sites import INHERITED_SHARE
 
 REACH = 150  # judgement: bases on either side of a variant whose reads are looked at; about a read's length
 MIN_BACKGROUND_DEPTH = 3  # judgement: where the normal has fewer reads, all files spell the letter together

@@ -36,6 +36,7 @@ class Recount:
     flags: Ints  # from the tumours' reads together
     p_values: Floats  # (3, variants) behind those flags
     orientation: Ints  # (2, 2, variants) the tumours' fragments, by allele and by their first read's strand
+    strays: Ints  # (2, variants) likewise the tumours' miscalls of the same kind nearby
     originals: Floats  # the share of the tumours' variant fragments that are no copies of another
     clean: Floats  # the share of them that have few other faults, relative to the reference's fragments
     slippage: Floats  # of an indel in a repeat, the usual rate there; 0 for any other
@@ -82,6 +83,7 @@ def uncounted(size: int, tumors: int, matched: bool, panel: int = 0) -> Recount:
         flags=np.zeros(size, np.int32),
         p_values=np.ones((3, size)),
         orientation=np.zeros((2, 2, size), np.int32),
+        strays=np.zeros((2, size), np.int32),
         originals=np.ones(size),
         clean=np.ones(size),
         slippage=np.zeros(size),
@@ -148,7 +150,8 @@ def _judged(batch: Sequence[_Counted], reads: PatientReads) -> Recount:
     own, (seen, by_chance) = fragments[: len(reads.tumors) + reads.matched], tumors.distinct.T
     error, slippage = np.concatenate([each.error for each in batch]).T, np.hstack([e.slippage for e in batch])
     # A repeat that shows still other lengths slips more than most of its kind, or has two inherited ones
-    third = own[:, 2].sum(axis=0) / own.sum(axis=(0, 1)).clip(1)
+    witness = own[-1:] if reads.matched else own
+    third = witness[:, 2].sum(axis=0) / witness.sum(axis=(0, 1)).clip(1)
     error = np.maximum(error, third / 2 * (slippage > 0))
     flags, p_values = read_flags(tumors, others)
     return replace(
@@ -158,6 +161,7 @@ def _judged(batch: Sequence[_Counted], reads: PatientReads) -> Recount:
         flags=flags,
         p_values=p_values,
         orientation=tumors.orientation.transpose(1, 2, 0),
+        strays=tumors.strays.T,
         originals=(seen / by_chance.clip(1e-9)).clip(max=1),
         clean=clean_share(tumors, others),
         slippage=slippage,

@@ -17,12 +17,12 @@ from core.genome.hotspots import at_hotspot, hotspot_places
 from core.model.evidence import Evidence
 from core.model.profile import Profile
 from core.model.read_errors import ErrorRates
-from core.model.sightings import CLIPPED_BEFORE, Leads
+from core.model.sightings import Leads
 from core.reads.alleles import Lead, allele_of, changes_at
 from core.reads.patient_reads import PatientReads, runs_of
 from core.reads.read_bases import LANES
 from core.reads.regions import LETTERS
-from core.reads.repeats import MIN_LONG_GAP, UNKNOWN
+from core.reads.repeats import UNKNOWN
 from core.reads.vicinity import Vicinity
 from core.reads.votes import Allele
 from core.variants.exclusion import only_in_excluded, shows_variant
@@ -38,7 +38,6 @@ from core.variants.somatic import (
 
 MAX_SCAN_CANDIDATES = 50_000  # judgement, for speed: each costs a seek in every file
 MIN_POSTERIOR = 0.05  # judgement: the doubtful candidates above it are listed, flagged
-LONG_GAP_ODDS = 300.0  # judgement: such a lead's reads may be mostly clips, but one long gap is itself rare
 NEIGHBORS = 31  # judgement: sites whose median gives the local allele fraction of inherited variants
 # Judgement: of a tumour's inherited variants, one in 10,000 lies this far below its neighbours.
 OUTLYING_P = 1e-4
@@ -65,9 +64,7 @@ def nominate(
             " below the allele fraction of nearby inherited variants."
         )
     priors = scan_priors(genome, leads.contig, leads.position)
-    is_long_gap = (np.abs(leads.size) >= MIN_LONG_GAP) & (leads.size < CLIPPED_BEFORE)
-    favor = np.where(is_long_gap, LONG_GAP_ODDS, 1)
-    log_odds = somatic_log_odds(counts_of(leads, evidence), tumor_in_normal, priors, favor)
+    log_odds = somatic_log_odds(counts_of(leads, evidence), tumor_in_normal, priors, leads.favor)
     rows = np.flatnonzero(log_odds >= logit(MIN_POSTERIOR))
     if len(rows) > MAX_SCAN_CANDIDATES:
         many, tumors = leads.only(rows), slice(len(evidence.samples))
@@ -117,16 +114,17 @@ def uniform_hotspots(genome: Genome, reads: PatientReads, rates: ErrorRates, pro
         usual[rows] = vicinity.background[places - vicinity.low]
         counts[:, rows] = vicinity.piles[:, places - vicinity.low]
     other = counts.sum(axis=0).argmax(axis=1)
-    rows_ = np.flatnonzero((usual != other) & (usual != UNKNOWN) & counts.any(axis=(0, 2)))
-    usual, other = usual[rows_], other[rows_]
+    differing = np.flatnonzero((usual != other) & (usual != UNKNOWN) & counts.any(axis=(0, 2)))
+    usual, other = usual[differing], other[differing]
     return Leads(
-        contig[rows_],
-        position[rows_],
-        size=np.zeros(len(rows_), np.int32),
+        contig[differing],
+        position[differing],
+        size=np.zeros(len(differing), np.int32),
         letters=LETTERS[np.array([usual, other])],
-        ref=counts[:, rows_, usual],
-        alt=counts[:, rows_, other],
+        ref=counts[:, differing, usual],
+        alt=counts[:, differing, other],
         error=rates.miscalls[:, usual, other],
+        favor=np.ones(len(usual)),
     )
 
 

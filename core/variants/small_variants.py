@@ -31,7 +31,7 @@ from core.variants.scan_candidates import (
     scan_priors,
     uniform_hotspots,
 )
-from core.variants.snv_calls import judged, listed, log_odds_of
+from core.variants.snv_calls import judged, listed, weigher
 from core.variants.somatic import CALLER_PRIOR
 from core.variants.tumor_in_normal import estimate_tumor_in_normal, informative
 from core.variants.vcf_candidates import candidates_from_vcfs, with_population
@@ -74,7 +74,7 @@ def measure_small_variants(
     snvs = annotate(snvs, genome, inputs.reference, reads.tumors, reads.normal, progress.part(0.9, 1))
     snvs = judged(snvs, candidates, counts, tumor_in_normal, found.prior, targets)
     if not inputs.somatic:
-        log_odds = log_odds_of(snvs, counts.counts, counts.slippage, tumor_in_normal, found.prior)
+        log_odds = weigher(snvs, counts, tumor_in_normal, found.prior)(counts.counts)
         snvs = snvs.only((log_odds >= logit(MIN_POSTERIOR)) & _may_be_somatic(snvs, evidence))
     seen = () if found.tumor_in_normal is None else tuple(found.tumor_in_normal.tolist())
     return Variants(snvs, nothing.svs, (*found.notes, *_notes(inputs, reads)), seen)

@@ -10,18 +10,15 @@ from core.base.arrays import Bools, Floats, Ints
 from core.formats.snv_vcf import SnvCandidate
 from core.genome.gene_table import current_symbol
 from core.model.places import TARGET_PADDING, Spans
-from core.model.read_errors import MIN_ERROR_RATE
+from core.model.read_errors import COMMON_SLIPPAGE, MIN_ERROR_RATE
 from core.model.snvs import Flag, Snvs, no_snvs
 from core.variants.filters import against_panel, flagged, many_copies, quality_penalty
-from core.variants.orientation import is_damage
+from core.variants.orientation import is_damage, odds_against_error
 from core.variants.recount import Recount
 from core.variants.somatic import AlleleCounts, against_normal, is_sure, score, somatic_log_odds
 
 COMMON_FREQUENCY = 0.001  # superFreq 1.3: in the population
 INDEL_RARITY = 0.03  # judgement: indels are a tenth as common as SNVs, and of more kinds
-# Judgement: a cell's polymerase slips where a library's does. At this usual rate, an indel is as common
-# as an SNV.
-COMMON_SLIPPAGE = 0.001
 
 
 def listed(candidates: Sequence[SnvCandidate], contig: Ints, counts: Recount) -> Snvs:
@@ -47,11 +44,13 @@ def listed(candidates: Sequence[SnvCandidate], contig: Ints, counts: Recount) ->
     )
 
 
-def log_odds_of(
-    snvs: Snvs, counts: AlleleCounts, slippage: Floats, tumor_in_normal: Floats, prior: Floats | float
-) -> Floats:
-    mutability = np.where(snvs.is_indel, INDEL_RARITY + slippage / COMMON_SLIPPAGE, 1)
-    return somatic_log_odds(counts, tumor_in_normal, prior, mutability)
+def weigher(
+    snvs: Snvs, counts: Recount, tumor_in_normal: Floats, prior: Floats | float
+) -> Callable[[AlleleCounts], Floats]:
+    """From these variants' counts, or altered ones, to the log odds that each is somatic."""
+    favor = np.where(snvs.is_indel, INDEL_RARITY + counts.slippage / COMMON_SLIPPAGE, 1)
+    favor *= odds_against_error(snvs, counts)
+    return partial(somatic_log_odds, tumor_in_normal=tumor_in_normal, prior=prior, favor=favor)
 
 
 def judged(
@@ -64,7 +63,7 @@ def judged(
 ) -> Snvs:
     """`tumor_in_normal` has a share for each tumour. `prior` is the chance that a candidate is somatic."""
     own, panel = counts.counts, counts.panel.transpose(0, 2, 1)
-    weigh = partial(log_odds_of, snvs, slippage=counts.slippage, tumor_in_normal=tumor_in_normal, prior=prior)
+    weigh = weigher(snvs, counts, tumor_in_normal, prior)
     log_odds = weigh(own)
     certainty, common = score(own, log_odds), _is_common(snvs, candidates)
     counted = np.asarray((snvs.ref_count + snvs.alt_count).any(axis=0))

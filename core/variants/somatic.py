@@ -21,6 +21,8 @@ NORMAL_PENALTY, FULL_DEPTH = 5, 10  # superFreq 1.3: times the normal's allele f
 # Judgement: places err unequally, but alike in all libraries. The log of their factor has an SD of 1.
 _DEVIATIONS = np.arange(-2.25, 7, 0.75)[:, None]
 _FACTORS, _LOG_WEIGHTS = np.exp(_DEVIATIONS - 0.5), log_softmax(-(_DEVIATIONS**2) / 2)  # by definition
+# Judgement: but the worst place errs in no more than this share of reads, plus so many times the mean rate.
+MAX_ERROR, MAX_FACTOR = 0.04, 5
 _AT_A_TIME = 20_000  # no effect on results: variants that are weighed at once
 
 
@@ -50,15 +52,15 @@ def allele_fractions(ref: Ints, alt: Ints) -> Floats:
 
 
 def somatic_log_odds(
-    counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats | float, mutability: Floats | float = 1.0
+    counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats | float, favor: Floats | float = 1.0
 ) -> Floats:
     """That each variant is somatic, and not error, inherited or an artefact of both samples.
 
-    `tumor_in_normal` is each tumour's share in the normal. `mutability` multiplies the prior of every kind
+    `tumor_in_normal` is each tumour's share in the normal. `favor` multiplies the prior of every kind
     of variant but error.
     """
     size = counts.alt.shape[1]
-    priors, factors = (np.log(np.broadcast_to(each, size)) for each in (prior, mutability))
+    priors, factors = (np.log(np.broadcast_to(each, size)) for each in (prior, favor))
     parts = (slice(first, first + _AT_A_TIME) for first in range(0, max(size, 1), _AT_A_TIME))
     return np.concatenate([_log_odds(counts.only(p), tumor_in_normal, priors[p], factors[p]) for p in parts])
 
@@ -97,10 +99,11 @@ def _log_at_any_level(alt: Ints, ref: Ints) -> Floats:
     return np.asarray(np.logaddexp(faint, np.log1p(-FAINT_SHARE) + betaln(alt + 1, ref + 1)))
 
 
-def _log_odds(counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats, mutability: Floats) -> Floats:
+def _log_odds(counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats, favor: Floats) -> Floats:
     """The priors are logs. Arrays of three axes are (files, factors, variants)."""
     ref, alt = counts.ref[counts.tumors], counts.alt[counts.tumors]
-    rates = (counts.error[:, None] * _FACTORS).clip(max=0.5)
+    mean = counts.error[:, None]
+    rates = (1 / (1 / (mean * _FACTORS) + 1 / (MAX_ERROR + MAX_FACTOR * mean))).clip(max=0.5)
     by_error = log_binomial(counts.alt[:, None], counts.ref[:, None], rates)
     error = logsumexp(_LOG_WEIGHTS + by_error.sum(axis=0), axis=0)
     # A variant is at any level in the one tumour, or in each of several with even odds
@@ -108,7 +111,7 @@ def _log_odds(counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats, muta
     each = at_any_level if len(alt) == 1 else np.logaddexp(at_any_level, by_error[counts.tumors]) - np.log(2)
     real = _LOG_WEIGHTS + each.sum(axis=0)
     if not counts.matched:
-        return np.asarray(prior + mutability + logsumexp(real, axis=0) - error)
+        return np.asarray(prior + favor + logsumexp(real, axis=0) - error)
     normal = counts.alt[-1], counts.ref[-1]
     in_normal = log_binomial(*normal, (rates[-1] + _from_tumors(counts, tumor_in_normal)).clip(max=0.5))
     somatic, in_tumors = prior + logsumexp(real + in_normal, axis=0), logsumexp(real, axis=0)
@@ -118,4 +121,4 @@ def _log_odds(counts: AlleleCounts, tumor_in_normal: Floats, prior: Floats, muta
     artifact = np.minimum(_log_at_any_level(hits, misses), in_tumors) + as_in_tumors
     inherited = in_tumors + np.logaddexp(log_binomial(*normal, 0.5), log_binomial(*normal, 0.99))
     shared = np.logaddexp(np.log(ARTIFACT_PRIOR) + artifact, np.log(INHERITED_PRIOR) + inherited)
-    return np.asarray(somatic - np.logaddexp(error - mutability, shared))
+    return np.asarray(somatic - np.logaddexp(error - favor, shared))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import bdtr
 
 from core.base.arrays import Bools, Floats, Ints
-from core.reads.repeats import INHERITED_SHARE
+from core.reads.sites import INHERITED_SHARE
 from core.variants.somatic import SCAN_PRIOR, AlleleCounts, is_sure, log_binomial, somatic_log_odds
 
 MIN_SNVS = 10  # judgement: a few with reads in the normal may all be artefacts

@@ -145,7 +145,7 @@ def test_its_alleles_do_not_crowd_out_the_others_mutations(monkeypatch):
     letters = np.tile(np.frombuffer(b"CT", np.uint8), (len(sites.position), 1))
     ref, alt = np.moveaxis(np.concatenate([tumors, sites.normal[None]]), 2, 0)
     size, error = np.zeros(len(letters), int), np.full(ref.shape, 5e-4)
-    leads = Leads(sites.contig, sites.position, size, letters.T, ref, alt, error)
+    leads = Leads(sites.contig, sites.position, size, letters.T, ref, alt, error, size + 1.0)
     monkeypatch.setattr(scan_candidates, "MAX_SCAN_CANDIDATES", 200)
     found, _ = scan_candidates.nominate(leads, evidence, np.zeros(3), result.profiles)
     assert len(found) == 200 and set(sites.position[own]) <= set(found.position)

@@ -70,7 +70,7 @@ def test_blemishes(both):
         + sum(code in (1, 2, 4) and at in counted for code, _, at, _ in operations(each))
         for each in made
     ]
-    assert read_bases.blemishes(reads.data, reads.table, LOW, expected, FLOOR).tolist() == plain
+    assert read_bases.blemishes(reads.data, reads.table, LOW, expected, FLOOR, True).tolist() == plain
 
 
 @pytest.mark.parametrize("place", range(95, 150, 11))
