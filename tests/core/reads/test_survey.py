@@ -111,7 +111,7 @@ def test_gaps_clips_and_faint_letters_are_leads_unless_the_normal_has_them(tmp_p
 def test_slippage_is_learnt_whatever_the_library_and_not_from_mutations(factor):
     rng, usual = np.random.default_rng(7), usual_gap_rates()
     kind = np.repeat(np.arange(4, 13) * STEPS, 300)
-    mutated = (kind >= 8 * STEPS) & (rng.random(len(kind)) < 0.1)
+    mutated = (kind >= 8 * STEPS) & (rng.random(len(kind)) < 0.4)
     reads = rng.binomial(400, np.where(mutated, 0.4, factor * usual[kind]))
     several = reads >= 3
     stray, exposure = np.bincount(kind, reads * ~several, BREAK + 1), 400 * np.bincount(kind, None, BREAK + 1)

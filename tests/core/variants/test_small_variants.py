@@ -90,6 +90,31 @@ def test_an_inherited_neighbor_is_no_part_of_a_mutation(tmp_path):
     assert snvs.id == ("chr1:1001:A>C",) and not snvs.flags.any()
 
 
+def test_every_allele_at_a_place_is_found_with_the_letters_that_its_reads_have(tmp_path):
+    tumor = plain(30) + reads_of(14, (AT, 1, "C")) + reads_of(9, (AT, 1, "T"), name="s")
+    snvs = called(tmp_path, tumor + reads_of(9, (AT, 2, "CC"), name="t"))
+    assert snvs.id == ("chr1:1001:A>C", "chr1:1001:A>T", "chr1:1001:AG>CC") and not snvs.flags.any()
+
+
+def test_a_mutation_stands_out_of_one_strands_damage(tmp_path):
+    """Forward reads turn some G to T. Twelve such reads are a mutation only if both strands have them."""
+
+    def damaged(reads):
+        rng = np.random.default_rng(5)
+        for each in reads:
+            bases, qualities = np.array(list(each.query_sequence)), each.query_qualities
+            bases[(bases == "G") & (rng.random(len(bases)) < 0.02 * (not each.is_reverse))] = "T"
+            each.query_sequence, each.query_qualities = "".join(bases), qualities
+        return reads
+
+    background = damaged([each for start in range(300, 2700, 100) for each in plain(100, start)])
+    normal = [each for start in range(300, 2700, 100) for each in plain(50, start)]
+    mutant = reads_of(24, (AT + 1, 1, "T"))
+    snvs = called(tmp_path, background + mutant[:12], normal)
+    assert snvs.only(snvs.flags == 0).id == ("chr1:1002:G>T",)
+    assert called(tmp_path, background + mutant[::2], normal).flags.all()
+
+
 def test_the_reference_names_an_allele_where_the_patient_has_another(tmp_path):
     (tmp_path / "ref.fa").write_text("".join(f">{k}\n{GENOME.ljust(n, 'A')}\n" for k, n in CONTIGS.items()))
     own = reads_of(30, (AT, 1, "G"), name="s", step=7)
