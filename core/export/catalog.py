@@ -53,7 +53,9 @@ _OTHER = "The json and xlsx formats hold all that it has."
 COPY_NUMBER = Need(lambda result: result.profiles, "no copy number", _OTHER)
 POSITIONS = Need(lambda result: result.genome.positioned and result.genome.contigs, "no positions", _OTHER)
 GENES = Need(_has_genes, "no known genes", "Genes need GRCh37 or GRCh38: name the assembly in the window.")
-SNVS = Need(lambda result: len(result.variants.snvs), "no SNVs", "They come from reads, or from --mutations.")
+SNVS = Need(
+    lambda result: len(result.variants.snvs), "no mutations", "They come from reads, or from --mutations."
+)
 ALLELES = Need(
     lambda result: any(result.variants.snvs.ref),
     "no places or alleles for its mutations",

@@ -108,4 +108,4 @@ def test_letters_that_no_font_has_are_named(qtbot, monkeypatch, tmp_path):
 def test_a_format_with_no_data_is_off_and_says_why(qtbot, monkeypatch, tmp_path):
     with new_case(tmp_path, flat()) as case:
         action = Desk(qtbot, monkeypatch, case).exports.actions["snvs"]
-        assert (action.isEnabled(), action.text()) == (False, "Table of SNVs: no SNVs")
+        assert (action.isEnabled(), action.text()) == (False, "Table of mutations: no mutations")

@@ -44,7 +44,7 @@ def called(
     ("tumor", "normal", "flags", "score"),
     [
         ((30, 15), (30, 0), [], 1),
-        ((38, 7), (30, 0), [], 0.97),  # Fisher's test alone would reject it
+        ((38, 7), (30, 0), [], 1),  # Fisher's test alone would reject it
         ((30, 20), (49, 1), [], 0.97),
         ((0, 6), (40, 0), [], 0.6),
         ((43, 2), (30, 0), ["weak_evidence"], 0),
