@@ -73,7 +73,7 @@ def test_a_pipe_is_written_to_and_not_replaced(reviewed_case, tmp_path):
 @pytest.mark.parametrize(
     ("analysis", "name", "options", "message"),
     [
-        (flat, "snvs", {}, "has no SNVs"),
+        (flat, "snvs", {}, "has no mutations"),
         (flat, "svs", {}, "has no structural variants"),
         (flat, "newick", {}, "has no clones"),
         (flat, "png", {"panel": "tree"}, "has no clones"),
