@@ -85,6 +85,7 @@ class SnvRow(NamedTuple):
         None  # None for a table, and in a case before format 5, whose words stay as they were
     )
     hotspot: bool = False
+    unfitted: tuple[int, ...] = ()  # samples with too little genome for copies, which a cell fraction needs
 
     @property
     def change(self) -> str:
@@ -125,6 +126,8 @@ class SnvRow(NamedTuple):
             return f"{what}, {missing} here"
         if self.flags and self.status != "accepted":
             return f"{what}, flagged"
+        if sample in self.unfitted and self.transcript is not None:
+            return f"{what} in {reads.alt_count} of {reads.alt_count + (reads.ref_count or 0)} reads"
         return wording.sentence("{}", what, reads.cell_fraction)
 
 
@@ -224,6 +227,7 @@ def snv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SnvR
     ids = [f"snv:{name}" for name in texts(snvs.id)]
     contig, flags, events = snvs.contig[picked], snvs.flags[picked], lineage.events.of_snv[picked]
     clone = lineage.clones_of(events)
+    unfitted = tuple(p.sample for p in result.profiles if any(f.code == "too_little_genome" for f in p.qc))
     hotspot = np.zeros(len(ids), bool) if snvs.hotspot is None else snvs.hotspot[picked]
     chroms: list[str | None] = [*(each.name for each in result.genome.contigs), None]
     clones = [lineage.clones[index] if index >= 0 else None for index in clone.tolist()]
@@ -245,6 +249,7 @@ def snv_rows(result: Result, rows: Iterable[int] | None = None) -> Iterator[SnvR
         "somatic_score": _shares(snvs.somatic_score[picked]),
         "transcript": [None] * len(ids) if snvs.transcript is None else texts(snvs.transcript),
         "hotspot": hotspot.tolist(),
+        "unfitted": [unfitted] * len(ids),
         "germline": ((clone == GERMLINE) | (flags & int(Flag.LIKELY_GERMLINE) > 0)).tolist(),
         "samples": zip(*(_snv_reads(result, s, picked) for s in range(len(result.samples))), strict=True),
         "normal": normal,

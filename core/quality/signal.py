@@ -33,7 +33,7 @@ def signal_findings(evidence: Evidence, segments: Segments, noise: Noise) -> Ite
         yield QcFinding(
             "few_hets",
             "fail",
-            f"Only {n_hets:,} heterozygous sites and {n_bins:,} depth bins could be used, too few for a "
+            f"There are too few heterozygous sites ({n_hets:,}) and depth bins ({n_bins:,}) for a "
             "copy-number fit, so the purity is not estimable. Give the whole files rather than a slice, or "
             "a wider panel.",
         )

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from core.base.progress import Progress
 from core.case import Case
+from core.case.variant_rows import snv_row
 from core.model.lineage import GERMLINE
 from core.model.settings import Inputs, NamedFile, Settings
 from core.model.snvs import Flag, flag_names
@@ -197,6 +198,7 @@ def test_with_no_normal_a_hotspot_is_reported_at_any_fraction(tmp_path, usual, w
     analyze(inputs, Settings(genome="GRCh37"), path, Progress())
     with Case(path, write=False) as case:
         snvs, events = case.result.variants.snvs, case.result.lineage.events
+        assert snv_row(case.result, 0).sentence(0).endswith(f"BRAF in {60 - usual} of 60 reads")
         assert not case.evidence.sites.declared_het.any()
     assert (snvs.id, snvs.protein_change) == (("chr7:140453136:A>T",), ("p.Val600Glu",))
     assert not snvs.flags.any() and snvs.alt_count[0, 0] == 60 - usual
