@@ -1,5 +1,6 @@
 """Centromeres, pseudoautosomal regions, and the stretches that are masked. Spans are 1-based, inclusive."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -74,7 +75,8 @@ def masked(genome: Genome, contig: Ints | int, start: Ints, end: Ints) -> Bools:
 def _longest_without_genes(genome: Genome, contig: int, span: Span) -> Span | None:
     free_from, last = span
     free = []
-    for gene in genes(genome, contig):
+    # Always the first edition's genes, so that a later table moves no copy-number result
+    for gene in genes(replace(genome, gene_edition=1), contig):
         if gene.start <= last and gene.end >= free_from:
             free.append((free_from, gene.start - 1))
             free_from = gene.end + 1

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,8 @@ from core.genome import (
     whole_genome,
 )
 from core.genome.assemblies import BIOUTILS_NAMES, MAX_CONTIGS, chromosome_lengths
+from core.genome.cancer_genes import cancer_genes
+from core.genome.transcripts import transcript_of
 
 ACCESSORIES = (
     "chrM", "MT", "chr1_KI270706v1_random", "chrUn_KI270302v1", "chr6_GL000250v2_alt", "GL000207.1", "hs37d5",
@@ -109,7 +113,13 @@ def test_other_positions_prove_nothing(last):
 def test_masks_cover_each_centromere_and_no_gene(assembly):
     genome = whole_genome(assembly)
     for contig in range(24):
-        starts, ends = np.array([(gene.start, gene.end) for gene in genes(genome, contig)]).T
+        spans = [(gene.start, gene.end) for gene in genes(replace(genome, gene_edition=1), contig)]
+        drivers = (
+            transcript_of(genome, contig, g.symbol)
+            for g in genes(genome, contig)
+            if g.symbol in cancer_genes()
+        )
+        starts, ends = np.array(spans + [each.coding for each in drivers if each]).T
         low, high = centromere(genome, contig)
         assert not masked(genome, contig, starts, ends).any()
         assert (
