@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Any
 
@@ -394,7 +394,19 @@ def _exons(
         segments.end.item(row - 1) + 1 if before else 1,
         segments.start.item(row + 1) - 1 if after else genome.contigs[contig].length,
     )
-    covers = (exon_cover(genome, contig, gene, span, widest) for gene in listed + others)
+    alone = replace(genome, contigs=(genome.contigs[contig],))  # which is quick to hash
+    return _covers(alone, span, widest, listed, others)
+
+
+@lru_cache(maxsize=20_000)
+def _covers(
+    genome: Genome,
+    span: tuple[int, int],
+    widest: tuple[int, int],
+    listed: tuple[str, ...],
+    others: tuple[str, ...],
+) -> tuple[ExonCover, ...]:
+    covers = (exon_cover(genome, 0, gene, span, widest) for gene in listed + others)
     return tuple(each for each in covers if each and (each.gene in listed or not each.whole))
 
 
