@@ -46,6 +46,8 @@ as clinician "clonelens demo -o demo; test ! -w /opt/clonelens"
 report clinician clonelens
 
 step "Nothing compiles again from another folder, nor in a cohort's workers"
+# The demo lists its mutations, so it leaves out the kernels that find them
+as clinician "clonelens analyze --normal demo/normal.bam --tumor demo/primary.bam -o alone.clonelens"
 compiled=$(kernels clinician)
 [ -n "$compiled" ] || fail "no kernel was kept"
 printf 'patient,role,file\nA,normal,demo/normal.bam\nA,tumor,demo/primary.bam\n' >/home/clinician/sheet.csv
