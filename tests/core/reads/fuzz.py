@@ -17,7 +17,9 @@ import pysam
 from core.base.errors import InputError
 from core.base.progress import Progress
 from core.model.settings import Settings
+from core.reads import read_bases
 from core.reads.alignments import check_alignments
+from core.reads.region import RegionReader
 from core.reads.stream import Stream
 from core.reads.survey import Surveyor
 from tests.core.reads.made import read, with_new_checksums, write
@@ -68,17 +70,14 @@ def counts(file):
     with closing(Stream(file, 0, 0, 4 * WINDOW, Settings())) as stream:
         for i in range(4):
             starts, used = np.zeros((2, WINDOW // 64), np.int32), np.zeros(WINDOW // 64, np.uint8)
-            into = (
-                np.zeros(WINDOW, np.int32),
-                starts,
-                pile[i],
-                used,
-                overlap,
-                0,
-                *Surveyor(1, False, WINDOW).gaps,
-            )
+            gaps = Surveyor(1, False, WINDOW).gaps
+            into = (np.zeros(WINDOW, np.int32), starts, pile[i], used, overlap, 0, *gaps)
             stream.count(i * WINDOW, (i + 1) * WINDOW, 0, into, Progress())
     assert pile.min() >= 0 and not overlap.any()
+    with RegionReader(file) as reader:
+        reads = reader.fetch("chr1", 0, 4 * WINDOW)
+    assert all(len(each.bases) == len(each.qualities) and each.text_tag("??") is None for each in reads)
+    read_bases.pile(reads.data, reads.table, 0, 4 * WINDOW, 0)
     return pile
 
 
