@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any
 
 from core.case import wording
-from core.case.exon_cover import ExonCover, exon_cover
+from core.case.exon_cover import ExonCover, segment_exons
 from core.case.ids import id_of, item_of
 from core.case.listed_genes import leading_first, listed_genes
 from core.case.result import Result
@@ -31,7 +31,6 @@ from core.model.fit import (
 from core.model.lineage import Item
 from core.model.phasing import is_faint
 from core.model.profile import Profile
-from core.model.segments import Segments
 
 FOCAL_BASES = 10_000_000  # judgement: a shorter change points at its genes
 
@@ -311,7 +310,9 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
         at_stake: Effect = "deletion" if too_few_reads else effect
         place = _annotation(result.genome, span, gaps_over(profile, *span), at_stake, roles)
         if not at_baseline and values["end"] - values["start"] < FOCAL_BASES:
-            place["exons"] = _exons(result.genome, segments, row, place["cancer_genes"], place["other_genes"])
+            place["exons"] = segment_exons(
+                result.genome, segments, row, place["cancer_genes"], place["other_genes"]
+            )
         named = wording.named_place(place["region"], place["cancer_genes"])
         text = wording.sentence(wording.change_text(effect, *state), named, None if at_baseline else fraction)
         if (
@@ -382,32 +383,6 @@ def _annotation(
         "cancer_genes": leading_first([gene for gene in genes if gene in roles], effect, roles),
         "other_genes": tuple([gene for gene in genes if gene not in roles]),
     }
-
-
-def _exons(
-    genome: Genome, segments: Segments, row: int, listed: tuple[str, ...], others: tuple[str, ...]
-) -> tuple[ExonCover, ...]:
-    """A change may truly run on as far as the segments beside it."""
-    contig, span = segments.contig.item(row), (segments.start.item(row), segments.end.item(row))
-    before, after = (0 <= at < len(segments) and segments.contig[at] == contig for at in (row - 1, row + 1))
-    widest = (
-        segments.end.item(row - 1) + 1 if before else 1,
-        segments.start.item(row + 1) - 1 if after else genome.contigs[contig].length,
-    )
-    alone = replace(genome, contigs=(genome.contigs[contig],))  # which is quick to hash
-    return _covers(alone, span, widest, listed, others)
-
-
-@lru_cache(maxsize=20_000)
-def _covers(
-    genome: Genome,
-    span: tuple[int, int],
-    widest: tuple[int, int],
-    listed: tuple[str, ...],
-    others: tuple[str, ...],
-) -> tuple[ExonCover, ...]:
-    covers = (exon_cover(genome, 0, gene, span, widest) for gene in listed + others)
-    return tuple(each for each in covers if each and (each.gene in listed or not each.whole))
 
 
 @lru_cache(maxsize=20_000)

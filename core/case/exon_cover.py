@@ -1,9 +1,11 @@
 """Which exons of a gene a span covers: "exons 2 to 7 of 27"."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from core.genome import Genome
 from core.genome.transcripts import Span, transcript_of
+from core.model.segments import Segments
 
 
 @dataclass(frozen=True)
@@ -56,3 +58,29 @@ def exon_cover(
     whole = len(exons) == total and span[0] <= transcript.coding[0] and span[1] >= transcript.coding[1]
     open_ended = len(transcript.exons_in(*widest or span)) > len(exons)
     return ExonCover(symbol, transcript.name, exons, total, whole, open_ended)
+
+
+def segment_exons(
+    genome: Genome, segments: Segments, row: int, listed: tuple[str, ...], others: tuple[str, ...]
+) -> tuple[ExonCover, ...]:
+    """Of the `listed` genes, and of the `others` that it cuts. It may run on to the segments beside it."""
+    contig, span = segments.contig.item(row), (segments.start.item(row), segments.end.item(row))
+    before, after = (0 <= at < len(segments) and segments.contig[at] == contig for at in (row - 1, row + 1))
+    widest = (
+        segments.end.item(row - 1) + 1 if before else 1,
+        segments.start.item(row + 1) - 1 if after else genome.contigs[contig].length,
+    )
+    alone = replace(genome, contigs=(genome.contigs[contig],))  # which is quick to hash
+    return _covers(alone, span, widest, listed, others)
+
+
+@lru_cache(maxsize=20_000)
+def _covers(
+    genome: Genome,
+    span: Span,
+    widest: Span,
+    listed: tuple[str, ...],
+    others: tuple[str, ...],
+) -> tuple[ExonCover, ...]:
+    covers = (exon_cover(genome, 0, gene, span, widest) for gene in listed + others)
+    return tuple(each for each in covers if each and (each.gene in listed or not each.whole))

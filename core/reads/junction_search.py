@@ -13,13 +13,15 @@ from itertools import compress
 
 import numpy as np
 
-from core.base.arrays import Ints
 from core.genome import contig_key
+from core.genome.genetic_code import BASES, reverse_complement
 from core.model.sv_types import EXACT_SLACK, IMPRECISE_SLACK
 from core.model.svs import LEFT, RIGHT, Breakpoint
+from core.reads import read_bases
 from core.reads.junctions import OVERHANG, split_parts
 from core.reads.libraries import Libraries
 from core.reads.region_reads import MATE_REVERSE, REVERSE, SOFT_CLIP, Reads, Record
+from core.reads.regions import LETTERS
 from core.reads.sample_reads import SampleReads
 
 MIN_FRAGMENTS = 3  # judgement: with different ends. Two chimeras, or a chimera's unmarked copies, may agree
@@ -29,7 +31,6 @@ MAX_HOMOLOGY = 50  # judgement: bases by which the two breakpoints' clips may ea
 _PIECE = 20_000  # no effect on results: bases fetched at once
 _DRAWN_READS = 60  # judgement, for speed: from each file, enough to spell the bases beside a breakpoint
 _ON_REFERENCE = re.compile(r"([0-9]{1,9})[MDN=X]")
-_COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 File = tuple[SampleReads, Libraries]
 Junction = tuple[Breakpoint, Breakpoint]
@@ -56,7 +57,7 @@ class _Flank:
     end: Breakpoint  # as the links place it
     reads: list[Reads]  # by file, the well mapped
     origin: int
-    bases: bytes  # the reads' consensus from `origin` on; empty where they have no bases
+    bases: bytes  # the reads' consensus from `origin` on, with "-" for none; empty if they have no bases
 
 
 @dataclass(frozen=True)
@@ -238,23 +239,15 @@ def _flank(files: Sequence[File], end: Breakpoint, reach: int, min_mapq: int) ->
     low, high = max(end.cut - reach, 0), end.cut + reach
     fetched = [file.fetch(end.chrom, low, high).usable() for file, _ in files]
     found = [reads.only(reads.mapq >= min_mapq) for reads in fetched]
-    places, letters = [], []
+    counts = np.zeros((high - low, len(BASES)), np.int64)
     for reads in found:
         clips = reads.left_clip + reads.right_clip
         # Those whose stored bases lie one to one on the reference, soft clips aside
         plain = np.flatnonzero((reads.longest_gap == 0) & (reads.length == reads.end - reads.start + clips))
-        for read in reads.only(plain[:: len(plain) // _DRAWN_READS + 1]):
-            places.append(np.arange(read.start, read.end))
-            letters.append(read.bases[read.left_clip : read.length - read.right_clip])
-    bases = _consensus(np.concatenate(places) - low, np.concatenate(letters), high - low) if places else b""
-    return _Flank(end, found, low, bases)
-
-
-def _consensus(place: Ints, letter: Ints, length: int) -> bytes:
-    """The commonest base at each place; "-" where there is none."""
-    inside = (place >= 0) & (place < length)
-    counts = [np.bincount(place[inside & (letter == each)], minlength=length) for each in b"-ACGT"]
-    return np.frombuffer(b"-ACGT", np.uint8)[np.argmax(counts, axis=0)].tobytes()
+        drawn = reads.table[plain[:: len(plain) // _DRAWN_READS + 1]]
+        counts += read_bases.pile(reads.data, drawn, low, high - low, 0)
+    letters = np.where(counts.any(axis=1), LETTERS[counts.argmax(axis=1)], ord("-")).astype(np.uint8)
+    return _Flank(end, found, low, letters.tobytes() if counts.any() else b"")
 
 
 def _to_the_base(here: _Flank, there: _Flank) -> tuple[Junction, int]:
@@ -321,4 +314,4 @@ def _match(clip: bytes, flank: _Flank) -> tuple[int, int] | None:
 
 
 def _reversed(bases: bytes) -> bytes:
-    return bases.translate(_COMPLEMENT)[::-1]
+    return reverse_complement(bases.decode()).encode()

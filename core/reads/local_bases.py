@@ -10,8 +10,9 @@ import numpy as np
 from core.base.arrays import Ints
 from core.genome import Genome
 from core.genome.genetic_code import BASES, IUPAC
+from core.reads import read_bases
 from core.reads.reference import open_reference, spellings_in
-from core.reads.region_reads import ALIGNED, DELETION, INSERTION, SKIP, SOFT_CLIP, Reads
+from core.reads.region_reads import Reads
 from core.reads.sample_reads import SampleReads
 
 BaseAt = Callable[[int, int], str]  # an IUPAC letter for a contig's index and a 1-based position
@@ -22,7 +23,6 @@ MIN_QUALITY = 20  # judgement: of a base, and of a read's mapping
 MIN_DEPTH = 3  # judgement: fewer reads do not vouch for a base
 MIN_SECOND_READS, MIN_SECOND_SHARE = 2, 0.2  # judgement: with these, a second allele puts the base in doubt
 _WINDOWS_KEPT = 1024
-_COLUMNS = np.array([BASES.find(chr(code)) for code in range(256)])
 
 
 @contextmanager
@@ -75,15 +75,4 @@ def _base_counts(reads: Reads, low: int) -> Ints:
     rows = np.flatnonzero((reads.mapq >= MIN_QUALITY) & (reads.length > 0))
     if len(rows) > MAX_READS:
         rows = rows[np.arange(MAX_READS) * len(rows) // MAX_READS]
-    letters, qualities = np.zeros((2, len(rows), WINDOW), np.uint8)
-    for row, read in enumerate(reads.only(rows)):
-        place, offset, bases, scores = read.start - low, 0, read.bases, read.qualities
-        for operation, length in read.cigar:
-            first, stop = max(place, 0), min(place + length, WINDOW, place + read.length - offset)
-            if operation in ALIGNED and first < stop:
-                part = slice(offset + first - place, offset + stop - place)
-                letters[row, first:stop], qualities[row, first:stop] = bases[part], scores[part]
-            place += length * (operation in (*ALIGNED, DELETION, SKIP))
-            offset += length * (operation in (*ALIGNED, INSERTION, SOFT_CLIP))
-    columns = np.where(qualities >= MIN_QUALITY, _COLUMNS[letters], -1)
-    return np.asarray((columns[..., None] == np.arange(len(BASES))).sum(axis=0))
+    return read_bases.pile(reads.data, reads.table[rows], low, WINDOW, MIN_QUALITY)

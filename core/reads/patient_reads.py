@@ -14,10 +14,8 @@ from core.reads.sample_reads import SampleReads
 from core.reads.vicinity import REACH, Vicinity, vicinity_of
 from core.reads.votes import lanes
 
-MAX_STEP, MAX_RUN = (
-    60,
-    400,
-)  # judgement: bases between places that are looked at together, and over all of them
+# Judgement: bases between places that are looked at together, and over all of them
+MAX_STEP, MAX_RUN = 60, 400
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,13 @@ from core.base.arrays import Ints
 from core.base.kernel import kernel, step
 from core.model.sightings import CLIPPED_BEFORE, CLIPPED_FROM
 from core.reads.bgzf import as_int64
+from core.reads.record_buffer import CODE_LETTERS
 from core.reads.records import BASES_AT, CIGAR_AT, END, LENGTH, OFFSET, OPERATIONS, START
 from core.reads.repeats import UNKNOWN
 
 LANES = np.full(256, UNKNOWN, np.uint8)  # by ASCII letter
 LANES[list(b"ACGT")] = range(4)
-_LANE_OF_CODE = LANES[list(b"=ACMGRSVTWYHKDBN")]
+_LANE_OF_CODE = LANES[CODE_LETTERS]
 MISMATCH_COST = 4  # BWA-MEM's, where a match scores 1
 # The columns of what `bases_at` and `fit` return
 READ_OFFSET, QUALITY, EDGE, LANE = range(4)

@@ -1,4 +1,6 @@
-"""The kernels that walk BAM records: filters, fragment counts and the pile of bases.
+"""The kernels that walk BAM records: for the scan, its counts and piles; for a region, a table of its reads.
+
+They share the steps that parse a record, and so this file: see `core.base.kernel`.
 
 Positions here are 0-based and half-open, as in the file. The layout of a record is that of the SAM
 specification, section 4.2. No length in the file is used before it has been held against the record's size.

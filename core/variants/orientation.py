@@ -25,12 +25,8 @@ _ROUNDS = 30  # judgement: of expectation and maximization, which by then has se
 
 def is_damage(snvs: Snvs, counts: Recount) -> Bools:
     """Its share is learnt for each substitution in each tumour, from the variants that it shows best."""
-    kinds, damaged = defaultdict(list), np.zeros(len(snvs), bool)
-    best = allele_fractions(snvs.ref_count, snvs.alt_count).argmax(axis=0)
-    for row, (ref, alt, sample) in enumerate(zip(snvs.ref, snvs.alt, best.tolist(), strict=True)):
-        if len(ref) == len(alt) == 1:
-            kinds[ref, alt, sample].append(row)
-    for rows in kinds.values():
+    damaged = np.zeros(len(snvs), bool)
+    for rows in _by_substitution(snvs, allele_fractions(snvs.ref_count, snvs.alt_count).argmax(axis=0)):
         damaged[rows] = _is_damage(counts.orientation[..., rows])
     return damaged
 
@@ -40,17 +36,23 @@ def odds_against_error(snvs: Snvs, counts: Recount) -> Floats:
 
     It is about 1 in a sound library. In a damaged one, it lets a mutation beat the raised error rate.
     """
-    kinds, log_odds = defaultdict(list), np.zeros(len(snvs))
-    for row, change in enumerate(zip(snvs.ref, snvs.alt, strict=True)):
-        if len(change[0]) == len(change[1]) == 1:
-            kinds[change].append(row)
-    for rows in kinds.values():
+    log_odds = np.zeros(len(snvs))
+    for rows in _by_substitution(snvs, np.zeros(len(snvs), int)):
         orientation, strays = counts.orientation[..., rows], counts.strays[:, rows].sum(axis=1, keepdims=True)
         usual = strays * min(1, MAX_STRAYS / max(strays.sum(), 1)) + EVEN_STRAYS * _chances(orientation)
         by_error = betaln(*(orientation[1] + usual)) - betaln(*usual)
         by_mutation = (orientation[1] * np.log(_chances(orientation))).sum(axis=0)
         log_odds[rows] = (by_mutation - by_error) * counts.strays[:, rows].any()
     return np.asarray(np.exp(log_odds.clip(-MAX_LOG_ODDS, MAX_LOG_ODDS)))
+
+
+def _by_substitution(snvs: Snvs, group: Ints) -> list[list[int]]:
+    """The rows of the single-base changes, for each kind within each group."""
+    kinds = defaultdict(list)
+    for row, (ref, alt, own) in enumerate(zip(snvs.ref, snvs.alt, group.tolist(), strict=True)):
+        if len(ref) == len(alt) == 1:
+            kinds[ref, alt, own].append(row)
+    return list(kinds.values())
 
 
 def _chances(orientation: Ints) -> Floats:

@@ -121,10 +121,10 @@ def _error(vicinity: Vicinity, allele: Allele, rates: ErrorRates) -> tuple[Float
     """Each library's rate for such an allele, and the usual one if it is slippage."""
     position, ref, alt = allele
     if size := len(alt) - len(ref):
-        slips = _is_slip(vicinity, allele)
-        kind = gap_class(
-            vicinity.background[: len(vicinity.background) * slips], (position - vicinity.low) * slips, size
-        )
+        if _is_slip(vicinity, allele):
+            kind = gap_class(vicinity.background, position - vicinity.low, size)
+        else:
+            kind = gap_class(vicinity.background[:0], 0, size)  # by its size alone
         return rates.gaps[:, kind], _USUAL_GAP_RATES[kind] * (kind >= STEPS)
     usual, other = lanes(ref[0] + alt[0])
     return (
