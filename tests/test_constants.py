@@ -5,7 +5,18 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-ANALYSIS = ("model", "coverage", "normals", "segment", "fit", "quality", "copy_number", "variants", "clones")
+ANALYSIS = (
+    "model",
+    "coverage",
+    "normals",
+    "segment",
+    "fit",
+    "quality",
+    "copy_number",
+    "variants",
+    "clones",
+    "findings",
+)
 SOURCES = "falcon|superFreq|BreakDown|OncoSNP|limma|study|judgement|by definition|no effect on results"
 
 

@@ -10,7 +10,8 @@ from app.base.jobs import Job
 from core.base.arrays import Ints
 from core.base.progress import Progress
 from core.case.call_rows import Call, finite
-from core.case.wording import copies_text, effect_of, percent
+from core.case.wording import copies_text, percent
+from core.model.effects import effect_of
 from core.model.fit import EVENT_TYPES, UNKNOWN
 from core.model.profile import Profile
 

@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 from functools import cached_property
 
 from core.case.call_rows import Call, call_at, call_row, doubling_row, queue_order, segment_rows
+from core.case.finding_rows import FindingRow, finding_rows
 from core.case.ids import items_of
 from core.case.result import Result
 from core.case.review import CHANGED, Review, with_statuses
@@ -64,6 +65,14 @@ class Rows:
     @cached_property
     def summary(self) -> Summary:
         return summarize(self.result)
+
+    @cached_property
+    def findings(self) -> list[FindingRow]:
+        """The queue, in the order of review."""
+        return finding_rows(self.result)
+
+    def finding(self, finding_id: str) -> FindingRow | None:
+        return next((each for each in self.findings if each.id == finding_id), None)
 
     def made_for(self, *samples: int) -> "Rows":
         for sample in samples:

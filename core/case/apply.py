@@ -6,9 +6,10 @@ from dataclasses import replace
 from core.base.errors import InputError
 from core.base.progress import Progress
 from core.case import edits
-from core.case.decide import decide, decided_items, moves_clones, set_note, status_of, typed_text
-from core.case.derive import with_clones, with_profiles, with_scores
+from core.case.decide import decide, decided_items, moves_clones, set_note, set_tier, typed_text
+from core.case.derive import with_clones, with_findings, with_profiles, with_scores
 from core.case.edits import Edit, Refused
+from core.case.finding_status import status_of
 from core.case.ids import id_of
 from core.case.result import FitOrigin, GeneList, Result
 from core.case.review import REJECTED, Inclusion, Move, span_of, successors
@@ -26,9 +27,12 @@ from core.variants.mutation_evidence import with_mutation_evidence
 from core.variants.sv_edges import with_junctions, with_rejected_junctions
 
 MAX_COPIES = 1000
+MAX_NAME = 100  # characters of a sample's name
 PINNED_PLOIDY_RANGE = (0.5, 20.0)  # judgement: wider than the search, as the reviewer may know better
 _QUICK = (
     edits.SetNote,
+    edits.SetTier,
+    edits.RenameSample,
     edits.RenameClone,
     edits.ChooseTree,
     edits.SetGeneList,
@@ -48,8 +52,8 @@ def is_quick(result: Result, edit: Edit) -> bool:
 
 def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | None = None) -> Result:
     """Raises Refused. A sign-off needs a clock and the result's digest, so `Case.submit` makes that."""
-    if evidence.genome != result.genome:
-        evidence = replace(evidence, genome=result.genome)
+    if (evidence.genome, evidence.samples) != (result.genome, result.samples):
+        evidence = replace(evidence, genome=result.genome, samples=result.samples)
     match edit:
         case edits.Decide():
             decided = decide(result, edit)
@@ -57,7 +61,15 @@ def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | N
                 return decided
             rejected = decided.review.sv_status == REJECTED
             profiles = tuple(with_rejected_junctions(each, rejected) for each in result.profiles)
-            return with_clones(evidence, replace(decided, profiles=profiles))
+            if any(new is not old for new, old in zip(profiles, result.profiles, strict=True)):
+                decided = with_findings(replace(decided, profiles=profiles))
+            return with_clones(evidence, decided)
+        case edits.SetTier():
+            return set_tier(result, edit)
+        case edits.ConfirmFit():
+            return _with_confirmation(evidence, result, edit)
+        case edits.RenameSample():
+            return _with_sample_name(result, edit)
         case edits.SetNote():
             return set_note(result, edit)
         case edits.ChooseFit() | edits.ShiftFit() | edits.PinFit() | edits.Anchor():
@@ -90,9 +102,11 @@ def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | N
                 raise Refused("That tree no longer fits the clones.")
             return replace(result, lineage=revise.with_tree(result.lineage, edit.tree))
         case edits.SetGeneList():
-            return replace(result, gene_list=None if edit.genes is None else GeneList(edit.name, edit.genes))
+            listed = None if edit.genes is None else GeneList(edit.name, edit.genes)
+            return result if listed == result.gene_list else with_findings(replace(result, gene_list=listed))
         case edits.SetAssembly():
-            return with_scores(replace(result, genome=_on_assembly(evidence.genome, edit.assembly)))
+            named = replace(result, genome=_on_assembly(evidence.genome, edit.assembly))
+            return with_findings(with_scores(named))
         case edits.Reopen():
             if not result.signature:
                 raise Refused("This case is not signed off.")
@@ -135,6 +149,30 @@ def _refitted(result: Result, edit: edits.FitEdit) -> tuple[Profile, FitOrigin]:
         raise Refused(f"Ploidy must be between {PINNED_PLOIDY_RANGE[0]:g} and {PINNED_PLOIDY_RANGE[1]:g}.")
     free = edit.purity is None and edit.ploidy is None
     return refit.pinned(profile, edit.purity, edit.ploidy), "automatic" if free else "pinned"
+
+
+def _with_confirmation(evidence: Evidence, result: Result, edit: edits.ConfirmFit) -> Result:
+    profile = _profile(result, edit.sample)
+    if result.fit_origins[edit.sample] != "automatic" or profile.fit not in profile.rivals[:1]:
+        raise Refused("This fit was set by hand. Go back to the automatic fit to leave it open again.")
+    if profile.confirmed == edit.confirmed:
+        return result
+    return _with_profile(
+        evidence, result, refit.with_fit(replace(profile, confirmed=edit.confirmed), profile.fit)
+    )
+
+
+def _with_sample_name(result: Result, edit: edits.RenameSample) -> Result:
+    if edit.sample not in range(len(result.samples)):
+        raise Refused("This case has no such sample.")
+    name = " ".join(typed_text(edit.name).split())
+    if not name or not name.isprintable():
+        raise Refused("A sample needs a name, of letters that can be printed.")
+    if len(name) > MAX_NAME:
+        raise Refused(f"That name has {len(name):,} characters, and the limit is {MAX_NAME}.")
+    if name in result.samples and result.samples.index(name) != edit.sample:
+        raise Refused(f"Another sample is already called {name}.")
+    return replace(result, samples=(*result.samples[: edit.sample], name, *result.samples[edit.sample + 1 :]))
 
 
 def _with_copies(result: Result, edit: edits.SetCopies) -> Profile:

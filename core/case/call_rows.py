@@ -9,25 +9,26 @@ from typing import Any
 from core.case import wording
 from core.case.exon_cover import ExonCover, segment_exons
 from core.case.ids import id_of, item_of
-from core.case.listed_genes import leading_first, listed_genes
+from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.review import CHANGED, STATUSES, UNREVIEWED, Status, by_segment, span_of
-from core.case.unmeasured import Gaps, gaps_over, lies_in_gap
-from core.case.wording import Effect
+from core.findings.relevance import leading_first
+from core.findings.whole_genome import doubling_chance
 from core.genome import Contig, Genome, band_range, genes_in
 from core.genome.immune_loci import locus_holding
+from core.model.effects import Effect, effect_of
 from core.model.fit import (
     CONFIDENCE_DIGITS,
     DOUBT_MARKS,
     DOUBT_REASONS,
     EVENT_TYPES,
     IF_EXCLUDED,
-    MAX_CONFIDENCE,
     UNKNOWN,
     Doubt,
     Fit,
     doubt_level,
 )
+from core.model.gaps import Gaps, gaps_over, lies_in_gap
 from core.model.lineage import Item
 from core.model.phasing import is_faint
 from core.model.profile import Profile
@@ -251,11 +252,9 @@ def doubling_row(result: Result, sample: int) -> Call | None:
 
 
 def _doubling_confidence(profile: Profile) -> dict[str, Any]:
-    """The summed probability of the doubled fits. None for a fit that the reviewer set."""
-    fit, reasons, confidence = profile.fit, Doubt.EXCLUDED * profile.excluded, None
+    reasons, confidence = Doubt.EXCLUDED * profile.excluded, None
     level = (len(DOUBT_MARKS) - 1) * profile.excluded
-    if fit.doubled and fit.probability is not None and fit in profile.rivals[:1]:
-        summed = MAX_CONFIDENCE * sum(each.probability or 0.0 for each in profile.rivals if each.doubled)
+    if (summed := doubling_chance(profile)) is not None:
         reasons |= Doubt.OTHER_FIT * bool(doubt_level(round(summed, CONFIDENCE_DIGITS)))
         confidence = round(summed * (IF_EXCLUDED if profile.excluded else 1.0), CONFIDENCE_DIGITS)
         level = int(doubt_level(confidence))
@@ -301,7 +300,7 @@ def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
         )
         event_type, fraction = EVENT_TYPES[calls.type[row]], values["cell_fraction"]
         state = values["total"], values["minor"], values["germline_copies"], fit.doubled
-        effect = "unchanged" if at_baseline else wording.effect_of(event_type, *state)
+        effect = "unchanged" if at_baseline else effect_of(event_type, *state)
         span, reasons = (
             (values["contig"], values["start"], values["end"]),
             Doubt(calls.doubt_reasons.item(row)),

@@ -124,6 +124,8 @@ class Case:
             else:
                 result = apply(self.evidence, self.result, edit, progress)
             if self._blobs.put(result) != self._blobs.put(self.result):
+                if not isinstance(edit, SignOff | Reopen):  # which must leave an older case's digest as it is
+                    result = result if result.gathered else replace(result, gathered=result.findings)
                 target, description = described(edit, self.result, result)
                 self._append(result, time, edit.action, target, description, self._blobs.put(edit))
             return self.result
@@ -170,7 +172,9 @@ class Case:
             raise Refused("A sign-off needs the reviewer's name.")
         # The digest under which this result was stored, so that an upgrade of the file does not change it.
         digest = self._done[-1].result
-        return replace(self.result, signature=Signature(name, time, digest, summarize(self.result).pending))
+        summary = summarize(self.result)
+        signature = Signature(name, time, digest, summary.pending, summary.pending_findings)
+        return replace(self.result, signature=signature)
 
     def _verify_signature(self) -> None:
         """The signed digest must name what is shown, whichever format each was written in."""

@@ -1,12 +1,13 @@
-"""Decisions and notes."""
+"""Decisions, notes and tiers."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 from core.base.arrays import Ints
 from core.case.call_rows import call_at, segment_rows
-from core.case.edits import Decide, Refused, SetNote
-from core.case.ids import items_of
+from core.case.edits import TIERS, Decide, Refused, SetNote, SetTier
+from core.case.finding_status import FINDING, finding_named, pending_parts, status_of
+from core.case.ids import id_of, items_of
 from core.case.result import Result
 from core.case.review import (
     REJECTED,
@@ -16,7 +17,6 @@ from core.case.review import (
     CallNote,
     DoublingDecision,
     Note,
-    Review,
     claim_of,
     span_of,
     with_statuses,
@@ -28,13 +28,22 @@ from core.model.lineage import Item
 MAX_TEXT = 10_000  # characters of a note, a reason or a name; a spreadsheet's cell holds 32,767
 
 
-def required_items(result: Result, ids: Iterable[str]) -> list[Item]:
-    items = items_of(result, ids)
-    if not items:
+def required_items(result: Result, ids: Iterable[str], pending_first: bool = False) -> list[Item]:
+    """A finding stands for its parts: with `pending_first`, for those still to review, if any is."""
+    ids = tuple(ids)
+    found = items_of(result, [each for each in ids if not each.startswith(FINDING)])
+    if not ids:
         raise Refused("Nothing is selected.")
-    if None in items:
+    if None in found:
         raise Refused("That call is no longer in the case: its segment has been changed.")
-    return [item for item in items if item]
+    items = [item for item in found if item]
+    for finding in finding_named(result, [each for each in ids if each.startswith(FINDING)]):
+        if finding is None:
+            raise Refused("That finding is no longer in the case: its calls have been changed.")
+        if finding.kind == "fit":
+            raise Refused("A fit is confirmed, or another is chosen. It takes no decision, note or tier.")
+        items += (pending_first and pending_parts(result.review, finding)) or finding.items
+    return items
 
 
 def typed_text(text: str) -> str:
@@ -43,10 +52,10 @@ def typed_text(text: str) -> str:
     return text.encode(errors="replace").decode().strip()
 
 
-def decided_items(result: Result, ids: Iterable[str]) -> list[Item]:
+def decided_items(result: Result, ids: Iterable[str], pending_first: bool = False) -> list[Item]:
     """What is really decided: a 2+2 segment stands for the doubling, an unchanged one for nothing."""
     decided = []
-    for item in required_items(result, ids):
+    for item in required_items(result, ids, pending_first):
         if item.kind in ("call", "doubling") and result.is_excluded(item.sample):
             raise Refused(f"{result.samples[item.sample]} is excluded. Include it to review its calls.")
         if item.kind == "call" and status_of(result.review, item) == UNREVIEWED:
@@ -59,23 +68,20 @@ def decided_items(result: Result, ids: Iterable[str]) -> list[Item]:
     return list(dict.fromkeys(decided))
 
 
-def status_of(review: Review, item: Item) -> int:
-    if item.kind == "call":
-        return int(review.call_status[item.sample][item.row])
-    if item.kind == "doubling":
-        return review.doubling_status[item.sample]
-    return int((review.snv_status if item.kind == "snv" else review.sv_status)[item.row])
+def items_decided_by(result: Result, edit: Decide) -> list[Item]:
+    """A part that was decided otherwise keeps that when the rest of its finding is decided."""
+    return decided_items(result, edit.ids, pending_first=edit.status != "unreviewed")
 
 
 def moves_clones(result: Result, edit: Decide) -> bool:
     """Whether an event enters or leaves the rejected, so that the clones must be found again."""
     rejecting = edit.status == "rejected"
-    items = decided_items(result, edit.ids)
+    items = items_decided_by(result, edit)
     return any((status_of(result.review, item) == REJECTED) != rejecting for item in items)
 
 
 def decide(result: Result, edit: Decide) -> Result:
-    items, status, review = decided_items(result, edit.ids), STATUSES.index(edit.status), result.review
+    items, status, review = items_decided_by(result, edit), STATUSES.index(edit.status), result.review
     if not items:
         raise Refused(
             "There is no call here to decide: the segment is unchanged, or has too few reads to tell."
@@ -96,17 +102,33 @@ def decide(result: Result, edit: Decide) -> Result:
 
 
 def set_note(result: Result, edit: SetNote) -> Result:
-    (item,), text, review = required_items(result, [edit.id]), typed_text(edit.text), result.review
-    if item.kind == "call":
-        profile = result.profiles[item.sample]
-        others = withdrawn(review.call_notes, profile, {item.row})
-        review = replace(
-            review, call_notes=others + (CallNote(span_of(profile, item.row), text),) * bool(text)
-        )
-    else:
-        kept = tuple(note for note in review.notes if note.id != edit.id)
-        review = replace(review, notes=kept + (Note(edit.id, text),) * bool(text))
-    return replace(result, review=review)
+    review = result.review
+    calls, others = _remarked(result, edit.id, typed_text(edit.text), review.call_notes, review.notes)
+    return replace(result, review=replace(review, call_notes=calls, notes=others))
+
+
+def set_tier(result: Result, edit: SetTier) -> Result:
+    if edit.tier not in (*TIERS, None) or not edit.id.startswith(FINDING):
+        raise Refused(f"A tier is given to a finding, and is one of {', '.join(TIERS)}.")
+    review = result.review
+    calls, others = _remarked(result, edit.id, edit.tier or "", review.call_tiers, review.tiers)
+    return replace(result, review=replace(review, call_tiers=calls, tiers=others))
+
+
+def _remarked(
+    result: Result, event_id: str, text: str, on_calls: tuple[CallNote, ...], on_others: tuple[Note, ...]
+) -> tuple[tuple[CallNote, ...], tuple[Note, ...]]:
+    """The remarks, with this text in place of what the event, or each part of the finding, had."""
+    items = required_items(result, [event_id])
+    for profile in result.profiles:
+        if rows := sorted(
+            item.row for item in items if item.kind == "call" and item.sample == profile.sample
+        ):
+            on_calls = withdrawn(on_calls, profile, set(rows))
+            on_calls += tuple(CallNote(span_of(profile, row), text) for row in rows if text)
+    ids = [id_of(result, item) for item in items if item.kind != "call"]
+    kept = tuple(note for note in on_others if note.id not in ids)
+    return on_calls, kept + tuple(Note(each, text) for each in ids if text)
 
 
 def _at_baseline(result: Result, item: Item) -> bool:
@@ -127,7 +149,7 @@ def _call_decisions(result: Result, items: list[Item], status: int) -> tuple[Cal
         decisions = withdrawn(decisions, profile, {item.row for item in mine})
         if status == UNREVIEWED:
             continue
-        every = segment_rows(result, sample) if len(mine) > 10 else None
+        every = segment_rows(result, sample) if len(mine) > 100 else None
         for item in mine:
             call, claim = every[item.row] if every else call_at(result, item), claim_of(profile, item.row)
             decisions += (CallDecision(claim.span, status, claim, call.sentence if call else ""),)

@@ -1,4 +1,4 @@
-"""What follows from the profiles and the review: statuses, cell fractions, links, clones and scores."""
+"""What follows from profiles and review: statuses, cell fractions, links, findings, clones and scores."""
 
 from dataclasses import replace
 from typing import Any
@@ -39,7 +39,12 @@ def first_result(
         shipped_genes=GeneList("", tuple(cancer_genes().items())),
         **measured,
     )
-    return with_scores(result)
+    return with_findings(with_scores(result))
+
+
+def with_findings(result: Result) -> Result:
+    """Gathered anew."""
+    return replace(result, gathered=replace(result, gathered=None).findings)
 
 
 def with_scores(result: Result) -> Result:
@@ -54,7 +59,7 @@ def with_scores(result: Result) -> Result:
 def with_profiles(evidence: Evidence, result: Result, profiles: tuple[Profile, ...]) -> Result:
     review = with_statuses(result.review, profiles)
     refitted = replace(result, profiles=profiles, review=review, **_measured(result.variants, profiles))
-    return with_clones(evidence, refitted)
+    return with_clones(evidence, with_findings(refitted))
 
 
 def with_clones(evidence: Evidence, result: Result) -> Result:

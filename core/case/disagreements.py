@@ -7,8 +7,9 @@ import numpy as np
 
 from core.case.call_rows import Call, baseline_log2, segment_rows
 from core.case.result import Result
-from core.case.wording import Effect, copies_text, effect_of
+from core.case.wording import copies_text
 from core.formats.peer_segments import PeerSegments
+from core.model.effects import Effect, effect_of
 
 SAME_LOG2 = 0.15  # judgement: a third of a clonal one-copy gain at 70% purity
 SLIVER = 0.02  # judgement: a share of both segments that only tells where each tool put one breakpoint

@@ -11,6 +11,7 @@ from core.model.fit import Fit
 from core.model.settings import Method, Sex
 
 Choice = Literal["accepted", "rejected", "unreviewed"]
+TIERS = ("1A", "1B", "2", "3", "4")
 
 
 class Refused(Exception):
@@ -19,7 +20,10 @@ class Refused(Exception):
 
 @dataclass(frozen=True)
 class Decide:
-    """Accept, reject or take back any number of calls, SNVs, SVs and doublings at once."""
+    """Accept, reject or take back any number of findings, calls, SNVs, SVs and doublings at once.
+
+    A finding stands for those of its parts that are still to review, or for all if none is.
+    """
 
     ids: tuple[str, ...]
     status: Choice
@@ -33,7 +37,32 @@ class Decide:
 class SetNote:
     action: ClassVar[str] = "note"
     id: str
-    text: str  # replaces the event's note; "" removes it
+    text: str  # replaces the event's note, or that of each part of a finding; "" removes it
+
+
+@dataclass(frozen=True)
+class SetTier:
+    """The reviewer's, as in the ACMG/CGC standard. It is kept on the finding's parts."""
+
+    action: ClassVar[str] = "tier"
+    id: str  # a finding's
+    tier: str | None  # one of TIERS; None removes it
+
+
+@dataclass(frozen=True)
+class ConfirmFit:
+    """Say that a sample's automatic fit is right, so that its rivals no longer cast doubt on the calls."""
+
+    action: ClassVar[str] = "confirm_fit"
+    sample: int
+    confirmed: bool = True  # False takes that back
+
+
+@dataclass(frozen=True)
+class RenameSample:
+    action: ClassVar[str] = "rename_sample"
+    sample: int
+    name: str
 
 
 @dataclass(frozen=True)
@@ -199,6 +228,9 @@ CloneEdit = MoveToClone | RenameClone | ChooseTree
 Edit = (
     Decide
     | SetNote
+    | SetTier
+    | ConfirmFit
+    | RenameSample
     | FitEdit
     | PinSex
     | SwitchMethod

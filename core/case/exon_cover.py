@@ -65,13 +65,18 @@ def segment_exons(
 ) -> tuple[ExonCover, ...]:
     """Of the `listed` genes, and of the `others` that it cuts. It may run on to the segments beside it."""
     contig, span = segments.contig.item(row), (segments.start.item(row), segments.end.item(row))
+    alone = replace(genome, contigs=(genome.contigs[contig],))  # which is quick to hash
+    return _covers(alone, span, reach_of(genome, segments, row), listed, others)
+
+
+def reach_of(genome: Genome, segments: Segments, row: int) -> Span:
+    """How far a segment could run on unseen: to the data of those beside it."""
+    contig = segments.contig.item(row)
     before, after = (0 <= at < len(segments) and segments.contig[at] == contig for at in (row - 1, row + 1))
-    widest = (
+    return (
         segments.end.item(row - 1) + 1 if before else 1,
         segments.start.item(row + 1) - 1 if after else genome.contigs[contig].length,
     )
-    alone = replace(genome, contigs=(genome.contigs[contig],))  # which is quick to hash
-    return _covers(alone, span, widest, listed, others)
 
 
 @lru_cache(maxsize=20_000)

@@ -6,19 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.case.call_rows import Call, segment_rows
-from core.case.listed_genes import bears_on, listed_genes
+from core.case.listed_genes import listed_genes
 from core.case.result import Result
-from core.case.unmeasured import gaps_over, lies_in_gap
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
+from core.findings.relevance import bears_on, changes_protein, harmful_terms
 from core.genome import Gene, band_range, contig_index, find_gene
+from core.model.gaps import gaps_over, lies_in_gap
 from core.model.snvs import PRESENT_READS, Flag
 from core.model.svs import PRESENT_SCORE
 
 # None is a segment with too few reads, which may hide a deletion.
 _BY_WEIGHT = ("deletion", "amplification", None, "loss", "loh", "gain", "imbalance", "unchanged")
-_HARMLESS = ("synonymous", "intron", "intergenic", "upstream", "downstream", "UTR", "non_coding")
-_HARMLESS_TERMS = ("gene_variant", "stop_retained_variant")
-_UNSURE_TERMS = ("coding_sequence_variant", "splice_region_variant")
 
 
 @dataclass(frozen=True)
@@ -105,17 +103,9 @@ def may_harm(snv: SnvRow) -> bool:
     return snv.hotspot or bool(harmful_terms(snv.consequence))
 
 
-def harmful_terms(consequence: str) -> list[str]:
-    """No annotation at all is one such term, the empty one."""
-    terms = (term for term in consequence.split("&") if term not in _HARMLESS_TERMS)
-    return [term for term in terms if not any(word in term for word in _HARMLESS)]
-
-
 def is_vouched(snv: SnvRow) -> bool:
     """Most of a gene is intron, so an SNV is a hit only on a clear annotation's word or a reviewer's."""
-    unsure = ("",) if snv.transcript is None else ("", *_UNSURE_TERMS)
-    clear = any(term not in unsure for term in harmful_terms(snv.consequence))
-    return clear or snv.hotspot or snv.status == "accepted"
+    return changes_protein(snv.consequence, snv.transcript) or snv.hotspot or snv.status == "accepted"
 
 
 def _brief(snv: SnvRow) -> str:

@@ -4,7 +4,9 @@ from collections import Counter
 
 from core.case import edits
 from core.case.call_rows import call_at
-from core.case.decide import decided_items, required_items
+from core.case.decide import decided_items, items_decided_by, required_items
+from core.case.finding_rows import finding_rows
+from core.case.finding_status import FINDING
 from core.case.ids import exported_id, id_of
 from core.case.result import Result
 from core.case.segment_edits import wanted_spans
@@ -21,12 +23,22 @@ def described(edit: edits.Edit, before: Result, after: Result) -> tuple[str, str
     """The edit's target, for scripts, and a line for the reviewer."""
     match edit:
         case edits.Decide():
-            items = decided_items(before, edit.ids)
-            return _target(before, items), f"{_DECIDED[edit.status]}: {_events(before, items)}"
+            items = items_decided_by(before, edit)
+            return _target(before, items), f"{_DECIDED[edit.status]}: {_named(before, edit.ids, items)}"
         case edits.SetNote():
             items = required_items(before, [edit.id])
             what = f"Note “{edit.text.strip()}”" if edit.text.strip() else "Note removed"
-            return _target(before, items), f"{what}: {_events(before, items)}"
+            return _target(before, items), f"{what}: {_named(before, (edit.id,), items)}"
+        case edits.SetTier():
+            items = required_items(before, [edit.id])
+            what = f"Tier {edit.tier}" if edit.tier else "Tier removed"
+            return _target(before, items), f"{what}: {_named(before, (edit.id,), items)}"
+        case edits.ConfirmFit():
+            name, what = before.samples[edit.sample], "Confirmed" if edit.confirmed else "Reopened"
+            return name, f"{what} the fit of {name}: {_fit(after, edit.sample)}"
+        case edits.RenameSample():
+            name = before.samples[edit.sample]
+            return name, f"Renamed sample {name} to {after.samples[edit.sample]}"
         case edits.ChooseFit() | edits.ShiftFit() | edits.PinFit():
             how = {
                 "choose_fit": "Chose a fit",
@@ -72,8 +84,8 @@ def described(edit: edits.Edit, before: Result, after: Result) -> tuple[str, str
             return edit.assembly, f"Named the assembly {after.genome.assembly}"
         case edits.SignOff():
             assert after.signature
-            pending = after.signature.pending
-            left = f", with {counted(pending, 'call')} not reviewed" if pending else ""
+            pending = after.signature.pending_findings
+            left = f", with {counted(pending, 'finding')} not reviewed" if pending else ""
             return after.signature.digest, f"Signed off by {after.signature.name}{left}"
         case edits.Reopen():
             assert before.signature
@@ -84,6 +96,17 @@ def _target(result: Result, items: list[Item]) -> str:
     if len(items) > NAMED_TARGETS:
         return counted(len(items), "event")
     return ",".join(exported_id(id_of(result, item)) for item in items)
+
+
+def _named(result: Result, ids: tuple[str, ...], items: list[Item]) -> str:
+    """A finding goes by its title, and what was touched of it."""
+    events = _events(result, items)
+    if not all(each.startswith(FINDING) for each in ids):
+        return events
+    if len(ids) > 1:
+        return f"{counted(len(ids), 'finding')} ({events})"
+    (row,) = finding_rows(result, only=ids)
+    return f"{row.title} ({events})" if len(row.items) > 1 and len(items) > 1 else events
 
 
 def _events(result: Result, items: list[Item]) -> str:

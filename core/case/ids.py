@@ -3,6 +3,7 @@
 S1:chr17:1-22000000   a segment of the first sample; the id holds while the segment keeps its edges
 S1:doubling           that sample's genome doubling
 snv:chr17:7675088:C>T, sv:DEL00012   the variant's own id, which exports give without the prefix
+finding:deletion:CDKN2A   a finding, which exports give without the prefix too; it is no Item
 """
 
 import re
@@ -11,7 +12,7 @@ from collections.abc import Iterable
 from core.case.result import Result
 from core.model.lineage import Item
 
-_VARIANT = re.compile("snv:|sv:")
+_PREFIXED = re.compile("snv:|sv:|finding:")
 
 
 def id_of(result: Result, item: Item) -> str:
@@ -27,7 +28,7 @@ def id_of(result: Result, item: Item) -> str:
 
 
 def exported_id(event_id: str) -> str:
-    return event_id.partition(":")[2] if _VARIANT.match(event_id) else event_id
+    return event_id.partition(":")[2] if _PREFIXED.match(event_id) else event_id
 
 
 def item_of(result: Result, event_id: str) -> Item | None:

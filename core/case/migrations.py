@@ -127,12 +127,29 @@ def _to_format_5(record: Stored) -> None:
             record |= {"flags": None, "from_reads": None, "claim": None, "inserted": None}
 
 
+def _to_format_6(record: Stored) -> None:
+    match record["@record"]:
+        case "Calls":
+            record["presence"] = np.full(len(record["doubt"]), np.nan)
+        case "Profile":
+            record["confirmed"] = False
+        case "Result":
+            record["gathered"] = None
+        case "Review":
+            record |= {"call_tiers": [], "tiers": []}
+        case "Signature":
+            record["pending_findings"] = None
+        case "Summary":
+            record |= {"asked": None, "decided": None}
+
+
 # By the format that each leads to
 MIGRATIONS: dict[int, Callable[[Stored], None]] = {
     2: _to_format_2,
     3: _to_format_3,
     4: _to_format_4,
     5: _to_format_5,
+    6: _to_format_6,
 }
 FORMAT = max(MIGRATIONS)
 

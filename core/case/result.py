@@ -1,12 +1,17 @@
 """All that a case shows at one moment. An edit makes a new Result, which shares what did not change."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from core.base.arrays import Floats, Ints
 from core.case.review import Review
+from core.findings.gather import gather_findings
 from core.fit.genome_scores import GenomeScores
+from core.genome.cancer_genes import cancer_genes
 from core.genome.genome import Genome
+from core.model.findings import Findings
 from core.model.lineage import Lineage
 from core.model.profile import Profile
 from core.model.settings import Settings, Sex
@@ -36,6 +41,7 @@ class Signature:
     time: str  # ISO 8601, UTC
     digest: str  # SHA-256 over the result that was signed
     pending: int  # calls that were then unreviewed or changed
+    pending_findings: int | None = None  # of the decisions asked for; None if signed before there were any
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,20 @@ class Result:
     shipped_genes: GeneList | None = None  # as at the analysis, so that a later list changes no report
     gene_list: GeneList | None = None  # a lab's own; None for the list that ships
     signature: Signature | None = None  # a signed case takes no edit until it is reopened
+    gathered: Findings | None = None  # None in an older case, until its next edit
+
+    @cached_property
+    def findings(self) -> Findings:
+        """As they were stored. An older case's calls and variants are only grouped, as it is read."""
+        return self.gathered or gather_findings(
+            self.genome, self.profiles, self.variants, self.sv_links, self.roles
+        )
+
+    @property
+    def roles(self) -> Mapping[str, str]:
+        """The cancer genes in use: each symbol's role."""
+        in_use = self.gene_list or self.shipped_genes
+        return dict(in_use.genes) if in_use else cancer_genes()
 
     @property
     def sex(self) -> Sex | None:

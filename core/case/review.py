@@ -103,6 +103,9 @@ class Review:
     moves: tuple[Move, ...] = ()  # oldest first
     manual_segments: tuple[Span, ...] = ()  # those whose edges were set by hand
     inclusions: tuple[Inclusion, ...] = ()
+    # A finding's tier lies on its parts, as a note does, so that no regrouping loses it.
+    call_tiers: tuple[CallNote, ...] = ()
+    tiers: tuple[Note, ...] = ()
 
 
 class _Placed(Protocol):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.case.finding_status import finding_states
 from core.case.result import Result, Signature
 from core.case.review import ACCEPTED, REJECTED, UNREVIEWED
 from core.model.qc import QcFinding
@@ -29,6 +30,13 @@ class Summary:
     svs: int
     signature: Signature | None
     edits: int = 0  # rows of history, undos included: 0 is a case that nobody has touched
+    # The decisions that sign-off waits for, and those made. None as an older case stored it.
+    asked: int | None = None
+    decided: int | None = None
+
+    @property
+    def pending_findings(self) -> int | None:
+        return None if self.asked is None or self.decided is None else self.asked - self.decided
 
     @property
     def calls(self) -> int:
@@ -44,7 +52,10 @@ class Summary:
 
 
 def summarize(result: Result) -> Summary:
+    asked = [state for state in finding_states(result) if state.asked]
     return Summary(
+        asked=len(asked),
+        decided=sum(not state.pending for state in asked),
         samples=tuple(_sample_summary(result, sample) for sample in range(len(result.samples))),
         clones=len(result.lineage.clones),
         snvs=int(np.sum(result.variants.snvs.flags == 0)),

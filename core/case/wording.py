@@ -1,13 +1,12 @@
 """A call in a clinician's words: "Loss of one copy of 17p (TP53) in 70% of cells"."""
 
 from collections.abc import Sequence
-from typing import Literal
 
+from core.findings.arms import SLIVER_OF_ARM, WHOLE_ARM
 from core.genome import Genome, band_range, centromere
 from core.genome.immune_loci import ImmuneLocus
-from core.model.fit import amplified_from
+from core.model.effects import Effect
 
-Effect = Literal["amplification", "gain", "loh", "imbalance", "loss", "deletion", "unchanged", "doubling"]
 EFFECT_NAMES: dict[Effect, str] = {
     "amplification": "Amplification",
     "gain": "Gain",
@@ -18,26 +17,10 @@ EFFECT_NAMES: dict[Effect, str] = {
     "unchanged": "Unchanged",
     "doubling": "Genome doubling",
 }
-WHOLE_ARM = 0.85  # judgement: data never reach an arm's very ends, least of all an exome's
-SLIVER_OF_ARM = 0.1  # judgement: a change that reaches less far into an arm is not named after it
 NAMED_GENES = 3
 TOO_FEW_READS = "Too few reads to tell at {}"
 UNSEEN = "No change seen in {}: too few tumour cells to rule one out"
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
-
-
-def effect_of(event_type: str, total: int | None, minor: int | None, germline: int, doubled: bool) -> Effect:
-    """What a segment's state amounts to, against the germline or, in a doubled sample, twice that."""
-    if total is None:
-        by_type: dict[str, Effect] = {"normal": "unchanged", "balanced gain/loss": "loh"}
-        plain: Effect = "gain" if event_type.startswith("gain") else "loss"
-        return by_type.get(event_type, "imbalance" if event_type.startswith("unbalanced") else plain)
-    baseline = germline * (2 if doubled else 1)
-    if total == baseline:
-        return "unchanged" if germline < 2 or minor in (None, total / 2) else "imbalance" if minor else "loh"
-    if total > baseline:
-        return "amplification" if total >= amplified_from(doubled) else "gain"
-    return "loss" if total else "deletion"
 
 
 def locus_text(genome: Genome, contig: int, start: int, end: int) -> str:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from core.case.call_rows import Call
 from core.case.gene_view import counts_as_somatic, gene_rows, is_vouched, may_harm, sv_counts_as_somatic
-from core.case.listed_genes import bears_on, listed_genes, prominence
+from core.case.listed_genes import listed_genes
 from core.case.variant_rows import SnvRow, SvRow, snv_rows
 from core.case.wording import percent
 from core.export.reviewed import Reviewed
+from core.findings.relevance import bears_on, prominence
 from core.model.snvs import PRESENT_READS
 from core.model.svs import PRESENT_SCORE
 

@@ -40,7 +40,7 @@ def call(
     long_clonal = measured(segments) & ~unchanged & ~by_hand & (fraction == purity) & ~is_short(segments)
     purity_error = fit.purity_error * _birge_ratio(best["misfit"][long_clonal])
     error = np.hypot(np.nan_to_num(best["cell_fraction_error"]), purity_error * fraction / purity)
-    confidence, doubt_reasons = confidence_of(fitted, best, by_hand, rivals)
+    confidence, presence, doubt_reasons = confidence_of(fitted, best, by_hand, rivals)
     unknown_fraction = unchanged & (kind == 0)
     if fit.purity is None:
         unknown_fraction |= fraction == purity  # that was assumed, not measured
@@ -76,6 +76,7 @@ def call(
         cell_fraction=np.where(unknown_fraction, np.nan, fraction),
         cell_fraction_error=np.where(unknown_fraction, np.nan, error),
         confidence=confidence,
+        presence=presence,
         doubt=doubt_level(np.where(fitted.too_deep & ~by_hand, 0.0, confidence)),
         doubt_reasons=doubt_reasons,
         misfit=best["misfit"].copy(),

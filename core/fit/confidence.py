@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from core.base.arrays import Bools, Floats, Ints, Records
-from core.fit.causes import BASELINE, causes_of, mean_copies, student
+from core.fit.causes import BASELINE, Causes, causes_of, mean_copies, student
 from core.fit.doubt import is_short
 from core.fit.genotypes import Genotypes, alike, at_baseline, baseline_copies
 from core.fit.observed import enough_evidence
@@ -42,8 +42,8 @@ Kept = dict[Doubt, Floats]  # for each doubt, (segments,) the share of the confi
 
 def confidence_of(
     fitted: Genotypes, best: Records, by_hand: Bools, rivals: Sequence[Fit]
-) -> tuple[Floats, Ints]:
-    """Each segment's confidence, which is NaN at the baseline, and its bits of Doubt.
+) -> tuple[Floats, Floats, Ints]:
+    """Each segment's confidence and presence, which are NaN at the baseline, and its bits of Doubt.
 
     `best` is `fitted.best` with the reviewer's copies put in.
     """
@@ -53,21 +53,24 @@ def confidence_of(
         total,
         np.where(segments.n_hets > 0, fitted.best["minor"], UNKNOWN),
         total >= amplified_from(fit.doubled),
+        _direction(fitted),
     )
     if fitted.guided:
         given_fit = np.nan_to_num(fitted.best["probability"], nan=1.0)
         lost = {Doubt.FAINT: 1 - given_fit, Doubt.POOR_FIT: np.zeros(len(total))}
+        present = given_fit
     else:
-        given_fit, lost = _chance(fitted, *called)
+        given_fit, lost, present = _chance(fitted, *called)
     kept = {doubt: given_fit ** (part / np.maximum(1 - given_fit, 1e-12)) for doubt, part in lost.items()}
     if len(rivals) > 1 and not fitted.guided:  # the guide's confidence has the doubt about its fit
         # An older case's fits have only scores.
         weights = np.array([each.score if each.probability is None else each.probability for each in rivals])
         weights /= weights.sum()
-        summed = weights[0] * given_fit
+        summed, present = weights[0] * given_fit, weights[0] * present
         for rival, weight in zip(rivals[1:], weights[1:], strict=True):
             if weight >= MIN_RIVAL and rival.purity is not None:
-                summed += weight * _chance(Genotypes.of(segments, rival, None, fitted.junctions), *called)[0]
+                right, _, there = _chance(Genotypes.of(segments, rival, None, fitted.junctions), *called)
+                summed, present = summed + weight * right, present + weight * there
         kept[Doubt.OTHER_FIT] = summed / np.maximum(given_fit, 1e-12)
     if fit.purity is None:
         kept[Doubt.NO_PURITY] = np.full(
@@ -86,7 +89,9 @@ def confidence_of(
     named |= np.isin(list(kept), (Doubt.NO_PURITY, Doubt.IMMUNE_LOCUS))[:, None] & (taken > 0)
     reasons = np.array(list(kept), np.int32) @ (named & changed & (confidence < SURE))
     reasons |= (fitted.too_deep & ~by_hand) * np.int32(Doubt.TOO_FEW_READS)
-    return np.where(changed, confidence, np.nan), reasons
+    present = MAX_CONFIDENCE * present * kept[Doubt.IMMUNE_LOCUS] * kept.get(Doubt.NO_PURITY, 1.0)
+    presence = np.maximum(np.round(present, CONFIDENCE_DIGITS) * ~by_hand, confidence)
+    return np.where(changed, confidence, np.nan), np.where(changed, presence, np.nan), reasons
 
 
 def with_exclusion(calls: Calls) -> Calls:
@@ -95,13 +100,23 @@ def with_exclusion(calls: Calls) -> Calls:
     return replace(
         calls,
         confidence=confidence,
+        presence=np.round(calls.presence * IF_EXCLUDED, CONFIDENCE_DIGITS),
         doubt=np.where(changed, doubt_level(confidence), calls.doubt),
         doubt_reasons=calls.doubt_reasons | changed * np.int32(Doubt.EXCLUDED),
     )
 
 
-def _chance(fitted: Genotypes, total: Ints, minor: Ints, amplified: Bools) -> tuple[Floats, Kept]:
-    """The chance that these copies are right if this fit is, and the chance of each way to be wrong."""
+def _direction(fitted: Genotypes) -> Floats:
+    """1 for a gain, -1 for a loss, 0 for an imbalance with neither, and NaN at the baseline."""
+    segments, fit, best = fitted.segments, fitted.fit, fitted.best
+    excess = best["major"] + best["minor"] - segments.germline_copies * fit.baseline
+    return np.where(at_baseline(segments, fit, best), np.nan, np.sign(excess))
+
+
+def _chance(
+    fitted: Genotypes, total: Ints, minor: Ints, amplified: Bools, direction: Floats
+) -> tuple[Floats, Kept, Floats]:
+    """Given this fit: the chance of these copies, of each way to be wrong, and of the direction."""
     segments, fit, causes = fitted.segments, fitted.fit, causes_of(fitted)
     rows, own = causes.rows, fitted.best
 
@@ -143,7 +158,22 @@ def _chance(fitted: Genotypes, total: Ints, minor: Ints, amplified: Bools) -> tu
     lost[:, rows], inherited = own_loss, (causes.noise + causes.artifact) * (same & beside)
     for _ in range(MAX_NESTING):
         lost[:, rows] = own_loss + (inherited * lost[:, causes.around]).sum(axis=1)
-    return np.clip(1 - lost.sum(axis=0), 1e-12, 1), dict(zip(ways, lost, strict=True))
+    present = _presence(fitted, causes, direction, causes.genotype * if_genotype + causes.mixed - by_mixture)
+    return np.clip(1 - lost.sum(axis=0), 1e-12, 1), dict(zip(ways, lost, strict=True)), present
+
+
+def _presence(fitted: Genotypes, causes: Causes, direction: Floats, own_copies_right: Floats) -> Floats:
+    """A true change is a gain or a loss as its depth says. One with neither must have its copies right."""
+    rows, around = causes.rows, causes.around
+    copies, error = mean_copies(fitted, causes.observed)
+    excess = copies - fitted.segments.germline_copies[rows] * fitted.fit.baseline
+    by_depth = (causes.genotype + causes.mixed) * ndtr(np.nan_to_num(direction[rows]) * excess / error)
+    own = np.where(direction[rows] == 0, own_copies_right, by_depth)
+    same_way = (around != BASELINE) & (_direction(fitted)[around] == direction[rows])
+    present = np.zeros(len(direction))
+    for _ in range(MAX_NESTING + 1):
+        present[rows] = own + ((causes.noise + causes.artifact) * same_way * present[around]).sum(axis=0)
+    return np.clip(present, 0, 1)
 
 
 def _within_tolerance(total: Ints, copies: Floats, error: Floats) -> Floats:

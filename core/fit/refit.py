@@ -28,10 +28,9 @@ def with_recall(profile: Profile) -> Profile:
 
 
 def _called(profile: Profile, fit: Fit) -> Profile:
-    """Only the automatic fit is open to doubt: any other is the reviewer's word."""
-    rivals = profile.rivals if fit in profile.rivals[:1] else ()
-    calls = call(profile.segments, fit, profile.manual, rivals, profile.phasing, profile.junctions)
-    profile = replace(profile, fit=fit, calls=with_exclusion(calls) if profile.excluded else calls)
+    profile = replace(profile, fit=fit, confirmed=profile.confirmed and fit == profile.fit)
+    calls = call(profile.segments, fit, profile.manual, profile.open_fits, profile.phasing, profile.junctions)
+    profile = replace(profile, calls=with_exclusion(calls) if profile.excluded else calls)
     lasting = [finding for finding in profile.qc if finding.code not in FIT_CODES]
     return replace(profile, qc=ranked([*lasting, *fit_findings(profile)]))
 

@@ -15,7 +15,7 @@ from core.genome.names import HUMAN_KEYS
 Span = tuple[int, int]
 
 _TELOMERE = 10_000  # the gap that the human references leave at each end
-_ACROCENTRIC = ("13", "14", "15", "21", "22")  # short arms of satellites and ribosomal repeats
+ACROCENTRIC = ("13", "14", "15", "21", "22")  # short arms of satellites and ribosomal repeats
 _MOUSE_CENTROMERE = (1, 3_000_000)  # the gap that opens every mouse chromosome but Y
 _MOUSE_PARS = {
     "GRCm38": {"X": (169_969_759, 170_931_299), "Y": (90_745_845, 91_644_698)},
@@ -54,7 +54,7 @@ def masks(genome: Genome, contig: int) -> tuple[Span, ...]:
     wanted = [(1, _TELOMERE), (length - _TELOMERE + 1, length)]
     if middle := centromere(genome, contig):
         wanted.append(middle)
-        if key in _ACROCENTRIC and genome.assembly not in _MOUSE_PARS:
+        if key in ACROCENTRIC and genome.assembly not in _MOUSE_PARS:
             wanted.append((_TELOMERE + 1, middle[0] - 1))
     return tuple(sorted(filter(None, (_longest_without_genes(genome, contig, span) for span in wanted))))
 

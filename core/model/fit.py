@@ -120,6 +120,7 @@ class Calls:
     cell_fraction: Floats  # share of all cells; NaN where it is as in the germline and the baseline
     cell_fraction_error: Floats
     confidence: Floats  # the chance that a call's copies are right; NaN at the baseline, and in an older case
+    presence: Floats  # the chance that it is gained, lost or out of balance as called, whatever its copies
     doubt: Ints  # index into DOUBT_MARKS
     doubt_reasons: Ints  # bits of Doubt; 0 exactly where there is no mark
     misfit: Floats  # distance from the call's ribbon, in errors

@@ -35,6 +35,12 @@ class Profile:
     mutations: MutationReads | None = None  # those that vote in every fit's score
     phasing: Phasing | None = None  # None for a lone biopsy, and in an older case
     junctions: JunctionEnds | None = None  # None where the sample holds none, and in an older case
+    confirmed: bool = False  # the reviewer has said that the automatic fit is right
+
+    @property
+    def open_fits(self) -> tuple[Fit, ...]:
+        """The rivals, until the reviewer has confirmed the automatic fit or set another."""
+        return self.rivals if self.fit in self.rivals[:1] and not self.confirmed else ()
 
 
 def identity_failures(findings: Iterable[QcFinding]) -> list[QcFinding]:

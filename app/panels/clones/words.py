@@ -5,12 +5,13 @@ import numpy as np
 from core.base.arrays import Floats
 from core.case.call_rows import call_at
 from core.case.gene_view import is_vouched, may_harm
-from core.case.listed_genes import bears_on, listed_genes
+from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.shares import bound_text, is_bounded, measured_text
 from core.case.variant_rows import SnvRow, snv_row, snv_rows, sv_row
 from core.case.wording import counted
 from core.clones.faint_shares import BOUND_ERRORS, SEEN_ERRORS
+from core.findings.relevance import bears_on
 from core.fit.recall import RELIABLE_RECALL
 from core.model.lineage import COPY_NUMBER, DOUBLING, SNV, SV, Item, Lineage
 

@@ -14,10 +14,10 @@ from core.case.exon_cover import exon_cover
 from core.case.mirrored import mirror_note
 from core.case.mutation_wording import short_alleles
 from core.case.shares import clone_share
-from core.case.unmeasured import gaps_over
 from core.case.variant_rows import SnvRow, SvReads, SvRow, junctions_of, snv_row, sv_row
 from core.case.wording import confidence_text, counted, locus_text, percent, size_text
 from core.model.fit import UNKNOWN
+from core.model.gaps import gaps_over
 from core.model.lineage import EVENT_KINDS
 from core.model.phasing import is_faint
 from core.model.snvs import REASONS, Flag, flag_reasons

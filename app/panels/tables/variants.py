@@ -8,12 +8,13 @@ import numpy as np
 
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
 from core.base.arrays import Bools, Ints
-from core.case.gene_view import harmful_terms, may_harm
+from core.case.gene_view import may_harm
 from core.case.listed_genes import listed_genes
 from core.case.mutation_wording import consequence_words
 from core.case.review import STATUSES, UNREVIEWED
 from core.case.variant_rows import SnvRow, SvRow, snv_row, sv_row, unsought_text
 from core.case.wording import size_text
+from core.findings.relevance import harmful_terms
 from core.model.snvs import flag_reasons
 from core.variants.exclusion import excluded_svs
 from core.variants.sv_links import doubted

@@ -7,6 +7,7 @@ from core.case.gene_view import gene_rows
 from core.case.ids import id_of, item_of
 from core.case.variant_rows import snv_row, sv_row
 from core.genome import Contig, Genome, whole_genome
+from core.model.effects import effect_of
 from core.model.lineage import Item
 from tests.core.case.patient import MB, call_on, clones_only, two_biopsies
 
@@ -27,7 +28,7 @@ from tests.core.case.patient import MB, call_on, clones_only, two_biopsies
     ],
 )
 def test_a_call_in_plain_words(state, text):
-    change = wording.change_text(wording.effect_of("", *state), *state)
+    change = wording.change_text(effect_of("", *state), *state)
     assert wording.sentence(change, wording.named_place("17p", ["TP53"]), 0.7) == text
 
 

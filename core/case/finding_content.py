@@ -1,0 +1,179 @@
+"""What a finding's parts amount to: its words, each biopsy's share, its clone, and the reasons for doubt."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from core.case.call_rows import finite
+from core.case.finding_status import DOUBTS_OF_FIT, FindingState, fit_sample, status_of
+from core.case.finding_wording import Words, copy_words, fit_words, variant_words
+from core.case.result import Result
+from core.case.review import REJECTED
+from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
+from core.case.wording import counted
+from core.findings.changes import Change, by_sample, changes_of, total_length
+from core.findings.hits import hotspot_rows
+from core.findings.relevance import truncates
+from core.model.findings import Finding, Kind, Priority
+from core.model.fit import DOUBT_REASONS, Doubt
+from core.model.lineage import Clone, Item
+from core.model.snvs import PRESENT_READS, flag_reasons
+from core.model.svs import PRESENT_SCORE
+
+IN_PART = 0.6  # judgement: a biopsy with less of a broad change than this has it in part
+_PRIORITY_BENEATH: dict[Kind | None, Priority] = {"arm": "broad", "deletion": "key", "focal_loss": "key"}
+
+
+class Share(NamedTuple):
+    """Of all cells, in a biopsy that has the finding."""
+
+    cell_fraction: float | None  # None where it is not estimable
+    error: float | None
+    in_part: bool = False  # it has a shorter change, a lesser one, or one hit of two
+
+
+@dataclass(frozen=True)
+class Content:
+    words: Words
+    priority: Priority
+    shares: dict[int, Share]  # by sample
+    reasons: tuple[str, ...] = ()  # for any doubt
+    clone: Clone | None = None
+    calls: Sequence[Change] = field(default_factory=list)
+    broad: str = ""  # the label of the broad change that it is or holds
+
+
+class Contents:
+    """Of one result's findings, whose parts are among `items`."""
+
+    def __init__(self, result: Result, items: Sequence[Item]) -> None:
+        self.result = result
+        self.changes = [changes_of(profile) for profile in result.profiles]
+        rows = [item.row for item in items if item.kind == "snv"]
+        hotspot = hotspot_rows(result.genome, result.variants.snvs)[rows].tolist() if rows else []
+        named = zip(snv_rows(result, rows), hotspot, strict=True)
+        self.snvs = {snv.row: snv._replace(hotspot=is_one) for snv, is_one in named}
+        self.svs = {sv.row: sv for sv in sv_rows(result, [each.row for each in items if each.kind == "sv"])}
+
+    def of(self, state: FindingState, items: Sequence[Item]) -> Content:
+        """As if the finding had only these parts."""
+        result, finding = self.result, state.finding
+        calls = [self.changes[item.sample][item.row] for item in items if item.kind == "call"]
+        snvs = [self.snvs[item.row] for item in items if item.kind == "snv"]
+        svs = [self.svs[item.row] for item in items if item.kind == "sv"]
+        if finding.kind == "fit":
+            profile = result.profiles[fit_sample(finding)]
+            reasons = tuple(_lower(each.message) for each in profile.qc if each.code in DOUBTS_OF_FIT)
+            share = Share(profile.fit.purity, profile.fit.purity_error)
+            return Content(fit_words(result, profile.sample), "key", {profile.sample: share}, reasons)
+        if finding.kind == "withdrawn":
+            title = f"No longer called: {counted(len(items), 'change')} that had been decided"
+            return Content(Words(title, "withdrawn", "unchanged"), state.priority, {}, calls=calls)
+        if finding.kind == "doubling":
+            fits = {item.sample: result.profiles[item.sample].fit for item in items}
+            return Content(
+                Words("Doubling of the whole genome", "genome doubling", "doubling"),
+                state.priority,
+                {sample: Share(fit.purity, fit.purity_error) for sample, fit in fits.items()},
+                (DOUBT_REASONS[Doubt.OTHER_FIT],),
+                result.lineage.clone_of(items[0]),
+            )
+        hits = finding.kind in ("two_hits", "mutation", "junction")
+        if calls and not (hits and (snvs or self._breaking(finding, svs))):
+            return self._of_calls(state, calls)
+        return self._of_variants(state, snvs, self._breaking(finding, svs) or svs * (not snvs), calls)
+
+    def _breaking(self, finding: Finding, svs: list[SvRow]) -> list[SvRow]:
+        """Not those that only lie at the edges of its calls."""
+        return [sv for sv in svs if finding.genes and finding.genes[0] in sv.genes]
+
+    def _of_calls(self, state: FindingState, calls: list[Change]) -> Content:
+        result, finding = self.result, state.finding
+        kind = finding.beneath or finding.kind
+        words, priority = copy_words(result, finding, kind, calls), state.priority
+        if finding.kind == "two_hits" and priority == "key":
+            priority = _PRIORITY_BENEATH.get(kind, "minor")
+        runs = by_sample(calls)
+        longest = max(map(total_length, runs.values()))
+        shares = {}
+        for sample, run in runs.items():
+            strong = [each for each in run if each.effect == kind]
+            lesser = kind in ("amplification", "deletion") and words.effect == kind and not strong
+            shorter = kind == "arm" and total_length(run) < IN_PART * longest
+            shares[sample] = self._share(strong or run)._replace(in_part=lesser or shorter)
+        lengths = Counter[str]()
+        for change in calls:
+            if clone := result.lineage.clone_of(change.item):
+                lengths[clone.id] += change.length
+        clone = max(
+            (each for each in result.lineage.clones if each.id in lengths),
+            key=lambda each: lengths[each.id],
+            default=None,
+        )
+        broad = words.label if kind in ("arm", "rearranged") and priority != "minor" else ""
+        return Content(words, priority, shares, self._reasons(calls), clone, calls, broad)
+
+    def _of_variants(
+        self, state: FindingState, snvs: list[SnvRow], svs: list[SvRow], calls: list[Change]
+    ) -> Content:
+        result, finding = self.result, state.finding
+        context = [self.changes[sample][row] for _, row, sample in finding.context]
+        lost = calls + [each for each in context if status_of(result.review, each.item) != REJECTED]
+        broad = self._of_calls(state, calls).broad if calls else ""
+        shares = {}
+        for sample in (each for each in range(len(result.samples)) if not result.is_excluded(each)):
+            seen = list(_variant_shares(snvs, svs, sample))
+            there = [each for each in lost if each.sample == sample]
+            if seen:
+                shares[sample] = seen[0]._replace(
+                    in_part=len(seen) < len(snvs + svs) or (bool(lost) and not there)
+                )
+            elif own := [each for each in calls if each.sample == sample]:
+                shares[sample] = self._share(own)._replace(in_part=True)
+        telling = (
+            lost
+            or any(each.hotspot or truncates(each.consequence) for each in snvs)
+            or self._breaking(finding, svs)
+        )
+        flags = [reason for snv in snvs for reason in flag_reasons(snv.flags)]
+        flags += [reason for sv in svs for reason in sv.flag_reasons]
+        reasons = tuple(dict.fromkeys(map(_lower, flags))) or self._reasons(lost) or ("few reads show it",)
+        lead = Item("snv", snvs[0].row) if snvs else Item("sv", svs[0].row)
+        words = variant_words(finding, snvs, svs, lost, broad)
+        priority = state.priority if telling or state.priority != "key" else "minor"
+        return Content(words, priority, shares, reasons, result.lineage.clone_of(lead), calls, broad)
+
+    def _share(self, run: Sequence[Change]) -> Share:
+        """The median over its length."""
+        calls = self.result.profiles[run[0].sample].calls
+        ranked, passed = (
+            sorted(run, key=lambda each: finite(calls.cell_fraction.item(each.item.row)) or 0.0),
+            0,
+        )
+        for middle in ranked:
+            if 2 * (passed := passed + middle.length) >= total_length(run):
+                break
+        row = middle.item.row
+        return Share(finite(calls.cell_fraction.item(row)), finite(calls.cell_fraction_error.item(row)))
+
+    def _reasons(self, calls: Sequence[Change]) -> tuple[str, ...]:
+        """Those of the call that weighs most, among the doubted ones."""
+        for change in calls:
+            if bits := self.result.profiles[change.sample].calls.doubt_reasons.item(change.item.row):
+                return tuple(DOUBT_REASONS[each] for each in Doubt(bits))
+        return ()
+
+
+def _variant_shares(snvs: Sequence[SnvRow], svs: Sequence[SvRow], sample: int) -> Iterator[Share]:
+    for snv in snvs:
+        reads, most = snv.samples[sample], max(each.alt_count or 0 for each in snv.samples)
+        if (reads.alt_count or 0) >= min(PRESENT_READS, most):
+            yield Share(reads.cell_fraction, reads.cell_fraction_error)
+    for sv in svs:
+        if (sv.samples[sample].score or 0) >= PRESENT_SCORE:
+            yield Share(sv.samples[sample].cell_fraction, sv.samples[sample].cell_fraction_error)
+
+
+def _lower(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:].rstrip(".")

@@ -1,0 +1,182 @@
+"""A finding in a clinician's words: a title that stands by itself, and a label of two or three words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from core.case import wording
+from core.case.exon_cover import exon_cover, reach_of
+from core.case.fit_wording import fit_text
+from core.case.mutation_wording import consequence_words
+from core.case.result import Result
+from core.case.variant_rows import SnvRow, SvRow
+from core.findings.changes import Change, by_sample, extent, total_length
+from core.findings.relevance import truncates
+from core.genome import find_gene
+from core.genome.immune_loci import locus_holding
+from core.model.effects import Effect
+from core.model.findings import Finding, Kind
+from core.model.fit import SURE
+
+MOSTLY = 2 / 3  # judgement: of a finding's length, for one state or direction to speak for all of it
+NAMED_VARIANTS = 2
+_SHORT = {"loh": "LOH", "imbalance": "imbalance", "gain": "gain", "loss": "loss"}
+_MOSTLY = {"gain": "gained", "loss": "lost", "loh": "in LOH"}
+
+
+class Words(NamedTuple):
+    title: str
+    label: str  # "ERBB2 amplification", "17p loss"
+    effect: Effect | None  # whose colour it has
+
+
+def fit_words(result: Result, sample: int) -> Words:
+    fit = result.profiles[sample].fit
+    whose = f" of {result.samples[sample]}" * (len(result.samples) > 1)
+    return Words(f"The fit{whose}: {fit_text(fit)}" + ", genome doubled" * fit.doubled, "fit", None)
+
+
+def copy_words(result: Result, finding: Finding, kind: Kind, calls: Sequence[Change]) -> Words:
+    """Of a finding of this kind that has these calls, the surest first."""
+    genes = _listed(finding.genes)
+    if kind == "near_haploid":
+        doubled = any(result.profiles[each.sample].fit.doubled for each in calls)
+        title = "Near-haploid genome" + ", since doubled" * doubled + ": most chromosomes lost one homologue"
+        return Words(title, "near-haploidy", "loss")
+    if kind == "excluded":
+        name = result.samples[calls[0].sample]
+        return Words(f"{wording.counted(len(calls), 'call')} in {name}, excluded", "excluded", "unchanged")
+    if kind == "rearranged":
+        return _rearranged(finding.place, calls)
+    over = _over_gene(result, finding, calls)
+    if kind == "amplification" and (peaks := [each for each in over if each.effect == "amplification"]):
+        heights = sorted(max(each.total or 0 for each in run) for run in by_sample(peaks).values())
+        copies = "–".join(map(str, dict.fromkeys((heights[0], heights[-1]))))
+        return Words(
+            f"Amplification of {genes} to {copies} copies", f"{finding.genes[0]} amplification", kind
+        )
+    if kind == "deletion" and (gone := [each for each in over if each.effect == "deletion"]):
+        copies = (
+            "The only copy"
+            if gone[0].baseline == 1
+            else "Both copies"
+            if gone[0].baseline == 2
+            else "All copies"
+        )
+        return Words(
+            f"{copies} of {genes} lost{_exons(result, finding, gone)}", f"{finding.genes[0]} deletion", kind
+        )
+    if kind in ("focal_loss", "deletion") and over:
+        return Words(
+            f"Focal loss of {genes}{_exons(result, finding, over)}", f"{finding.genes[0]} loss", "loss"
+        )
+    return _plain(result, finding.place if kind == "arm" else "", calls)
+
+
+def variant_words(
+    finding: Finding, snvs: Sequence[SnvRow], svs: Sequence[SvRow], lost: Sequence[Change], broad: str
+) -> Words:
+    """`lost` are the calls that show the other copy to be lost, and `broad` is their label if they are that."""
+    if not snvs and len(svs) == 1 and not lost:
+        return _junction(finding, svs[0])
+    gene = finding.genes[0]
+    names = [_mutation_name(snv) for snv in snvs] + [f"broken by {_article(sv.kind.lower())}" for sv in svs]
+    if len(names) > NAMED_VARIANTS:
+        names[NAMED_VARIANTS - 1 :] = [f"{len(names) - NAMED_VARIANTS + 1} more variants"]
+    title = f"{gene}: {' and '.join(names)}"
+    if lost:
+        clonal = any(each.one_haplotype for each in lost)
+        second = ", and the other copy lost" if clonal else ", and one copy lost in some of the tumour"
+        effect: Effect = "loss" if lost[0].direction == "loss" else "loh"
+        return Words(title + second + f" ({broad})" * bool(broad), f"{gene} two hits", effect)
+    if len(names) == 1 and snvs[0].protein_change:
+        title += (
+            ", a hotspot" if snvs[0].hotspot else ", truncating" if truncates(snvs[0].consequence) else ""
+        )
+    return Words(title, f"{gene} {'mutated' if snvs else 'broken'}", None)
+
+
+def _mutation_name(snv: SnvRow) -> str:
+    if snv.protein_change:
+        return snv.change
+    return (
+        f"{snv.change} ({'hotspot' if snv.hotspot else consequence_words(snv.consequence.partition('&')[0])})"
+    )
+
+
+def _junction(finding: Finding, sv: SvRow) -> Words:
+    if len(sv.genes) == 2:
+        return Words(
+            f"{sv.kind} that joins {sv.genes[0]} and {sv.genes[1]}", "–".join(sv.genes) + " junction", None
+        )
+    if finding.genes:
+        return Words(f"{sv.kind} that breaks {finding.genes[0]}", f"{finding.genes[0]} broken", None)
+    joint = "between" if sv.chrom != sv.chrom2 else "at" if sv.is_turn else "of"
+    return Words(f"{sv.kind} {joint} {wording.named_place(sv.place, sv.genes)}", sv.kind.lower(), None)
+
+
+def _article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
+def _listed(genes: Sequence[str]) -> str:
+    if len(genes) > wording.NAMED_GENES + 1 or len(genes) < 2:
+        return wording.gene_names(genes)
+    return f"{', '.join(genes[:-1])} and {genes[-1]}"
+
+
+def _over_gene(result: Result, finding: Finding, calls: Sequence[Change]) -> list[Change]:
+    gene = find_gene(result.genome, finding.genes[0]) if finding.genes else None
+    return [each for each in calls if gene and each.overlap(gene.start, gene.end)]
+
+
+def _exons(result: Result, finding: Finding, over: Sequence[Change]) -> str:
+    """Where the change covers only part of its lone gene, in the biopsy that shows it best."""
+    if len(finding.genes) > 1:
+        return ""
+    run = by_sample(over)[over[0].sample]
+    segments, contig = result.profiles[run[0].sample].segments, run[0].contig
+    widest = (
+        reach_of(result.genome, segments, run[0].item.row)[0],
+        reach_of(result.genome, segments, run[-1].item.row)[1],
+    )
+    cover = exon_cover(result.genome, contig, finding.genes[0], extent(run), widest)
+    return f": {cover.text}" if cover and not cover.whole else ""
+
+
+def _rearranged(place: str, calls: Sequence[Change]) -> Words:
+    run = by_sample(calls)[calls[0].sample]
+    start, end = extent(run)
+    lengths = Counter[str]()
+    for change in run:
+        lengths[change.direction or ""] += change.length
+    way, length = lengths.most_common(1)[0]
+    mostly = f", and mostly {_MOSTLY[way]}" if way in _MOSTLY and length >= MOSTLY * (end - start) else ""
+    title = f"{place[0].upper()}{place[1:]} is much rearranged{mostly}"
+    return Words(title, f"{_brief(place)} rearranged", "imbalance")
+
+
+def _brief(place: str) -> str:
+    return place.replace("chromosome ", "chr").removeprefix("most of ").partition(" and ")[0]
+
+
+def _plain(result: Result, arm: str, calls: Sequence[Change]) -> Words:
+    """Its copies are told where the biopsies agree on them and are sure, and else its direction alone."""
+    lead = calls[0]
+    span = lead.contig, *extent(by_sample(calls)[lead.sample])
+    if lead.immune and (locus := locus_holding(result.genome, lead.contig, lead.start, lead.end)):
+        return Words(wording.immune_text(locus, lead.effect), locus.short_name, "unchanged")
+    place = arm or wording.region_name(result.genome, *span)
+    states = Counter[tuple[Effect, int | None, int | None, int, bool]]()
+    for each in calls:
+        doubled = result.profiles[each.sample].fit.doubled
+        states[each.effect, each.total, each.minor, each.germline, doubled] += each.length * (
+            each.confidence >= SURE * each.presence
+        )
+    state, length = states.most_common(1)[0]
+    way = lead.direction or "imbalance"
+    if length >= MOSTLY * total_length(calls):
+        text, effect = wording.change_text(*state), state[0]
+    else:
+        text, effect = wording.change_text(way, None, None, lead.germline, False), way
+    return Words(wording.sentence(text, place, None), f"{_brief(place)} {_SHORT[way]}", effect)

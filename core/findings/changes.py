@@ -1,0 +1,142 @@
+"""Each segment as findings see it, and a finding while it is being gathered."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from core.model.effects import DIRECTIONS, Direction, Effect, effect_of
+from core.model.findings import Kind, Priority
+from core.model.fit import EVENT_TYPES, SURE, UNKNOWN, UNLIKELY
+from core.model.lineage import Item
+from core.model.profile import Profile
+
+BY_MARK = (SURE, UNLIKELY, UNLIKELY / 2)  # judgement: for no mark, "?" and "??", in place of a confidence
+
+
+class Change(NamedTuple):
+    """A segment of one sample, changed or not."""
+
+    item: Item
+    contig: int
+    start: int
+    end: int
+    effect: Effect
+    total: int | None
+    minor: int | None
+    germline: int
+    baseline: int  # total copies where nothing has changed, but for a doubling
+    copies: float  # in the average tumour cell
+    one_haplotype: bool  # in most tumour cells, where the germline has two
+    confidence: float  # that its copies are right; 1 where it is unchanged
+    presence: float  # that it is changed in its direction; likewise
+    immune: bool
+
+    @property
+    def sample(self) -> int:
+        return self.item.sample
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start + 1
+
+    @property
+    def direction(self) -> Direction | None:
+        return DIRECTIONS.get(self.effect)
+
+    def overlap(self, start: int, end: int) -> int:
+        return max(min(self.end, end) - max(self.start, start) + 1, 0)
+
+
+Chromosome = list[list[Change]]  # for each sample that has it and is not excluded, its segments in order
+
+
+@dataclass(eq=False)
+class Draft:
+    name: str  # for its id
+    kind: Kind
+    priority: Priority
+    confidence: float
+    calls: list[Change] = field(default_factory=list)
+    variants: list[Item] = field(default_factory=list)  # doublings too
+    genes: tuple[str, ...] = ()
+    place: str = ""
+    beneath: Kind | None = None
+    context: list[Change] = field(default_factory=list)
+
+
+def changes_of(profile: Profile) -> list[Change]:
+    """Every segment, in genome order."""
+    segments, calls, fit = profile.segments, profile.calls, profile.fit
+    baseline = segments.germline_copies * fit.baseline
+    in_tumor = np.nan_to_num(calls.cell_fraction / (fit.purity or 1.0), nan=1.0)
+    copies = baseline + np.where(calls.total == UNKNOWN, 0, in_tumor * (calls.total - baseline))
+    confidence = np.where(np.isnan(calls.confidence), np.take(BY_MARK, calls.doubt), calls.confidence)
+    presence = np.fmax(calls.presence, confidence)
+    totals, minors = (
+        [None if n == UNKNOWN else n for n in each.tolist()] for each in (calls.total, calls.minor)
+    )
+    germlines = segments.germline_copies.tolist()
+    states = zip(calls.at_baseline.tolist(), calls.type.tolist(), totals, minors, germlines, strict=True)
+    effects = [
+        "unchanged" if unchanged else effect_of(EVENT_TYPES[kind], total, minor, germline, fit.doubled)
+        for unchanged, kind, total, minor, germline in states
+    ]
+    columns = (
+        [Item("call", row, profile.sample) for row in range(len(segments))],
+        *(each.tolist() for each in (segments.contig, segments.start, segments.end)),
+        *(effects, totals, minors, germlines, baseline.tolist(), copies.tolist()),
+        ((calls.clonal_minor == 0) & (segments.germline_copies == 2)).tolist(),
+        *(np.where(calls.at_baseline, 1.0, each).tolist() for each in (confidence, presence)),
+        segments.immune.tolist(),
+    )
+    return list(map(Change._make, zip(*columns, strict=True)))
+
+
+def by_chromosome(samples: Iterable[list[Change]]) -> dict[int, Chromosome]:
+    found: dict[int, Chromosome] = {}
+    for changes in samples:
+        for contig, on_contig in groupby(changes, lambda change: change.contig):
+            found.setdefault(contig, []).append(list(on_contig))
+    return dict(sorted(found.items()))
+
+
+def by_sample(changes: Iterable[Change]) -> dict[int, list[Change]]:
+    """Each sample's, in genome order."""
+    found: dict[int, list[Change]] = {}
+    for change in sorted(changes, key=lambda change: (change.sample, change.item.row)):
+        found.setdefault(change.sample, []).append(change)
+    return found
+
+
+def extent(changes: Sequence[Change]) -> tuple[int, int]:
+    return min(change.start for change in changes), max(change.end for change in changes)
+
+
+def total_length(changes: Iterable[Change]) -> int:
+    return sum(change.length for change in changes)
+
+
+def mean_presence(changes: Sequence[Change]) -> float:
+    return sum(change.presence * change.length for change in changes) / total_length(changes)
+
+
+def in_surest_biopsy(changes: Iterable[Change]) -> float:
+    """Biopsies share their artefacts, so several doubtful sightings make no sure one."""
+    return max(map(mean_presence, by_sample(changes).values()))
+
+
+def same_changes(runs: Iterable[list[Change]], overlap: float) -> Iterator[list[Change]]:
+    """Join the runs of several biopsies that go one way and share so much of the longer one's extent."""
+    groups: list[tuple[int, int, list[Change]]] = []
+    for (start, end), run in sorted(((extent(run), run) for run in runs), key=lambda at: at[0][0] - at[0][1]):
+        for first, last, group in groups:
+            shared = min(end, last) - max(start, first) + 1
+            if shared >= overlap * (last - first + 1) and group[0].direction == run[0].direction:
+                group += run
+                break
+        else:
+            groups.append((start, end, list(run)))
+    return (group for *_, group in groups)
