@@ -76,7 +76,7 @@ def copy_words(result: Result, finding: Finding, kind: Kind, calls: Sequence[Cha
 def variant_words(
     finding: Finding, snvs: Sequence[SnvRow], svs: Sequence[SvRow], lost: Sequence[Change], broad: str
 ) -> Words:
-    """`lost` are the calls that show the other copy to be lost, and `broad` is their label if they are that."""
+    """`lost` are the calls that show the other copy to be lost; `broad` is their label, if they are broad."""
     if not snvs and len(svs) == 1 and not lost:
         return _junction(finding, svs[0])
     gene = finding.genes[0]
