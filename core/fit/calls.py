@@ -35,7 +35,10 @@ def call(
     by_hand = _set_by_hand(best, segments, observed, fit, manual)
 
     major, minor = best["major"], best["minor"]
-    kind, unchanged = event_types(major, minor, germline), at_baseline(segments, fit, best)
+    total, unsplit = major + minor, (segments.n_hets == 0) & (germline == 2) & ~by_hand
+    # With no site to split the total, the type is that of the fewest changes from the baseline.
+    plainest = np.where(unsplit, np.minimum(total // 2, fit.baseline), minor)
+    kind, unchanged = event_types(total - plainest, plainest, germline), at_baseline(segments, fit, best)
     fraction = np.where(unchanged, purity, best["cell_fraction"])
     long_clonal = measured(segments) & ~unchanged & ~by_hand & (fraction == purity) & ~is_short(segments)
     purity_error = fit.purity_error * _birge_ratio(best["misfit"][long_clonal])
@@ -58,8 +61,7 @@ def call(
         copies[unfitted] = np.maximum(np.round((ratio[unfitted] - 1 + purity) / purity), 0)
         clonal.append(copies)
 
-    total, clonal_total = major + minor, clonal[0] + clonal[1]
-    unsplit = (segments.n_hets == 0) & (germline == 2) & ~by_hand
+    clonal_total = clonal[0] + clonal[1]
 
     def split(copies: Ints, of_total: Ints) -> Ints:
         return np.where(unsplit & (of_total > 1), UNKNOWN, copies)

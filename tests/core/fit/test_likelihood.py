@@ -239,3 +239,12 @@ def test_event_types():
         (0, 0, 0): "normal",
     }
     assert [EVENT_TYPES[i] for i in event_types(*np.array(list(expected)).T)] == list(expected.values())
+
+
+@pytest.mark.parametrize("base", [1, 2])
+def test_a_segment_with_no_site_claims_no_loss_that_its_total_does_not_show(base):
+    segments = exact_segments([(total, 0, 0.8) for total in (1, 2, 3, 4, 5, 9, 30)], 0.8, base)
+    segments = replace(segments, n_hets=0 * segments.n_hets, maf=np.nan * segments.maf)
+    calls = call(segments, Fit(0.8, 2.0 * base, 0.0, base == 2, 1.0))
+    gained = "gain/gain" if base == 2 else "gain/normal"
+    assert [EVENT_TYPES[i] for i in calls.type] == ["normal/loss", "normal", "gain/normal", *[gained] * 4]
