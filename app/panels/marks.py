@@ -38,6 +38,11 @@ def effect_color(effect: str) -> str:
     return inks()[INK.get(effect, UNCHANGED)]
 
 
+def against_copies(germline_copies: int) -> str:
+    """What a coverage is a ratio to, once the fit has shifted it."""
+    return "to 1 copy" if germline_copies == 1 else "to 2 copies"
+
+
 def clone_color(result: Result, clone_id: str | None) -> str:
     return theme.current().clone(
         next((clone.color for clone in result.lineage.clones if clone.id == clone_id), None)

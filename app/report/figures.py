@@ -12,8 +12,10 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from app.panels.canvas import CENTER, LEFT, RIGHT, Frame, arrowhead, pen, round_step, write
 from app.panels.marks import INK, UNCHANGED, inks
-from app.panels.maypole.ribbons import draw_labels, draw_ribbons
-from app.panels.maypole.scale import PALE, Scale
+from app.panels.maypole.dots import Dots, draw_dots
+from app.panels.maypole.labels import draw_labels
+from app.panels.maypole.ribbons import draw_ribbons
+from app.panels.maypole.scale import COVERAGE_TITLE, Scale
 from app.panels.tracks.cloud import Cloud, Tints, rescaled
 from app.panels.tracks.points import SamplePoints, sample_points
 from app.state.selection import GenomeAxis, Span
@@ -203,7 +205,7 @@ class SampleFigures:
                 free = x + half + 2
 
     def paint_maypole(self, painter: QPainter, rect: QRectF) -> None:
-        fit, calls, segments = self.profile.fit, self.profile.calls, self.profile.segments
+        fit = self.profile.fit
         plot = rect.adjusted(44, 0, -6, -30)
         scale = Scale.of(self.profile)
         frame = Frame(plot.width(), plot.height(), scale.left, scale.right, scale.low, scale.high)
@@ -211,7 +213,7 @@ class SampleFigures:
             write(painter, plot.left(), plot.top() + frame.y(value), text, LIGHT.muted, RIGHT)
         for value, text in scale.x_ticks:
             write(painter, plot.left() + frame.x(value), plot.bottom() + 8, text, LIGHT.muted, CENTER)
-        write(painter, plot.center().x(), plot.bottom() + 22, "Coverage, log₂ ratio", LIGHT.muted, CENTER)
+        write(painter, plot.center().x(), plot.bottom() + 22, COVERAGE_TITLE, LIGHT.muted, CENTER)
         painter.save()
         painter.translate(rect.left() + 6, plot.center().y())
         painter.rotate(-90)
@@ -221,27 +223,9 @@ class SampleFigures:
             painter.setPen(pen(LIGHT.border, 0.6))
             painter.drawRect(frame.rect)
             draw_ribbons(painter, frame, fit)
-            x, y = frame.pinned_x(calls.log2_ratio, 4), frame.pinned_y(np.nan_to_num(calls.maf, nan=-0.035))
-            across = np.nan_to_num(segments.log2_error) / frame.per_pixel
-            upright = np.nan_to_num(calls.maf_error) * (frame.y(0) - frame.y(1))
-            radius = 1.5 + 2.7 * np.sqrt(segments.length / segments.length.max(initial=1))
-            pale = scale.pale(across, upright)
-            order = np.lexsort((-radius, self._ink > 0, ~pale))
-            for row in order[(self._kept & np.isfinite(x))[order]].tolist():
-                color = theme.faded((LIGHT.dots, *inks()[1:])[self._ink[row]], PALE if pale[row] else 0.85)
-                if not frame.left < calls.log2_ratio[row] < frame.right:
-                    arrowhead(painter, x[row], y[row], np.sign(calls.log2_ratio[row]), 0, color)
-                    continue
-                painter.setPen(pen(theme.faded(color.name(), 0.45), 0.6))
-                if across[row] and not scale.close_up:  # Qt writes a line of no length as invalid PDF
-                    painter.drawLine(QLineF(x[row] - across[row], y[row], x[row] + across[row], y[row]))
-                if upright[row] and not scale.close_up:
-                    top = max(y[row] - upright[row], frame.y(0.5))
-                    painter.drawLine(QLineF(x[row], top, x[row], y[row] + upright[row]))
-                painter.setPen(pen(LIGHT.surface, 0.5))
-                painter.setBrush(color)
-                painter.drawEllipse(QPointF(x[row], y[row]), radius[row], radius[row])
-            draw_labels(painter, frame, fit, x, y)
+            dots = Dots.of(self.profile, scale, frame)
+            draw_dots(painter, frame, dots, self._ink, self._kept, dots.long & (not scale.close_up))
+            draw_labels(painter, frame, fit, dots)
 
 
 def _ticks(lane: str, frame: Frame) -> list[float]:

@@ -19,17 +19,18 @@ from PySide6.QtWidgets import (
 from app.dialogs.prompt import Prompt
 from app.panels.clones.chooser import TreeChooser
 from app.panels.clones.picture import Picture
-from app.panels.clones.tree import HEADER, ROW
 from app.panels.clones.views import Marks, RiverView, ScatterView, TreeView
+from app.panels.short_names import distinct_names
 from app.state.document import Document
 from app.style import theme
 from app.style.icons import icon
-from app.style.widgets import STRETCH, column, label, plain_title, row, surface
+from app.style.widgets import STRETCH, column, label, plain_tip, plain_title, row, surface
 from core.case.edits import MoveToClone, RenameClone
 from core.clones.revise import with_tree
 from core.model.lineage import NO_EVENT
 
 TREE, RIVER, SCATTER, EMPTY = range(4)
+NAME_ROOM = 36  # pixels, in each of the scatter's two lists when the dock is at its narrowest
 
 
 class ClonePanel(QWidget):
@@ -126,11 +127,16 @@ class ClonePanel(QWidget):
         return box
 
     def _list_samples(self) -> None:
+        samples, metrics = self.picture.samples, self.fontMetrics()
+        names = distinct_names(samples, lambda name: metrics.horizontalAdvance(name) <= NAME_ROOM)
         for first, box in enumerate((self.across, self.up)):
             with QSignalBlocker(box):
+                kept = box.currentIndex() if box.count() == len(names) else first
                 box.clear()
-                box.addItems([" ".join(name.split()) for name in self.picture.samples])
-                box.setCurrentIndex(min(first, box.count() - 1))
+                box.addItems(names)
+                for place, name in enumerate(samples):
+                    box.setItemData(place, plain_tip(name), Qt.ItemDataRole.ToolTipRole)
+                box.setCurrentIndex(min(kept, box.count() - 1))
 
     def _load(self) -> None:
         self.chooser.refresh()
@@ -155,11 +161,11 @@ class ClonePanel(QWidget):
         self.chooser.setVisible(tab != SCATTER and len(lineage.clones) > 1)
         self.axes.setVisible(tab == SCATTER and len(self.picture.samples) > 2)
         if moved_on:
-            line, place = (
-                self.fontMetrics().height(),
-                [clone for clone, _ in self.picture.descent()].index(marks.clone or 0),
+            order = [clone for clone, _ in self.picture.descent()]
+            row_height = self.tree.height() / (len(order) + 1)
+            self.scroller.ensureVisible(
+                0, int(row_height * (order.index(marks.clone or 0) + 1.5)), 0, int(row_height)
             )
-            self.scroller.ensureVisible(0, int(line * (HEADER + ROW * (place + 0.5))), 0, int(line * ROW))
 
     def _why_empty(self) -> str:
         if all(map(self.document.result.is_excluded, self.picture.numbers)):

@@ -8,6 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from app.panels.clones.words import contents, headlines
+from app.panels.short_names import distinct_names
 from core.base.arrays import Floats
 from core.case.exclusion import sample_labels
 from core.case.result import Result
@@ -72,6 +73,10 @@ class Lettering:
 
     def width(self, text: str, bold: bool = False) -> float:
         return self._metrics(bold).horizontalAdvance(text) + 0.1 * self.unit
+
+    def names(self, names: Sequence[str], room: float) -> list[str]:
+        """Samples' names, each short enough for the room even in bold."""
+        return distinct_names(names, lambda name: self.width(name, bold=True) <= room)
 
     def write(self, rect: QRectF, text: str, color: str, align: Align = LEFT, bold: bool = False) -> None:
         """One line, cut short with an ellipsis where it does not fit."""

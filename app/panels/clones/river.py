@@ -1,5 +1,6 @@
 """The river, on any QPainter: each clone flows within its parent, from biopsy to biopsy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -124,13 +125,15 @@ def _ease(progress: Floats) -> Floats:
 
 
 def _biopsies(
-    text: Lettering, bed: QRectF, x: Floats, names: tuple[str, ...], colors: Theme, current: int | None
+    text: Lettering, bed: QRectF, x: Floats, names: Sequence[str], colors: Theme, current: int | None
 ) -> None:
     """A line for each, and as many names as there is room for, the current one's first."""
     unit, spacing = text.unit, x[1] - x[0] if len(x) > 1 else bed.width()
     taken: list[QRectF] = []
+    last_room = 2 * (bed.right() - x[-1]) if len(x) > 1 else spacing
+    names = text.names(names, max(min(spacing, (spacing + last_room) / 2) - 0.5 * unit, 4 * unit))
     for index in sorted(range(len(names)), key=lambda index: index != current):
-        width = min(text.width(names[index], index == current), max(spacing - 0.5 * unit, 4 * unit))
+        width = text.width(names[index], index == current)
         box = QRectF(
             min(x[index] - width / 2, bed.right() - width), bed.bottom() + 0.2 * unit, width, 1.2 * unit
         )

@@ -88,7 +88,9 @@ def paint_scatter(
     )
     if up is None:
         second = limit * (np.arange(len(events)) * GOLDEN % 1)
-    _axes(text, rect, plot, picture.samples[across], None if up is None else picture.samples[up], colors)
+    room = plot.rect.width() if up is None else min(plot.rect.width(), rect.height() - unit)
+    names = text.names(picture.samples, room - text.width("Cells in "))
+    _axes(text, rect, plot, names[across], None if up is None else names[up], colors)
     note = f"{len(thinned):,} of {len(dots):,} mutations" if len(thinned) < len(dots) else ""
     _legend(
         text, QRectF(plot.rect.left(), rect.top(), plot.rect.width(), unit), events.kind[shown], note, colors

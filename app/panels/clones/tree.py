@@ -1,5 +1,6 @@
 """The tree, on any QPainter: a row for each clone, with its share of each biopsy beside it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,11 @@ from core.case.wording import counted
 from core.model.lineage import GERMLINE, REMOVED, ROOT
 
 # In lines of text.
-HEADER, ROW, INDENT, RADIUS = 1.5, 2.55, 1.25, 0.66
-NUMBERED_COLUMN, USUAL_COLUMN = 2.7, 5.0
-SAMPLES_SHARE = (0.3, 0.45)  # of the width
+INDENT, RADIUS = 1.25, 0.66
+# The header and a row, each at its least and its most: with two lines of text to a clone, and with one.
+ROOMY, TIGHT = ((1.3, 2.2), (1.5, 2.55)), ((1.05, 0.95), (1.4, 1.6))
+NUMBERED_COLUMN, USUAL_COLUMN = 2.5, 5.0
+SAMPLES_SHARE = (0.3, 0.42)  # of the width
 INDENT_SHARE = 0.22  # at most
 
 
@@ -28,8 +31,22 @@ class Row:
     shares: QRectF  # the part of it that holds the samples' columns
 
 
-def tree_height(picture: Picture, line_height: float) -> float:
-    return line_height * (HEADER + ROW * (len(picture.lineage.clones) + len(_outside(picture))))
+def tree_height(picture: Picture, line_height: float, room: float = math.inf) -> float:
+    """As much of the room as it can use, or the least that it needs."""
+    header, row = _heights(picture, room / line_height)
+    return line_height * (header + row * _row_count(picture))
+
+
+def _row_count(picture: Picture) -> int:
+    return len(picture.lineage.clones) + len(_outside(picture))
+
+
+def _heights(picture: Picture, room: float) -> tuple[float, float]:
+    """Of the header and of a row. Rather than hide a clone, each gets one line."""
+    rows = np.array([1, _row_count(picture)])
+    forms = np.array(ROOMY if room >= rows @ ROOMY[0] else TIGHT)
+    header, row = (float(np.interp(room, forms @ rows, part)) for part in forms.T)
+    return header, row
 
 
 def paint_tree(
@@ -40,20 +57,21 @@ def paint_tree(
     picked: int | None = None,
     sample: int | None = None,
 ) -> list[Row]:
-    """Draws from the top of `rect`, for `tree_height`. A dashed edge is one that some rival tree lacks."""
+    """Draws from the top of `rect`, in its `tree_height`. A dashed edge is one that some rival tree lacks."""
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     text, lineage, descent = Lettering(painter), picture.lineage, picture.descent()
     unit, samples = text.unit, len(picture.samples)
     table = float(np.clip(USUAL_COLUMN * unit * samples / rect.width(), *SAMPLES_SHARE)) * rect.width()
     indent = min(INDENT * unit, INDENT_SHARE * rect.width() / max((depth for _, depth in descent), default=1))
-    origin = QPointF(rect.left() + 0.7 * unit, rect.top() + HEADER * unit / 2)
-    header = QRectF(rect.right() - table, rect.top(), table, HEADER * unit)
+    header_height, row_height = (unit * each for each in _heights(picture, rect.height() / unit + 1e-6))
+    origin = QPointF(rect.left() + 0.7 * unit, rect.top() + header_height / 2)
+    header = QRectF(rect.right() - table, rect.top(), table, header_height)
     _header(text, header, origin, picture.samples, colors, sample)
 
     rows, nodes = [], {ROOT: origin}
     for place, (clone, depth) in enumerate([*descent, *((code, 0) for code in _outside(picture))]):
-        band = QRectF(rect.left(), header.bottom() + place * ROW * unit, rect.width(), ROW * unit)
+        band = QRectF(rect.left(), header.bottom() + place * row_height, rect.width(), row_height)
         rows.append(Row(clone, band, QRectF(header.left(), band.top(), table, band.height())))
         nodes[clone] = QPointF(origin.x() + depth * indent, band.center().y())
         if clone == picked:
@@ -97,7 +115,7 @@ def _header(
     if width < NUMBERED_COLUMN * text.unit:
         text.write(rect, f"Cells in {counted(len(samples), 'sample')}", colors.muted, LEFT)
         return
-    for index, name in enumerate(samples):
+    for index, name in enumerate(text.names(samples, width - 0.4 * text.unit)):
         cell = QRectF(rect.left() + index * width, rect.top(), width - 0.4 * text.unit, rect.height())
         text.write(cell, name, colors.text if index == current else colors.muted, RIGHT, index == current)
 
@@ -122,9 +140,11 @@ def _ring(painter: QPainter, center: QPointF, colors: Theme, unit: float, style:
     painter.drawEllipse(center, 0.33 * unit, 0.33 * unit)
 
 
-def paint_node(text: Lettering, center: QPointF, letter: str, color: str, colors: Theme) -> None:
+def paint_node(
+    text: Lettering, center: QPointF, letter: str, color: str, colors: Theme, room: float = math.inf
+) -> None:
     """A clone's letter on its colour."""
-    radius = RADIUS * text.unit
+    radius = min(RADIUS * text.unit, 0.56 * room)
     text.painter.setPen(QPen(QColor(colors.surface), 0.08 * text.unit))
     text.painter.setBrush(QColor(color))
     text.painter.drawEllipse(center, max(radius, 0.62 * text.width(letter, True)), radius)
@@ -135,12 +155,10 @@ def paint_node(text: Lettering, center: QPointF, letter: str, color: str, colors
 def _clone_row(text: Lettering, row: Row, node: QPointF, picture: Picture, colors: Theme) -> None:
     clone = picture.lineage.clones[row.clone]
     color, headline = colors.clone(clone.color), picture.headlines[row.clone]
-    paint_node(text, node, clone.id, color, colors)
+    paint_node(text, node, clone.id, color, colors, row.rect.height())
     if clone.name != clone.id:
         headline = f"{clone.name}: {headline}" if headline else clone.name
-    _captions(
-        text, row, node, headline or f"Clone {clone.id}", picture.contents[row.clone], colors.text, colors
-    )
+    _captions(text, row, node, headline, picture.contents[row.clone], colors.text, colors)
     _shares(text, row.shares, clone.cell_fraction, clone.upper_bound, color, colors.text, colors)
 
 
@@ -167,34 +185,49 @@ def _captions(
 ) -> None:
     unit = text.unit
     left = node.x() + (RADIUS + 0.4) * unit
-    line = QRectF(left, node.y() - 1.03 * unit, row.shares.left() - left - 0.4 * unit, unit)
-    text.write(line, title, color, bold=True)
-    line.setRight(line.right() + 0.3 * unit)
+    line = QRectF(left, node.y() - unit / 2, row.shares.left() - left - 0.3 * unit, unit)
+    if title and _is_roomy(row.rect, unit):
+        text.write(line.translated(0, -0.53 * unit), title, color, bold=True)
+        line.translate(0, 0.53 * unit)
+    elif title:
+        text.write(line, title, color, bold=True)
+        line.setLeft(left + text.width(title, bold=True) + 0.5 * unit)
     while text.width(held) > line.width() and " · " in held:  # a count is whole or absent
         held = held.rpartition(" · ")[0] + "…"
-    text.write(line.translated(0, 1.06 * unit), held, colors.muted)
+    if text.width(held) <= line.width() or line.left() == left:
+        text.write(line, held, colors.muted)
+
+
+def _is_roomy(row: QRectF, unit: float) -> bool:
+    return row.height() > TIGHT[1][1] * unit + 1
 
 
 def _shares(
     text: Lettering, rect: QRectF, fraction: Floats, bound: Floats, color: str, ink: str, colors: Theme
 ) -> None:
-    """A number over a bar for each sample or, where they are many, a bar chart."""
+    """For each sample a number over a bar, or on it in a tight row. Many samples get a bar chart."""
     painter, unit, width = text.painter, text.unit, rect.width() / len(fraction)
     for index, value in enumerate(fraction):
         left, share = rect.left() + index * width, float(np.nan_to_num(value))
+        number, fill = None, color
         if width >= NUMBERED_COLUMN * unit:
             track = QRectF(left, rect.center().y() + 0.35 * unit, width - 0.4 * unit, 0.35 * unit)
             bar = QRectF(track.left(), track.top(), share * track.width(), track.height())
             number = QRectF(left, rect.center().y() - 0.9 * unit, track.width(), unit)
+            if not _is_roomy(rect, unit):
+                track = number = QRectF(left, rect.top() + 1, track.width(), rect.height() - 2)
+                bar = track.adjusted(0, 0, (share - 1) * track.width(), 0)
+                fill = blend(color, colors.surface, 0.4)
+        else:
+            gap, margin = 0.15 * width if width > 0.25 * unit else 0, 0.14 * rect.height()
+            track = QRectF(left, rect.top() + margin, width - gap, rect.height() - 2 * margin)
+            bar = track.adjusted(0, (1 - share) * track.height(), 0, 0)
+        if not np.isnan(value):
+            painter.fillRect(track, QColor(colors.grid))
+            painter.fillRect(bar, QColor(fill))
+        if number is not None:
             unseen = is_bounded(value, bound[index])
             label = (
                 f"<{bound_text(bound[index])}" if unseen else "?" if np.isnan(value) else share_text(value)
             )
             text.write(number, label, ink if share >= 0.005 and not unseen else colors.muted, RIGHT)
-        else:
-            gap = 0.15 * width if width > 0.25 * unit else 0
-            track = QRectF(left, rect.top() + 0.35 * unit, width - gap, rect.height() - 0.7 * unit)
-            bar = track.adjusted(0, (1 - share) * track.height(), 0, 0)
-        if not np.isnan(value):
-            painter.fillRect(track, QColor(colors.grid))
-            painter.fillRect(bar, QColor(color))

@@ -1,12 +1,14 @@
 """The three drawings as widgets that answer the mouse and the keys."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFontMetricsF, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from app.panels.canvas import small_font
 from app.panels.clones.picture import Picture
 from app.panels.clones.river import River, paint_river
 from app.panels.clones.scatter import Scatter, paint_scatter
@@ -153,10 +155,15 @@ class TreeView(RiverView):
     def forget(self) -> None:
         super().forget()
         self.rows = ()
-        self.setMinimumHeight(int(tree_height(self.picture, self.fontMetrics().height())) + 4)
+        self.setMinimumHeight(math.ceil(tree_height(self.picture, self._tight_line(), room=0)) + 2)
+
+    def _tight_line(self) -> float:
+        return QFontMetricsF(small_font()).height()
 
     def draw(self, painter: QPainter, rect: QRectF) -> None:
         colors, self.river = theme.current(), None
+        if tree_height(self.picture, self.fontMetrics().height(), room=0) > rect.height():
+            painter.setFont(small_font())
         self.rows = tuple(paint_tree(painter, rect, self.picture, colors, self.marks.clone, self.current))
         if self.rows and self.picture.lineage.clones:
             rect.setTop(self.rows[-1].rect.bottom())
@@ -169,10 +176,12 @@ class TreeView(RiverView):
     def tip_at(self, point: QPointF) -> str:
         samples = self.picture.samples
         for row in self.rows:
+            at = min(
+                int((point.x() - row.shares.left()) / row.shares.width() * len(samples)), len(samples) - 1
+            )
+            if point.x() >= row.shares.left() and point.y() < self.rows[0].rect.top():
+                return samples[at]
             if row.clone >= 0 and row.shares.contains(point):
-                at = min(
-                    int((point.x() - row.shares.left()) / row.shares.width() * len(samples)), len(samples) - 1
-                )
                 one = self.picture.lineage.clones[row.clone]
                 held = share(one.cell_fraction[at], one.error[at], one.upper_bound[at])
                 return f"Clone {one.name} and its descendants in {samples[at]}: {held}"

@@ -26,8 +26,9 @@ def chip_text(fit: Fit, automatic: bool, alone: bool) -> str:
 
 class MaypolePanel(QWidget):
     HELP = (
-        "Each dot is a segment: further right for more DNA, further down as its two parental copies grow "
-        "unequal. A ribbon is the path of one kind of change, such as 1+0, as more of the cells carry it; "
+        "Each dot is a segment, larger for a longer one: further right for more DNA, further down as its two "
+        "parental copies grow unequal. "
+        "A ribbon is the path of one kind of change, such as 1+0, as more of the cells carry it; "
         "its ring is where every tumour cell does. In a good fit the large dots lie on ribbons, most of them "
         "in rings. Dots below the scale have no SNPs to tell their copies apart.\n\n"
         "Drag the dots sideways to try another ploidy, or click a rival fit. In brackets is each fit's "

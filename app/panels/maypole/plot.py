@@ -3,33 +3,32 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPicture
+from PySide6.QtGui import QColor, QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPicture
 from PySide6.QtWidgets import QToolTip
 
 from app.panels.canvas import (
     Frame,
     Layer,
-    arrowhead,
     frame_of,
     new_axis,
     new_box,
     pen,
-    polygon,
     style_axis,
 )
-from app.panels.marks import Marks, inks
+from app.panels.marks import Marks, against_copies
+from app.panels.maypole.dots import Dots, draw_dots
 from app.panels.maypole.drag import DragRefitter
-from app.panels.maypole.ribbons import draw_labels, draw_ribbons
-from app.panels.maypole.scale import PALE, Scale
+from app.panels.maypole.labels import draw_labels
+from app.panels.maypole.ribbons import draw_ribbons
+from app.panels.maypole.scale import COVERAGE_TITLE, Scale
 from app.state.document import Document
 from app.state.selection import Selection
 from app.style import theme
 from app.style.widgets import plain_tip
-from core.base.arrays import Floats
+from core.case.wording import size_text
 
 DRAG_FROM, REACH = 4, 7  # pixels
 KEY_STEP = 0.02
-NO_BAF = 0.95  # of the plot's height: where a segment without heterozygous sites is drawn, below the scale
 
 
 class MaypolePlot(pg.GraphicsLayoutWidget):
@@ -63,7 +62,7 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
     def _rescale(self) -> None:
         self.setBackground(theme.current().surface)
         style_axis(self._left, "Minor fraction")
-        style_axis(self._bottom, "Coverage, log₂ ratio")
+        style_axis(self._bottom, COVERAGE_TITLE)
         scale = self._scale = Scale.of(self.document.result.profiles[self.document.sample])
         self.box.setRange(xRange=(scale.left, scale.right), yRange=(scale.low, scale.high), padding=0)
         self._bottom.setTicks([scale.x_ticks])
@@ -74,12 +73,10 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self._marks, self._labels = Marks.of(self.document, self.document.sample), None
         self.viewport().update()
 
-    def _dots(self, frame: Frame) -> tuple[Floats, Floats]:
-        """In pixels, not yet pinned; x is NaN for a segment with no depth."""
+    def _dots(self, frame: Frame) -> Dots:
         profile = self.document.profile
         assert profile
-        x = profile.calls.log2_ratio + self.refitter.present_shift - profile.fit.shift
-        return frame.x(x), np.nan_to_num(frame.pinned_y(profile.calls.maf), nan=NO_BAF * frame.height)
+        return Dots.of(profile, self._scale, frame, self.refitter.present_shift - profile.fit.shift)
 
     def _draw(self, painter: QPainter, frame: Frame) -> None:
         profile, marks, colors = self.document.profile, self._marks, theme.current()
@@ -98,48 +95,28 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
                 recorder.setFont(painter.font())
                 draw_ribbons(recorder, frame, profile.fit)
         painter.drawPicture(0, 0, self._ribbons[1])
-        free_x, y = self._dots(frame)
-        x, length = np.clip(free_x, 7, frame.width - 7), marks.right - marks.left
-        size = np.round(3.6 + 6.0 * np.sqrt(length / length.max(initial=1)))
-        across = np.nan_to_num(profile.segments.log2_error) / frame.per_pixel
-        upright = np.nan_to_num(profile.calls.maf_error) * (frame.y(0) - frame.y(1))
-        ends_x = np.column_stack([x - across, x + across, x, x])
-        ends_y = np.column_stack([y, y, np.maximum(y - upright, frame.y(0.5)), y + upright])
-        pale = self._scale.pale(across, upright)
-        for ink, color in enumerate((colors.dots, *inks()[1:])):
-            these = (marks.ink == ink) & np.isfinite(x)
-            vague = these & (2 * np.maximum(across, upright) > size)
-            if vague.any() and not self._scale.close_up:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-                whiskers = pg.arrayToQPath(ends_x[vague].ravel(), ends_y[vague].ravel(), "pairs")
-                painter.strokePath(whiskers, pen(theme.faded(color, 0.45)))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for rows, opacity in ((these & pale, PALE), (these & ~pale, 0.8)):
-                for each in np.unique(size[rows]).tolist():
-                    alike = rows & (size == each) & (x == free_x)
-                    painter.setPen(QPen(theme.faded(color, opacity), each, c=Qt.PenCapStyle.RoundCap))
-                    painter.drawPoints(polygon(x[alike], y[alike]))
-            for row in np.flatnonzero(these & (x != free_x)):
-                tip = theme.faded(color, PALE if pale[row] else 1)
-                arrowhead(painter, x[row], y[row], np.sign(free_x[row] - x[row]), 0, tip)
+        dots = self._dots(frame)
+        barred = (dots.long | marks.picked) & (not self._scale.close_up)
+        draw_dots(painter, frame, dots, marks.ink, np.ones(len(dots.x), bool), barred)
         if self._labels is None or self._labels[0] != key:
             self._labels = key, QPicture()
             with QPainter(self._labels[1]) as recorder:
                 recorder.setFont(painter.font())
-                draw_labels(recorder, frame, profile.fit, x, y)
+                draw_labels(recorder, frame, profile.fit, dots)
         painter.drawPicture(0, 0, self._labels[1])
         painter.setPen(pen(colors.accent, 2))
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for row in np.flatnonzero(marks.picked & np.isfinite(x)):
-            painter.drawEllipse(QPointF(x[row], y[row]), size[row] / 2 + 3, size[row] / 2 + 3)
+        for row in np.flatnonzero(marks.picked & np.isfinite(dots.x)):
+            radius = dots.size[row] / 2 + 3
+            painter.drawEllipse(QPointF(dots.x[row], dots.y[row]), radius, radius)
         if self.hasFocus() and self.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange):
             painter.setPen(QColor(colors.accent))
             painter.drawLine(QLineF(0, frame.height - 1, frame.width, frame.height - 1))
 
     def _row_at(self, point: QPointF) -> int | None:
         frame, point = frame_of(self.box), point - self.box.geometry().topLeft()
-        x, y = self._dots(frame)
-        away = np.nan_to_num(np.hypot(np.clip(x, 7, frame.width - 7) - point.x(), y - point.y()), nan=np.inf)
+        dots = self._dots(frame)
+        away = np.nan_to_num(np.hypot(dots.x - point.x(), dots.y - point.y()), nan=np.inf)
         return int(away.argmin()) if away.min(initial=np.inf) <= REACH else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -192,7 +169,8 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
             if row is not None:
                 call = self._marks.calls[row]
                 maf = "no heterozygous sites" if call.maf is None else f"minor fraction {call.maf:.2f}"
-                text = f"{call.sentence}\nlog₂ ratio {call.log2_ratio:.2f}, {maf}"
+                ratio = f"log₂ ratio {call.log2_ratio:.2f} {against_copies(call.germline_copies)}"
+                text = f"{call.sentence}\n{size_text(call.size)}, {ratio}, {maf}"
             QToolTip.showText(event.globalPos(), plain_tip(text), self)
             return True
         return bool(super().viewportEvent(event))

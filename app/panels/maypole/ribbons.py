@@ -1,21 +1,18 @@
 """The maypole's ribbons: where a genotype lies as the share of cells that carry it grows."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from app.panels.canvas import CENTER, Frame, pen, polygon, write
+from app.panels.canvas import Frame, pen, polygon
 from app.style import theme
 from core.base.arrays import Floats
 from core.model.fit import Fit
 
 GENOTYPES = ((1, 0), (2, 0), (2, 1), (0, 0), (2, 2), (3, 1), (3, 0))  # the first get their labels first
-AFTER_DOUBLING = ((2, 1), (3, 2), (3, 1), (2, 0), (4, 2), (3, 3))
+AFTER_DOUBLING = ((2, 1), (3, 2), (3, 1), (2, 0), (4, 2), (4, 0), (3, 3))
 MARKS = np.array([0.25, 0.5, 0.75])
-RING, LABEL_WIDTH, LABEL_HEIGHT = 7, 24, 12  # pixels
-# Where a label may stand from its ring, the best first. Across is away from the pole.
-LABEL_PLACES = ((20, 0), (0, 14), (0, -14), (17, 12), (17, -12), (-20, 0), (-17, 12), (-17, -12))
-FAINT_SHARE = 0.7  # where a ribbon is labelled if its ring is lost in the pole
+RING = 7  # pixels
 
 
 def locus(
@@ -39,7 +36,7 @@ def draw_ribbons(painter: QPainter, frame: Frame, fit: Fit) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     purity = fit.purity or 1.0
     furthest = min(1.0, frame.right - frame.left)  # in a close view, the share at which ribbons have left it
-    for major, minor in _genotypes(fit):
+    for major, minor in genotypes(fit):
         color = genotype_color(major, minor, fit.doubled)
         _ribbon(painter, frame, major, minor, np.linspace(0, purity, 24), theme.faded(color, 0.24))
         _ribbon(painter, frame, major, minor, np.linspace(purity, furthest, 10), theme.faded(color, 0.07))
@@ -56,58 +53,33 @@ def draw_ribbons(painter: QPainter, frame: Frame, fit: Fit) -> None:
             )
             painter.drawPolyline(polygon(frame.x(x), frame.y(y)))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for major, minor in _genotypes(fit) if fit.purity else ():
-        ring = _point(frame, major, minor, purity)
-        radius = min(RING, _from_pole(frame, ring) / 2)
+    for (major, minor), (ring, radius) in rings(frame, fit).items():
         painter.setPen(pen(genotype_color(major, minor, fit.doubled)))
         painter.drawEllipse(ring, radius, radius)
 
 
-def draw_labels(painter: QPainter, frame: Frame, fit: Fit, x: Floats, y: Floats) -> None:
-    """Over the dots at these pixels. Each stands beside its ring, where it hides the fewest."""
-    genotypes, colors, purity = _genotypes(fit), theme.current(), fit.purity or 1.0
-    rings = [_point(frame, major, minor, purity) for major, minor in genotypes]
-    taken = [QRectF(ring.x() - 5, ring.y() - 5, 10, 10) for ring in rings]
-    for (major, minor), ring in zip(genotypes, rings, strict=True):
-        if _from_pole(frame, ring) < 2 * RING:
-            ring = _point(frame, major, minor, max(FAINT_SHARE, purity))
-        if not 0 < ring.x() < frame.width and major != minor:
-            continue
-        side = 1 if major + minor >= 2 else -1
-        places = [
-            QRectF(0, 0, LABEL_WIDTH, LABEL_HEIGHT).translated(
-                min(max(ring.x() + side * dx - LABEL_WIDTH / 2, 1), frame.width - LABEL_WIDTH - 1),
-                max(ring.y() + dy - LABEL_HEIGHT / 2, 0),
-            )
-            for dx, dy in (((0, -14),) if major == minor else ()) + LABEL_PLACES
-        ]
-        free = [each for each in places if frame.rect.contains(each) and not any(map(each.intersects, taken))]
-        if free:
-            taken.append(place := min(free, key=lambda each: _dots_under(each, x, y)))
-            if _dots_under(place, x, y):
-                painter.fillRect(place, theme.faded(colors.surface, 0.7))
-            color = theme.blend(genotype_color(major, minor, fit.doubled), colors.text, 0.8)
-            write(painter, place.center().x(), place.center().y(), f"{major}+{minor}", color, CENTER)
+def rings(frame: Frame, fit: Fit) -> dict[tuple[int, int], tuple[QPointF, float]]:
+    """The middle and the radius of each that lies wholly within the plot."""
+    found = {}
+    for genotype in genotypes(fit) if fit.purity else ():
+        at = point_of(frame, *genotype, fit.purity or 1.0)
+        radius = min(RING, from_pole(frame, at) / 2)
+        if frame.rect.adjusted(radius, radius, -radius, -radius).contains(at):
+            found[genotype] = at, radius
+    return found
 
 
-def _genotypes(fit: Fit) -> list[tuple[int, int]]:
+def genotypes(fit: Fit) -> list[tuple[int, int]]:
     return list(dict.fromkeys(GENOTYPES + AFTER_DOUBLING if fit.doubled else GENOTYPES))
 
 
-def _point(frame: Frame, major: int, minor: int, share: float) -> QPointF:
+def point_of(frame: Frame, major: int, minor: int, share: float) -> QPointF:
     log2, maf = locus(major, minor, np.array(share))
     return QPointF(float(frame.x(log2)), float(frame.y(maf)))
 
 
-def _from_pole(frame: Frame, point: QPointF) -> float:
+def from_pole(frame: Frame, point: QPointF) -> float:
     return QLineF(point, QPointF(frame.x(0), frame.y(0.5))).length()
-
-
-def _dots_under(place: QRectF, x: Floats, y: Floats) -> int:
-    middle = place.center()
-    return int(
-        np.sum((abs(x - middle.x()) < LABEL_WIDTH / 2 + 2) & (abs(y - middle.y()) < LABEL_HEIGHT / 2 + 2))
-    )
 
 
 def _ribbon(painter: QPainter, frame: Frame, major: int, minor: int, share: Floats, color: QColor) -> None:

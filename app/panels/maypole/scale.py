@@ -10,6 +10,8 @@ from core.base.arrays import Bools, Floats
 from core.model.phasing import is_faint
 from core.model.profile import Profile
 
+# It is shifted by the fit, so it is no ratio to the normal's depth.
+COVERAGE_TITLE = "Coverage, log₂ ratio to 2 copies"
 FAINT_VIEW, MIN_VIEW = 2.5, 0.08  # of the usual range, a faint sample shows its purity times the first
 VAGUE = 1.75  # times the error of the best-measured segments
 PALE = 0.3  # the opacity of a vague dot
@@ -32,7 +34,9 @@ class Scale:
             left, right, low = -1.25 * view, 1.25 * view + max(fit.shift, 0), 0.5 - 0.35 * view
             return cls(left, right, low, round_step((right - left) / 5), round_step((0.5 - low) / 3), True)
         six_copies = math.log2(1 + 2 * (fit.purity or 1.0)) * fit.doubled
-        return cls(-1.25, max(1.25, math.ceil(2 * max(fit.shift + 0.5, six_copies)) / 2 + 0.25), -0.07)
+        no_copies = math.log2(max(1 - (fit.purity or 1.0), 1e-3))  # its ring is shown whole, or not at all
+        left = min(-1.25, no_copies - 0.15) if no_copies > -1.45 else -1.25
+        return cls(left, max(1.25, math.ceil(2 * max(fit.shift + 0.5, six_copies)) / 2 + 0.25), -0.07)
 
     @property
     def high(self) -> float:

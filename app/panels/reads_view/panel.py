@@ -18,6 +18,7 @@ from app.state.document import Document
 from app.style.widgets import STRETCH, button, column, label, row, surface
 from core.base.errors import InputError
 from core.base.progress import Progress
+from core.case.exclusion import sample_labels
 from core.model.evidence import Source
 from core.model.read_views import Scene
 from core.model.sources import Moved, find_source, is_same_file
@@ -29,6 +30,7 @@ class ReadsPanel(QWidget):
     HELP = (
         "The reads at the picked mutation, junction or breakpoint: the tumour above the normal, and "
         "supporting reads on top. A true event shows in several reads of the tumour and none of the normal. "
+        "If this biopsy lacks the variant, the one that shows it best lies between them. "
         "Scroll to zoom, drag to pan, and point at a read for its details."
     )
 
@@ -49,7 +51,7 @@ class ReadsPanel(QWidget):
         )
         self.pages.addWidget(self.sheet)
         self.setFocusProxy(self.sheet)
-        self._shown: tuple[Subject, int] | None = None  # or on its way
+        self._shown: tuple[Subject, list[str]] | None = None  # or on its way
         self._job: Job | None = None
         self._lost: Source | None = None
         self._say("")
@@ -64,12 +66,12 @@ class ReadsPanel(QWidget):
             return
         document = self.document
         item = next(iter(document.selected_items()), None)
-        wanted = (subject_of(document.result, item, document.sample), document.sample)
+        wanted = (subject_of(document.result, item, document.sample), sample_labels(document.result))
         if wanted != self._shown:
             self._shown = wanted
             self._load(*wanted)
 
-    def _load(self, subject: Subject, sample: int) -> None:
+    def _load(self, subject: Subject, names: list[str]) -> None:
         if self._job:
             self._job.cancel()
         result, sources = self.document.result, self.document.evidence.sources
@@ -80,13 +82,17 @@ class ReadsPanel(QWidget):
         if not subject.spots:
             self._say(subject.why_none)
             return
-        shown = [tumors[sample], *(source for source in sources if source.role == "normal")]
+        shown = [tumors[each] for each in subject.tumors] + [
+            each for each in sources if each.role == "normal"
+        ]
         reference = next((source for source in sources if source.role == "reference"), None)
         chosen = {each.digest: Path(path) for each in sources if (path := preferences.text(_key(each)))}
         locate = partial(find_source, chosen=chosen, folders=[self.document.case.path.parent])
         captions = [
             f"{name}: {counts}" if counts else name
-            for name, counts in zip((result.samples[sample], "Normal"), subject.counts, strict=True)
+            for name, counts in zip(
+                (*(names[each] for each in subject.tumors), "Normal"), subject.counts, strict=True
+            )
         ]
 
         def fetch(progress: Progress) -> tuple[tuple[Scene, ...], list[str]]:

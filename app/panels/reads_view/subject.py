@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.base.arrays import Floats, Ints
 from core.case.mutation_wording import short_alleles, short_protein_change
 from core.case.result import Result
 from core.model.lineage import Item
 from core.model.read_views import Spot
-from core.model.svs import SvSupport
+from core.model.snvs import PRESENT_READS
+from core.model.svs import PRESENT_SCORE, SvSupport
 
 # Bases on each side. A break with no junction may lie a bin or two from where it is drawn
 _AROUND_VARIANT, _AROUND_JUNCTION, _AROUND_ESTIMATE = 300, 1000, 4000
@@ -17,7 +19,8 @@ _AROUND_VARIANT, _AROUND_JUNCTION, _AROUND_ESTIMATE = 300, 1000, 4000
 @dataclass(frozen=True)
 class Subject:
     spots: tuple[Spot, ...] = ()
-    counts: tuple[str, str] = ("", "")  # the tumour's and the normal's, in words
+    tumors: tuple[int, ...] = ()  # the current biopsy, and one that has the variant if it has not
+    counts: tuple[str, ...] = ()  # in words, for each of those and then for the normal
     why_none: str = ""  # where there is no spot
 
 
@@ -44,7 +47,18 @@ def _of_snv(result: Result, row: int, sample: int) -> Subject:
 
     in_normal = "" if snvs.normal_counts is None else words(*snvs.normal_counts[row])
     spot = Spot(int(snvs.contig[row]), int(snvs.position[row]), _AROUND_VARIANT, title, ref, alt)
-    return Subject((spot,), (words(snvs.ref_count[sample, row], snvs.alt_count[sample, row]), in_normal))
+    others, variant = snvs.ref_count[:, row], snvs.alt_count[:, row]
+    tumors = _with_a_carrier(result, sample, variant, PRESENT_READS)
+    return Subject((spot,), tumors, (*(words(others[each], variant[each]) for each in tumors), in_normal))
+
+
+def _with_a_carrier(result: Result, sample: int, support: Floats | Ints, present: float) -> tuple[int, ...]:
+    """The sample and, unless it has the variant, the biopsy that shows it best: an excluded one last."""
+    shown: list[float] = np.nan_to_num(support).tolist()
+    best = max(
+        range(len(shown)), key=lambda at: (shown[at] >= present and not result.is_excluded(at), shown[at])
+    )
+    return (sample, best) if shown[sample] < min(present, shown[best]) else (sample,)
 
 
 def _junction_spots(result: Result, row: int) -> tuple[Spot, Spot]:
@@ -65,7 +79,9 @@ def _of_sv(result: Result, row: int, sample: int) -> Subject:
         discordant, clipped = support.discordant_pairs[index, row], support.clipped_pairs[index, row]
         return f"{discordant:,} discordant and {clipped:,} clipped pairs"
 
-    return Subject(_junction_spots(result, row), (words(svs.tumors, sample), words(svs.normal, 0)))
+    tumors = _with_a_carrier(result, sample, svs.tumors.score[:, row], PRESENT_SCORE)
+    counts = *(words(svs.tumors, each) for each in tumors), words(svs.normal, 0)
+    return Subject(_junction_spots(result, row), tumors, counts)
 
 
 def _of_call(result: Result, item: Item) -> Subject:
@@ -87,6 +103,5 @@ def _of_call(result: Result, item: Item) -> Subject:
             spots.append(replace(nearest, title=f"{edge}, at its junction"))
         else:
             spots.append(Spot(contig, cuts[edge], _AROUND_ESTIMATE, f"{edge}, estimated", exact=False))
-    return Subject(
-        tuple(spots), why_none="This segment is a whole chromosome, so it has no breakpoint to show."
-    )
+    whole = "This segment is a whole chromosome, so it has no breakpoint to show."
+    return Subject(tuple(spots), (item.sample,), ("", ""), whole)

@@ -14,6 +14,7 @@ from app.state.selection import Selection, Span
 from app.style import theme
 
 REACH = 4  # pixels within which the pointer hits something
+TICKS = 27  # pixels of the gutter that a scale takes
 
 
 class Scene:
@@ -58,6 +59,10 @@ class Lane:
     def ticks(self, frame: Frame) -> Sequence[tuple[float, str]]:
         return ()
 
+    def unit_in(self, frame: Frame) -> str:
+        """The lines under the title."""
+        return self.unit
+
     def draw(self, painter: QPainter, frame: Frame) -> None:
         raise NotImplementedError
 
@@ -89,8 +94,8 @@ class Lane:
                 colors.muted,
                 RIGHT,
             )
-        room, line = int(gutter.width()) - (30 if ticks else 8), painter.fontMetrics().height()
-        lines = [(self.title, True)] + [(part, False) for part in self.unit.split("\n") if part]
+        room, line = int(gutter.width()) - (TICKS if ticks else 8), painter.fontMetrics().height()
+        lines = [(self.title, True)] + [(part, False) for part in self.unit_in(frame).split("\n") if part]
         lines = lines[: max(1, int(frame.height // line))]
         for place, (text, bold) in enumerate(lines):
             painter.setFont(small_font(bold))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from app.panels.canvas import CENTER, Frame, arrowhead, fill_rects, pen, round_step, write
-from app.panels.marks import UNCHANGED, inks
+from app.panels.marks import UNCHANGED, against_copies, inks
 from app.panels.tracks.cloud import MAX_DOTS, Cloud, Tints, rescaled
 from app.panels.tracks.lane import REACH, Lane
 from app.panels.tracks.points import SamplePoints
@@ -72,10 +72,10 @@ class MeasureLane(Lane):
         if (row := marks.at(along, REACH * frame.per_pixel)) is not None:
             call = marks.calls[row]
             measures = {
-                "log₂ ratio": call.log2_ratio,
-                "minor allele fraction": call.maf,
-                "major ratio": call.major_ratio,
-                "minor ratio": call.minor_ratio,
+                f"log₂ ratio {against_copies(call.germline_copies)}:": call.log2_ratio,
+                "minor allele fraction:": call.maf,
+                "major ratio:": call.major_ratio,
+                "minor ratio:": call.minor_ratio,
             }
             numbers = ", ".join(
                 f"{name} {value:.2f}" for name, value in measures.items() if value is not None
@@ -164,6 +164,9 @@ class CoverageLane(MeasureLane):
 
     def cloud(self, points: SamplePoints, frame: Frame) -> tuple[Cloud, Frame]:
         return points.depth, rescaled(frame, offset=self.profile.fit.shift)
+
+    def unit_in(self, frame: Frame) -> str:
+        return f"{self.unit}\n{against_copies(self._germline_copies(frame))}"
 
     def _germline_copies(self, frame: Frame) -> int:
         """Of most of what is in view. On a male's X and Y the ratio is to one copy, so the guides differ."""

@@ -33,7 +33,8 @@ class _Drag:
 class TracksPanel(LaneStack):
     HELP = (
         "Each dot is a stretch of the genome or an inherited SNP, and each line a segment. Coverage rises "
-        "with a gain and falls with a loss; the dotted guides are whole copies in tumour cells. BAF splits "
+        "with a gain and falls with a loss. The fit shifts it so that 0 is two copies (one on a male’s X and "
+        "Y), and the dotted guides are whole copies in tumour cells. BAF splits "
         "in two where the parental copies are unequal. Purple (H1) and green (H2) are the two parents’ "
         "alleles, the same in every biopsy, so the colours change places where two biopsies lost opposite "
         "copies; a grey SNP could be either’s. Allelic ratios show each parental copy, where 1 is "

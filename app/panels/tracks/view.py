@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QFontMetrics, QPainter
 
-from app.panels.canvas import Frame, Layer, frame_of, new_box
+from app.panels.canvas import Frame, Layer, frame_of, new_box, small_font
+from app.panels.short_names import distinct_names
 from app.panels.tracks.bars import CallsLane, OpinionLane
 from app.panels.tracks.genes import GenesLane
-from app.panels.tracks.lane import Lane, Scene
+from app.panels.tracks.lane import TICKS, Lane, Scene
 from app.panels.tracks.measures import BafLane, CoverageLane, NormalBafLane, RatiosLane
 from app.panels.tracks.overview import OverviewLane
 from app.panels.tracks.points import PointStore
@@ -41,10 +42,12 @@ def lanes_for(scene: Scene) -> list[Lane]:
     result, view = document.result, document.view
     lanes: list[Lane] = [OverviewLane(scene, "Genome")]
     if view.stacked:
-        for sample, name in enumerate(result.samples):
+        metrics = QFontMetrics(small_font(bold=True))
+        names = distinct_names(result.samples, lambda name: metrics.horizontalAdvance(name) <= GUTTER - TICKS)
+        for sample, name in enumerate(names):
             mark = "excluded" * result.is_excluded(sample)
             if len(result.samples) <= MAX_WITH_COVERAGE:
-                lanes.append(CoverageLane(scene, name, mark or "coverage\nlog₂ ratio", sample))
+                lanes.append(CoverageLane(scene, name, f"{mark}\nlog₂ ratio", sample))
             if len(result.samples) <= MAX_WITH_BAF:
                 lanes.append(BafLane(scene, name, mark or "BAF", sample))
             lanes.append(CallsLane(scene, name, mark, sample))
@@ -52,7 +55,7 @@ def lanes_for(scene: Scene) -> list[Lane]:
                 lanes[-1].height = None
     else:
         lanes += [
-            CoverageLane(scene, "Coverage", "log₂ ratio" + "\nto normal" * document.evidence.matched),
+            CoverageLane(scene, "Coverage", "log₂ ratio"),
             BafLane(scene, "BAF", "B-allele\nfraction"),
             RatiosLane(scene, "Allelic ratio", "major\nand minor"),
             CallsLane(scene, "Calls"),

@@ -84,10 +84,14 @@ def test_a_junction_shows_both_ends_and_a_call_its_edges(qtbot, panel):
     assert supporting(lanes) == [True, False, True, False] and lanes[0].share < 0.2
 
 
-def test_the_view_follows_the_sample(qtbot, panel):
+def test_the_view_follows_the_sample_and_adds_a_biopsy_that_has_the_variant(qtbot, panel):
     snvs = panel.document.result.variants.snvs
     panel.document.select_items([Item("snv", int((snvs.alt_count[1] - 99 * snvs.alt_count[0]).argmax()))])
-    assert supporting(settle(qtbot, panel)) == [False, False]
+    assert supporting(settle(qtbot, panel)) == [False, True, False]
+    assert [each.split(":")[0] for each in panel.sheet._captions] == [
+        *panel.document.result.samples,
+        "Normal",
+    ]
     panel.document.set_sample(1)
     assert supporting(settle(qtbot, panel)) == [True, False]
 

@@ -190,3 +190,11 @@ def test_the_painters_show_every_clone_on_any_device_and_keep_to_their_rectangle
         assert all(QColor(colors.clone(clone.color)).rgb() in pixels for clone in picture.lineage.clones)
         pixels[46:654, 46:1054] = QColor(colors.surface).rgb()
         assert np.all(pixels == QColor(colors.surface).rgb())
+
+
+def test_a_low_panel_gives_each_clone_one_line_rather_than_hide_some(qapp):
+    picture, image = picture_of(4), QImage(400, 200, QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        room = QRectF(0, 0, 400, (len(picture.lineage.clones) + 1.5) * painter.fontMetrics().height())
+        rows = paint_tree(painter, room, picture, theme.LIGHT)
+    assert len(rows) >= 4 and rows[len(picture.lineage.clones) - 1].rect.bottom() <= room.bottom() + 0.01
