@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from app.state.document import Document, Queue
+from app.state.document import Document
+from app.state.picking import Queue
 from app.state.selection import Selection
 from core.case.edits import Choice, Decide
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from app.panels.tables.filters import FilterBar
 from app.panels.tables.grid import Grid, ListingModel
 from app.panels.tables.listing import Listing
-from app.state.document import Queue
+from app.state.picking import Queue
 from app.style.widgets import column, label
 
 Flag = QItemSelectionModel.SelectionFlag
