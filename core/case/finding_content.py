@@ -21,7 +21,7 @@ from core.model.lineage import Clone, Item
 from core.model.snvs import PRESENT_READS, flag_reasons
 from core.model.svs import PRESENT_SCORE
 
-IN_PART = 0.6  # judgement: a biopsy with less of a broad change than this has it in part
+IN_PART = 0.75  # judgement: a biopsy with less of a broad change than this has it in part
 _PRIORITY_BENEATH: dict[Kind | None, Priority] = {"arm": "broad", "deletion": "key", "focal_loss": "key"}
 
 
@@ -96,16 +96,17 @@ class Contents:
             priority = _PRIORITY_BENEATH.get(kind, "minor")
         runs = by_sample(calls)
         longest = max(map(total_length, runs.values()))
+        elsewhere = by_sample(self._context(finding)) if finding.kind != "two_hits" else {}
         shares = {}
-        for sample, run in runs.items():
+        for sample, run in (elsewhere | runs).items():
             strong = [each for each in run if each.effect == kind]
             lesser = kind in ("amplification", "deletion") and words.effect == kind and not strong
             shorter = kind == "arm" and total_length(run) < IN_PART * longest
-            shares[sample] = self._share(strong or run)._replace(in_part=lesser or shorter)
+            shares[sample] = self._share(strong or run, kind)._replace(in_part=lesser or shorter)
         lengths = Counter[str]()
-        for change in calls:
+        for change in [each for each in calls if each.effect == kind] or calls:
             if clone := result.lineage.clone_of(change.item):
-                lengths[clone.id] += change.length
+                lengths[clone.id] += _weight(change, kind)
         clone = max(
             (each for each in result.lineage.clones if each.id in lengths),
             key=lambda each: lengths[each.id],
@@ -118,8 +119,7 @@ class Contents:
         self, state: FindingState, snvs: list[SnvRow], svs: list[SvRow], calls: list[Change]
     ) -> Content:
         result, finding = self.result, state.finding
-        context = [self.changes[sample][row] for _, row, sample in finding.context]
-        lost = calls + [each for each in context if status_of(result.review, each.item) != REJECTED]
+        lost = calls + self._context(finding)
         broad = self._of_calls(state, calls).broad if calls else ""
         shares = {}
         for sample in (each for each in range(len(result.samples)) if not result.is_excluded(each)):
@@ -130,7 +130,7 @@ class Contents:
                     in_part=len(seen) < len(snvs + svs) or (bool(lost) and not there)
                 )
             elif own := [each for each in calls if each.sample == sample]:
-                shares[sample] = self._share(own)._replace(in_part=True)
+                shares[sample] = self._share(own, "arm")._replace(in_part=True)
         telling = (
             lost
             or any(each.hotspot or truncates(each.consequence) for each in snvs)
@@ -144,15 +144,16 @@ class Contents:
         priority = state.priority if telling or state.priority != "key" else "minor"
         return Content(words, priority, shares, reasons, result.lineage.clone_of(lead), calls, broad)
 
-    def _share(self, run: Sequence[Change]) -> Share:
-        """The median over its length."""
+    def _context(self, finding: Finding) -> list[Change]:
+        standing = (part for part in finding.context if status_of(self.result.review, part) != REJECTED)
+        return [self.changes[sample][row] for _, row, sample in standing]
+
+    def _share(self, run: Sequence[Change], kind: Kind) -> Share:
+        """The median of its calls'."""
         calls = self.result.profiles[run[0].sample].calls
-        ranked, passed = (
-            sorted(run, key=lambda each: finite(calls.cell_fraction.item(each.item.row)) or 0.0),
-            0,
-        )
-        for middle in ranked:
-            if 2 * (passed := passed + middle.length) >= total_length(run):
+        left = sum(_weight(each, kind) for each in run) / 2
+        for middle in sorted(run, key=lambda each: each.share):
+            if (left := left - _weight(middle, kind)) <= 0:
                 break
         row = middle.item.row
         return Share(finite(calls.cell_fraction.item(row)), finite(calls.cell_fraction_error.item(row)))
@@ -163,6 +164,11 @@ class Contents:
             if bits := self.result.profiles[change.sample].calls.doubt_reasons.item(change.item.row):
                 return tuple(DOUBT_REASONS[each] for each in Doubt(bits))
         return ()
+
+
+def _weight(change: Change, kind: Kind) -> int:
+    """A rearranged chromosome is its many short pieces, whatever long change lies between them."""
+    return 1 if kind == "rearranged" else change.length
 
 
 def _variant_shares(snvs: Sequence[SnvRow], svs: Sequence[SvRow], sample: int) -> Iterator[Share]:

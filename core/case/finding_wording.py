@@ -19,6 +19,7 @@ from core.model.findings import Finding, Kind
 from core.model.fit import SURE
 
 MOSTLY = 2 / 3  # judgement: of a finding's length, for one state or direction to speak for all of it
+MIN_STATE = 0.15  # judgement: of a finding's length, for a state to be told at all
 NAMED_VARIANTS = 2
 _SHORT = {"loh": "LOH", "imbalance": "imbalance", "gain": "gain", "loss": "loss"}
 _MOSTLY = {"gain": "gained", "loss": "lost", "loh": "in LOH"}
@@ -167,16 +168,48 @@ def _plain(result: Result, arm: str, calls: Sequence[Change]) -> Words:
     if lead.immune and (locus := locus_holding(result.genome, lead.contig, lead.start, lead.end)):
         return Words(wording.immune_text(locus, lead.effect), locus.short_name, "unchanged")
     place = arm or wording.region_name(result.genome, *span)
-    states = Counter[tuple[Effect, int | None, int | None, int, bool]]()
-    for each in calls:
-        doubled = result.profiles[each.sample].fit.doubled
-        states[each.effect, each.total, each.minor, each.germline, doubled] += each.length * (
-            each.confidence >= SURE * each.presence
-        )
-    state, length = states.most_common(1)[0]
     way = lead.direction or "imbalance"
-    if length >= MOSTLY * total_length(calls):
-        text, effect = wording.change_text(*state), state[0]
-    else:
-        text, effect = wording.change_text(way, None, None, lead.germline, False), way
-    return Words(wording.sentence(text, place, None), f"{_brief(place)} {_SHORT[way]}", effect)
+    label = f"{_brief(place)} {_SHORT[way]}"
+    # Only a state that has a fair part of the length, and whose copies are about as sure as the change
+    lengths = Counter[tuple[int, int | None, int | None]]()
+    for each in (each for each in calls if each.confidence >= SURE * each.presence):
+        lengths[each.baseline, each.total, each.minor] += each.length
+    states = [state for state, length in lengths.items() if length >= MIN_STATE * total_length(calls)]
+    told = sum(lengths[state] for state in states) >= MOSTLY * total_length(calls)
+    baselines = {each.baseline for each in calls}
+    if way in ("loh", "imbalance"):
+        return Words(f"{wording.EFFECT_NAMES[way]} of {place}", label, way)
+    steps = sorted({abs((total or 0) - baseline) for baseline, total, _ in states})
+    if (
+        told
+        and len(steps) == 1
+        and lead.effect in ("amplification", "deletion")
+        and lead.total == states[0][1]
+    ):
+        state = lead.effect, lead.total, lead.minor, lead.germline, lead.baseline > lead.germline
+        return Words(wording.sentence(wording.change_text(*state), place, None), label, lead.effect)
+    homozygous = [
+        minor == 0 and lead.germline == 2 and total != baseline - 1 for baseline, total, minor in states
+    ]
+    loh = "" if not (told and any(homozygous)) else ", with LOH" + " in part" * (not all(homozygous))
+    name = wording.EFFECT_NAMES[way]
+    if baselines != {2 * lead.germline}:
+        copies = f"{_copies(steps)} of " if told and len(baselines) == 1 else ""
+        return Words(f"{name} of {copies}{place}{loh}", label, way)
+    doubled = wording.number_word(lead.baseline)
+    if not told:
+        return Words(
+            f"{name} of {place}: {'above' if way == 'gain' else 'below'} {doubled} copies", label, way
+        )
+    if way == "gain":
+        return Words(f"Gain of {place}: {_copies(steps)} above {doubled}{loh}", label, way)
+    return Words(f"Loss of {place}: {_range(steps)} of {doubled} copies{loh}", label, way)
+
+
+def _range(numbers: Sequence[int]) -> str:
+    ends = map(wording.number_word, dict.fromkeys((numbers[0], numbers[-1])))
+    return (" or " if numbers[-1] - numbers[0] == 1 else " to ").join(ends)
+
+
+def _copies(numbers: Sequence[int]) -> str:
+    return _range(numbers) + (" copy" if numbers[-1] == 1 else " copies")

@@ -63,6 +63,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def number_word(number: int) -> str:
+    return _NUMBERS[number] if number < len(_NUMBERS) else str(number)
+
+
 def copies_text(major: int | None, minor: int | None, total: int | None) -> str:
     """Major and minor, "2+1", or the total alone where it cannot be split."""
     return (

@@ -11,6 +11,7 @@ from core.model.effects import DIRECTIONS, Direction, Effect, effect_of
 from core.model.findings import Kind, Priority
 from core.model.fit import EVENT_TYPES, SURE, UNKNOWN, UNLIKELY
 from core.model.lineage import Item
+from core.model.phasing import is_faint
 from core.model.profile import Profile
 
 BY_MARK = (SURE, UNLIKELY, UNLIKELY / 2)  # judgement: for no mark, "?" and "??", in place of a confidence
@@ -28,11 +29,13 @@ class Change(NamedTuple):
     minor: int | None
     germline: int
     baseline: int  # total copies where nothing has changed, but for a doubling
+    share: float  # of the tumour cells
     copies: float  # in the average tumour cell
     one_haplotype: bool  # in most tumour cells, where the germline has two
     confidence: float  # that its copies are right; 1 where it is unchanged
     presence: float  # that it is changed in its direction; likewise
     immune: bool
+    faint: bool  # its sample was measured by another biopsy's changes
 
     @property
     def sample(self) -> int:
@@ -45,6 +48,11 @@ class Change(NamedTuple):
     @property
     def direction(self) -> Direction | None:
         return DIRECTIONS.get(self.effect)
+
+    @property
+    def level(self) -> float:
+        """How far it is changed: 1 for one copy in every tumour cell."""
+        return abs(self.copies - self.baseline) if self.total != self.baseline else self.share
 
     def overlap(self, start: int, end: int) -> int:
         return max(min(self.end, end) - max(self.start, start) + 1, 0)
@@ -87,10 +95,11 @@ def changes_of(profile: Profile) -> list[Change]:
     columns = (
         [Item("call", row, profile.sample) for row in range(len(segments))],
         *(each.tolist() for each in (segments.contig, segments.start, segments.end)),
-        *(effects, totals, minors, germlines, baseline.tolist(), copies.tolist()),
+        *(effects, totals, minors, germlines, baseline.tolist(), in_tumor.tolist(), copies.tolist()),
         ((calls.clonal_minor == 0) & (segments.germline_copies == 2)).tolist(),
         *(np.where(calls.at_baseline, 1.0, each).tolist() for each in (confidence, presence)),
         segments.immune.tolist(),
+        [is_faint(profile.phasing)] * len(segments),
     )
     return list(map(Change._make, zip(*columns, strict=True)))
 

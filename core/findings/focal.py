@@ -56,6 +56,12 @@ def focal_drafts(
         taken.update(change.item for change in calls)
         host.calls += calls
         host.genes += (gene.symbol,)
+        if best.kind == "focal_loss" and len(host.genes) == 1:  # another biopsy may have lost it with more
+            seen = {change.sample for change in calls}
+            others = (change for each in chromosome if each[0].sample not in seen for change in each)
+            host.context = [
+                each for each in others if each.overlap(gene.start, gene.end) and _is_halved(each)
+            ]
     return (draft for draft in drafts if draft.calls)
 
 
@@ -123,13 +129,17 @@ def _loss(segments: list[Change], over: list[int]) -> Iterator[_Sighting]:
         first, last = segments.index(run[0]), segments.index(run[-1])
         sides = [*segments[max(first - 1, 0) : first], *segments[last + 1 : last + 2]]
         if _span(run) <= MAX_FOCAL_LOSS and sides and all(side.copies > change.copies for side in sides):
-            halved = change.minor == 0 or (
-                change.minor is None and 2 * (change.total or 0) <= change.baseline
-            )
             # Within a wider loss, it is there only if its copies are right.
             nested = any(side.direction == change.direction for side in sides)
             chance = change.confidence if nested else change.presence
-            yield _Sighting("focal_loss" if halved else None, chance, run)
+            yield _Sighting("focal_loss" if _is_halved(change) else None, chance, run)
+
+
+def _is_halved(change: Change) -> bool:
+    """One parent's copies are gone, or could be. In a doubled genome, one copy fewer is not that."""
+    if change.direction not in ("loss", "loh"):
+        return False
+    return change.minor == 0 or (change.minor is None and 2 * (change.total or 0) <= change.baseline)
 
 
 def _run(segments: list[Change], at: int, alike: Callable[..., bool]) -> list[Change]:

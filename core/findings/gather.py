@@ -47,8 +47,9 @@ def gather_findings(
     for contig, chromosome in chromosomes.items():
         taken: set[Item] = set()  # the more telling kinds choose first
         drafts += focal_drafts(genome, profiles, chromosome, listed[contig], roles, taken)
-        drafts += rearranged_drafts(genome, chromosome, taken)
-        drafts += arm_drafts(genome, chromosome, taken)
+        shattered = list(rearranged_drafts(genome, chromosome, taken))
+        drafts += shattered
+        drafts += arm_drafts(genome, chromosome, taken, {call for each in shattered for call in each.calls})
         drafts += _local_drafts(genome, chromosome, taken)
     hits = hits_of(genome, variants, profiles, roles)
     edges = _junctions_at_edges(

@@ -40,7 +40,7 @@ class Finding:
     genes: tuple[str, ...] = ()  # the cancer genes that it bears on, the best known first
     place: str = ""  # of a broad change: "17p", "most of chromosome 7"
     beneath: Kind | None = None  # of two hits, what its calls would be without its variants
-    context: tuple[Part, ...] = ()  # calls of another finding that show the other copy to be lost
+    context: tuple[Part, ...] = ()  # calls of other findings that show it too, or show its second hit
 
     @property
     def items(self) -> list[Item]:

@@ -10,7 +10,7 @@ from core.model.settings import Settings
 from core.simulate.counts import Assay, simulate_counts, truth_at
 
 
-def exome(tumor, seed, flaws=None):
+def assay_and_sex(seed, flaws=None):
     """Each patient has a sex, a depth and artefacts of their own."""
     rng = np.random.default_rng([seed, 2])
     assay = Assay(
@@ -22,7 +22,11 @@ def exome(tumor, seed, flaws=None):
         allele_scatter=rng.uniform(0.005, 0.03),
         flaws=flaws,
     )
-    sex = "male" if rng.random() < 0.5 else "female"
+    return assay, "male" if rng.random() < 0.5 else "female"
+
+
+def exome(tumor, seed, flaws=None):
+    assay, sex = assay_and_sex(seed, flaws)
     return simulate_counts([tumor], seed, sex, assay), sex
 
 
