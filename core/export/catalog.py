@@ -85,6 +85,7 @@ FORMATS = {
         Format("vcf", "Calls, mutations and SVs", ".vcf", write_vcf, (POSITIONS,)),
         Format("maf", "Mutations for maftools or cBioPortal", ".maf", write_maf, (SNVS, ALLELES)),
         Format("bed", "Calls for a genome browser", ".bed", write_bed, (COPY_NUMBER, POSITIONS)),
+        Format("findings", "Table of findings", ".findings.tsv", _kept(tables.finding_table)),
         Format("tsv", "Table of segments", ".segments.tsv", _kept(tables.segment_table), (COPY_NUMBER,)),
         Format(
             "genes", "Table of cancer genes", ".genes.tsv", _kept(tables.gene_table), (COPY_NUMBER, GENES)

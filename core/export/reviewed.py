@@ -11,10 +11,13 @@ from core.case import Case, Entry, Result
 from core.case.burden import Burden, mutation_burden
 from core.case.call_rows import Call, segment_rows
 from core.case.exclusion import exclusion_text
+from core.case.finding_rows import FindingRow, clone_headlines, finding_rows
 from core.case.gene_view import counts_as_somatic
+from core.case.ids import exported_id, id_of
 from core.case.result import NO_SCORES
 from core.case.summary import SampleSummary, summarize
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
+from core.export.one_biopsy import as_seen_in
 from core.export.spelling import Spelling, respelled
 from core.fit.genome_scores import GenomeScores
 from core.model.svs import SvFlag
@@ -59,6 +62,52 @@ class Reviewed:
     def summaries(self) -> list[SampleSummary]:
         every = summarize(self.result).samples
         return [every[sample] for sample in self.samples]
+
+    @cached_property
+    def queue(self) -> list[FindingRow]:
+        """The whole patient's, whichever samples were asked for."""
+        return finding_rows(self.result)
+
+    @cached_property
+    def findings(self) -> list[FindingRow]:
+        """In the order of review, rejected ones included. Only the samples asked for have a share."""
+        if len(self.samples) == len(self.result.samples):
+            return [row for row in self.queue if row.is_finding]
+        (sample,) = self.samples
+        return [
+            replace(row, shares=tuple(share if at == sample else None for at, share in enumerate(row.shares)))
+            for row in finding_rows(as_seen_in(self.result, sample))
+            if row.is_finding
+        ]
+
+    def part_ids(self, finding: FindingRow, kind: str) -> list[str]:
+        """Of its calls, SNVs or SVs, as the exports give them and in their order."""
+        items = sorted(
+            (each for each in finding.items if each.kind == kind), key=lambda at: (at.sample, at.row)
+        )
+        return [exported_id(id_of(self.result, item)) for item in items]
+
+    def place(self, finding: FindingRow) -> tuple[str, int, int] | tuple[None, None, None]:
+        """The extent of its calls, if they lie on one chromosome; or else of its mutations."""
+        contigs, snvs = self.result.genome.contigs, self.result.variants.snvs
+        if finding.place:
+            return self.chroms[contigs[finding.place[0]].name], *finding.place[1:]
+        rows = [item.row for item in finding.items if item.kind == "snv"]
+        if rows and (contig := snvs.contig.item(rows[0])) >= 0:
+            positions = snvs.position[rows].tolist()
+            return self.chroms[contigs[contig].name], min(positions), max(positions)
+        return None, None, None
+
+    def fit_confirmed(self, sample: int) -> bool | None:
+        """A reviewer who set the fit has thereby confirmed it."""
+        if not self.result.profiles:
+            return None
+        return self.result.profiles[sample].confirmed or self.result.fit_origins[sample] != "automatic"
+
+    @cached_property
+    def headlines(self) -> list[str]:
+        """For each clone. Clones are the patient's, so these are too."""
+        return clone_headlines(self.result, self.queue)
 
     @cached_property
     def segments(self) -> dict[int, list[Call]]:

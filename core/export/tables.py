@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from core.case.call_rows import doubling_row, finite
 from core.case.exclusion import overruling
+from core.case.finding_rows import FindingRow
 from core.case.gene_view import GeneState, gene_rows
+from core.case.ids import exported_id
 from core.case.summary import summarize
 from core.export.fields import Cell, rounded, tab_separated
 from core.export.reviewed import Reviewed, naming, source_of, sv_flag_names
@@ -65,15 +67,44 @@ def sample_table(reviewed: Reviewed) -> Table:
             overruling(result, sample),
             doubling.confidence if doubling else None,
             *(_cells(burden, "per_megabase mutations callable_bases caveat") if burden else [None] * 4),
+            reviewed.fit_confirmed(sample),
         )
 
     header = (
         "sample purity ploidy doubled doubling_status doubling_note fit_origin sex fraction_altered "
         "loh_fraction scar_score scar_loh scar_telomeric_imbalance scar_large_transitions calls reviewed qc "
         "excluded inclusion_reason doubling_confidence "
-        "mutations_per_megabase counted_mutations callable_bases burden_caveat"
+        "mutations_per_megabase counted_mutations callable_bases burden_caveat fit_confirmed"
     )
     return _table(header, map(row, reviewed.samples))
+
+
+def finding_table(reviewed: Reviewed) -> Table:
+    result = reviewed.result
+    what, judged = "title priority kind genes", "clone clone_name status standing tier note"
+
+    def row(finding: FindingRow) -> Row:
+        shares = {name: share for name, share in zip(result.samples, finding.shares, strict=True) if share}
+        fractions = (rounded(share.cell_fraction) for share in shares.values())
+        return (
+            exported_id(finding.id),
+            *_cells(finding, what),
+            *reviewed.place(finding),
+            ",".join(shares),
+            ",".join("" if each is None else str(each) for each in fractions),
+            ",".join(name for name, share in shares.items() if share.in_part),
+            *_cells(finding, "confidence doubt"),
+            "; ".join(finding.doubt_reasons),
+            *_cells(finding, judged),
+            finding.kind == "excluded",
+            *(",".join(reviewed.part_ids(finding, kind)) for kind in ("call", "snv", "sv")),
+        )
+
+    header = (
+        f"id {what} chrom start end samples cell_fractions in_part confidence doubt doubt_reasons {judged} "
+        "excluded segments snvs svs"
+    )
+    return _table(header, map(row, reviewed.findings))
 
 
 def segment_table(reviewed: Reviewed) -> Table:
@@ -195,6 +226,7 @@ def clone_table(reviewed: Reviewed) -> Table:
             clone.name,
             lineage.parent_id(index),
             *(rounded(finite(each[sample])) for each in shares),
+            reviewed.headlines[index],
         )
         for index, clone in enumerate(lineage.clones)
         for shares in [(clone.cell_fraction, clone.error, clone.upper_bound)]
@@ -202,7 +234,7 @@ def clone_table(reviewed: Reviewed) -> Table:
         if sample in reviewed.included
     )
     return _table(
-        "sample clone clone_name parent cell_fraction cell_fraction_error cell_fraction_upper", rows
+        "sample clone clone_name parent cell_fraction cell_fraction_error cell_fraction_upper headline", rows
     )
 
 

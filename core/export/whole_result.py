@@ -6,6 +6,8 @@ from typing import Any
 
 from core.case.call_rows import Call, doubling_row, finite
 from core.case.exclusion import overruling
+from core.case.finding_rows import FindingRow
+from core.case.ids import exported_id
 from core.case.mirrored import mirror_images
 from core.case.result import Result
 from core.case.summary import summarize
@@ -17,7 +19,7 @@ from core.model.snvs import flag_names
 
 JSON_FORMAT = 1
 NORMAL = "normal"
-_ROW_A_LINE = ("segments", "snvs", "svs", "clones", "trees", "history", "fits", "qc")
+_ROW_A_LINE = ("segments", "snvs", "svs", "clones", "trees", "history", "fits", "qc", "findings")
 _AS_IN_CALL = (
     *("id", "chrom", "start", "end", "n_hets", "log2_ratio", "maf", "minor_ratio", "major_ratio", "type"),
     *("major", "minor", "clonal_major", "clonal_minor", "cell_fraction", "cell_fraction_error", "doubt"),
@@ -59,6 +61,7 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
                 "cell_fraction": {name: finite(clone.cell_fraction[sample]) for name, sample in named},
                 "cell_fraction_error": {name: finite(clone.error[sample]) for name, sample in named},
                 "cell_fraction_upper": {name: finite(clone.upper_bound[sample]) for name, sample in named},
+                "headline": reviewed.headlines[index],
             }
             for index, clone in enumerate(lineage.clones)
         ],
@@ -72,6 +75,7 @@ def whole_result(reviewed: Reviewed) -> dict[str, Any]:
             }
             for tree, parents in enumerate(lineage.trees.parents.tolist() if ids else ())
         ],
+        "findings": [_finding(reviewed, row) for row in reviewed.findings],
         "sign_off": asdict(result.signature) if result.signature else None,
         "history": [
             {key: getattr(entry, key) for key in ("time", "user", "action", "target", "description")}
@@ -108,6 +112,7 @@ def _sample(reviewed: Reviewed, sample: int, purity: float | None) -> dict[str, 
         "doubling_confidence": doubling.confidence if doubling else None,
         "doubling_note": doubling.note if doubling else "",
         "fit_origin": result.fit_origins[sample] if profile else None,
+        "fit_confirmed": reviewed.fit_confirmed(sample),
         "fits": [
             {
                 "purity": fit.purity,
@@ -147,6 +152,24 @@ def _segment(result: Result, call: Call) -> dict[str, Any]:
     if call.part_of_doubling:  # decided once, in the sample's doubling_status
         fields["status"] = "unreviewed"
     return fields
+
+
+def _finding(reviewed: Reviewed, row: FindingRow) -> dict[str, Any]:
+    shares = {name: share for name, share in zip(reviewed.result.samples, row.shares, strict=True) if share}
+    return {
+        "id": exported_id(row.id),
+        **{name: getattr(row, name) for name in ("title", "priority", "kind", "label", "genes")},
+        "samples": list(shares),
+        **dict(zip(("chrom", "start", "end"), reviewed.place(row), strict=True)),
+        "cell_fraction": {name: share.cell_fraction for name, share in shares.items()},
+        "cell_fraction_error": {name: share.error for name, share in shares.items()},
+        "in_part": [name for name, share in shares.items() if share.in_part],
+        **{name: getattr(row, name) for name in ("confidence", "doubt", "doubt_reasons", "clone", "status")},
+        **{name: getattr(row, name) for name in ("standing", "tier", "note")},
+        "segments": reviewed.part_ids(row, "call"),
+        "snvs": reviewed.part_ids(row, "snv"),
+        "svs": reviewed.part_ids(row, "sv"),
+    }
 
 
 def _snv(snv: SnvRow, samples: list[tuple[str, int]], flags: list[str]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ SHEETS = {
     "SVs": tables.sv_table,
     "Clones": tables.clone_table,
     "History": tables.history_table,
+    "Findings": tables.finding_table,  # last, as scripts may read the others by their places
 }
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CONVERTIBLE = re.compile(r"^\s*[=+\-@#]|\d")  # what Excel may take for a formula, an error or a date
@@ -34,7 +35,7 @@ def write_workbook(reviewed: Reviewed) -> bytes:
     book, file = Workbook(write_only=True), io.BytesIO()
     book.properties.creator = "CloneLens"
     for title, table in filled.items():
-        if table.rows or title == "History":
+        if table.rows or title in ("History", "Findings"):
             _fill(book.create_sheet(title), table)
     book.save(file)
     return file.getvalue()

@@ -124,7 +124,7 @@ def test_pandas_reads_the_tables(reviewed_case, name, number, tmp_path):
 
 def test_the_workbook_keeps_text_as_text_and_numbers_as_numbers(reviewed_case, tmp_path):
     book = openpyxl.load_workbook(written(reviewed_case, "xlsx", tmp_path))
-    assert book.sheetnames == ["Samples", "Segments", "Genes", "SNVs", "SVs", "Clones", "History"]
+    assert book.sheetnames == ["Samples", "Segments", "Genes", "SNVs", "SVs", "Clones", "History", "Findings"]
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells} <= {"s", "n", "b"}
     for text in (AWKWARD, "SEPT9", "1-2"):

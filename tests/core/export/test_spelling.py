@@ -9,7 +9,7 @@ from core.export.reviewed import Reviewed
 from core.export.spelling import respelled
 from core.genome import Contig, Genome
 
-IDS = r"S\d:chr\w+:\d+-\d+|chr\w+:\d+:C>T"
+IDS = r"\w:chr\w+:\d+-\d+|chr\w+:\d+:C>T|chr\w+ (?:loss|gain|LOH)"  # and a finding's words
 
 
 @pytest.mark.parametrize(
