@@ -52,7 +52,8 @@ def copy_words(result: Result, finding: Finding, kind: Kind, calls: Sequence[Cha
     over = _over_gene(result, finding, calls)
     if kind == "amplification" and (peaks := [each for each in over if each.effect == "amplification"]):
         heights = sorted(max(each.total or 0 for each in run) for run in by_sample(peaks).values())
-        copies = "–".join(map(str, dict.fromkeys((heights[0], heights[-1]))))
+        about = "about " * all(each.confidence < SURE for each in peaks)
+        copies = about + "–".join(map(str, dict.fromkeys((heights[0], heights[-1]))))
         return Words(
             f"Amplification of {genes} to {copies} copies", f"{finding.genes[0]} amplification", kind
         )

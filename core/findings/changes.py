@@ -1,6 +1,6 @@
 """Each segment as findings see it, and a finding while it is being gathered."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
@@ -135,17 +135,3 @@ def mean_presence(changes: Sequence[Change]) -> float:
 def in_surest_biopsy(changes: Iterable[Change]) -> float:
     """Biopsies share their artefacts, so several doubtful sightings make no sure one."""
     return max(map(mean_presence, by_sample(changes).values()))
-
-
-def same_changes(runs: Iterable[list[Change]], overlap: float) -> Iterator[list[Change]]:
-    """Join the runs of several biopsies that go one way and share so much of the longer one's extent."""
-    groups: list[tuple[int, int, list[Change]]] = []
-    for (start, end), run in sorted(((extent(run), run) for run in runs), key=lambda at: at[0][0] - at[0][1]):
-        for first, last, group in groups:
-            shared = min(end, last) - max(start, first) + 1
-            if shared >= overlap * (last - first + 1) and group[0].direction == run[0].direction:
-                group += run
-                break
-        else:
-            groups.append((start, end, list(run)))
-    return (group for *_, group in groups)

@@ -1,7 +1,7 @@
 """The stage itself. Each changed segment ends in exactly one finding; see docs/methods/findings.md."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -16,7 +16,6 @@ from core.findings.changes import (
     changes_of,
     extent,
     in_surest_biopsy,
-    same_changes,
 )
 from core.findings.focal import focal_drafts
 from core.findings.hits import hits_of, with_hits
@@ -80,10 +79,24 @@ def _local_drafts(genome: Genome, chromosome: Chromosome, taken: set[Item]) -> I
 
     runs = [(key, list(run)) for each in chromosome for key, run in groupby(each, kind) if key[0]]
     for immune in (False, True):
-        for calls in same_changes((run for key, run in runs if key[2] == immune), SAME_PLACE):
+        for calls in _same_changes(run for key, run in runs if key[2] == immune):
             start, end = extent(calls)
             name = f"{calls[0].direction}:{genome.contigs[calls[0].contig].name}:{start}-{end}"
             yield Draft(name, "local", "minor", in_surest_biopsy(calls), calls)
+
+
+def _same_changes(runs: Iterable[list[Change]]) -> Iterator[list[Change]]:
+    """Join the runs of several biopsies that go one way at about one place."""
+    groups: list[tuple[int, int, list[Change]]] = []
+    for (start, end), run in sorted(((extent(run), run) for run in runs), key=lambda at: at[0][0] - at[0][1]):
+        for first, last, group in groups:
+            shared = min(end, last) - max(start, first) + 1
+            if shared >= SAME_PLACE * (last - first + 1) and group[0].direction == run[0].direction:
+                group += run
+                break
+        else:
+            groups.append((start, end, list(run)))
+    return (group for *_, group in groups)
 
 
 def _junctions_at_edges(

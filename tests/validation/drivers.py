@@ -137,6 +137,7 @@ def _snvs(rng, tumors, sex, drivers, depth):
         ref=("C",) * len(ids),
         alt=("T",) * len(ids),
         flags=flags | np.int32(Flag.WEAK_EVIDENCE) * (alt.max(axis=0) < 4),
+        normal_counts=np.tile(np.array([70, 0], np.int32), (len(ids), 1)),
         gene=gene,
         consequence=consequence,
         transcript=("NM_1",) * len(ids),

@@ -1,4 +1,4 @@
-"""Whether planted drivers become key findings, how many others do, and what real patients ask of a reviewer."""
+"""Whether planted drivers become key findings, and what real patients ask of a reviewer."""
 
 from collections import Counter
 
