@@ -54,7 +54,7 @@ def open_case(path: Path, progress: Progress) -> Opened:
             warm_up()  # now, or it would compete with the first frame
             unpacking.result()
         progress.report("Laying out the calls", 0.8)
-        return Opened(case, Rows(case.result).made_for(0))
+        return Opened(case, Rows(case.result).made_for_panels(0))
     except BaseException:
         case.close()
         raise

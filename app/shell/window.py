@@ -168,6 +168,7 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(self._refresh)
         self.pages.addWidget(workbench)
+        document.memory.read()
         preferences.add_recent_case(opened.case.path)
 
     def _show_worklist(self, folder: Path) -> None:
@@ -190,6 +191,11 @@ class MainWindow(QMainWindow):
             menu.addAction(plain_title(str(path)), partial(self.open, path))
         menu.addSeparator()
         menu.addAction("Clear this list", preferences.clear_recent_cases)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self._workbench:
+            self.document.memory.read()  # other cases may have been reviewed meanwhile
+        super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dropped_paths(event.mimeData())) and not self.working)

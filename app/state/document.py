@@ -9,14 +9,15 @@ from PySide6.QtCore import QCoreApplication, QEvent, Signal
 
 from app.base.jobs import Job
 from app.state.comparison import Comparison
+from app.state.follower import Follower
+from app.state.lull import Lull
+from app.state.memory import Memory
 from app.state.picking import Picking
 from app.state.rows import Rows
 from core.base.progress import Progress
 from core.case.case import Case, NotSaved
 from core.case.edits import Decide, Edit
 from core.case.result import Result
-
-SAMPLES_MADE_AHEAD = 6  # rows of more samples than this are made when first shown
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,10 @@ class _Change:
 
 
 class Document(Picking):
-    """Edits are made one after another, off the UI thread. `result` is always one that is on disk."""
+    """Edits are made one after another, off the UI thread. `result` is always one that is on disk.
+
+    A rejection is shown with `result.clones_behind`, and `result_changed` comes again as they follow.
+    """
 
     result_changed = Signal()
     trial_changed = Signal()  # `rows` and `profile` follow a drag of the maypole; `result` does not
@@ -42,6 +46,13 @@ class Document(Picking):
         self._job: Job | None = None
         self._refusals = 0
         self.unwritable = False  # the last edit could not be stored
+        self._lull = Lull()
+        for signal in (self.selection_changed, self.trial_changed, self.view.moved):
+            signal.connect(self._lull.disturb)
+        self.memory = Memory(case, self._lull, self)
+        self._follower = Follower(case, self._lull, lambda rows: rows.made_for_panels(self.sample), self)
+        self._follower.followed.connect(self._followed)
+        self._keep_up()
 
     @property
     def read_only(self) -> bool:
@@ -50,13 +61,17 @@ class Document(Picking):
 
     def submit(self, edit: Edit) -> None:
         """Returns at once. `result_changed` follows when the edit is on disk, or else `refused`."""
-        self._enqueue(_Change(lambda progress: self.case.submit(edit, progress), edit))
+        self._enqueue(_Change(lambda progress: self.case.submit(edit, progress, defer=True), edit))
 
     def undo(self) -> None:
-        self._enqueue(_Change(lambda _: self.case.undo() if self.case.to_undo else self.case.result))
+        self._enqueue(
+            _Change(lambda _: self.case.undo(defer=True) if self.case.to_undo else self.case.result)
+        )
 
     def redo(self) -> None:
-        self._enqueue(_Change(lambda _: self.case.redo() if self.case.to_redo else self.case.result))
+        self._enqueue(
+            _Change(lambda _: self.case.redo(defer=True) if self.case.to_redo else self.case.result)
+        )
 
     def save_as(self, path: Path, replace: bool = False) -> None:
         """Write the case to another file, and carry on there."""
@@ -84,6 +99,7 @@ class Document(Picking):
         """None goes back to what is saved."""
         self.rows = rows or self.saved_rows
         self.trial_changed.emit()
+        self._keep_up()
 
     def finish_edits(self) -> bool:
         """Wait until every edit handed in has been dealt with. False if one was refused."""
@@ -95,19 +111,20 @@ class Document(Picking):
 
     def close(self) -> None:
         self.finish_edits()
+        self._follower.stop()  # the next opening, or an export, finds the clones
+        self.memory.stop()
         self.case.close()
 
     def _enqueue(self, change: _Change) -> None:
         self._waiting.append(change)
         if len(self._waiting) == 1:
+            self._lull.editing = True
             self._make_next()
             self.busy_changed.emit()
 
     def _make_next(self) -> None:
-        change, count = self._waiting[0], len(self.result.samples)
-        samples = range(count) if count <= SAMPLES_MADE_AHEAD else [self.sample]
-        before = self.saved_rows
-        self._job = Job(lambda progress: before.followed_by(change.make(progress)).made_for(*samples), self)
+        change, before, follower = self._waiting[0], self.saved_rows, self._follower
+        self._job = Job(lambda progress: follower.rows_for(change.make(progress), before), self)
         self._job.progressed.connect(self.progressed)
         self._job.succeeded.connect(self._made)
         self._job.failed.connect(self._not_made)
@@ -117,17 +134,39 @@ class Document(Picking):
     def _made(self, rows: Rows) -> None:
         made = self._waiting.popleft()
         self.unwritable = False
-        shown, before, is_new = self.rows, self.selection, rows.result is not self.result
+        shown, is_new = self.rows, rows.result is not self.result
         self.rows = self.saved_rows = rows
         if self._waiting:
             self._make_next()
+        self._tell_of_rows(shown)
+        if not self._waiting and is_new:
+            self._go_to_what_changed(made.edit)
+        self._edit_ended()
+        self.busy_changed.emit()
+
+    def _followed(self, rows: Rows) -> None:
+        """An edit that is on its way brings the clones with it, and a trial is not interrupted for them."""
+        if not self.busy and not self.trying and rows.result is self.case.result:
+            shown, self.rows, self.saved_rows = self.rows, rows, rows
+            self._tell_of_rows(shown)
+        self._keep_up()
+
+    def _tell_of_rows(self, shown: Rows) -> None:
+        before = self.selection
         self._carry_selection(shown)
         self.result_changed.emit()
         if self.selection != before:
             self.selection_changed.emit()
-        if not self._waiting and is_new:
-            self._go_to_what_changed(made.edit)
-        self.busy_changed.emit()
+
+    def _edit_ended(self) -> None:
+        self._lull.disturb()
+        self._lull.editing = self.busy
+        self._keep_up()
+
+    def _keep_up(self) -> None:
+        if not self.busy and not self.trying:
+            self._follower.keep_up(self.result)
+            self.memory.keep_up()
 
     def _not_made(self, error: Exception) -> None:
         edit = self._waiting[0].edit
@@ -137,5 +176,6 @@ class Document(Picking):
         self.rows = self.saved_rows = Rows(self.case.result)
         self.result_changed.emit()
         self._go_to_what_was_refused(edit)
+        self._edit_ended()
         self.busy_changed.emit()
         self.refused.emit(error)

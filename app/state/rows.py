@@ -12,6 +12,7 @@ from core.case.summary import Summary, summarize
 from core.model.lineage import Item
 from core.model.profile import Profile
 
+SAMPLES_MADE_AHEAD = 6  # rows of more samples than this are made when first shown
 _DECIDED = (
     "call_status",
     "call_decisions",
@@ -79,11 +80,17 @@ class Rows:
             self.listed(sample)
         return self
 
+    def made_for_panels(self, current: int) -> "Rows":
+        """With all that they ask for after an edit, so that the UI thread makes none of it."""
+        count = len(self.result.samples)
+        _ = self.findings, self.summary
+        return self.made_for(*(range(count) if count <= SAMPLES_MADE_AHEAD else [current]))
+
     def followed_by(self, result: Result) -> "Rows":
         """The next result's rows. Where only calls were decided, the other segments keep theirs."""
         rows, before = Rows(result), self.result
         if (
-            _same_but(before, result, "review")
+            _same_but(before, result, "review", "scores", "clones_behind")
             and _same_but(before.review, result.review, *_DECIDED)
             and before.review.doubling_status == result.review.doubling_status
         ):

@@ -7,7 +7,7 @@ from core.base.errors import InputError
 from core.base.progress import Progress
 from core.case import edits
 from core.case.decide import decide, decided_items, moves_clones, set_note, set_tier, typed_text
-from core.case.derive import with_clones, with_findings, with_profiles, with_scores
+from core.case.derive import as_named_in, with_clones, with_findings, with_profiles, with_scores
 from core.case.edits import Edit, Refused
 from core.case.finding_status import status_of
 from core.case.ids import id_of
@@ -17,6 +17,7 @@ from core.case.segment_edits import required_segments, resegmented, with_manual_
 from core.clones import revise
 from core.copy_number.stage import profile_samples
 from core.fit import refit
+from core.formats.sample_names import NORMAL
 from core.genome import Genome, recognize_positions
 from core.model.evidence import Evidence
 from core.model.lineage import NO_EVENT
@@ -29,41 +30,22 @@ from core.variants.sv_edges import with_junctions, with_rejected_junctions
 MAX_COPIES = 1000
 MAX_NAME = 100  # characters of a sample's name
 PINNED_PLOIDY_RANGE = (0.5, 20.0)  # judgement: wider than the search, as the reviewer may know better
-_QUICK = (
-    edits.SetNote,
-    edits.SetTier,
-    edits.RenameSample,
-    edits.RenameClone,
-    edits.ChooseTree,
-    edits.SetGeneList,
-    edits.SetAssembly,
-    edits.SignOff,
-    edits.Reopen,
-)
 
 
-def is_quick(result: Result, edit: Edit) -> bool:
-    """Whether an edit needs no refit and no clustering, so that a window may wait for it."""
-    try:
-        return not moves_clones(result, edit) if isinstance(edit, edits.Decide) else isinstance(edit, _QUICK)
-    except Refused:
-        return True
+def apply(
+    evidence: Evidence, result: Result, edit: Edit, progress: Progress | None = None, defer: bool = False
+) -> Result:
+    """Raises Refused. With `defer`, a decision leaves the clones behind instead of finding them again.
 
-
-def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | None = None) -> Result:
-    """Raises Refused. A sign-off needs a clock and the result's digest, so `Case.submit` makes that."""
-    if (evidence.genome, evidence.samples) != (result.genome, result.samples):
-        evidence = replace(evidence, genome=result.genome, samples=result.samples)
+    A sign-off needs a clock and the result's digest, so `Case.submit` makes that.
+    """
+    evidence = as_named_in(result, evidence)
     match edit:
         case edits.Decide():
             decided = decide(result, edit)
-            if not moves_clones(result, edit):
-                return decided
-            rejected = decided.review.sv_status == REJECTED
-            profiles = tuple(with_rejected_junctions(each, rejected) for each in result.profiles)
-            if any(new is not old for new, old in zip(profiles, result.profiles, strict=True)):
-                decided = with_findings(replace(decided, profiles=profiles))
-            return with_clones(evidence, decided)
+            if moves_clones(result, edit):
+                decided = _after_rejection(decided)
+            return decided if defer or not decided.clones_behind else with_clones(evidence, decided)
         case edits.SetTier():
             return set_tier(result, edit)
         case edits.ConfirmFit():
@@ -114,6 +96,15 @@ def apply(evidence: Evidence, result: Result, edit: Edit, progress: Progress | N
                 raise Refused("Reopening a case needs a reason, which is recorded.")
             return replace(result, signature=None)
     raise TypeError(f"{type(edit).__name__} is not applied here")
+
+
+def _after_rejection(result: Result) -> Result:
+    """All that follows from it, or from its taking back, but for the clones."""
+    rejected = result.review.sv_status == REJECTED
+    profiles = tuple(with_rejected_junctions(each, rejected) for each in result.profiles)
+    if any(new is not old for new, old in zip(profiles, result.profiles, strict=True)):
+        result = with_findings(replace(result, profiles=profiles))
+    return with_scores(replace(result, clones_behind=True))
 
 
 def _profile(result: Result, sample: int) -> Profile:
@@ -170,6 +161,8 @@ def _with_sample_name(result: Result, edit: edits.RenameSample) -> Result:
         raise Refused("A sample needs a name, of letters that can be printed.")
     if len(name) > MAX_NAME:
         raise Refused(f"That name has {len(name):,} characters, and the limit is {MAX_NAME}.")
+    if name == NORMAL:
+        raise Refused(f"Exports call the matched normal “{NORMAL}”, so a tumour cannot have that name.")
     if name in result.samples and result.samples.index(name) != edit.sample:
         raise Refused(f"Another sample is already called {name}.")
     return replace(result, samples=(*result.samples[: edit.sample], name, *result.samples[edit.sample + 1 :]))

@@ -72,6 +72,14 @@ class Blobs:
         """Store a record, and return its digest."""
         return self._add(_as_json({"@format": FORMAT, "value": self._encode(record)}))
 
+    def take(self, other: "Blobs") -> None:
+        """All that was put into another, which is then not packed again."""
+        for digest, blob in other.packed.items():
+            self.packed.setdefault(digest, blob)
+        for reference, encoded in list(other._encoded.values()):
+            if (value := reference()) is not None:
+                self._remember(value, encoded)
+
     def get(self, digest: str, kind: type[Record]) -> Record:
         written_as, value = self.top(digest)
         if written_as > FORMAT:
@@ -79,6 +87,11 @@ class Blobs:
         if written_as < FORMAT:
             migrate(value := self.expanded(value), written_as)
         return typing.cast(Record, self._decode(value, kind))
+
+    def stored_field(self, digest: str, name: str) -> Any:
+        """One field of a record, as it was written and without the cost of the others."""
+        record = self.top(digest)[1]
+        return self.expanded((json.loads(self._inflated(record["@"])) if "@" in record else record)[name])
 
     def top(self, digest: str) -> tuple[int, Any]:
         """The format of what `put` stored, and its JSON. Format 1 did not state its number."""

@@ -30,7 +30,10 @@ CREATE TABLE history (
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of the history. Row 0 is the analysis; each later one is an edit, an undo or a redo."""
+    """A row of the history. Row 0 is the analysis; each later one is an edit, an undo or a redo.
+
+    The file also has rows for clones that followed a decision, which `Timeline` leaves out.
+    """
 
     number: int
     time: str  # ISO 8601, UTC
@@ -83,13 +86,19 @@ def _damaged(path: Path) -> InputError:
     )
 
 
-def connect(path: Path) -> sqlite3.Connection:
-    """Open an existing case, for reading until `allow_writes`. Use it inside `refusing`."""
+def connect(path: Path, passing: bool = False) -> sqlite3.Connection:
+    """Open an existing case, for reading until `allow_writes`. Use it inside `refusing`.
+
+    A `passing` reader hardly waits for a writer, and leaves a killed edit for the next opener to roll back.
+    """
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises where a folder may not be entered)
         cause = "is a folder, not a case" if os.path.isdir(path) else "does not exist or is out of reach"  # noqa: PTH112
         raise InputError(path, cause, "Choose a .clonelens file.")
     # Even a reader asks for write access, and gets it where it can: only so is a killed edit rolled back.
-    database = sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", uri=True, check_same_thread=False)
+    mode, seconds = ("ro", 0.2) if passing else ("rw", 5.0)
+    database = sqlite3.connect(
+        f"{path.absolute().as_uri()}?mode={mode}", seconds, uri=True, check_same_thread=False
+    )
     try:
         database.executescript("PRAGMA query_only = ON; PRAGMA trusted_schema = OFF")
         if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
@@ -141,6 +150,10 @@ def read_all(database: sqlite3.Connection) -> tuple[list[Entry], Blobs]:
     if not entries or [entry.number for entry in entries] != list(range(len(entries))):
         raise Damaged
     return entries, Blobs(packed)
+
+
+def read_first(database: sqlite3.Connection) -> Entry:
+    return _checked_entry(database.execute("SELECT * FROM history WHERE number = 0").fetchone())
 
 
 def read_last(database: sqlite3.Connection) -> tuple[Entry, Blobs]:

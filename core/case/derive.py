@@ -1,10 +1,14 @@
 """What follows from profiles and review: statuses, cell fractions, links, findings, clones and scores."""
 
+import operator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from core.base.arrays import Bools
+from core.base.progress import Progress
 from core.case.ids import items_of
 from core.case.result import NO_SCORES, CellFractions, FitOrigin, GeneList, Result
 from core.case.review import REJECTED, Review, successors, with_statuses
@@ -59,13 +63,39 @@ def with_scores(result: Result) -> Result:
 def with_profiles(evidence: Evidence, result: Result, profiles: tuple[Profile, ...]) -> Result:
     review = with_statuses(result.review, profiles)
     refitted = replace(result, profiles=profiles, review=review, **_measured(result.variants, profiles))
-    return with_clones(evidence, with_findings(refitted))
+    return with_clones(evidence, with_findings(with_scores(refitted)))
 
 
-def with_clones(evidence: Evidence, result: Result) -> Result:
+def with_clones(evidence: Evidence, result: Result, progress: Progress | None = None) -> Result:
+    evidence = as_named_in(result, evidence)
     guidance = Guidance(_rejected(result), _moved(result))
-    lineage = infer_lineage(evidence, result.profiles, result.variants, guidance, result.lineage)
-    return with_scores(replace(result, lineage=lineage))
+    lineage = infer_lineage(evidence, result.profiles, result.variants, guidance, result.lineage, progress)
+    return replace(result, lineage=lineage, clones_behind=False)
+
+
+def awaits_same_clones(one: Result, other: Result) -> bool:
+    """Whether the clones are behind in both, and `with_clones` is sure to find the same for both."""
+
+    def basis(result: Result) -> tuple[object, ...]:
+        return result.lineage, result.genome, result.variants, result.review.moves, *result.profiles
+
+    def rejections(review: Review) -> Iterator[Bools]:
+        statuses = *review.call_status, review.doubling_status, review.snv_status, review.sv_status
+        return (np.asarray(each) == REJECTED for each in statuses)
+
+    return (
+        one.clones_behind
+        and other.clones_behind
+        and all(map(operator.is_, basis(one), basis(other)))
+        and all(map(np.array_equal, rejections(one.review), rejections(other.review)))
+    )
+
+
+def as_named_in(result: Result, evidence: Evidence) -> Evidence:
+    """With the assembly and the samples' names that the reviewer has given."""
+    if (evidence.genome, evidence.samples) == (result.genome, result.samples):
+        return evidence
+    return replace(evidence, genome=result.genome, samples=result.samples)
 
 
 def _measured(variants: Variants, profiles: tuple[Profile, ...]) -> dict[str, Any]:

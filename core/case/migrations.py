@@ -134,7 +134,7 @@ def _to_format_6(record: Stored) -> None:
         case "Profile":
             record["confirmed"] = False
         case "Result":
-            record["gathered"] = None
+            record |= {"gathered": None, "clones_behind": False}
         case "Review":
             record |= {"call_tiers": [], "tiers": []}
         case "Signature":

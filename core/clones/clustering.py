@@ -8,6 +8,7 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from core.base.arrays import Floats, Ints
+from core.base.progress import Progress
 from core.clones.merges import Merge, alike, merged, promising
 from core.clones.mixture import EVERY_ORDER, STRAY_SHARE, Clusters, Mixture, Scatter, Start
 from core.clones.observations import Observations
@@ -22,11 +23,11 @@ ROUNDS_AFTER_MERGE = 10  # judgement: the centres have stopped moving by then
 MIN_CLUSTER_SIZE = 0.5  # judgement: a cluster expected to hold under half an event is empty
 
 
-def find_clusters(anchors: Observations, capacity: Floats, germline: bool) -> Clusters:
+def find_clusters(anchors: Observations, capacity: Floats, germline: bool, progress: Progress) -> Clusters:
     """Cluster at least one event. `capacity` bounds the fractions in each sample."""
     limit = min(SEARCHED_EVENTS, SEARCHED_CELLS // len(capacity))
     searched = anchors[_sample(anchors, limit)]
-    mixture = Mixture(searched, capacity, germline, (STRAY_SHARE, 0))
+    mixture = Mixture(searched, capacity, germline, (STRAY_SHARE, 0), progress)
     best = current = _distinct(mixture, mixture.fit(_seeds(mixture), rounds=5, tolerance=0.5))
     while (
         len(current.centers) > mixture.fixed + 1
@@ -34,7 +35,7 @@ def find_clusters(anchors: Observations, capacity: Floats, germline: bool) -> Cl
     ):
         current = _distinct(mixture, _with_fewer(mixture, current))
         best = max(best, current, key=lambda clusters: clusters.log_evidence)
-    mixture = Mixture(anchors, capacity, germline, (STRAY_SHARE, 0))
+    mixture = Mixture(anchors, capacity, germline, (STRAY_SHARE, 0), progress)
     start = mixture.everywhere(best.centers, best.sizes, best.scatter)
     return _distinct(mixture, mixture.fit(start, rounds=20, tolerance=max(0.01, 2e-5 * len(anchors))))
 

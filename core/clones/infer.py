@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from core.base.arrays import Bools, Floats, Ints
+from core.base.progress import Progress
 from core.clones import subsets
 from core.clones.candidates import Candidates, gather_events
 from core.clones.clustering import find_clusters
@@ -51,16 +52,17 @@ def infer_lineage(
     variants: Variants,
     guidance: Guidance | None = None,
     previous: Lineage | None = None,
+    progress: Progress | None = None,
 ) -> Lineage:
     """`previous`, the lineage before an edit, lends its clones' ids and names and a tree chosen by hand.
 
     The clones are those that the samples would give without the excluded ones, in which none is measured.
     """
-    guidance = guidance or Guidance()
+    guidance, progress = guidance or Guidance(), progress or Progress()
     guidance = replace(guidance, rejected=guidance.rejected | _no_events(profiles, variants))
     kept = [profile.sample for profile in profiles if not profile.excluded]
     if len(kept) == len(profiles):
-        lineage = _inferred(evidence, profiles, variants, guidance, previous)
+        lineage = _inferred(evidence, profiles, variants, guidance, previous, progress)
     elif not kept:
         lineage = subsets.of_no_sample(variants, previous and subsets.shares_in(previous, kept))
     else:
@@ -70,9 +72,11 @@ def infer_lineage(
             subsets.variants_in(variants, kept),
             subsets.guidance_in(guidance, kept),
             previous and subsets.shares_in(previous, kept),
+            progress,
         )
     if len(kept) < len(profiles):
         lineage = subsets.among_all(lineage, kept, profiles)
+    progress.check()
     mirrored = mirrored_calls(profiles, guidance.rejected, partial(imbalance_product, evidence))
     return replace(with_bounds(lineage, profiles), mirrored=mirrored)
 
@@ -97,12 +101,13 @@ def _inferred(
     variants: Variants,
     guidance: Guidance,
     previous: Lineage | None,
+    progress: Progress,
 ) -> Lineage:
     candidates = gather_events(profiles, variants, guidance.rejected, partial(imbalance_product, evidence))
     moves = {candidates.events.of(item): clone for item, clone in guidance.moved.items()}
     moves.pop(NO_EVENT, None)
     while True:
-        lineage = _lineage(candidates, moves, previous)
+        lineage = _lineage(candidates, moves, previous, progress)
         ids = {clone.id for clone in lineage.clones}
         if ids.issuperset(moves.values()):
             return with_tree_like(lineage, previous)
@@ -110,16 +115,20 @@ def _inferred(
         moves = {event: clone for event, clone in moves.items() if clone in ids}
 
 
-def _lineage(candidates: Candidates, moves: dict[int, str], previous: Lineage | None) -> Lineage:
+def _lineage(
+    candidates: Candidates, moves: dict[int, str], previous: Lineage | None, progress: Progress
+) -> Lineage:
+    progress.check()
     events = candidates.events
     manual = np.zeros(len(events), bool)
     manual[list(moves)] = True
     anchor = events.anchor & ~manual
-    found = _found(candidates, candidates.clustered & ~manual, anchor)
+    found = _found(candidates, candidates.clustered & ~manual, anchor, progress)
     signs = [_signs(candidates, found, cluster) for cluster in range(len(found.sizes))]
     artifact_score = np.array([sum(score for score, _ in terms) for terms in signs])
     kept, dropped, trees = prune(found.fraction, found.error, candidates.capacity, artifact_score)
 
+    progress.check()
     clone, order = _link(candidates, found, kept)
     for index, cluster in enumerate(kept):
         members = found.member_of == cluster
@@ -146,12 +155,14 @@ def _lineage(candidates: Candidates, moves: dict[int, str], previous: Lineage | 
     return Lineage(clones, events, trees, candidates.capacity, removed=tuple(removed), retired=retired)
 
 
-def _found(candidates: Candidates, clustered: Bools, anchor: Bools) -> _Founded:
+def _found(candidates: Candidates, clustered: Bools, anchor: Bools, progress: Progress) -> _Founded:
     member_of = np.full(len(anchor), NO_CLONE, np.int32)
     if not anchor.any():
         none = np.zeros((0, len(candidates.capacity)))
         return _Founded(none, none, np.zeros(0), 0.0, Scatter(), member_of)
-    clusters = find_clusters(candidates.observations[clustered], candidates.capacity, candidates.germline)
+    clusters = find_clusters(
+        candidates.observations[clustered], candidates.capacity, candidates.germline, progress
+    )
     belongs = clusters.membership.sum(axis=1) > 0.5
     nearest = np.where(belongs, clusters.membership.argmax(axis=1), NO_CLONE)
     anchors = np.bincount(nearest[belongs & anchor[clustered]], minlength=len(clusters.sizes))

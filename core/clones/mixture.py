@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from core.base.arrays import Floats, Ints
+from core.base.progress import Progress
 from core.clones.expectation import expectation_step
 from core.clones.observations import Observations
 
@@ -59,10 +60,16 @@ class Mixture:
     """The events to cluster. With `germline`, cluster 0 is fixed in every cell and takes SNVs only."""
 
     def __init__(
-        self, events: Observations, capacity: Floats, germline: bool, stray_shares: tuple[float, float]
+        self,
+        events: Observations,
+        capacity: Floats,
+        germline: bool,
+        stray_shares: tuple[float, float],
+        progress: Progress | None = None,
     ) -> None:
         """`stray_shares` are the prior chances of belonging to no cluster, for counts and for estimates."""
         self.events, self.capacity, self.fixed = events, capacity, int(germline)
+        self._progress = progress or Progress()
         # A stray's fraction is uniform in every sample, independently.
         stray = np.empty(len(events))
         depth, variant = events.weight[events.counted], events.value[events.counted]
@@ -85,6 +92,7 @@ class Mixture:
         events, active = self.events, start.active.copy()
         centers, sizes, scatter, before = start.centers, start.sizes, start.scatter, -np.inf
         for _ in range(rounds):
+            self._progress.check()
             shares = (sizes + 1e-3) / (sizes + 1e-3).sum()
             freedom = 1 - 1 / np.maximum(sizes, 1)
             freedom[: self.fixed] = 1

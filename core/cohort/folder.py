@@ -17,18 +17,23 @@ class Listed:
     fault: str = ""
 
 
-def list_cases(folder: Path, progress: Progress) -> list[Listed]:
-    """By name, with P2 before P10. It takes no lock, so cases under review are listed too."""
+def case_paths(folder: Path) -> list[Path]:
+    """By name, with P2 before P10. Raises InputError."""
     try:
         names = [name for name in os.listdir(folder) if name.endswith(SUFFIX) and name[0] != "."]  # noqa: PTH208
     except OSError as error:
         mend = "Check that it is still there, and that you may read it."
         raise InputError(folder, f"the folder cannot be read ({error.strerror})", mend) from error
+    return [folder / name for name in sorted(names, key=lambda name: display_rank(name.casefold()))]
+
+
+def list_cases(folder: Path, progress: Progress) -> list[Listed]:
+    """It takes no lock, so cases under review are listed too."""
     cases = []
-    for name in sorted(names, key=lambda name: display_rank(name.casefold())):
+    for path in case_paths(folder):
         progress.check()
         try:
-            cases.append(Listed(folder / name, read_summary(folder / name)))
+            cases.append(Listed(path, read_summary(path)))
         except InputError as error:
-            cases.append(Listed(folder / name, None, f"{error.cause.rstrip('.')}. {error.mend}"))
+            cases.append(Listed(path, None, f"{error.cause.rstrip('.')}. {error.mend}"))
     return cases

@@ -10,8 +10,8 @@ from tests.core.case import patient
 
 @pytest.fixture(autouse=True)
 def own_home(tmp_path, monkeypatch):
-    """No test reads or writes the preferences, log or demo of whoever runs it."""
-    for kind in ("CONFIG", "STATE", "DATA"):
+    """No test reads or writes the preferences, log, cache or demo of whoever runs it."""
+    for kind in ("CONFIG", "STATE", "DATA", "CACHE"):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(tmp_path / "home" / kind.lower()))
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from core.case import Refused, edits, summarize
-from core.case.apply import is_quick
 from core.case.call_rows import call_row, call_rows, calls_at, doubling_row, segment_rows
 from core.case.edits import Decide, SetNote
 from core.case.variant_rows import snv_row, sv_row
@@ -25,7 +24,6 @@ def now_at(case, call):
 def test_accepting_changes_one_segment_and_nothing_else(case):
     before, call = case.result, call_on(case.result, "chr17")
     edit = Decide((call.id,), "accepted")
-    assert is_quick(before, edit)
     after = case.submit(edit)
     assert [each.id for each in call_rows(after) if each.status != "unreviewed"] == [call.id]
     assert [each.id for each in call_rows(after)] == [each.id for each in call_rows(before)]
@@ -44,7 +42,6 @@ def test_rejected_events_leave_the_tree_and_return_to_it(case):
     call, lineage = call_on(case.result, "chr10"), case.result.lineage
     rows = [row for row in range(90) if snv_row(case.result, row).clone == call.clone]
     ids = (call.id, *(snv_row(case.result, row).id for row in rows))
-    assert not is_quick(case.result, Decide(ids, "rejected"))
     result = case.submit(Decide(ids, "rejected"))
     assert len(case.history) == 1
     assert call_row(result, call.id).clone is None
