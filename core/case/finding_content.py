@@ -22,7 +22,8 @@ from core.model.snvs import PRESENT_READS, flag_reasons
 from core.model.svs import PRESENT_SCORE
 
 IN_PART = 0.75  # judgement: a biopsy with less of a broad change than this has it in part
-_PRIORITY_BENEATH: dict[Kind | None, Priority] = {"arm": "broad", "deletion": "key", "focal_loss": "key"}
+_OF_VARIANTS = ("two_hits", "mutation", "junction")
+_PRIORITY_BENEATH: dict[Kind | None, Priority] = {"arm": "broad", "focal_loss": "key"}
 
 
 class Share(NamedTuple):
@@ -79,14 +80,11 @@ class Contents:
                 (DOUBT_REASONS[Doubt.OTHER_FIT],),
                 result.lineage.clone_of(items[0]),
             )
-        hits = finding.kind in ("two_hits", "mutation", "junction")
-        if calls and not (hits and (snvs or self._breaking(finding, svs))):
+        # The other junctions only lie at the edges of its calls.
+        breaking = [sv for sv in svs if finding.kind in _OF_VARIANTS and set(finding.genes) & set(sv.genes)]
+        if calls and not (snvs or breaking):
             return self._of_calls(state, calls)
-        return self._of_variants(state, snvs, self._breaking(finding, svs) or svs * (not snvs), calls)
-
-    def _breaking(self, finding: Finding, svs: list[SvRow]) -> list[SvRow]:
-        """Not those that only lie at the edges of its calls."""
-        return [sv for sv in svs if finding.genes and finding.genes[0] in sv.genes]
+        return self._of_variants(state, snvs, breaking if snvs or breaking else svs[:1], calls)
 
     def _of_calls(self, state: FindingState, calls: list[Change]) -> Content:
         result, finding = self.result, state.finding
@@ -119,7 +117,7 @@ class Contents:
         self, state: FindingState, snvs: list[SnvRow], svs: list[SvRow], calls: list[Change]
     ) -> Content:
         result, finding = self.result, state.finding
-        lost = calls + self._context(finding)
+        lost = calls + self._context(finding) * (finding.kind == "two_hits")
         broad = self._of_calls(state, calls).broad if calls else ""
         shares = {}
         for sample in (each for each in range(len(result.samples)) if not result.is_excluded(each)):
@@ -131,17 +129,15 @@ class Contents:
                 )
             elif own := [each for each in calls if each.sample == sample]:
                 shares[sample] = self._share(own, "arm")._replace(in_part=True)
-        telling = (
-            lost
-            or any(each.hotspot or truncates(each.consequence) for each in snvs)
-            or self._breaking(finding, svs)
-        )
+        striking = [each.hotspot or truncates(each.consequence) for each in snvs]
+        striking += [True for sv in svs if set(finding.genes) & set(sv.genes)]
+        telling = any(striking) or len(striking) + bool(lost) > 1
         flags = [reason for snv in snvs for reason in flag_reasons(snv.flags)]
         flags += [reason for sv in svs for reason in sv.flag_reasons]
         reasons = tuple(dict.fromkeys(map(_lower, flags))) or self._reasons(lost) or ("few reads show it",)
         lead = Item("snv", snvs[0].row) if snvs else Item("sv", svs[0].row)
         words = variant_words(finding, snvs, svs, lost, broad)
-        priority = state.priority if telling or state.priority != "key" else "minor"
+        priority = state.priority if telling else "minor"
         return Content(words, priority, shares, reasons, result.lineage.clone_of(lead), calls, broad)
 
     def _context(self, finding: Finding) -> list[Change]:

@@ -29,6 +29,7 @@ class FindingRow:
     label: str  # "ERBB2 amplification", "17p loss"
     effect: Effect | None  # whose colour it has; None for a variant or a fit
     priority: Priority
+    unsure_key: bool  # it is minor only for being too unsure, and would be key
     standing: Priority | None  # what it amounts to without its rejected parts; None if it is rejected whole
     broad_label: str  # of the broad change that it is or holds, unless that is rejected or unsure; else ""
     genes: tuple[str, ...]
@@ -108,6 +109,7 @@ def _row(contents: Contents, state: FindingState, notes: Remarks, tiers: Remarks
         label=content.words.label,
         effect=content.words.effect,
         priority=state.priority,
+        unsure_key=state.priority == "minor" and finding.priority == "key",
         standing=content.priority if standing else None,
         broad_label=content.broad if standing and state.priority != "minor" else "",
         genes=finding.genes,

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from core.case import wording
 from core.case.exon_cover import exon_cover, reach_of
 from core.case.fit_wording import fit_text
@@ -41,9 +43,7 @@ def copy_words(result: Result, finding: Finding, kind: Kind, calls: Sequence[Cha
     """Of a finding of this kind that has these calls, the surest first."""
     genes = _listed(finding.genes)
     if kind == "near_haploid":
-        doubled = any(result.profiles[each.sample].fit.doubled for each in calls)
-        title = "Near-haploid genome" + ", since doubled" * doubled + ": most chromosomes lost one homologue"
-        return Words(title, "near-haploidy", "loss")
+        return _near_haploid(result, calls[0].sample)
     if kind == "excluded":
         name = result.samples[calls[0].sample]
         return Words(f"{wording.counted(len(calls), 'call')} in {name}, excluded", "excluded", "unchanged")
@@ -79,8 +79,9 @@ def variant_words(
     finding: Finding, snvs: Sequence[SnvRow], svs: Sequence[SvRow], lost: Sequence[Change], broad: str
 ) -> Words:
     """`lost` are the calls that show the other copy to be lost; `broad` is their label, if they are broad."""
-    if not snvs and len(svs) == 1 and not lost:
+    if not snvs and len(svs) == 1 and not (lost and finding.genes[0] in svs[0].genes):
         return _junction(finding, svs[0])
+    inherited = "; could be inherited" * any(snv.normal is None for snv in snvs)
     gene = finding.genes[0]
     names = [_mutation_name(snv) for snv in snvs] + [f"broken by {_article(sv.kind.lower())}" for sv in svs]
     if len(names) > NAMED_VARIANTS:
@@ -90,12 +91,12 @@ def variant_words(
         clonal = any(each.one_haplotype for each in lost)
         second = ", and the other copy lost" if clonal else ", and one copy lost in some of the tumour"
         effect: Effect = "loss" if lost[0].direction == "loss" else "loh"
-        return Words(title + second + f" ({broad})" * bool(broad), f"{gene} two hits", effect)
+        return Words(title + second + f" ({broad})" * bool(broad) + inherited, f"{gene} two hits", effect)
     if len(names) == 1 and snvs[0].protein_change:
         title += (
             ", a hotspot" if snvs[0].hotspot else ", truncating" if truncates(snvs[0].consequence) else ""
         )
-    return Words(title, f"{gene} {'mutated' if snvs else 'broken'}", None)
+    return Words(title + inherited, f"{gene} {'mutated' if snvs else 'broken'}", None)
 
 
 def _mutation_name(snv: SnvRow) -> str:
@@ -111,8 +112,8 @@ def _junction(finding: Finding, sv: SvRow) -> Words:
         return Words(
             f"{sv.kind} that joins {sv.genes[0]} and {sv.genes[1]}", "–".join(sv.genes) + " junction", None
         )
-    if finding.genes:
-        return Words(f"{sv.kind} that breaks {finding.genes[0]}", f"{finding.genes[0]} broken", None)
+    if broken := next((gene for gene in finding.genes if gene in sv.genes), None):
+        return Words(f"{sv.kind} that breaks {broken}", f"{broken} broken", None)
     joint = "between" if sv.chrom != sv.chrom2 else "at" if sv.is_turn else "of"
     return Words(f"{sv.kind} {joint} {wording.named_place(sv.place, sv.genes)}", sv.kind.lower(), None)
 
@@ -144,6 +145,16 @@ def _exons(result: Result, finding: Finding, over: Sequence[Change]) -> str:
     )
     cover = exon_cover(result.genome, contig, finding.genes[0], extent(run), widest)
     return f": {cover.text}" if cover and not cover.whole else ""
+
+
+def _near_haploid(result: Result, sample: int) -> Words:
+    profile = result.profiles[sample]
+    segments, has_both = profile.segments, profile.calls.clonal_minor > 0
+    whole, both = (np.bincount(segments.contig, segments.length * each) for each in (1, has_both))
+    kept = [result.genome.contigs[contig].key for contig in np.flatnonzero(2 * both > whole)]
+    title = "Near-haploid genome" + ", since doubled" * profile.fit.doubled
+    spared = f": both parents’ copies are left only of chromosome{'s' * (len(kept) > 1)} {', '.join(kept)}"
+    return Words(title + spared * bool(kept), "near-haploidy", "loss")
 
 
 def _rearranged(place: str, calls: Sequence[Change]) -> Words:

@@ -37,7 +37,7 @@ class Claim:
     cell_fraction: float | None
 
     def stands_in(self, now: "Claim") -> bool:
-        same = self.span == now.span and self.state == now.state
+        same = self.span == now.span and self.state[1:] == now.state[1:]  # the type follows from the rest
         # An older case gave no cell fraction to a doubled sample's 1+1, so none was decided on.
         unsaid = self.cell_fraction is None and EVENT_TYPES[self.state[0]] == "normal"
         return same and (unsaid or same_fraction(self.cell_fraction, now.cell_fraction))

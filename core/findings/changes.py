@@ -9,7 +9,7 @@ import numpy as np
 
 from core.model.effects import DIRECTIONS, Direction, Effect, effect_of
 from core.model.findings import Kind, Priority
-from core.model.fit import EVENT_TYPES, SURE, UNKNOWN, UNLIKELY
+from core.model.fit import EVENT_TYPES, SURE, UNKNOWN, UNLIKELY, Doubt
 from core.model.lineage import Item
 from core.model.phasing import is_faint
 from core.model.profile import Profile
@@ -34,6 +34,7 @@ class Change(NamedTuple):
     one_haplotype: bool  # in most tumour cells, where the germline has two
     confidence: float  # that its copies are right; 1 where it is unchanged
     presence: float  # that it is changed in its direction; likewise
+    may_be_artifact: bool  # and that, or noise, is the only doubt about it
     immune: bool
     faint: bool  # its sample was measured by another biopsy's changes
 
@@ -98,6 +99,7 @@ def changes_of(profile: Profile) -> list[Change]:
         *(effects, totals, minors, germlines, baseline.tolist(), in_tumor.tolist(), copies.tolist()),
         ((calls.clonal_minor == 0) & (segments.germline_copies == 2)).tolist(),
         *(np.where(calls.at_baseline, 1.0, each).tolist() for each in (confidence, presence)),
+        ((calls.doubt_reasons > 0) & (calls.doubt_reasons & ~int(Doubt.SHORT | Doubt.FAINT) == 0)).tolist(),
         segments.immune.tolist(),
         [is_faint(profile.phasing)] * len(segments),
     )

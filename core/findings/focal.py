@@ -1,10 +1,10 @@
 """Changes of copies that point at a cancer gene: amplicons, losses of every copy, and focal losses."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from core.findings.changes import Change, Chromosome, Draft, extent
-from core.findings.relevance import bears_on, prominence
+from core.findings.relevance import bears_on, is_well_known, prominence
 from core.genome import Gene, Genome
 from core.genome.transcripts import transcript_of
 from core.model.findings import Kind
@@ -17,6 +17,11 @@ AMPLIFIED_FOLD = 2.0  # judgement: an amplicon has over so many times the ploidy
 MAX_AMPLICON = 20_000_000  # judgement: bases. A longer stretch of many copies points at no gene
 MAX_FOCAL_LOSS = 5_000_000  # judgement: bases, which hold some 30 genes
 SAME_LEVEL = 0.3  # judgement: copies by which a neighbour may differ, and be part of one loss
+# Judgement: of tumours' short amplicons and homozygous deletions, the share that lie on any one of the
+# best-known cancer genes, and on any one of the others. Losses of one copy are more often passengers.
+ON_WELL_KNOWN, ON_OTHER, IF_ONE_COPY = 0.01, 0.002, 0.3
+MAX_RAISED = 0.85  # judgement: where a change lies cannot by itself make it sure
+GENOME_BASES = 3e9  # by definition, near enough, for a mammal
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,9 @@ def focal_drafts(
             drafts.append(host)
         elif best.chance < UNLIKELY <= host.confidence:
             continue
-        calls = [change for each in sightings for change in each.run if change.item not in taken]
+        calls = list(
+            dict.fromkeys(change for each in sightings for change in each.run if change.item not in taken)
+        )
         taken.update(change.item for change in calls)
         host.calls += calls
         host.genes += (gene.symbol,)
@@ -90,10 +97,25 @@ def _sightings(
             transcript = transcript_of(genome, contig, gene.symbol)
             exonic = [at for at in over if not transcript or transcript.exons_in(*extent([segments[at]]))]
             losses += _loss(segments, exonic)
-    for found in (gains, losses):
+    for each in (gains, losses):
+        found = [_on_gene(sighting, gene) for sighting in each]
         found.sort(key=lambda sighting: (_rank(sighting), -sighting.chance))
         if found and found[0].kind:
             yield found
+
+
+def _on_gene(sighting: _Sighting, gene: Gene) -> _Sighting:
+    """A call's confidence knows no genes. True changes gather on these, and artefacts fall anywhere."""
+    doubted = max(sighting.run, key=lambda change: change.overlap(gene.start, gene.end))
+    if not doubted.may_be_artifact or doubted.faint:
+        return sighting
+    if_true = ON_WELL_KNOWN if is_well_known(gene.symbol) else ON_OTHER
+    if_true *= IF_ONE_COPY if sighting.kind == "focal_loss" else 1.0
+    ratio = max(if_true * GENOME_BASES / (_span(sighting.run) + gene.end - gene.start), 1.0)
+    true = ratio * sighting.chance
+    return replace(
+        sighting, chance=max(sighting.chance, min(true / (true + 1 - sighting.chance), MAX_RAISED))
+    )
 
 
 def _gain(segments: list[Change], over: list[int], gene: Gene, ploidy: float) -> Iterator[_Sighting]:

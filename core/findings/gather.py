@@ -109,7 +109,7 @@ def _junctions_at_edges(
         junction, call = Item("sv", sv), Item("call", row, sample)
         if junction in struck and call in owners:
             draft, change = owners[call]
-            if set(struck[junction]) <= set(draft.genes):
+            if set(struck[junction]) <= set(draft.genes * (draft.confidence >= UNLIKELY)):
                 choices.setdefault(junction, []).append(
                     (PRIORITIES.index(draft.priority), change.length, call)
                 )

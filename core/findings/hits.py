@@ -49,7 +49,9 @@ def hits_of(
         *_mutations(genome, variants.snvs, included, roles),
         *_junctions(genome, variants.svs, included, roles),
     ]
-    return sorted(found, key=lambda hit: (not hit.telling, min(map(prominence, hit.genes or ("",)))))
+    return sorted(
+        found, key=lambda hit: (not hit.telling, min(map(prominence, hit.genes or ("",))), -hit.chance)
+    )
 
 
 def with_hits(
@@ -67,9 +69,14 @@ def with_hits(
     for gene, own in by_suppressor.items():
         draft = _alone(own[0])
         draft.variants = [hit.item for hit in own]
-        if lost := [change for hit in own for change in _lost_under(hit, chromosomes.get(hit.contig, []))]:
+        lost = [change for hit in own for change in _lost_under(hit, chromosomes.get(hit.contig, []))]
+        seconds = [
+            *map(_chance_of_loh, lost),
+            *(hit.chance for hit in own[1:] if hit.samples & own[0].samples),
+        ]
+        if seconds:
             draft.name, draft.kind, draft.priority = f"two_hits:{gene}", "two_hits", "key"
-            draft.confidence = min(max(hit.chance for hit in own), max(map(_chance_of_loh, lost)))
+            draft.confidence = min(draft.confidence, max(seconds))
             _take(draft, sorted(dict.fromkeys(lost), key=_chance_of_loh, reverse=True), owners)
         new.append(draft)
     return [draft for draft in drafts if draft.calls] + new
@@ -98,12 +105,12 @@ def _chance_of_loh(change: Change) -> float:
 
 
 def _take(draft: Draft, lost: list[Change], owners: dict[Item, Draft]) -> None:
-    """A loss goes whole, unless it is part of something larger or another gene's finding has it."""
+    """A loss goes whole, unless it is part of something larger or is a key finding of another kind."""
     for change in lost:
         host = owners[change.item]
         if host is draft:
             continue
-        if host.kind == "two_hits" or (host.genes and draft.genes[0] not in host.genes):
+        if host.genes and not (host.kind == "focal_loss" and draft.genes[0] in host.genes):
             draft.context.append(change)
             continue
         moved = [change] if host.kind == "rearranged" else host.calls
