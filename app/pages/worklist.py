@@ -152,7 +152,8 @@ def _cells(case: Listed) -> list[_Cell]:
         for each in samples
         for finding in each.qc
     )
-    no_calls = "Excluded" if all(each.excluded for each in samples) else "No calls"
+    made, asked = summary.progress
+    nothing = "Excluded" if all(each.excluded for each in samples) else "Nothing to decide"
     return [
         _Cell(", ".join(each.name + " (excluded)" * each.excluded for each in samples), len(samples)),
         _Cell(", ".join(purities), samples[0].purity or 0),
@@ -163,10 +164,7 @@ def _cells(case: Listed) -> list[_Cell]:
             "\n".join(f"{name}: {finding.message}" for name, finding in findings),
             ("text", "warn", "bad")[severity],
         ),
-        _Cell(
-            f"{summary.reviewed} of {counted(summary.calls, 'call')}" if summary.calls else no_calls,
-            summary.reviewed / summary.calls if summary.calls else 1,
-        ),
+        _Cell(summary.progress_text if asked else nothing, made / asked if asked else 1),
         _Cell(f"{signature.name}, {signature.time[:10]}", signature.time, tone="good")
         if signature
         else _Cell("Not signed off", "", tone="muted"),

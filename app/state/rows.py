@@ -5,6 +5,7 @@ from functools import cached_property
 
 from core.case.call_rows import Call, call_at, call_row, doubling_row, queue_order, segment_rows
 from core.case.finding_rows import FindingRow, finding_rows
+from core.case.finding_status import finding_states
 from core.case.ids import items_of
 from core.case.result import Result
 from core.case.review import CHANGED, Review, with_statuses
@@ -27,6 +28,17 @@ def _same_but(one: Result | Review, other: Result | Review, *names: str) -> bool
     """An edit hands on the very objects that it leaves alone."""
     kept = (field.name for field in fields(one) if field.name not in names)
     return all(getattr(one, name) is getattr(other, name) for name in kept)
+
+
+def _touched(was: Review, now: Review) -> set[Item]:
+    """The calls and variants that may have been decided anew."""
+    touched = {
+        Item("call", row, sample)
+        for sample, (old, new) in enumerate(zip(was.call_status, now.call_status, strict=True))
+        for row in ((old != new) | (new == CHANGED)).nonzero()[0].tolist()
+    }
+    touched |= {Item("snv", row) for row in (was.snv_status != now.snv_status).nonzero()[0].tolist()}
+    return touched | {Item("sv", row) for row in (was.sv_status != now.sv_status).nonzero()[0].tolist()}
 
 
 class Rows:
@@ -87,20 +99,32 @@ class Rows:
         return self.made_for(*(range(count) if count <= SAMPLES_MADE_AHEAD else [current]))
 
     def followed_by(self, result: Result) -> "Rows":
-        """The next result's rows. Where only calls were decided, the other segments keep theirs."""
+        """The next result's rows. After a decision or a tier, those that it does not touch are kept."""
         rows, before = Rows(result), self.result
-        if (
-            _same_but(before, result, "review", "scores", "clones_behind")
-            and _same_but(before.review, result.review, *_DECIDED)
-            and before.review.doubling_status == result.review.doubling_status
+        if not _same_but(before, result, "review", "scores", "clones_behind") or not _same_but(
+            before.review, result.review, *_DECIDED, "call_tiers", "tiers"
         ):
-            for sample, calls in self._segments.copy().items() if result.profiles else ():
-                kept = list(calls)
-                was, now = before.review.call_status[sample], result.review.call_status[sample]
-                for row in ((was != now) | (now == CHANGED)).nonzero()[0].tolist():
-                    kept[row] = call_at(result, kept[row].item) or kept[row]
-                rows._segments[sample] = kept
+            return rows
+        touched = _touched(before.review, result.review)
+        if before.review.doubling_status == result.review.doubling_status:
+            rows._segments = {sample: list(calls) for sample, calls in self._segments.copy().items()}
+            for item in (each for each in touched if each.kind == "call" and each.sample in rows._segments):
+                kept = rows._segments[item.sample]
+                kept[item.row] = call_at(result, item) or kept[item.row]
+            if "findings" in vars(self) and _same_but(before.review, result.review, *_DECIDED):
+                rows.findings = self._findings_in(result, touched)
         return rows
+
+    def _findings_in(self, result: Result, touched: set[Item]) -> list[FindingRow]:
+        queue = [state.finding for state in finding_states(result)]
+        known = {row.id: row for row in self.findings if row.is_finding}
+        stale = {
+            each.id
+            for each in queue
+            if each.id not in known or not touched.isdisjoint(each.parts + each.context)
+        }
+        known |= {row.id: row for row in finding_rows(result, only=stale)}
+        return [known[each.id] for each in queue]
 
     def trying(self, profile: Profile) -> "Rows":
         """With one sample under a fit that is only being tried. The clones stay as they are."""

@@ -13,6 +13,7 @@ from core.case.result import Result
 from core.model.lineage import Item
 
 _PREFIXED = re.compile("snv:|sv:|finding:")
+_SEARCHED_NAMES = 4  # so few are found sooner by a search than by indexing 50,000
 
 
 def id_of(result: Result, item: Item) -> str:
@@ -37,12 +38,13 @@ def item_of(result: Result, event_id: str) -> Item | None:
 
 
 def items_of(result: Result, event_ids: Iterable[str]) -> list[Item | None]:
-    tables: dict[str, dict[str, int]] = {}
+    named = [event_id.partition(":")[::2] for event_id in event_ids]
+    wanted: dict[str, set[str]] = {}
+    for group, name in named:
+        wanted.setdefault(group, set()).add(name)
+    tables = {group: _rows_by_name(result, group, names) for group, names in wanted.items()}
     found: list[Item | None] = []
-    for event_id in event_ids:
-        group, _, name = event_id.partition(":")
-        if group not in tables:
-            tables[group] = _rows_by_name(result, group)
+    for group, name in named:
         row = tables[group].get(name)
         if row is None:
             found.append(None)
@@ -53,9 +55,12 @@ def items_of(result: Result, event_ids: Iterable[str]) -> list[Item | None]:
     return found
 
 
-def _rows_by_name(result: Result, group: str) -> dict[str, int]:
+def _rows_by_name(result: Result, group: str, wanted: set[str]) -> dict[str, int]:
+    """At least of those that are wanted and there."""
     if group in ("snv", "sv"):
         names = result.variants.snvs.id if group == "snv" else result.variants.svs.id
+        if len(wanted) <= _SEARCHED_NAMES:
+            return {name: names.index(name) for name in wanted if name in names}
         return dict(zip(names, range(len(names)), strict=True))
     for profile in result.profiles:
         if group == f"S{profile.sample + 1}":

@@ -7,6 +7,7 @@ import numpy as np
 from core.case.finding_status import finding_states
 from core.case.result import Result, Signature
 from core.case.review import ACCEPTED, REJECTED, UNREVIEWED
+from core.case.wording import counted
 from core.model.qc import QcFinding
 
 
@@ -25,7 +26,7 @@ class SampleSummary:
 @dataclass(frozen=True)
 class Summary:
     samples: tuple[SampleSummary, ...]
-    clones: int
+    clones: int  # as last found, if they are behind
     snvs: int  # without a flag
     svs: int
     signature: Signature | None
@@ -37,6 +38,18 @@ class Summary:
     @property
     def pending_findings(self) -> int | None:
         return None if self.asked is None or self.decided is None else self.asked - self.decided
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """Decisions made and asked for: of findings, or of calls as an older case stored them."""
+        if self.asked is None or self.decided is None:
+            return self.reviewed, self.calls
+        return self.decided, self.asked
+
+    @property
+    def progress_text(self) -> str:
+        made, asked = self.progress
+        return f"{made:,} of {counted(asked, 'call' if self.asked is None else 'finding')}"
 
     @property
     def calls(self) -> int:

@@ -1,6 +1,7 @@
 """Whole-genome summaries of one sample's copies in most tumour cells."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
@@ -80,15 +81,17 @@ def genome_scores(genome: Genome, profile: Profile, rejected: Bools | None = Non
     knows_loh = split.sum() > weight.sum() / 2
     arms: list[ArmChange] = []
     scars = []
+    columns = np.column_stack([segments.start, segments.end, total, minor, base * segments.germline_copies])
     for contig in np.unique(segments.contig[segments.germline_copies > 0]).tolist():
         if (middle := centromere(genome, contig)) is None:
             continue
-        rows = np.flatnonzero(segments.contig == contig)
-        states = [_State(*map(int, (segments.start[i], segments.end[i], total[i], minor[i]))) for i in rows]
-        normal_totals = (base * segments.germline_copies[rows]).tolist()
-        arms += _arm_changes(genome.contigs[contig].key, states, normal_totals, middle)
+        rows = segments.contig == contig
+        changes, scar = _of_chromosome(
+            genome, contig, middle, tuple(map(tuple, columns[rows].astype(int).tolist()))
+        )
+        arms += changes
         if counted[rows].any():
-            scars.append(_scars(_on_own_arms(states, middle, _centric(genome, contig, middle)), middle))
+            scars.append(scar)
     whole = len(scars) >= 15 and knows_loh
     return GenomeScores(
         fraction_altered=float(np.average(altered, weights=weight)),
@@ -96,6 +99,16 @@ def genome_scores(genome: Genome, profile: Profile, rejected: Bools | None = Non
         arms=tuple(arms),
         scar=ScarScore(*(sum(part) for part in zip(*scars, strict=True))) if whole else None,
     )
+
+
+@lru_cache(maxsize=512)  # a rejection leaves all chromosomes but one as they were
+def _of_chromosome(
+    genome: Genome, contig: int, middle: tuple[int, int], rows: tuple[tuple[int, ...], ...]
+) -> tuple[tuple[ArmChange, ...], tuple[int, int, int]]:
+    """Its arms' changes and its scars. A row is a segment's _State, and then its total if unchanged."""
+    states = [_State(*row[:-1]) for row in rows]
+    changes = _arm_changes(genome.contigs[contig].key, states, [row[-1] for row in rows], middle)
+    return tuple(changes), _scars(_on_own_arms(states, middle, _centric(genome, contig, middle)), middle)
 
 
 def _arms(states: list[_State], middle: tuple[int, int]) -> dict[str, list[_State]]:

@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import tempfile
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -199,7 +200,10 @@ def test_an_accept_adds_little_to_the_file_however_many_snvs_there_are(tmp_path)
 
 
 class Review(RuleBasedStateMachine):
-    """Any edits, undone, give the first result; reopened, they give what was on screen."""
+    """Any edits, undone, give the first result; reopened, they give what was on screen.
+
+    Decisions leave the clones behind, as in the window. Once they have followed, they are never lost either.
+    """
 
     picks = st.integers(0, 1000)
 
@@ -207,14 +211,19 @@ class Review(RuleBasedStateMachine):
         super().__init__()
         self.folder = tempfile.TemporaryDirectory()
         self.case = new_case(Path(self.folder.name), with_a_stranger())
-        self.past, self.future = [digest(self.case.result)], []
+        self.past, self.future = [self.state()], []
 
     def teardown(self):
         while self.case.to_undo:
             self.case.undo()
-        assert digest(self.case.result) == self.past[0]
+        assert self.state() == self.past[0]
         self.case.close()
         self.folder.cleanup()
+
+    def state(self):
+        result = self.case.result
+        clones = None if result.clones_behind else digest(result.lineage)
+        return digest(replace(result, lineage=None, clones_behind=False)), clones
 
     def call(self, pick):
         calls = call_rows(self.case.result, pick % 3)
@@ -222,12 +231,14 @@ class Review(RuleBasedStateMachine):
 
     def submit(self, edit):
         entries = len(self.case.history)
+        if isinstance(edit, edits.CloneEdit):
+            self.follow()
         try:
-            self.case.submit(edit)
+            self.case.submit(edit, defer=True)
         except Refused:
             assert len(self.case.history) == entries
         if len(self.case.history) > entries:
-            self.past.append(digest(self.case.result))
+            self.past.append(self.state())
             self.future.clear()
 
     @rule(picks=st.lists(picks, min_size=1, max_size=3), status=st.sampled_from(edits.Choice.__args__))
@@ -266,22 +277,31 @@ class Review(RuleBasedStateMachine):
         self.submit(edits.IncludeSample(1, AWKWARD) if excluded else edits.ExcludeSample(1))
         assert self.case.result.is_excluded(1) != excluded
 
+    @precondition(lambda self: self.case.result.clones_behind)
+    @rule()
+    def follow(self):
+        history = self.case.history
+        self.case.follow_clones()
+        self.past[-1] = self.past[-1][0], self.past[-1][1] or digest(self.case.result.lineage)
+        assert self.case.history == history
+
     @precondition(lambda self: len(self.past) > 1)
     @rule()
     def undo(self):
-        self.case.undo()
+        self.case.undo(defer=True)
         self.future.append(self.past.pop())
 
     @precondition(lambda self: self.future)
     @rule()
     def redo(self):
-        self.case.redo()
+        self.case.redo(defer=True)
         self.past.append(self.future.pop())
 
     @rule(signed=st.booleans())
     def reopen(self, signed):
         if signed:
-            self.case.submit(edits.SignOff("Reviewer"))
+            self.case.submit(edits.SignOff("Reviewer"), defer=True)
+            self.past[-1] = self.past[-1][0], self.past[-1][1] or digest(self.case.result.lineage)
         history = self.case.history
         self.case.close()
         self.case = Case(self.case.path)
@@ -292,7 +312,7 @@ class Review(RuleBasedStateMachine):
     @invariant()
     def shows_the_expected_result_and_all_that_was_said(self):
         result = self.case.result
-        assert digest(result) == self.past[-1]
+        assert self.state() == self.past[-1]
         calls = call_rows(result)
         for note in result.review.call_notes:
             assert any(note.text in call.note for call in calls)
