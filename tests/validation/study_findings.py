@@ -1,14 +1,22 @@
 """Whether planted drivers become key findings, and what real patients ask of a reviewer."""
 
 from collections import Counter
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from core.base.progress import Progress
+from core.case import Case, summarize
 from core.case.finding_rows import finding_rows
 from core.model.fit import SURE
+from core.model.settings import Inputs, NamedFile, Settings
+from core.pipeline import analyze
 from core.simulate.counts import truth_at
+from core.simulate.demo import write_demo
 from tests.core.case.patient import result_of
-from tests.scoreboard import Figure, Remark, at_least, at_most
+from tests.public_data import public
+from tests.scoreboard import Figure, Remark, at_least, at_most, in_parts
 from tests.validation.drivers import GENOME, place_of, planted_patient
 
 SEEDS = range(16500, 16550)
@@ -104,5 +112,34 @@ def planted_drivers(seeds=SEEDS):
         yield Figure(what, np.mean(sure), "{:.1%}", at_least(0.95, goal=0.95), f"of {len(sure)}")
 
 
+def queue_of(inputs, genome, folder):
+    path = Path(folder) / "case.clonelens"
+    analyze(inputs, Settings(genome=genome), path, Progress(), force=True)
+    result = Case(path, write=False).result
+    return finding_rows(result), summarize(result)
+
+
+def asked(name, summary, limit):
+    remark = f"for {summary.calls:,} calls"
+    return Figure(f"decisions asked for: {name}", summary.asked, "{}", at_most(limit, goal=limit), remark)
+
+
+def the_demo():
+    with TemporaryDirectory() as folder:
+        yield asked("the demo", queue_of(write_demo(Path(folder), Progress()), None, folder)[1], 18)
+
+
+def real_patients():
+    tables = {each.parent.name: each for each in sorted(public("patients").glob("*/counts.csv.gz"))}
+    for name, table in (tables | {"stomach": public("counts/stomach/stomach.csv.gz")}).items():
+        with TemporaryDirectory() as folder:
+            genome = "GRCh38" if name.startswith("clonet") else "GRCh37"
+            rows, summary = queue_of(Inputs(counts=(NamedFile(table),)), genome, folder)
+        yield asked(name, summary, 20 if name == "stomach" else 50)
+        if name == "A24":
+            place = next(number for number, row in enumerate(rows, 1) if "PTEN" in row.genes)
+            yield Figure("the place of A24's loss in PTEN", place, "{}", at_most(5, goal=5))
+
+
 def run():
-    yield from planted_drivers()
+    yield from in_parts(real_patients, the_demo, planted_drivers)
