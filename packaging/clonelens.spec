@@ -16,7 +16,7 @@ UNUSED_FILES = re.compile(
     r"PySide6/Qt/translations/"
     r"|PySide6/Qt/plugins/(?!platforms/libq(xcb|offscreen)\.|imageformats/libqsvg|iconengines/"
     r"|platformthemes/libqxdgdesktopportal|platforminputcontexts/lib(compose|ibus))"
-    r"|pyqtgraph/(examples|icons/peegee)/"
+    r"|pyqtgraph/(examples|icons/peegee|colors/maps)/|dist-info/licenses/"
     r"|bioutils/_data/assemblies/(?!(GRCh3[78]|T2T-CHM13v2\.0)\.json)"
     r"|distributed/(http/static|dashboard)/|/tests/|\.pyi$|^libstdc\+\+|^libgcc_s|_highspy/_core|/_codecs_(jp|hk|cn|kr|tw)"
 )
