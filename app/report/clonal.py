@@ -1,5 +1,6 @@
 """The fit of each sample, and the clonal history."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -88,11 +89,6 @@ def _rivals(outer: Flow, reviewed: Reviewed, figures: SampleFigures) -> Paint:
     elif borrowed:
         flow.space(4)
         flow.text(f"{borrowed}, whose ploidy is assumed.", CAPTION, after=0)
-    flow.space(6)
-    arms = reviewed.scores(profile.sample).arms
-    for title, change in (("Arms gained", "gain"), ("Arms lost", "loss")):
-        if names := [each.arm for each in arms if each.change == change]:
-            flow.text(f"{title}: {', '.join(names)}", CAPTION, after=0)
     return _painted(flow)
 
 
@@ -104,10 +100,10 @@ def _painted(flow: Flow) -> Paint:
     return paint
 
 
-def tree_block(flow: Flow, picture: Picture) -> tuple[float, Paint]:
-    """A tree of very many clones is drawn smaller, so that it fits below a title on one page."""
-    height = tree_height(picture, SMALL.line)
-    scale = min(1.0, (flow.height - 220) / height)
+def tree_block(flow: Flow, picture: Picture, room: float = math.inf) -> tuple[float, Paint]:
+    """A tree of very many clones is drawn smaller, so that it fits in the room."""
+    height = tree_height(picture, SMALL.line, room)
+    scale = min(1.0, room / height)
 
     def paint(painter: QPainter, rect: QRectF) -> None:
         painter.setFont(flow.type.font(SMALL))
@@ -122,26 +118,68 @@ def river_block(picture: Picture) -> tuple[float, Paint]:
     return RIVER_HEIGHT, partial(paint_river, picture=picture, colors=LIGHT)
 
 
-def add_tree(flow: Flow, reviewed: Reviewed) -> None:
-    lineage = reviewed.result.lineage
-    if not (lineage.clones and reviewed.included):
-        flow.heading("Clonal history", keep=20)
-        none_found = "No clone was found: no event is reliable enough to found one."
-        flow.text(none_found if reviewed.included else "None: an excluded sample stays out of the tree.")
-        return
-    picture, trees = Picture.of(reviewed.result, reviewed.samples), len(lineage.trees)
-    rivals = f"{'' if lineage.trees.complete else 'Over '}{counted(trees, 'tree')} fit the data"
-    which = "this one was chosen by hand (manual)" if lineage.chosen_by_hand else "this is the best"
-    caption = (
-        f"{rivals}; {which}, and a dashed edge is one that a rival lacks."
-        if trees > 1
-        else "One tree fits the data."
-    )
-    caption += " A share is of all cells, and includes the clone's descendants."
-    if any(np.isfinite(clone.upper_bound).any() for clone in picture.lineage.clones):
-        caption += " Where a clone is not seen, < marks the most that could hide."
-    height, paint = tree_block(flow, picture)
-    flow.heading("Clonal history", caption, height)
-    flow.block(height, paint)
-    flow.space(8)
-    flow.block(*river_block(picture))
+class History:
+    """The tree for page one. The appendix has the river, and the clusters that fit no tree."""
+
+    def __init__(self, reviewed: Reviewed) -> None:
+        self._reviewed, lineage = reviewed, reviewed.result.lineage
+        shown = lineage.clones and reviewed.included
+        self._whole = whole = Picture.of(reviewed.result, reviewed.samples) if shown else None
+        self._picture = whole and replace(whole, lineage=replace(whole.lineage, removed=()))
+
+    def least_height(self, flow: Flow) -> float:
+        return self._height(flow, 0)
+
+    def most_height(self, flow: Flow) -> float:
+        return self._height(flow, math.inf)
+
+    def _height(self, flow: Flow, room: float) -> float:
+        tree = tree_height(self._picture, SMALL.line, room) if self._picture else 0
+        return flow.measure(self._add_heading) + tree
+
+    def add_tree(self, flow: Flow, room: float) -> None:
+        """Its heading too must fit in the room."""
+        room -= flow.measure(self._add_heading)
+        block = tree_block(flow, self._picture, room) if self._picture else None
+        flow.need(flow.measure(self._add_heading) + (block[0] if block else 0))
+        self._add_heading(flow)
+        if block:
+            flow.block(*block)
+
+    def add_to_appendix(self, flow: Flow) -> None:
+        if not (whole := self._whole):
+            return
+        blocks = [tree_block(flow, whole, flow.height / 2)] * bool(whole.lineage.removed) + [
+            river_block(whole)
+        ]
+        caption = (
+            "In the river each band is a clone, inside its parent, and as high as its share of all cells."
+        )
+        flow.heading("Clones in each biopsy", caption, blocks[0][0])
+        for block in blocks:
+            flow.block(*block)
+            flow.space(8)
+
+    def _add_heading(self, flow: Flow) -> None:
+        lineage, picture = self._reviewed.result.lineage, self._picture
+        if not picture:
+            flow.subheading("Clonal history", keep=0)
+            none_found = "No clone was found: no event is reliable enough to found one."
+            excluded = "None: an excluded sample stays out of the tree."
+            flow.text(none_found if self._reviewed.included else excluded, SMALL, 0)
+            return
+        trees = len(lineage.trees)
+        rivals = f"{'' if lineage.trees.complete else 'Over '}{counted(trees, 'tree')} fit the data"
+        which = "this one was chosen by hand (manual)" if lineage.chosen_by_hand else "this is the best"
+        caption = (
+            f"{rivals}; {which}, and a dashed edge is one that a rival lacks."
+            if trees > 1
+            else "One tree fits the data."
+        )
+        flow.subheading("Clonal history", 0, caption)
+        caption = "A share is of all cells, descendants included."
+        if any(np.isfinite(clone.upper_bound).any() for clone in picture.lineage.clones):
+            caption += " < is the most that could hide."
+        if lineage.removed:
+            caption += f" The appendix adds {counted(len(lineage.removed), 'cluster')} that no tree fits."
+        flow.text(caption, CAPTION, 2)

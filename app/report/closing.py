@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from app.report.flow import SMALL, Flow
-from app.report.front import BOLD, time_text
+from app.report.flow import BOLD, SMALL, Flow
+from app.report.front import time_text
 from app.report.table import Column, Row, add_table
 from core.base.version import VERSION
 from core.case.fit_wording import unseen_text
@@ -109,6 +109,9 @@ def _facts(reviewed: Reviewed) -> Iterator[tuple[str, str]]:
             f"Input: {role}",
             f"{Path(source.path).name}{sample}, {source.size:,} bytes, fingerprint {source.digest[:16]}",
         )
+    for given, name in zip(evidence.samples, result.samples, strict=True):
+        if given != name:
+            yield "Renamed", f"{name} is {given} in the input."
     for note in dict.fromkeys(evidence.notes + result.variants.notes):
         yield "Note", note
     made = f"Analysed with CloneLens {analysis.version} by {analysis.user}, {time_text(analysis.time)}."

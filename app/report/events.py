@@ -1,14 +1,16 @@
 """Calls, focal figures, SNVs, SVs and the ISCN draft. Rejected events are only counted."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from app.panels.marks import effect_color
 from app.report.figures import SampleFigures
-from app.report.flow import CAPTION, SMALL, Flow, Paint
-from app.report.front import BOLD, exon_remarks, review_cell
+from app.report.findings import review_cell
+from app.report.flow import BOLD, CAPTION, SMALL, Flow, Paint
 from app.report.table import Cell, Column, Row, add_table
 from app.state.selection import Place
 from core.case.call_rows import Call, doubling_row, queue_order
@@ -17,11 +19,13 @@ from core.case.listed_genes import listed_genes
 from core.case.mirrored import mirror_note
 from core.case.variant_rows import SnvRow, SvRow
 from core.case.wording import confidence_text, counted, locus_text, percent, size_text
-from core.export.gene_findings import Event, doubt_text
+from core.export.answer import is_headline
 from core.export.iscn import iscn_order, iscn_text
 from core.export.reviewed import Reviewed
+from core.model.lineage import Item
 
 LISTED_VARIANTS, PLAIN_SNVS = 100, 25  # besides those with a note; the other exports hold them all
+LISTED_CALLS, FOCAL_FIGURES = 60, 24  # shared among the samples
 NAMED_SAMPLES = 4
 FOCAL_HEIGHT, MIN_CONTEXT = 156, 50_000
 _CONFIDENCE = (
@@ -29,13 +33,33 @@ _CONFIDENCE = (
     "90% a call is doubtful."
 )
 _MARKS = "Doubtful: the data fit poorly, or fit another reading. Low recall: such a change is often missed."
+_WIDE = ("arm", "rearranged", "near_haploid")  # findings whose calls are only fragments
+Event = Call | SnvRow | SvRow
 _CLONE, _REVIEW = Column("Clone", 48), Column("Review", 68)
 
 
-def _remarks(event: Event) -> list[str]:
+def _review(event: Event) -> Cell:
+    return review_cell(event.status.capitalize(), bool(event.manual))
+
+
+def _remarks(event: Event, with_note: bool) -> list[str]:
     remarks = [f"Before it changed, {each[0].lower()}{each[1:]}" for each in getattr(event, "earlier", ())]
     remarks += [f"Set by hand: {', '.join(event.manual)}"] * bool(event.manual)
-    return remarks + [f"Note: {event.note}"] * bool(event.note)
+    return remarks + [f"Note: {event.note}"] * (with_note and bool(event.note))
+
+
+def _with_own_notes(reviewed: Reviewed) -> set[Item]:
+    """A note on a whole finding is given once, with the finding, and not again with each of its parts."""
+    events = {call.item: call.note for calls in reviewed.segments.values() for call in calls if call.note}
+    events |= {Item("snv", snv.row): snv.note for snv in reviewed.snvs if snv.note}
+    events |= {Item("sv", sv.row): sv.note for sv in reviewed.svs if sv.note}
+    owners = reviewed.finding_of
+    uses = Counter((owners[item].id, note) for item, note in events.items() if item in owners)
+    return {
+        item
+        for item, note in events.items()
+        if item not in owners or uses[owners[item].id, note] == 1 < len(owners[item].items)
+    }
 
 
 def _left_out(flow: Flow, counts: dict[str, int]) -> None:
@@ -54,6 +78,7 @@ def add_calls(flow: Flow, reviewed: Reviewed) -> None:
     )
     columns = [Column("Call"), Column("Place", 150), Column("Size", 44), Column("Copies", 40)]
     columns += [Column("Confidence", 58)] * rated
+    noted = _with_own_notes(reviewed)
     for sample, segments in reviewed.segments.items():
         doubling = doubling_row(reviewed.result, sample)
         calls = sorted([call for call in (doubling, *segments) if call and call.listed], key=queue_order)
@@ -61,49 +86,82 @@ def add_calls(flow: Flow, reviewed: Reviewed) -> None:
             flow.subheading(f"{reviewed.result.samples[sample]}: excluded", 20)
             flow.text(f"Not listed: {counted(len(calls), 'change')}, none of which can be trusted.", CAPTION)
             continue
-        rows = [_call_row(reviewed, call, rated) for call in calls if call.status != "rejected"]
-        untold = sum(call.too_few_reads and call.status != "rejected" for call in calls)
-        title = f"{reviewed.result.samples[sample]}: {counted(len(rows) - untold, 'call')}"
+        kept = [call for call in calls if call.status != "rejected"]
+        rows = [
+            _call_row(reviewed, call, rated, call.item in noted) for call in _listed(reviewed, kept, noted)
+        ]
+        untold = sum(call.too_few_reads for call in kept)
+        title = f"{reviewed.result.samples[sample]}: {counted(len(kept) - untold, 'call')}"
         flow.subheading(
             title + f", {counted(untold, 'place')} with too few reads" * bool(untold), 70 if rows else 0
         )
         add_table(flow, (*columns, _CLONE, _REVIEW), rows)
-        _left_out(flow, {"rejected": len(calls) - len(rows)})
+        _left_out(
+            flow, {"shorter (see the tsv export)": len(kept) - len(rows), "rejected": len(calls) - len(kept)}
+        )
 
 
-def _call_row(reviewed: Reviewed, call: Call, rated: bool) -> Row:
+def _listed(reviewed: Reviewed, calls: Sequence[Call], noted: set[Item]) -> list[Call]:
+    """Those of key findings and those that the reviewer remarked on or altered; then the longest."""
+
+    def is_wanted(call: Call) -> bool:
+        finding = reviewed.finding_of.get(call.item)
+        key = finding and is_headline(finding) and finding.kind not in _WIDE
+        return bool(key or call.is_doubling or call.item in noted or call.manual or call.status == "changed")
+
+    ranked = sorted(calls, key=lambda call: (not is_wanted(call), -call.size))
+    count = LISTED_CALLS // len(reviewed.included)
+    return sorted([*ranked[:count], *filter(is_wanted, ranked[count:])], key=queue_order)
+
+
+def _call_row(reviewed: Reviewed, call: Call, rated: bool, with_note: bool) -> Row:
     genome = reviewed.result.genome
     place = "" if call.is_doubling else locus_text(genome, call.contig, call.start, call.end)
     size = size_text(call.size) if call.size and genome.positioned else ""
+    marks = ["doubtful"] * bool(call.doubt) + ["low recall"] * call.marked_low_recall
     cells = (
-        call.sentence + ("" if call.too_few_reads else doubt_text([call], reviewed.result.samples)),
+        call.sentence + f" ({', '.join(marks)})" * (bool(marks) and not call.too_few_reads),
         (place, CAPTION),
         size,
         call.copies,
         *["" if call.confidence is None else confidence_text(call.confidence)] * rated,
         call.clone_name,
-        review_cell([call]) if call.in_queue or not call.too_few_reads else "No call",
+        _review(call) if call.in_queue or not call.too_few_reads else "No call",
     )
-    remarks = [*filter(None, [mirror_note(reviewed.result, call.item)]), *_remarks(call)]
-    remarks[:0] = exon_remarks(call, call.genes)
+    remarks = [*filter(None, [mirror_note(reviewed.result, call.item)]), *_remarks(call, with_note)]
+    remarks[:0] = [
+        f"Covers {each.text} in {gene} ({each.transcript})."
+        for gene, each in call.cut_genes.items()
+        if gene in call.genes
+    ]
     return Row(cells, effect_color(call.drawn_effect), remarks)
 
 
 def add_focal_calls(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
     by_sample = {each.profile.sample: each for each in figures}
-    calls = [
-        call
-        for call in reviewed.kept_calls()
-        if call.focal and call.status == "accepted" and call.effect != "unchanged" and call.is_finding
-    ]
-    if calls:
+    turns = _focal_calls(reviewed)
+    if calls := sorted(turns[:FOCAL_FIGURES], key=queue_order):
         flow.heading(
             "Accepted focal calls",
-            "Those of 10 Mb or less, with their surroundings. Crowded dots are thinned.",
+            "One of 10 Mb or less for each finding and biopsy, in context. Crowded dots are thinned.",
             FOCAL_HEIGHT,
         )
-        paints = [_focal(flow, by_sample[call.sample], call) for call in sorted(calls, key=queue_order)]
-        flow.side_by_side(FOCAL_HEIGHT, paints, 2)
+        flow.side_by_side(FOCAL_HEIGHT, [_focal(flow, by_sample[call.sample], call) for call in calls], 2)
+        _left_out(flow, {"more": len(turns) - len(calls)})
+
+
+def _focal_calls(reviewed: Reviewed) -> list[Call]:
+    """Every finding's first biopsy comes before any one's second. A broad finding's fragments have none."""
+    turns: list[tuple[int, Call]] = []
+    for row in (row for row in reviewed.findings if row.kind not in _WIDE and not row.broad_label):
+        calls = [reviewed.segments[sample][at] for kind, at, sample in row.items if kind == "call"]
+        calls.sort(key=lambda call: (call.effect != row.effect, set(row.genes).isdisjoint(call.cancer_genes)))
+        best: dict[int, Call] = {}
+        for call in calls:
+            if call.focal and call.status == "accepted" and call.is_finding:
+                best.setdefault(call.sample, call)
+        turns += enumerate(best.values())
+    return [call for _, call in sorted(turns, key=lambda turn: turn[0])]
 
 
 def _focal(flow: Flow, figures: SampleFigures, call: Call) -> Paint:
@@ -154,6 +212,7 @@ def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
     listed = [
         snv for place, (snv, limit) in enumerate(zip(kept, limits, strict=True)) if place < limit or snv.note
     ]
+    noted = _with_own_notes(reviewed)
     placed = any(snv.chrom for snv in listed)
     order = "Cancer genes come first. "
     if any(snv.transcript is not None for snv in listed):
@@ -168,9 +227,9 @@ def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
         Row(
             [
                 *(_named_cells(snv) if placed else [snv.name]),
-                *(_shares(reviewed, snv), snv.clone_name, review_cell([snv])),
+                *(_shares(reviewed, snv), snv.clone_name, _review(snv)),
             ],
-            remarks=_remarks(snv),
+            remarks=_remarks(snv, Item("snv", snv.row) in noted),
         )
         for snv in listed
     ]
@@ -203,6 +262,7 @@ def add_svs(flow: Flow, reviewed: Reviewed) -> None:
     listed = [sv for place, sv in enumerate(kept) if place < LISTED_VARIANTS or sv.note]
     flow.heading("Structural variants", _share_caption(reviewed))
     columns = Column("Type", 80), Column("Breakpoints"), Column("Genes", 96), _share_column(reviewed)
+    noted = _with_own_notes(reviewed)
     found = any(sv.from_reads for sv in listed)
     rows = [
         Row(
@@ -212,12 +272,12 @@ def add_svs(flow: Flow, reviewed: Reviewed) -> None:
                 (", ".join(sv.genes), BOLD),
                 _shares(reviewed, sv),
                 "inherited" if sv.germline else sv.clone_name,
-                review_cell([sv]),
+                _review(sv),
             ],
             remarks=[
                 *filter(None, [sv.unmeasured]),
                 *(f"{each}." for each in sv.flag_reasons),
-                *_remarks(sv),
+                *_remarks(sv, Item("sv", sv.row) in noted),
             ],
         )
         for sv in listed
@@ -246,9 +306,8 @@ def add_iscn(flow: Flow, reviewed: Reviewed) -> None:
         parts = [
             iscn_text(call) + "†" * (call.status != "accepted") + "‡" * bool(call.manual) for call in calls
         ]
-        lines = [f"seq[{reviewed.result.genome.assembly}]" if calls else "No call."]
-        for place, part in enumerate(parts, 1):  # lines break between calls only
-            part += "," * (place < len(parts))
-            joined = f"{lines[-1]} {part}"
-            lines[-1:] = [joined] if flow.type.width(joined, SMALL) <= flow.width else [lines[-1], part]
-        flow.text("\n".join(lines), SMALL)
+        pieces = [f"seq[{reviewed.result.genome.assembly}]" if calls else "No call."]
+        pieces += [part + "," * (place < len(parts)) for place, part in enumerate(parts, 1)]
+        style = SMALL if len(calls) <= LISTED_CALLS else replace(SMALL, size=8)
+        flow.phrases([(piece, style) for piece in pieces])
+        flow.space(5)

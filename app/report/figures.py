@@ -28,11 +28,11 @@ from core.export.reviewed import Reviewed
 from core.genome import find_gene
 
 LANES = {
-    "coverage": ("Coverage", "log₂ ratio"),
+    "coverage": ("Coverage", "log₂ ratio", "to 2 copies"),
     "baf": ("B allele", "fraction"),
     "ratios": ("Allelic", "ratios"),
 }
-GUTTER, AXIS, LANE_GAP = 70, 15, 5
+GUTTER, AXIS, LANE_GAP = 76, 15, 5
 MAX_CLOSE_DOTS = 200  # of each colour
 LEGEND = ("Unchanged", "Loss", "Gain", "Copy-neutral LOH or imbalance")
 
@@ -69,6 +69,7 @@ class SampleFigures:
     def __init__(self, reviewed: Reviewed, sample: int) -> None:
         self._reviewed, self.profile = reviewed, reviewed.result.profiles[sample]
         self.name, self.axis = sample_labels(reviewed.result)[sample], GenomeAxis(reviewed.result.genome)
+        self.plain_name = reviewed.result.samples[sample]
         calls, segments = reviewed.segments[sample], self.profile.segments
         self._kept = np.array([call.status != "rejected" for call in calls], bool)
         self._ink = np.array([INK.get(call.drawn_effect, UNCHANGED) for call in calls], int) * self._kept
@@ -91,15 +92,19 @@ class SampleFigures:
         lanes: Sequence[str],
         span: Span | None = None,
         genes: Sequence[str] = (),
+        name: str = "",
+        with_axis: bool = True,
     ) -> None:
-        """The whole genome, or a span of one chromosome with some of its genes."""
+        """The whole genome, or a span of one chromosome with some of its genes. `name` replaces a lane's."""
         height = (rect.height() - AXIS - LANE_GAP * (len(lanes) - 1)) / len(lanes)
         left, width = rect.left() + GUTTER, rect.width() - GUTTER
         for place, lane in enumerate(lanes):
             top = rect.top() + place * (height + LANE_GAP)
             frame = Frame(width, height, *(span or self.axis.whole), *self._scale(lane, span))
-            for line, words in enumerate(LANES[lane]):
-                write(painter, rect.left() - 3, top + height / 2 + 12 * line - 6, words, LIGHT.muted)
+            title = [name] if name else LANES[lane]
+            for line, words in enumerate(title):
+                y = top + height / 2 + 12 * line - 6 * (len(title) - 1)
+                write(painter, rect.left() - 3, y, words, LIGHT.muted)
             for value in _ticks(lane, frame):
                 write(
                     painter, left, top + float(frame.pinned_y(value, 5)), _number(value), LIGHT.muted, RIGHT
@@ -107,8 +112,9 @@ class SampleFigures:
             with _inside(painter, QRectF(left, top, width, height)):
                 self._paint_lane(painter, frame, lane)
                 self._paint_genes(painter, frame, genes, named=place == 0)
-        with _inside(painter, QRectF(left, rect.bottom() - AXIS, width, AXIS)):
-            self._paint_axis(painter, frame)
+        if with_axis:
+            with _inside(painter, QRectF(left, rect.bottom() - AXIS, width, AXIS)):
+                self._paint_axis(painter, frame)
 
     def _scale(self, lane: str, span: Span | None) -> tuple[float, float]:
         if lane == "baf":
@@ -121,7 +127,7 @@ class SampleFigures:
             if span
             else levels[:0]
         )
-        return max(shown.min(initial=middle - 1), -4) - 0.5, shown.max(initial=middle + 1) + 0.5
+        return max(shown.min(initial=min(middle - 1, -0.7)), -4) - 0.5, shown.max(initial=middle + 1) + 0.5
 
     def _paint_lane(self, painter: QPainter, frame: Frame, lane: str) -> None:
         edges = frame.pinned_x(self.axis.edges).tolist()

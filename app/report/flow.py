@@ -3,7 +3,9 @@
 Lengths are in pixels of 1/96 inch. Text is only ever drawn as plain text, so markup in it shows as typed.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +33,7 @@ class Style:
 
 
 BODY, SMALL, CAPTION = Style(), Style(11), Style(10, LIGHT.muted)
+BOLD = Style(11, bold=True)
 STRONG, HEADING, TITLE = Style(12, bold=True), Style(15, bold=True), Style(22, bold=True)
 
 
@@ -96,13 +99,20 @@ class Flow:
     def room(self) -> float:
         return self.height - self.used
 
+    def measure(self, add: Callable[["Flow"], object]) -> float:
+        """The height that something would take, part of the way down an endless page."""
+        trial = copy(self)
+        trial.height, trial.pages, trial.used = math.inf, [[]], 1.0
+        add(trial)
+        return trial.used - 1.0
+
     def new_page(self) -> None:
         if self.pages[-1]:
             self.pages.append([])
         self.used = 0.0
 
     def need(self, height: float) -> None:
-        if height > self.room:
+        if height > self.room + 1e-6:
             self.new_page()
 
     def space(self, height: float) -> None:
@@ -125,11 +135,35 @@ class Flow:
         lines = self.type.wrapped(text, style, self.width)
         self.need(min(len(lines), 3) * style.line)
         for line in lines:
-            self.block(style.line, self._line(line, style))
+            self.line([(0, line, style)])
         self.space(after)
 
-    def _line(self, text: str, style: Style) -> Paint:
-        return lambda painter, rect: self.type.write(painter, rect.left(), rect.top(), text, style)
+    def phrases(self, pieces: Sequence[tuple[str, Style]], most: int | None = None) -> bool:
+        """Lines break only between pieces, not after a bold one. Returns whether it needed over `most`."""
+        lines: list[list[tuple[float, str, Style]]] = []
+        x = math.inf
+        for place, (text, style) in enumerate(pieces):
+            kept = pieces[place : place + 1 + style.bold]
+            if x + sum(self.type.width(f"{words} ", its_style) for words, its_style in kept) > self.width:
+                lines.append([])
+                x = 0
+            if lines[-1] and lines[-1][-1][2] == style:
+                lines[-1][-1] = lines[-1][-1][0], f"{lines[-1][-1][1]} {text}", style
+            else:
+                lines[-1].append((x, text, style))
+            x = lines[-1][-1][0] + self.type.width(f"{lines[-1][-1][1]} ", style)
+        for line in lines[:most]:
+            self.line(line)
+        return len(lines[:most]) < len(lines)
+
+    def line(self, pieces: Sequence[tuple[float, str, Style]]) -> None:
+        """Each piece is its x, its text and its style."""
+
+        def paint(painter: QPainter, rect: QRectF) -> None:
+            for x, text, style in pieces:
+                self.type.write(painter, rect.left() + x, rect.center().y() - style.line / 2, text, style)
+
+        self.block(max(style.line for *_, style in pieces), paint)
 
     def heading(self, text: str, caption: str = "", keep: float = KEPT_WITH_HEADING) -> None:
         """It stays on one page with its caption and the first `keep` of what follows."""
@@ -139,10 +173,14 @@ class Flow:
         self.text(text, HEADING, after=2)
         self.text(caption, CAPTION)
 
-    def subheading(self, text: str, keep: float = KEPT_WITH_HEADING) -> None:
+    def subheading(self, text: str, keep: float = KEPT_WITH_HEADING, aside: str = "") -> None:
+        """`aside` is a short remark on the same line."""
         self.space(6)
         self.need(STRONG.line + 2 + keep)
-        self.text(self.type.elided(text, STRONG, self.width), STRONG, after=2)
+        pieces = [(0.0, self.type.elided(text, STRONG, self.width), STRONG)]
+        pieces += [(self.type.width(text, STRONG) + 10, aside, CAPTION)] * bool(aside)
+        self.line(pieces)
+        self.space(2)
 
     def paint_page(self, painter: QPainter, page: int, check: Callable[[], Any]) -> None:
         for rect, paint in self.pages[page]:

@@ -1,132 +1,161 @@
-"""Page one, which stands alone. What it has no room for follows in full on the next page."""
+"""Page one: the answer. What it has no room for is said there, and follows in full before the appendix."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from app.panels.evidence.sample import ORIGINS
-from app.panels.marks import effect_color
-from app.report.clonal import add_tree
-from app.report.figures import AXIS, SampleFigures, paint_legend
-from app.report.flow import CAPTION, SMALL, STRONG, TITLE, Flow, Style
-from app.report.table import HEADER, Cell, Column, Row, add_table
+from app.report.clonal import History
+from app.report.figures import SampleFigures
+from app.report.findings import FindingTable, add_broad_line, appendix_text
+from app.report.flow import BOLD, CAPTION, SMALL, STRONG, TITLE, Flow
+from app.report.genome import add_genome, least_genome_height
+from app.report.samples import QC_COLUMNS, SAMPLE_COLUMNS, SAMPLES_CAPTION, qc_rows, sample_row
+from app.report.table import Column, Row, add_table
 from app.style import theme
 from app.style.theme import LIGHT
-from core.case.burden import mutation_burden
-from core.case.call_rows import Call, doubling_row
-from core.case.exclusion import exclusion_text, sample_labels
-from core.case.fit_wording import borrowed_text, purity_with_interval, unseen_text
-from core.case.result import NO_SCORES
-from core.case.wording import counted, gene_names, percent
-from core.coverage.tumor_only import limits
-from core.export.catalog import GENES
-from core.export.gene_findings import Event, GeneFinding, gene_findings, review_text
+from core.case.wording import counted
+from core.export.answer import key_findings, why_no_key_finding
 from core.export.reviewed import Reviewed
-from core.model.phasing import is_faint
 
-BOLD = replace(SMALL, bold=True)
-FOR_FINDINGS, FOR_FIGURE = 190, 130  # the least room that each keeps on page one
+FOR_FINDINGS, FOR_SAMPLES = 200, 130  # the room that each keeps on page one, if it can use so much
+NOTE_LINES = (None, 4, 2, 1)  # notes are cut ever shorter before a finding is put off
+MORE, KIND = replace(BOLD, color=LIGHT.warn), replace(STRONG, color=LIGHT.accent)
 _DESIGNS = {"genome": "whole genome", "exome": "exome", "panel": "gene panel", "table": "counts"}
-_SAMPLE_COLUMNS = (
-    Column("Sample"),
-    Column("Purity", 112),
-    Column("Ploidy", 76),
-    Column("Genome doubling", 100),
-    Column("Altered", 48, right=True),
-    Column("LOH", 40, right=True),
-    Column("Scar score", 90, right=True),
-)
-_QC_COLUMNS = (Column("", 110), Column(""))
-
-
-def review_cell(events: Sequence[Event]) -> tuple[str, Style]:
-    text = review_text(events)
-    return text, replace(SMALL, color=LIGHT.good if text.startswith("Accepted") else LIGHT.warn)
 
 
 def time_text(time: str) -> str:
     return f"{time[:10]} {time[11:16]} UTC"
 
 
-@dataclass(frozen=True)
-class _Rest:
-    """The rows of a table that page one had no room for."""
+class FrontPage:
+    """Caveats and findings come before the tree, which goes to the next page where they leave it no room."""
 
-    title: str
-    columns: Sequence[Column]
-    rows: Sequence[Row]
+    def __init__(self, flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
+        self._flow, self._reviewed, self._figures = flow, reviewed, figures
+        self.history = History(reviewed)
+        self._keys = FindingTable(flow, reviewed, key_findings(reviewed))
+        self._later: list[Callable[[], object]] = []
 
+    def add(self) -> bool:
+        """Returns whether every sample's genome is shown in full."""
+        flow, reviewed, figures = self._flow, self._reviewed, self._figures
+        _add_title(flow, reviewed)
+        broad = flow.measure(partial(add_broad_line, reviewed=reviewed))
+        genome, tree = least_genome_height(figures), self.history.least_height(flow)
+        keys = flow.measure(self._add_all_keys)
+        self._add_samples(min(keys, FOR_FINDINGS) + broad + genome)
+        if put_off := min(keys, FOR_FINDINGS) + broad + genome + tree > flow.room:
+            tree = SMALL.line + 6
+        self._add_keys(broad + genome + tree)
+        add_broad_line(flow, reviewed)
+        spare = max(flow.room - genome - tree, 0) * (not put_off)
+        for_tree = tree + min(spare / 3, self.history.most_height(flow) - tree)
+        in_full = not figures or add_genome(flow, figures, flow.room - for_tree)
+        if put_off:
+            flow.space(4)
+            flow.text("The clonal history follows this page.", MORE, 0)
+            self._later.append(lambda: self.history.add_tree(flow, flow.height - 60))
+        else:
+            self.history.add_tree(flow, flow.room)
+        if figures or self._later:  # mutations alone leave most of the page for the appendix
+            flow.new_page()
+        for add in self._later:
+            add()
+        return in_full
 
-def add_front_page(flow: Flow, reviewed: Reviewed, figures: Sequence[SampleFigures]) -> None:
-    _add_title(flow, reviewed)
-    if not figures:
-        add_tree(flow, reviewed)
-        flow.subheading("Samples", keep=30)
-        named = (
-            each.name + (f" (purity {each.purity:.2f}, as given)" if each.purity else "")
-            for each in reviewed.summaries
-        )
-        flow.text(", ".join(named), SMALL)
-        return
-    samples, kept = [_sample_row(reviewed, sample) for sample in reviewed.samples], FOR_FINDINGS + FOR_FIGURE
-    rests = [
-        _add_start(flow, "Quality", _QC_COLUMNS, _qc_rows(reviewed), kept + 130),
-        _add_start(flow, "Samples", _SAMPLE_COLUMNS, samples, kept + 40),
-    ]
-    flow.space(4)
-    flow.text(
-        "Purity is the share of cells that are tumour, with any 95% interval in brackets, and ploidy their "
-        "mean number of copies. Altered and LOH are shares of the autosomes. The scar score adds LOH, "
-        "telomeric imbalance and large transitions.",
-        CAPTION,
-        after=0,
-    )
-    columns, rows = _findings_table(flow, reviewed)
-    drawn = _add_genome(flow, figures, min(2 * FOR_FINDINGS, 80 + 28 * len(rows)))
-    rests.append(_add_start(flow, "Findings in cancer genes", columns, rows, 0))
-    if not rows:
-        flow.text(_why_no_findings(reviewed), SMALL)
-    flow.new_page()
-    for rest in (rest for rest in rests if rest.rows):
-        flow.heading(f"{rest.title}, continued")
-        add_table(flow, rest.columns, rest.rows)
-    if drawn < len(figures):
-        flow.heading("Whole genome, each sample", keep=170)
-        add_tracks(flow, figures, ("coverage", "baf"), 140)
-
-
-def add_tracks(flow: Flow, figures: Sequence[SampleFigures], lanes: Sequence[str], height: float) -> None:
-    for each in figures:
-        flow.subheading(each.name, keep=height)
-        flow.block(height, partial(each.paint_tracks, lanes=lanes))
-    flow.block(16, partial(paint_legend, phased="baf" in lanes and any(each.phased for each in figures)))
-
-
-def _add_start(
-    flow: Flow, title: str, columns: Sequence[Column], rows: Sequence[Row], leaving: float
-) -> _Rest:
-    flow.space(4)
-    flow.subheading(title, keep=0)
-    count = add_table(flow, columns, rows, leaving + SMALL.line + 4)
-    if count < len(rows):
+    def _add_samples(self, leaving: float) -> None:
+        flow, reviewed = self._flow, self._reviewed
+        if not self._figures:
+            named = ", ".join(
+                each.name + (f" (purity {each.purity:.2f}, as given)" if each.purity else "")
+                for each in reviewed.summaries
+            )
+            self._add_start("Samples", QC_COLUMNS, [Row([("Samples", BOLD), named])], leaving)
+            return
+        rows = [sample_row(reviewed, sample) for sample in reviewed.samples]
+        leaving += flow.measure(lambda flow: flow.text(SAMPLES_CAPTION, CAPTION, 3))
+        samples = flow.measure(lambda flow: add_table(flow, SAMPLE_COLUMNS, rows))
+        self._add_start("Quality", QC_COLUMNS, qc_rows(reviewed), leaving + min(samples, FOR_SAMPLES) + 26)
+        self._add_start("Samples", SAMPLE_COLUMNS, rows, leaving)
         flow.space(3)
-        flow.text(
-            f"{len(rows) - count:,} more, continued after this page.", replace(BOLD, color=LIGHT.warn), 0
-        )
-    return _Rest(title, columns, rows[count:])
+        flow.text(SAMPLES_CAPTION, CAPTION, after=0)
+
+    def _add_start(self, title: str, columns: Sequence[Column], rows: Sequence[Row], leaving: float) -> None:
+        flow = self._flow
+        flow.space(4)
+        fits = flow.measure(lambda flow: add_table(flow, columns, rows)) <= flow.room - leaving
+        count = add_table(flow, columns, rows, 0 if fits else leaving + SMALL.line + 3)
+        if count < len(rows):
+            flow.space(3)
+            flow.text(f"{title}: {len(rows) - count:,} more, continued after this page.", MORE, 0)
+            self._continue(title, columns, rows[count:])
+
+    def _continue(self, title: str, columns: Sequence[Column], rows: Sequence[Row]) -> None:
+        self._later.append(partial(self._flow.heading, f"{title}, continued"))
+        self._later.append(partial(add_table, self._flow, columns, rows))
+
+    def _add_all_keys(self, flow: Flow, note_lines: int | None = None, count: int | None = None) -> None:
+        """Or only the first `count`, and the names of the others."""
+        keys, reviewed = self._keys, self._reviewed
+        if not keys.findings and not self._figures and not any(reviewed.result.variants.snvs.gene):
+            return
+        flow.space(4)
+        flow.subheading("Key findings", 0, appendix_text(reviewed))
+        if not keys.findings:
+            missed = " See “What could have been missed” in the appendix."
+            flow.text(
+                why_no_key_finding(reviewed) + missed * bool(self._figures and reviewed.included), SMALL, 0
+            )
+            return
+        add_table(flow, keys.columns, keys.rows(note_lines)[:count])
+        flow.space(3)
+        if rest := keys.findings[len(keys.findings) if count is None else count :]:
+            names = ", ".join(row.label + " (doubtful)" * bool(row.doubt) for row in rest)
+            text = f"{len(rest):,} more, continued after this page: {names}."
+            first, *others = flow.type.wrapped(text, MORE, flow.width)
+            flow.text(f"{first}\n{flow.type.elided(' '.join(others), MORE, flow.width)}", MORE, 2)
+        flow.text(keys.caption, CAPTION, after=0)
+
+    def _add_keys(self, leaving: float) -> None:
+        flow, keys = self._flow, self._keys
+
+        def fits(note_lines: int | None, count: int | None = None) -> bool:
+            add = partial(self._add_all_keys, note_lines=note_lines, count=count)
+            return flow.measure(add) <= flow.room - leaving
+
+        note_lines = next(filter(fits, NOTE_LINES), NOTE_LINES[-1])
+        most = min(len(keys.findings), int(flow.room // SMALL.line))
+        count = next((count for count in range(most, 0, -1) if fits(note_lines, count)), 0)
+        self._add_all_keys(flow, note_lines, count)
+        rows = zip(keys.rows(), keys.rows(note_lines), strict=True)
+        if rest := [whole for place, (whole, shown) in enumerate(rows) if place >= count or whole != shown]:
+            self._continue("Key findings", keys.columns, rest)
+
+
+def _progress_text(reviewed: Reviewed) -> str:
+    """A case that was signed before there were findings was reviewed call by call, and is counted so."""
+    signature, summaries = reviewed.result.signature, reviewed.summaries
+    if signature and signature.pending_findings is None:
+        done, calls = sum(each.reviewed for each in summaries), sum(each.calls for each in summaries)
+        text = f" {done:,} of {counted(calls, 'call')} reviewed." * bool(calls)
+    else:
+        asked = [row for row in reviewed.queue if row.asked]
+        scope = " in the whole case" * (len(reviewed.samples) < len(reviewed.result.samples))
+        done = sum(not row.pending for row in asked)
+        text = f" {done:,} of {counted(len(asked), 'decision')} made{scope}." * bool(asked)
+    excluded = len(reviewed.samples) - len(reviewed.included)
+    return text + f" {counted(excluded, 'sample')} excluded." * bool(excluded)
 
 
 def _add_title(flow: Flow, reviewed: Reviewed) -> None:
     result, evidence = reviewed.result, reviewed.case.evidence
-    flow.text(
-        "Copy number and clonal history" if result.profiles else "Clonal history",
-        replace(STRONG, color=LIGHT.accent),
-        0,
-    )
-    flow.text(flow.type.elided(reviewed.case.name, TITLE, flow.width), TITLE, 0)
+    kind = "Copy number and clonal history" if result.profiles else "Clonal history"
+    left = flow.width - flow.type.width(kind, KIND)
+    name = flow.type.elided(reviewed.case.name, TITLE, left - 20)
+    flow.line([(0, name, TITLE), (left, kind, KIND)])
     facts = [f"Analysed {time_text(reviewed.case.analysis.time)}"]
     if result.profiles:
         sex = (result.sex or "sex not known") + (" (set by hand)" if result.settings.sex else "")
@@ -137,14 +166,10 @@ def _add_title(flow: Flow, reviewed: Reviewed) -> None:
     if len(reviewed.samples) < len(result.samples):
         facts.append(f"one of {len(result.samples)} biopsies")
     flow.text("  ·  ".join(facts), replace(SMALL, color=LIGHT.muted), 8)
-    summaries = reviewed.summaries
-    done, calls = sum(each.reviewed for each in summaries), sum(each.calls for each in summaries)
-    progress = f" {done:,} of {counted(calls, 'call')} reviewed." if calls else ""
-    if excluded := len(reviewed.samples) - len(reviewed.included):
-        progress += f" {counted(excluded, 'sample')} excluded."
+    progress = _progress_text(reviewed)
     if signature := result.signature:
-        name = flow.type.elided(signature.name, SMALL, 240)
-        word, color, text = "SIGNED OFF", LIGHT.good, f"by {name}, {time_text(signature.time)}.{progress}"
+        signer = flow.type.elided(signature.name, SMALL, 240)
+        word, color, text = "SIGNED OFF", LIGHT.good, f"by {signer}, {time_text(signature.time)}.{progress}"
     else:
         word, color, text = "DRAFT", LIGHT.warn, f"Not signed off.{progress}"
 
@@ -154,133 +179,3 @@ def _add_title(flow: Flow, reviewed: Reviewed) -> None:
         flow.type.write(painter, 20 + flow.type.width(word, STRONG), rect.top() + 6.5, text, SMALL)
 
     flow.block(28, paint)
-
-
-def _qc_rows(reviewed: Reviewed) -> list[Row]:
-    """Failures first. A finding that several biopsies share is given once."""
-    result = reviewed.result
-    found: dict[tuple[str, str], list[str]] = {}
-    for sample in reviewed.segments:
-        for finding in result.profiles[sample].qc:
-            found.setdefault((finding.level, finding.message), []).append(result.samples[sample])
-    rows = [
-        Row([(word, replace(BOLD, color=color)), text], color)
-        for sample in reviewed.samples
-        for word, color in [
-            ("Excluded", LIGHT.bad) if result.is_excluded(sample) else ("Overruled", LIGHT.warn)
-        ]
-        if (text := exclusion_text(result, sample))
-    ]
-    rows += [
-        Row([(f"{word}: {', '.join(names)}", replace(BOLD, color=color)), message], color)
-        for wanted, word, color in (("fail", "Failed", LIGHT.bad), ("warn", "Warning", LIGHT.warn))
-        for (level, message), names in found.items()
-        if level == wanted
-    ]
-    if not rows:
-        rows = [
-            Row(
-                [("Passed", replace(BOLD, color=LIGHT.good)), "The quality checks found nothing amiss."],
-                LIGHT.good,
-            )
-        ]
-    if caveats := limits(reviewed.case.evidence):
-        rows.append(Row([("Tumour only", replace(BOLD, color=LIGHT.warn)), " ".join(caveats)], LIGHT.warn))
-    return rows
-
-
-def _sample_row(reviewed: Reviewed, sample: int) -> Row:
-    result = reviewed.result
-    name = sample_labels(result)[sample], BOLD
-    if result.is_excluded(sample):
-        return Row([name, *"–" * (len(_SAMPLE_COLUMNS) - 1)])
-    fit, scores, doubling = result.profiles[sample].fit, reviewed.scores(sample), doubling_row(result, sample)
-    doubled = "No" if fit.purity is not None else "not estimable"
-    if fit.doubled and doubling:
-        doubled = "Rejected" if doubling.status == "rejected" else f"Yes, {doubling.status}"
-    if fit.purity is None:  # a score of 0 would read as a finding
-        scores = NO_SCORES
-    scar, unseen = scores.scar, unseen_text(result.profiles[sample])
-    cells = [
-        purity_with_interval(fit) or ("none seen" if unseen else "not estimable"),
-        "not estimable" if fit.ploidy is None else f"{fit.ploidy:.2f}",
-        doubled,
-        *(
-            "–" if share is None else percent(share)
-            for share in (scores.fraction_altered, scores.loh_fraction)
-        ),
-        f"{scar.total} ({scar.loh}+{scar.telomeric_imbalance}+{scar.large_transitions})" if scar else "–",
-    ]
-    origin = ORIGINS[result.fit_origins[sample]]
-    burden = mutation_burden(reviewed.case.evidence, result, sample)
-    remarks = (
-        origin and f"Manual fit. {origin}",
-        unseen,
-        borrowed_text(result.profiles[sample], result.samples),
-        burden.text if burden else "",
-    )
-    return Row([name, *cells], remarks=[f"{each}." for each in remarks if each])
-
-
-def _findings_table(flow: Flow, reviewed: Reviewed) -> tuple[list[Column], list[Row]]:
-    """Two or three biopsies get a column each. Otherwise the shares are in the sentence."""
-    apart = reviewed.included if 1 < len(reviewed.included) <= 3 else []
-    names = reviewed.result.samples
-    titles = (f"Cells in\n{flow.type.elided(names[sample], HEADER, 56)}" for sample in apart)
-    columns = [
-        Column("Gene", 142),
-        Column("Finding"),
-        *(Column(title, 56) for title in titles),
-        Column("Review", 66),
-    ]
-    absent = {
-        sample: "not seen" if is_faint(reviewed.result.profiles[sample].phasing) else "–" for sample in apart
-    }
-    rows = []
-    for each in gene_findings(reviewed):
-        text = each.text + each.remark if apart else each.sentence(names if len(reviewed.samples) > 1 else ())
-        shares = (each.shares.get(sample, absent[sample]) or "present" for sample in apart)
-        cells: Sequence[Cell] = (gene_names(each.genes), BOLD), text, *shares, review_cell(each.events)
-        first = each.events[0]
-        color = effect_color(first.effect) if isinstance(first, Call) else LIGHT.unchanged
-        rows.append(Row(cells, color, _exons_in_each(reviewed, each)))
-    return columns, rows
-
-
-def exon_remarks(call: Call, genes: Sequence[str]) -> list[str]:
-    """For those of the genes that it covers only in part."""
-    return [
-        f"Covers {each.text} in {each.gene} ({each.transcript})."
-        for gene, each in call.cut_genes.items()
-        if gene in genes
-    ]
-
-
-def _exons_in_each(reviewed: Reviewed, finding: GeneFinding) -> list[str]:
-    """A biopsy is named where the others' calls do not cover the same exons."""
-    calls = [event for event in finding.events if isinstance(event, Call)]
-    remarks = {call.sample: exon_remarks(call, finding.genes) for call in calls}
-    if len({tuple(each) for each in remarks.values()}) == 1:
-        return remarks[calls[0].sample]
-    return [f"{reviewed.result.samples[sample]}: {text}" for sample, each in remarks.items() for text in each]
-
-
-def _why_no_findings(reviewed: Reviewed) -> str:
-    if not reviewed.included:
-        return "None is reported from an excluded sample. This says nothing of the patient's tumour."
-    if not GENES.met(reviewed.result):
-        return "Genes cannot be named: they are known only for GRCh37 and GRCh38."
-    if any(reviewed.result.profiles[sample].fit.purity is None for sample in reviewed.included):
-        return "None was found. The tumour's purity could not be estimated, so this does not exclude any."
-    return "None was found. See “What could have been missed” for the limits of this sample."
-
-
-def _add_genome(flow: Flow, figures: Sequence[SampleFigures], leaving: float) -> int:
-    """Returns how many samples got both lanes. Of many biopsies only coverage fits, and not of all."""
-    room, title, least = flow.room - leaving - 16, STRONG.line + 8, 34 + AXIS
-    shown = figures[: max(1, int(room // (least + title)))]
-    height = min(max(room / len(shown) - title, 100 if len(figures) <= 2 else least), 190)
-    height = min(height, max((flow.room - FOR_FINDINGS) / len(shown) - title, least))
-    lanes = ("coverage", "baf") if height >= 90 else ("coverage",)
-    add_tracks(flow, shown, lanes, height)
-    return len(shown) if len(lanes) == 2 else 0

@@ -8,8 +8,10 @@ from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 from app.panels.canvas import pen
 from app.report import clonal, closing, events
 from app.report.figures import SampleFigures
-from app.report.flow import CAPTION, Flow
-from app.report.front import add_front_page
+from app.report.findings import add_other_findings
+from app.report.flow import CAPTION, TITLE, Flow
+from app.report.front import FrontPage
+from app.report.genome import BOTH_LANES, add_tracks
 from app.report.missing_letters import Warn, warn_of_missing_letters
 from app.style.theme import LIGHT
 from core.base.progress import Progress
@@ -53,10 +55,18 @@ def write_pdf(reviewed: Reviewed, paper: str, progress: Progress, warn: Warn) ->
 
 def _lay_out(flow: Flow, reviewed: Reviewed) -> None:
     figures = [SampleFigures(reviewed, sample) for sample in reviewed.segments]
-    add_front_page(flow, reviewed, figures)
+    front = FrontPage(flow, reviewed, figures)
+    genome_in_full = front.add()
+    flow.space(36)
+    flow.need(flow.height / 3)
+    flow.text("Appendix", TITLE, 0)
+    add_other_findings(flow, reviewed)
+    if not genome_in_full:
+        flow.heading("Whole genome, each sample", keep=170)
+        add_tracks(flow, figures, BOTH_LANES, 140)
+    front.history.add_to_appendix(flow)
     if figures:
         clonal.add_fits(flow, reviewed, figures)
-        clonal.add_tree(flow, reviewed)
         events.add_calls(flow, reviewed)
         events.add_focal_calls(flow, reviewed, figures)
     events.add_snvs(flow, reviewed)

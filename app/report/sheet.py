@@ -9,7 +9,7 @@ from app.panels.clones.picture import Picture
 from app.report import clonal
 from app.report.figures import LANES, SampleFigures
 from app.report.flow import STRONG, Flow, Paint
-from app.report.front import add_tracks
+from app.report.genome import add_tracks
 from core.base.errors import InputError
 from core.case.fit_wording import fit_text
 from core.export.catalog import CLONES, COPY_NUMBER

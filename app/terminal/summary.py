@@ -5,21 +5,19 @@ from pathlib import Path
 
 from app.terminal.streams import say, say_table, tell
 from core.case import Case, summarize
-from core.case.burden import mutation_burden
-from core.case.call_rows import call_rows
+from core.case.burden import Burden, mutation_burden
 from core.case.exclusion import exclusion_text
 from core.case.fit_wording import borrowed_text, purity_text, purity_with_interval, unseen_text
-from core.case.gene_view import counts_as_somatic, is_vouched
-from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.summary import SampleSummary
-from core.case.variant_rows import snv_rows, unsought_text
+from core.case.variant_rows import unsought_text
 from core.case.wording import counted
 from core.coverage.tumor_only import limits
+from core.export.answer import broad_changes, key_findings, marks_explained, share_words, why_no_key_finding
+from core.export.reviewed import Reviewed
 from core.model.fit import Fit
-from core.variants.exclusion import shows_variant
 
-_SHOWN = 5
+_SHOWN = 20
 
 
 def print_case(path: Path) -> None:
@@ -34,44 +32,58 @@ def print_case(path: Path) -> None:
             tell(f"Note: {note}")
         if unsought := unsought_text(case.evidence, result):
             tell(f"Note: {unsought} Give it with --sv.")
+        reviewed = Reviewed.of(case)
         burdens = [mutation_burden(case.evidence, result, each.sample) for each in result.profiles]
     assembly = f" ({result.genome.assembly})" if result.genome.assembly else ""
     found = [counted(summary.clones, "clone"), counted(summary.snvs, "mutation"), counted(summary.svs, "SV")]
     say(f"{path}{assembly}: {counted(len(summary.samples), 'tumour sample')}, {', '.join(found)}")
-    if not result.profiles:
-        return
+    if result.profiles:
+        _print_samples(result, summary.samples, burdens)
+    _print_findings(reviewed)
+    if summary.pending_findings:
+        say(f"\nThe review waits for {counted(summary.pending_findings, 'decision')}.")
+
+
+def _print_samples(
+    result: Result, samples: Sequence[SampleSummary], burdens: Sequence[Burden | None]
+) -> None:
     say()
     fits = (profile.fit for profile in result.profiles)
-    say_table([SAMPLE_HEADINGS, *map(sample_cells, summary.samples, fits)])
-    for sample, profile, burden in zip(summary.samples, result.profiles, burdens, strict=True):
+    say_table([SAMPLE_HEADINGS, *map(sample_cells, samples, fits)])
+    for sample, profile, burden in zip(samples, result.profiles, burdens, strict=True):
         texts = unseen_text(profile), borrowed_text(profile, result.samples), burden.text if burden else ""
         for text in filter(None, texts):
             say(f"{sample.name}: {text}.")
-    for index, sample in enumerate(summary.samples):
-        calls = [call for call in call_rows(result, index) if call.in_queue]
-        calls.sort(key=lambda call: bool(call.doubt or call.immune_locus))
-        changes = [f"{call.sentence}{' (doubtful)' if call.doubt else ''}" for call in calls]
-        lines = _first_few(changes, "") + _first_few(_mutations(result, index), " in cancer genes")
-        if lines:
-            say(f"\n{sample.name}")
-        for line in lines:
+
+
+def _print_findings(reviewed: Reviewed) -> None:
+    result, samples = reviewed.result, reviewed.included
+    if keys := key_findings(reviewed):
+        rows = [
+            (
+                f"  {row.title}{' (doubtful)' * bool(row.doubt)}",
+                *(share_words(reviewed, row, sample) for sample in samples),
+            )
+            for row in keys[:_SHOWN]
+        ]
+        say()
+        say_table(
+            [("Key findings, as shares of all cells", *(result.samples[each] for each in samples)), *rows]
+        )
+        if len(keys) > _SHOWN:
+            say(f"  and {len(keys) - _SHOWN} more")
+        for line in marks_explained(cell for row in rows for cell in row[1:]):
             say(f"  {line}")
-
-
-def _first_few(lines: list[str], of_what: str) -> list[str]:
-    return lines[:_SHOWN] + [f"and {len(lines) - _SHOWN} more{of_what}"] * (len(lines) > _SHOWN)
-
-
-def _mutations(result: Result, sample: int) -> list[str]:
-    """Those of a sample that may harm a cancer gene, hotspots first."""
-    snvs, roles = result.variants.snvs, listed_genes(result)
-    shown = shows_variant(snvs.ref_count[sample], snvs.alt_count[sample]) & (not result.is_excluded(sample))
-    rows = snv_rows(result, [row for row in shown.nonzero()[0].tolist() if snvs.gene[row] in roles])
-    kept = (snv for snv in rows if counts_as_somatic(snv) and is_vouched(snv))
-    return [
-        f"{snv.sentence(sample)} ({snv.marked_effect})"
-        for snv in sorted(kept, key=lambda snv: not snv.hotspot)
-    ]
+    elif result.profiles:
+        say(f"\nKey findings\n  {why_no_key_finding(reviewed)}")
+    if groups := broad_changes(reviewed):
+        say(
+            "\nBroad changes"
+            + ", against four copies where doubled" * any(each.doubled for each in reviewed.summaries)
+        )
+    for whose, changes in groups.items():
+        labels = ", ".join(each.words for each in changes)
+        say(f"  {whose}: {labels}" if whose else f"  {labels}")
 
 
 SAMPLE_HEADINGS = ("sample", "purity", "ploidy", "calls", "QC")

@@ -12,10 +12,12 @@ from app.report.table import Column, Row, add_table
 from app.style import theme
 from core.case import edits
 from core.case.derive import first_result
+from core.case.finding_rows import finding_rows
 from core.model.qc import QcFinding
 from core.model.settings import Settings
 from core.model.variants import no_variants
 from core.simulate.counts import Assay, simulate_counts
+from tests.core.case.named_patient import named
 from tests.core.case.patient import (
     TUMORS,
     call_on,
@@ -47,22 +49,28 @@ def test_page_one_stands_alone_and_every_page_is_marked(reviewed_case, tmp_path)
         "quality checks",
         "1-2 0.60",
         "Scar score",
-        "Loss of both copies",
+        "Both copies of CDKN2A",
         "p.Arg175His",
+        'Note: =1+1 <b>"x"</b>;',
+        "decisions made",
+        "Broad changes",
+        "Coverage",
+        "Clonal history",
     ):
         assert words in report[0]
+    assert report[1].startswith("Appendix Broad findings")
     for number, page in enumerate(report, 1):
         assert f"patient DRAFT · Page {number} of {len(report)} For research use only" in page
     rest = " ".join(report[1:])
     for words in (
         "Rival",
-        "Clonal history",
+        "Clones in each biopsy",
         "Accepted focal calls",
         "Translocation",
         "could have been missed",
     ):
         assert words in rest
-    for words in ("seq[GRCh38]", "counts.csv", 'Note: =1+1 <b>"x"</b>;', "Set by hand: copies", "1 rejected"):
+    for words in ("seq[GRCh38]", "counts.csv", "Set by hand: copies", "1 rejected"):
         assert words in rest
     assert rest.count("Gain of one copy of 8q (") == 1  # the other biopsy's was rejected
 
@@ -75,18 +83,17 @@ def test_a_signed_report_of_one_sample_is_no_draft(tmp_path):
     whole = " ".join(report)
     assert "SIGNED OFF by <i>Reviewer</i>" in report[0]
     assert digest in whole
-    assert (
-        whole.count("a long note"),
-        whole.count("its end"),
-        whole.count("DRAFT"),
-        whole.count("tumor1"),
-    ) == (150, 1, 0, 0)
-    assert all("Call Place Size" in page for page in report if "a long note" in page)
+    assert (whole.count("DRAFT"), whole.count("tumor1")) == (0, 0)
+    assert "in full after this page" in report[0] and "its end" not in report[0]
+    continued = " ".join(report[1:]).partition("Appendix")[0]
+    assert (continued.count("a long note"), continued.count("its end")) == (150, 1)
+    assert all("Review" in page for page in report if "a long note" in page)  # the table's header
     assert b"/MediaBox [0 0 612" in (tmp_path / "report.pdf").read_bytes()
 
 
 @pytest.mark.parametrize(
-    ("analysis", "words"), [(flat, "not estimable"), (doubled, "Yes, unreviewed"), (clones_only, "Clone B")]
+    ("analysis", "words"),
+    [(flat, "not estimable"), (doubled, "Yes, unreviewed"), (clones_only, "20 mutations")],
 )
 def test_other_kinds_of_case_have_a_report(tmp_path, analysis, words):
     with new_case(tmp_path, analysis()) as case:
@@ -106,6 +113,41 @@ def test_page_one_keeps_its_findings_however_many_samples_and_warnings_there_are
         assert words in report[0]
     assert "Quality, continued" in report[1]
     assert "Problem 4" in report[1]
+
+
+def test_findings_that_page_one_cannot_hold_are_named_there_and_continued(tmp_path):
+    with new_case(tmp_path, named()) as case:
+        rows = finding_rows(case.result)
+        for number, row in enumerate(rows):
+            case.submit(edits.SetTier(row.id, "1A" if row is rows[-1] else "3"))
+            case.submit(edits.SetNote(row.id, f"Remark {number}. " + "Words. " * 60 + f"End {number}."))
+        first, *rest = pages(case, tmp_path, paper="letter")
+    assert first.index(rows[-1].title[:20]) < first.index(rows[0].title[:20])
+    for words in ("more, continued after this page:", "Tiers are the reviewer", "Coverage", "Normal cells"):
+        assert words in first
+    continued, _, appendix = " ".join(rest).partition("Appendix")
+    assert all(f"End {number}." in continued for number in range(len(rows)))
+    assert "Remark 0." not in appendix  # though each of its calls holds it
+
+
+def test_a_rejected_finding_leaves_page_one_for_the_appendix(tmp_path):
+    with new_case(tmp_path) as case:
+        case.submit(edits.Decide(("finding:amplification:EGFR",), "rejected"))
+        case.submit(edits.RenameSample(0, "Primary"))
+        first, *rest = pages(case, tmp_path)
+    assert "EGFR" not in first and "1 rejected finding" in first and "1 of " in first
+    assert "Amplification of EGFR" in " ".join(rest).partition("Rejected findings")[2][:400]
+    assert "tumor1" not in first and "Primary is tumor1 in the input" in rest[-1]
+
+
+def test_a_fit_in_doubt_says_whether_it_was_confirmed(tmp_path):
+    evidence, result = doubled()
+    doubted = replace(result.profiles[0], qc=(QcFinding("ambiguous_ploidy", "warn", "Another fits."),))
+    for confirmed, words in ((False, "has not confirmed the fit"), (True, "has confirmed the fit")):
+        analysis = evidence, replace(result, profiles=(replace(doubted, confirmed=confirmed),))
+        with new_case(tmp_path, analysis, str(confirmed)) as case:
+            first = pages(case, tmp_path)[0]
+        assert words in first and ("In doubt" in first) != confirmed
 
 
 @pytest.mark.parametrize(("name", "count"), [("Zoë β\u200d", 0), ("a\u0378", 1)])

@@ -13,7 +13,6 @@ import pytest
 from core.case.call_rows import call_rows, doubling_row, segment_rows
 from core.case.review import claim_of
 from core.export import tables
-from core.export.gene_findings import doubt_text
 from core.export.reviewed import Reviewed
 from core.fit.refit import pinned, with_fit
 from core.model.fit import DOUBT_REASONS, SURE, Doubt
@@ -76,14 +75,6 @@ def test_a_loss_back_to_the_germline_copies_has_its_share_of_cells(chrom):
     now = claim_of(result.profiles[0], call.item.row)
     assert replace(now, cell_fraction=None).stands_in(now)  # as it was decided in an older case
     assert not replace(now, cell_fraction=0.7).stands_in(now)
-
-
-def test_a_finding_names_the_biopsies_in_which_it_is_doubtful():
-    result = two_biopsies()[1]
-    sure, other = (next(call for call in call_rows(result, each) if not call.doubt) for each in (0, 1))
-    doubtful = replace(other, doubt="?")
-    texts = [doubt_text(calls, result.samples) for calls in ([sure, other], [sure, doubtful], [doubtful])]
-    assert texts == ["", " (doubtful in tumor2)", " (doubtful)"]
 
 
 def test_a_faint_sample_does_not_claim_that_nothing_changed():

@@ -13,8 +13,8 @@ from core.case.call_rows import call_rows
 from core.case.codec import Blobs
 from core.case.derive import first_result
 from core.clones.subsets import shares_in, variants_in
+from core.export.answer import reported
 from core.export.catalog import FORMATS
-from core.export.gene_findings import gene_findings
 from core.export.reviewed import Reviewed
 from core.fit.refit import with_fit
 from core.model.sightings import Leads
@@ -86,8 +86,8 @@ def test_no_export_hands_it_on_as_sure(case):
         lines = [line for line in exported(case, name).splitlines() if "stranger" in line]
         assert lines and all("|excluded" in line for line in lines)
     assert "stranger" not in exported(case, "pyclone") and "chr1:2060000:" not in exported(case, "pyclone")
-    findings = gene_findings(Reviewed.of(case))
-    assert findings and not any(1 in each.shares for each in findings)
+    findings = reported(Reviewed.of(case))
+    assert findings and not any(1 in each.samples for each in findings)
 
 
 def test_overruling_is_recorded_outlasts_a_new_analysis_and_loses_no_decision(case):
@@ -127,7 +127,7 @@ def test_a_case_from_before_exclusion_keeps_its_samples_through_a_new_analysis(t
 def test_a_case_with_every_sample_excluded_exports_and_keeps_its_clones_names(tmp_path):
     with new_case(tmp_path, only_a_stranger()) as case:
         summary, reviewed = summarize(case.result), Reviewed.of(case)
-        assert (summary.calls, summary.clones, summary.snvs, gene_findings(reviewed)) == (0, 0, 0, [])
+        assert (summary.calls, summary.clones, summary.snvs, reported(reviewed)) == (0, 0, 0, [])
         assert all(f.write(reviewed) for f in FORMATS.values() if f.write and not f.unmet(case.result))
         assert "\tPASS\t" not in exported(case, "vcf")
         case.submit(replace(INCLUDE, sample=0))

@@ -10,7 +10,7 @@ import pytest
 from core.case import Refused, edits
 from core.case.call_rows import call_rows
 from core.case.gene_view import gene_rows
-from core.export.gene_findings import gene_findings
+from core.export.iscn import iscn_order
 from core.export.reviewed import Reviewed
 from core.export.tables import gene_table
 from core.export.vcf import write_vcf
@@ -105,7 +105,7 @@ def test_a_call_at_an_immune_locus_is_named_for_it_and_is_no_event(tmp_path):
 
         def reported():
             reviewed = Reviewed.of(case)
-            found = any("DAXX" in each.genes for each in gene_findings(reviewed))
+            found = any(call.id == hla.id for call in iscn_order(reviewed.segments[0]))
             return found, write_vcf(reviewed).count(b"\timmune_locus\t")
 
         assert reported() == (False, 2)

@@ -6,7 +6,6 @@ import pytest
 
 from core.base.workers import Workers
 from core.copy_number.patient_fit import fitted_together
-from core.export.gene_findings import gene_findings
 from core.export.reviewed import Reviewed
 from core.fit import refit
 from core.model.fit import Doubt
@@ -137,6 +136,6 @@ def test_a_plain_loss_under_a_bad_fit_is_a_poor_fit_and_not_faint():
 def test_an_amplification_of_other_heights_in_two_biopsies_is_one_finding(tmp_path):
     higher = Tumor(0.6, (*TRUNK, replace(TRUNK[2], copies=(16, 1))))
     with new_case(tmp_path, analyzed([Tumor(0.7, TRUNK), higher])) as case:
-        (found,) = [each for each in gene_findings(Reviewed.of(case)) if "EGFR" in each.genes]
-    assert list(found.shares) == [0, 1]
-    assert re.search(r"to 1[2-4]\u20131[6-8] copies", found.text)
+        (found,) = [each for each in Reviewed.of(case).findings if "EGFR" in each.genes]
+    assert found.samples == [0, 1]
+    assert re.search(r"to 1[2-4]\u20131[6-8] copies", found.title)

@@ -2,14 +2,16 @@ import csv
 import io
 import shutil
 from collections import Counter
+from dataclasses import replace
 
 import openpyxl
 import pytest
 
 from core.case import Case, edits
+from core.export.answer import broad_changes, key_findings, share_words
 from core.export.catalog import FORMATS
 from core.export.reviewed import Reviewed
-from tests.core.case.patient import AWKWARD, clones_only, doubled, flat, new_case
+from tests.core.case.patient import AWKWARD, clones_only, doubled, flat, new_case, two_biopsies
 from tests.core.case.test_old_files import EVERY, FIXTURES
 from tests.core.export.test_json import exported
 
@@ -58,6 +60,21 @@ def test_one_biopsy_is_not_worded_after_another(tmp_path):
         case.submit(edits.SetCopies(*egfr("tumor2")["segments"], 6, 1))
         assert "to 7–1" in egfr(None)["title"] and egfr("tumor2")["title"].endswith("to 7 copies")
         assert egfr("tumor2")["samples"] == list(egfr("tumor2")["cell_fraction"]) == ["tumor2"]
+
+
+def test_a_sure_finding_names_the_biopsy_in_which_it_is_doubtful(tmp_path):
+    evidence, result = two_biopsies()
+    first, second = result.profiles
+    unsure = replace(
+        second.calls, confidence=0.6 * second.calls.confidence, presence=0.6 * second.calls.presence
+    )
+    with new_case(
+        tmp_path, (evidence, replace(result, profiles=(first, replace(second, calls=unsure))))
+    ) as case:
+        reviewed = Reviewed.of(case)
+    (egfr,) = (row for row in key_findings(reviewed) if row.genes == ("EGFR",))
+    assert [share_words(reviewed, egfr, sample).endswith("?") for sample in (0, 1)] == [False, True]
+    assert broad_changes(reviewed)["In both biopsies"][0].words == "3p LOH (doubtful in tumor2)"
 
 
 def test_the_reviewers_tier_and_note_stay_text(tmp_path):

@@ -1,0 +1,126 @@
+"""The answer in few words, the same in the report and the terminal: key findings, and the broad ones."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from core.case.edits import TIERS
+from core.case.finding_content import IN_PART
+from core.case.finding_rows import FindingRow
+from core.case.finding_status import status_of
+from core.case.review import ACCEPTED, REJECTED
+from core.case.wording import percent
+from core.export.catalog import GENES
+from core.export.reviewed import Reviewed
+from core.findings.changes import Change, by_sample, mean_presence, total_length
+from core.model.fit import CONFIDENCE_DIGITS, SURE
+from core.model.phasing import is_faint
+
+MIN_SHOWN_ERROR = 0.03  # judgement: a few dozen reads can put a mutation in more cells than are tumour
+MARKS = {
+    "*": "Only part of it: a lesser or shorter change, or one hit of two.",
+    "?": "Doubtful in that biopsy.",
+}
+
+
+class BroadChange(NamedTuple):
+    words: str  # its label, and any doubt
+    accepted: bool
+
+
+def reported(reviewed: Reviewed) -> list[FindingRow]:
+    """Every finding but the calls of an excluded sample."""
+    return [row for row in reviewed.findings if row.kind != "excluded"]
+
+
+def is_headline(row: FindingRow) -> bool:
+    return row.standing == "key" or bool(row.standing and row.tier and row.kind != "excluded")
+
+
+def key_findings(reviewed: Reviewed) -> list[FindingRow]:
+    """With any other that the reviewer gave a tier. By tier, and then in the order of review."""
+    return sorted(filter(is_headline, reviewed.findings), key=lambda row: (*TIERS, None).index(row.tier))
+
+
+def broad_changes(reviewed: Reviewed) -> dict[str, list[BroadChange]]:
+    """In genome order, under the biopsies that have them: the most widely shared first. One needs no name."""
+    groups: dict[tuple[tuple[int, ...], tuple[int, ...]], list[BroadChange]] = {}
+    for row in sorted((row for row in reviewed.findings if row.broad_label), key=lambda row: row.place or ()):
+        # Its calls decide, as the shares and the status of two hits are also those of a mutation.
+        runs = _standing_calls(reviewed, row)
+        longest = max(map(total_length, runs.values()))
+        partly = tuple(at for at, run in runs.items() if _has_part(row, at, total_length(run) / longest))
+        words = row.broad_label + " (doubtful)" * bool(row.doubt)
+        if doubted := _doubted_in(reviewed, row):
+            words += f" (doubtful in {_names(reviewed, doubted)})"
+        statuses = {status_of(reviewed.result.review, each.item) for run in runs.values() for each in run}
+        key = tuple(at for at in runs if at not in partly), partly
+        groups.setdefault(key, []).append(BroadChange(words, statuses == {ACCEPTED}))
+    order = sorted(groups, key=lambda key: (-len(key[0]), -len(key[1]), key))
+    return {_whose(reviewed, *key): groups[key] for key in order}
+
+
+def _standing_calls(reviewed: Reviewed, row: FindingRow) -> dict[int, list[Change]]:
+    calls = (item for item in row.items if item.kind == "call")
+    review = reviewed.result.review
+    return by_sample(
+        reviewed.changes[item.sample][item.row] for item in calls if status_of(review, item) != REJECTED
+    )
+
+
+def _has_part(row: FindingRow, sample: int, of_longest: float) -> bool:
+    share = row.shares[sample]
+    return of_longest < IN_PART if row.kind == "two_hits" else bool(share and share.in_part)
+
+
+def _doubted_in(reviewed: Reviewed, row: FindingRow) -> list[int]:
+    """A finding is as sure as its surest biopsy, which says nothing for the others."""
+    runs = {} if row.doubt else _standing_calls(reviewed, row)
+    doubted = [at for at, run in runs.items() if round(mean_presence(run), CONFIDENCE_DIGITS) < SURE]
+    return doubted if len(doubted) < len(runs) else []
+
+
+def _names(reviewed: Reviewed, samples: Iterable[int]) -> str:
+    return ", ".join(reviewed.result.samples[sample] for sample in samples)
+
+
+def _whose(reviewed: Reviewed, whole: Sequence[int], partly: Sequence[int]) -> str:
+    count = len(reviewed.included)
+    if len(whole) == count:
+        return "" if count == 1 else "In both biopsies" if count == 2 else f"In all {count} biopsies"
+    others = (
+        "the others" if len(whole) + len(partly) == count and len(partly) > 1 else _names(reviewed, partly)
+    )
+    return f"In {_names(reviewed, whole)}" + f" (part of it in {others})" * bool(partly)
+
+
+def share_words(reviewed: Reviewed, row: FindingRow, sample: int) -> str:
+    """Of all cells. A biopsy with too little tumour to tell is not said to lack it."""
+    profiles, share = reviewed.result.profiles, row.shares[sample]
+    if share is None:
+        blind = profiles and (is_faint(profiles[sample].phasing) or profiles[sample].fit.purity is None)
+        return "not seen" if blind else "–"
+    if share.cell_fraction is None:
+        text = "present"
+    elif row.items[0].kind in ("snv", "sv") and (share.error or 0) >= MIN_SHOWN_ERROR:
+        text = f"{100 * share.cell_fraction:.0f}±{share.error:.0%}"
+    else:
+        text = percent(share.cell_fraction)
+    return text + "*" * share.in_part + "?" * (sample in _doubted_in(reviewed, row))
+
+
+def marks_explained(shares: Iterable[str]) -> list[str]:
+    written = "".join(shares)
+    return [f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in written]
+
+
+def why_no_key_finding(reviewed: Reviewed) -> str:
+    result = reviewed.result
+    if not reviewed.included:
+        return "None is reported from an excluded sample. This says nothing of the patient's tumour."
+    if not GENES.met(result):
+        return "Genes cannot be named: they are known only for GRCh37 and GRCh38."
+    if any(row.priority == "key" for row in reviewed.findings):
+        return "None stands after the review."
+    if result.profiles and any(result.profiles[each].fit.purity is None for each in reviewed.included):
+        return "None was found. The tumour's purity could not be estimated, so this does not exclude any."
+    return "None was found."
