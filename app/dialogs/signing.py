@@ -1,5 +1,7 @@
 """Signing a case off, and reopening it."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from app.base import preferences
@@ -7,11 +9,17 @@ from app.dialogs.prompt import Prompt
 from app.state.document import Document
 from core.base.errors import InputError
 from core.case.edits import Reopen, SignOff
+from core.case.finding_rows import FindingRow
 from core.case.wording import counted
+
+NAMED = 3
 
 
 def sign_off(parent: QWidget, document: Document) -> None:
-    name, pending = QLineEdit(preferences.text("reviewer")), document.saved_rows.summary.pending
+    if document.being_decided() and not document.finish_edits():  # the count is of what will be signed
+        return
+    name = QLineEdit(preferences.text("reviewer"))
+    pending = [row for row in document.saved_rows.findings if row.asked and row.pending]
 
     def sign() -> None:
         if not name.text().strip():
@@ -25,9 +33,9 @@ def sign_off(parent: QWidget, document: Document) -> None:
     )
     if excluded := [each.name for each in document.saved_rows.summary.samples if each.excluded]:
         words += f" Excluded, and so not reviewed: {', '.join(excluded)}."
-    warning = (
-        f"{counted(pending, 'call')} {'is' if pending == 1 else 'are'} still unreviewed." if pending else ""
-    )
+    if minor := sum(row.pending and not row.asked for row in document.saved_rows.findings):
+        words += f" It does not wait for the {counted(minor, 'minor finding')} left unreviewed."
+    warning = _still_asked(pending, document.saved_rows.summary.asked or 0) if pending else ""
     Prompt(
         parent,
         "Sign off",
@@ -36,6 +44,15 @@ def sign_off(parent: QWidget, document: Document) -> None:
         "Sign off anyway" if pending else "Sign off",
         sign,
         warning,
+    )
+
+
+def _still_asked(pending: Sequence[FindingRow], asked: int) -> str:
+    names = ["the fit" if row.kind == "fit" else row.label for row in pending]
+    more = f" and {len(names) - NAMED} more" * (len(names) > NAMED)
+    verb = "is" if len(names) == 1 else "are"
+    return (
+        f"{len(names):,} of {counted(asked, 'decision')} {verb} still open: {', '.join(names[:NAMED])}{more}."
     )
 
 

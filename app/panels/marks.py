@@ -9,6 +9,7 @@ from app.state.document import Document
 from app.style import theme
 from core.base.arrays import Bools, Floats, Ints
 from core.case.call_rows import Call
+from core.case.finding_rows import FindingRow
 from core.case.result import Result
 
 UNCHANGED, LOSS, GAIN, LOH = range(4)
@@ -26,7 +27,19 @@ STATUS_SIGNS = {  # an icon, and a field of Theme
     "accepted": ("check", "good"),
     "rejected": ("cross", "bad"),
     "changed": ("changed", "warn"),
+    "mixed": ("mixed", "text"),
 }
+
+
+def finding_status(result: Result, row: FindingRow) -> tuple[str, str, str]:
+    """A word, with its icon and tone."""
+    words = "In part" if row.status == "mixed" and row.pending else row.status.capitalize()
+    if row.kind == "excluded":
+        return "Excluded", "warning", "muted"
+    if row.kind == "fit":
+        confirmed = result.profiles[row.samples[0]].confirmed
+        words = "To confirm" if row.pending else "Confirmed" if confirmed else "Set by hand"
+    return words, *STATUS_SIGNS[row.status]
 
 
 def inks() -> tuple[str, str, str, str]:
@@ -62,8 +75,10 @@ class Marks:
     @classmethod
     def of(cls, document: Document, sample: int) -> "Marks":
         calls, segments = document.rows.segments(sample), document.rows.result.profiles[sample].segments
-        clone, ids, detail = document.selection.clone, set(document.selection.ids), document.view.detail
-        picked = np.array([call.clone == clone if clone else call.id in ids for call in calls], bool)
+        clone, detail = document.selection.clone, document.view.detail
+        items = {item for row in document.selected_findings() for item in row.items}
+        items = items or set(document.selected_items())
+        picked = np.array([call.clone == clone if clone else call.item in items for call in calls], bool)
         ink = np.array(
             [
                 UNCHANGED if call.status == "rejected" else INK.get(call.drawn_effect, UNCHANGED)

@@ -1,6 +1,6 @@
 """What must be known before any call is believed, in strips above the panels."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtGui import QAction
@@ -13,10 +13,13 @@ from app.style import theme
 from app.style.icons import icon
 from app.style.widgets import button, clear, column, icon_button, label, row
 from core.case.exclusion import exclusion_text, why_excluded
+from core.case.finding_status import DOUBTS_OF_FIT
+from core.case.fit_wording import fit_text
+from core.case.result import Result
 from core.coverage.tumor_only import limits
+from core.model.qc import QcFinding
 
 MAX_SHOWN = 2  # the others wait until one is dismissed
-_OPEN_FIT = ("ambiguous_ploidy", "ambiguous_purity")
 _SIGNS = {"info": ("info", "accent"), "warn": ("warning", "warn"), "fail": ("warning", "bad")}
 
 
@@ -27,6 +30,18 @@ class Notice:
     command: str = ""  # what can be done about it
     lasting: bool = False  # it cannot be dismissed
     offer: str = ""  # on the button, in place of the command's title
+
+
+def open_checks(result: Result, sample: int, qc: Sequence[QcFinding]) -> tuple[list[QcFinding], str]:
+    """The quality findings less a doubt of the fit that the reviewer has settled, and a sentence on that."""
+    others = [each for each in qc if each.code not in DOUBTS_OF_FIT]
+    profile = result.profiles[sample] if result.profiles else None
+    if profile and (
+        profile.confirmed or (len(others) < len(qc) and result.fit_origins[sample] != "automatic")
+    ):
+        how = "confirmed" if profile.confirmed else "set by hand"
+        return others, f"The fit was in doubt, and has been {how}: {fit_text(profile.fit)}."
+    return list(qc), ""
 
 
 def notices_of(document: Document) -> Iterator[Notice]:
@@ -48,11 +63,16 @@ def notices_of(document: Document) -> Iterator[Notice]:
         yield Notice("fail", text, "" if document.read_only else "include", True, "Include anyway…")
     elif text := exclusion_text(result, document.sample):
         yield Notice("warn", text, "" if document.read_only else "exclude", offer="Exclude again")
-    for finding in document.saved_rows.summary.samples[document.sample].qc:
-        if finding.code in _OPEN_FIT:
+    qc, settled = open_checks(
+        result, document.sample, document.saved_rows.summary.samples[document.sample].qc
+    )
+    for finding in qc:
+        if finding.code in DOUBTS_OF_FIT:
             yield Notice(finding.level, finding.message, "landscape", offer="Compare fits")
         else:
             yield Notice(finding.level, finding.message)
+    if settled:
+        yield Notice("info", settled)
     if cannot_tell := limits(document.evidence):
         yield Notice("warn", f"Tumour only. {cannot_tell[0]}", "sample", offer="All limits")
     if can_name_assembly(document):

@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 
 from app.dialogs import corrections, manual, signing
 from app.dialogs.corrections import neighbor, picked_segment
+from app.dialogs.messages import Message
+from app.panels.evidence.finding import OTHER_FIT
 from app.shell import case_files
 from app.shell.menus import Command, Menu, Test
 from app.shell.shortcuts import show_shortcuts
+from app.shell.tiers import MEANINGS
 from app.state import review
 from app.state.comparison import METHOD_NAMES
 from app.state.document import Document
@@ -34,6 +37,26 @@ def _ask(dialog: Callable[["MainWindow", Document], object]) -> Test:
 
 def _turn_sample(document: Document, by: int) -> None:
     document.set_sample((document.sample + by) % len(document.result.samples))
+
+
+def _reject(window: "MainWindow") -> None:
+    if review.picked_fit(window.document):
+        offer = "Compare the fits", window.commands.actions["landscape"].trigger
+        Message(window, "To reject a fit, choose another", OTHER_FIT, offer, "info")
+    else:
+        review.decide(window.document, "rejected")
+
+
+def _tier(tier: str | None) -> Command:
+    """Its last character picks it from the open menu."""
+    return Command(
+        f"tier_{tier or 'none'}",
+        f"{tier[:-1]}&{tier[-1]}   {MEANINGS[tier]}" if tier else "&No tier",
+        "",
+        lambda w: review.set_tier(w.document, tier),
+        _TIERABLE,
+        when(lambda d: (finding := review.tierable(d)) and finding.tier == tier),
+    )
 
 
 def _method(name: str, title: str) -> Command:
@@ -69,6 +92,7 @@ _TRACKED = when(lambda d: d.result.profiles)
 _EDITABLE = when(lambda d: not d.read_only)
 _REFITTABLE = when(lambda d: d.result.profiles and not d.read_only)
 _DECIDABLE = when(review.can_decide)
+_TIERABLE = when(lambda d: review.tierable(d) and not d.read_only)
 _SEGMENT = when(picked_segment)
 _SEVERAL_SAMPLES = when(lambda d: len(d.result.samples) > 1)
 
@@ -97,11 +121,13 @@ REVIEW = Menu("&Review", (
             repeats=True),
     None,
     Command("accept", "Accept", "A", lambda w: review.decide(w.document, "accepted"), _DECIDABLE),
-    Command("reject", "Reject", "R", lambda w: review.decide(w.document, "rejected"), _DECIDABLE),
+    Command("reject", "Reject", "R", _reject, _DECIDABLE),
     Command("unreview", "Back to unreviewed", "U", lambda w: review.decide(w.document, "unreviewed"),
             _DECIDABLE),
     Command("note", "Write a note", "T", lambda w: w.workbench.write_note(),
             lambda w: w.reviewing and w.workbench.card.note.isEnabled()),
+    Command("tier", "Give a tier…", "I", lambda w: w.workbench.offer_tiers(), _TIERABLE),
+    Menu("Tier", tuple(map(_tier, (*edits.TIERS, None))), exclusive=True),
     None,
     Command("undo", "Undo", "Ctrl+Z", lambda w: w.document.undo(),
             when(lambda d: d.case.to_undo or (d.busy and not d.read_only)), icon="undo"),
@@ -138,7 +164,7 @@ CORRECT = Menu("&Correct", (
     Command("mark", "Mark a region as a new call…", "M", _ask(corrections.mark_region), _REFITTABLE),
     None,
     Command("move", "Move to another clone…", "V", _ask(corrections.move_to_clone),
-            when(lambda d: review.can_decide(d) and d.result.lineage.clones)),
+            when(lambda d: review.can_decide(d) and d.selection.ids and d.result.lineage.clones)),
     Command("rename", "Rename the clone…", "", lambda w: w.workbench.clones.rename(),
             when(lambda d: d.selection.clone and not d.read_only)),
 ))
@@ -181,7 +207,7 @@ GO = Menu("&Go", (
             icon="genome"),
     Command("chromosome", "Whole chromosome", "H", lambda w: w.document.view.to_chromosome(), _TRACKED),
     Command("reveal", "Zoom to what is picked", "F", lambda w: w.document.reveal(),
-            when(lambda d: d.profile and d.selection.ids)),
+            when(lambda d: d.profile and d.selection.targets)),
     Command("zoom_in", "Zoom in", "+ = Ctrl+=", lambda w: w.document.view.zoom(0.5), _TRACKED, repeats=True),
     Command("zoom_out", "Zoom out", "- Ctrl+-", lambda w: w.document.view.zoom(2), _TRACKED, repeats=True),
     Command("left", "Pan left", "Shift+Left", lambda w: w.document.view.pan(-0.2), _TRACKED, repeats=True),
@@ -206,8 +232,8 @@ VIEW = Menu("&View", (
     None,
     _panel("Tracks", "1"), _panel("Reads", "2"), _panel("Noise"), _panel("Maypole", "3"),
     _panel("Landscape"), _panel("Could be missed"),
-    _panel("Clones", "4"), _panel("Calls", "5"), _panel("Mutations", "6"), _panel("SVs", "7"),
-    _panel("Genes", "8"),
+    _panel("Clones", "4"), _panel("Findings", "D"), _panel("Calls", "5"), _panel("Mutations", "6"),
+    _panel("SVs", "7"), _panel("Genes", "8"),
     _panel("History", "9"), _panel("Evidence"), _panel("Sample", "0"),
     None,
     Menu("Docks"),

@@ -44,8 +44,11 @@ class CaseStatus(QStatusBar):
         history = self._document.case.history
         if len(history) > self._entries:
             self._entries, summary = len(history), self._document.saved_rows.summary
-            done = "   Every call has been reviewed." if summary.calls and not summary.pending else ""
-            self.words.setText(f"Saved. {history[-1].description}.{done}")
+            done = "Every decision is made." if summary.asked and not summary.pending_findings else ""
+            words = "Saved.", done, self._document.afterword, f"{history[-1].description}."
+            self.words.setText(" ".join(filter(None, words)))
+            if not self._document.busy:
+                self._document.afterword = ""
         elif not self._document.trying and self.words.text() == TRYING:
             self._tell_trial()
 
@@ -54,6 +57,7 @@ class CaseStatus(QStatusBar):
 
     def _tell_refused(self, error: Exception) -> None:
         self.words.setText("The last edit was not made.")
+        self._document.afterword = ""
         if isinstance(error, NotSaved):
             Message(
                 self.window(),

@@ -1,19 +1,22 @@
 """The row above the panels: sample, place, fit, quality and how far the review has come."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QIcon
 from PySide6.QtWidgets import QComboBox, QMenu, QProgressBar, QToolBar, QToolButton, QWidget
 
 from app.panels.locus_box import LocusBox
+from app.panels.notices import open_checks
 from app.state.document import Document
 from app.style.icons import icon
 from app.style.widgets import STRETCH, action_button, column, label, plain_tip, spacer
 from core.case.exclusion import sample_labels
+from core.case.finding_rows import FindingRow
 from core.case.fit_wording import purity_with_interval, unseen_text
 from core.case.summary import SampleSummary
 from core.case.wording import counted
+from core.model.findings import PRIORITIES
 from core.model.profile import Profile
 
 
@@ -25,8 +28,20 @@ def _text_button(action: QAction) -> QToolButton:
     return made
 
 
-def _progress(sample: SampleSummary) -> str:
-    return "excluded" if sample.excluded else f"{sample.reviewed} of {sample.calls}"
+def _progress(findings: Sequence[FindingRow]) -> str:
+    fits = [row for row in findings if row.kind == "fit"]
+    groups = {"Fits in doubt": fits} | {
+        f"{each.capitalize()} findings": [
+            row for row in findings if row.priority == each and row.kind != "fit"
+        ]
+        for each in PRIORITIES
+    }
+    lines = (
+        f"{name}: {sum(not row.pending for row in rows):,} of {len(rows):,}"
+        for name, rows in groups.items()
+        if rows
+    )
+    return "\n".join((*lines, "Sign-off does not wait for minor findings."))
 
 
 def _purity_text(profile: Profile | None) -> str:
@@ -57,7 +72,7 @@ class CaseToolBar(QToolBar):
         self.fit.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
         self.fit.setToolTip("Set purity, ploidy or sex. In brackets is the purity’s 95% interval")
         self.reviewed, self._bar = label(), QProgressBar(textVisible=False)
-        self._bar.setAccessibleName("Calls reviewed")
+        self._bar.setAccessibleName("Decisions made")
         self._bar.setFixedSize(128, 4)
         progress = QWidget()
         progress.setLayout(
@@ -120,28 +135,22 @@ class CaseToolBar(QToolBar):
         by_hand = document.result.fit_origins[document.sample :][:1] not in ((), ("automatic",))
         origin = "  (trying)" if document.trying else "  (manual)" * by_hand
         self.fit.setText(purity + ploidy + (", doubled" if sample.doubled else "") + origin)
-        failed = any(finding.level == "fail" for finding in sample.qc)
-        self.quality.setText(
-            "Excluded"
-            if sample.excluded
-            else "QC failed"
-            if failed
-            else f"QC: {counted(len(sample.qc), 'warning')}"
-            if sample.qc
-            else "QC passed"
-        )
-        self.quality.setIcon(
-            icon("warning", "bad" if failed else "warn") if sample.qc else icon("ok", "good")
-        )
-        self.quality.setToolTip(
-            plain_tip("\n\n".join(finding.message for finding in sample.qc) or "Quality and scores")
-        )
-        none = "No copy-number calls" if summary.snvs else "No calls to review"
-        self.reviewed.setText(
-            f"{summary.reviewed:,} of {summary.calls:,} reviewed" if summary.calls else none
-        )
-        self.reviewed.setToolTip(
-            plain_tip("\n".join(f"{each.name}: {_progress(each)}" for each in summary.samples))
-        )
-        self._bar.setRange(0, max(summary.calls, 1))
-        self._bar.setValue(summary.reviewed)
+        self._show_quality(sample)
+        self._show_progress()
+
+    def _show_quality(self, sample: SampleSummary) -> None:
+        qc, settled = open_checks(self._document.result, self._document.sample, sample.qc)
+        failed = any(finding.level == "fail" for finding in qc)
+        words = "QC failed" if failed else f"QC: {counted(len(qc), 'warning')}" if qc else "QC passed"
+        self.quality.setText("Excluded" if sample.excluded else words + ", fit confirmed" * bool(settled))
+        self.quality.setIcon(icon("warning", "bad" if failed else "warn") if qc else icon("ok", "good"))
+        tips = filter(None, (*(finding.message for finding in qc), settled))
+        self.quality.setToolTip(plain_tip("\n\n".join(tips) or "Quality and scores"))
+
+    def _show_progress(self) -> None:
+        rows = self._document.saved_rows
+        asked, decided = rows.summary.asked or 0, rows.summary.decided or 0
+        self.reviewed.setText(f"{decided:,} of {asked:,} decided" if asked else "No decision asked for")
+        self.reviewed.setToolTip(plain_tip(_progress(rows.findings)))
+        self._bar.setRange(0, max(asked, 1))
+        self._bar.setValue(decided)

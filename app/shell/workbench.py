@@ -20,6 +20,7 @@ from app.panels.reads_view.panel import ReadsPanel
 from app.panels.recall import RecallPanel
 from app.panels.tables.calls import CallsListing
 from app.panels.tables.differences import DifferencesListing
+from app.panels.tables.findings_panel import FindingsPanel
 from app.panels.tables.genes import GenesListing
 from app.panels.tables.history import HistoryListing
 from app.panels.tables.listing import Listing
@@ -36,7 +37,7 @@ from app.style.widgets import column, surface
 LAYOUT_VERSION = 1
 Area = Qt.DockWidgetArea
 DECISIONS = ("accept", "reject", "unreview")
-SAVED_ONLY, FADED = ("Clones", "Sample", "Genes", "Mutations", "SVs"), 0.3
+SAVED_ONLY, FADED = ("Findings", "Clones", "Sample", "Genes", "Mutations", "SVs"), 0.3
 LISTINGS: dict[str, type[Listing]] = {
     "Calls": CallsListing,
     "Mutations": SnvListing,
@@ -71,7 +72,7 @@ class Workbench(QMainWindow):
         self.notices = NoticeBar(document, actions)
         self.exports = Exports(document, menus["Export"], self, lambda: {"Whole view": self, **self.panels})
         yield
-        for name, panels in self._panels(actions, menus["Correct"]):
+        for name, panels in self._panels(actions, menus):
             yield
             group = self.groups[name] = PanelGroup(panels)
             if name == "Center":
@@ -85,16 +86,20 @@ class Workbench(QMainWindow):
         self._offer_differences()
         for signal in (document.trial_changed, document.result_changed):
             signal.connect(self._fade_outdated)
+        self.groups["Tables"].stack.currentChanged.connect(self._follow_table)
+        document.selection_changed.connect(self._follow_selection)
+        self._turn_to(review.first_queue(document))
+        self._follow_table(0)
         review.step(document, +1, reveal=False)
         yield
         self.ensurePolished()
         yield
 
     def _panels(
-        self, actions: Mapping[str, QAction], corrections: QMenu
+        self, actions: Mapping[str, QAction], menus: Mapping[str, QMenu]
     ) -> Iterator[tuple[str, dict[str, QWidget]]]:
         document = self.document
-        offered = [*(actions[name] for name in DECISIONS), *corrections.actions()]
+        offered = [*(actions[name] for name in DECISIONS), *menus["Correct"].actions()]
         self.clones = ClonePanel(document)
         if document.result.profiles:
             tracks = TracksPanel(document, offered)
@@ -106,8 +111,14 @@ class Workbench(QMainWindow):
         else:
             yield "Center", {"Clones": self.clones}
         titles = LISTINGS if document.result.profiles else ("Mutations", "History")
-        yield "Tables", {title: TablePanel(LISTINGS[title](document), offered) for title in titles}
-        self.card = EvidenceCard(document, actions, corrections)
+        tables: dict[str, QWidget] = {}
+        if document.result.profiles or document.saved_rows.findings:
+            decisions, corrections = offered[: len(DECISIONS)], offered[len(DECISIONS) :]
+            tables["Findings"] = FindingsPanel(
+                document, [*decisions, menus["Tier"].menuAction(), *corrections]
+            )
+        yield "Tables", tables | {title: TablePanel(LISTINGS[title](document), offered) for title in titles}
+        self.card = EvidenceCard(document, actions, menus)
         self.card.note.returnPressed.connect(self.take_keyboard)
         yield "Evidence", {"Evidence": self.card, "Sample": SamplePanel(document)}
 
@@ -127,6 +138,30 @@ class Workbench(QMainWindow):
         assert isinstance(table, TablePanel)
         return table
 
+    def _turn_to(self, kind: str) -> None:
+        tables = self.groups["Tables"]
+        for table in tables.panels.values():
+            if isinstance(table, TablePanel) and table.listing.kind == kind:
+                tables.stack.setCurrentWidget(table)
+
+    def _follow_table(self, index: int) -> None:
+        """The keys work through the table in front or, if it is no queue, through the first."""
+        if index >= 0:
+            self.document.queue = self.table.listing.kind or review.first_queue(self.document)
+
+    def _follow_selection(self) -> None:
+        """The table in front stays if it shows what is picked, or did the picking, as that of genes does."""
+        document, selection, front = self.document, self.document.selection, self.table.listing.kind
+        if review.picked_fit(document):
+            self.groups["Fit"].bring_up("Maypole")
+        if TablePanel.picking or not selection.targets or selection.clone:
+            return
+        if selection.findings:
+            self._turn_to(front or "finding")
+        elif front != selection.kind:
+            stays = document.marked_findings() or (front == "finding" and selection.kind == "call")
+            self._turn_to("finding" if stays else selection.kind)
+
     def _offer_differences(self) -> None:
         """That table has a tab only while there is an overlay, and comes to the front with it."""
         tables, overlaid = self.groups["Tables"], bool(self.document.comparison.overlay.reports)
@@ -139,14 +174,15 @@ class Workbench(QMainWindow):
     def _fade_outdated(self) -> None:
         """What follows only a saved fit must not pass for part of one that is being tried."""
         panels = (panel for title, panel in self.panels.items() if title in SAVED_ONLY)
-        for widget in (self.notices, *panels):
-            if self.document.trying and not widget.graphicsEffect():
+        for widget in (self.notices, self.card, *panels):
+            outdated = self.document.trying and (widget is not self.card or self.document.selection.findings)
+            if outdated and not widget.graphicsEffect():
                 widget.setGraphicsEffect(QGraphicsOpacityEffect(widget, opacity=FADED))
-            elif not self.document.trying:
+            elif not outdated:
                 widget.setGraphicsEffect(None)  # type: ignore[arg-type]
 
     def take_keyboard(self) -> None:
-        """Away from any text field, so that the letter keys decide calls."""
+        """Away from any text field, so that the letter keys decide."""
         (self.table if self.table.isVisible() else self).setFocus()
 
     def type_locus(self) -> None:
@@ -164,6 +200,10 @@ class Workbench(QMainWindow):
         self.bring_up("Evidence")
         self.card.note.setFocus()
         self.card.note.end(False)
+
+    def offer_tiers(self) -> None:
+        self.groups["Evidence"].bring_up("Evidence")
+        self.card.tier.menu().popup(self.card.tier.mapToGlobal(self.card.tier.rect().bottomLeft()))
 
     def finish_edits(self) -> bool:
         """Wait for the edits handed in, and for a note still being typed. False if one was refused."""

@@ -86,6 +86,11 @@ class Document(Picking):
     def busy(self) -> bool:
         return bool(self._waiting)
 
+    @property
+    def edits_waiting(self) -> list[Edit | None]:
+        """Those on their way to the disk. None is an undo, a redo or a move of the file."""
+        return [change.edit for change in self._waiting]
+
     def being_decided(self) -> dict[str, str]:
         """The statuses that are on their way to the disk, by id."""
         edits = [change.edit for change in self._waiting if isinstance(change.edit, Decide)]

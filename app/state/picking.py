@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
+from app.state.findings import FindingIndex, biopsies_of
 from app.state.rows import Rows
 from app.state.selection import GenomeAxis, Place, Selection, Span
 from app.state.viewpoint import Viewpoint
 from core.case.call_rows import Call
 from core.case.case import Case
 from core.case.edits import Decide, Edit, MarkRegion
+from core.case.finding_rows import FindingRow
 from core.case.ids import id_of
 from core.case.result import Result
 from core.genome.coordinates import rows_of
@@ -20,6 +22,7 @@ from core.model.profile import Profile
 
 SLIVER = 0.02  # of the genome
 CONTEXT_BINS, MAX_CONTEXT = 150, 10_000_000  # on each side of what is gone to
+GLANCE_MS = 400  # a key that comes sooner after a regrouping was pressed before its outcome could be seen
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,12 @@ class Picking(QObject):
         self.view = Viewpoint(self.axis, self)
         self.view.span = self._first_span()
         self.queues: dict[str, Callable[[], Queue]] = {}  # by kind of event, as its table now lists them
+        self.queue = "finding"  # the one that the keys work through
+        self.from_top = False  # its next step, wherever the selection is
+        self.afterword = ""  # for the status bar to add, once the edit is saved
+        self._index: FindingIndex | None = None
+        self._fits, self._confirmed = self._fits_now()
+        self._glance = QTimer(self, singleShot=True, interval=GLANCE_MS)
 
     def _first_span(self) -> Span:
         """The whole genome, unless the data are a slice that would be a sliver of it."""
@@ -65,26 +74,39 @@ class Picking(QObject):
         profiles = self.rows.result.profiles
         return profiles[self.sample] if profiles else None
 
+    @property
+    def findings(self) -> FindingIndex:
+        if self._index is None or self._index.rows is not self.saved_rows:
+            self._index = FindingIndex(self.saved_rows)
+        return self._index
+
+    @property
+    def just_regrouped(self) -> bool:
+        return self._glance.isActive()
+
     def set_sample(self, sample: int) -> None:
-        """A picked call gives way to what this sample has at the same place."""
+        """A picked call gives way to what this sample has at the same place. A finding stays."""
         if sample != self.sample:
             call = self.selected_call()
             self.sample = sample
-            if call and call.sample != sample:
+            if rows := self.selected_findings():
+                fits = (row for row in self.saved_rows.findings if row.kind == "fit" and row.shares[sample])
+                self.selection = self._leading(list(fits) if rows[0].kind == "fit" else rows)
+            elif call and call.sample != sample:
                 self.selection = self._successor(call)
             self.sample_changed.emit()
             self.selection_changed.emit()
 
     def select(self, selection: Selection, reveal: bool = True) -> None:
         """With `reveal`, the tracks go to it."""
-        self.selection = selection
+        self.selection, self.from_top = selection, False
         items = self.selected_items()
         if items and selection.kind == "call" and items[0].sample != self.sample:
             self.sample = items[0].sample
             self.sample_changed.emit()
         self.view.marked = None
         self.selection_changed.emit()
-        if reveal and selection.ids:
+        if reveal and selection.targets:
             self.reveal()
 
     def select_items(self, items: Sequence[Item], reveal: bool = True) -> None:
@@ -95,7 +117,40 @@ class Picking(QObject):
         )
         self.select(Selection(kinds[0], ids) if items else Selection(), reveal)
 
+    def select_findings(self, ids: Sequence[str], reveal: bool = True) -> None:
+        """A lone one is shown in a biopsy that has it."""
+        rows = [self.findings.by_id[each] for each in ids if each in self.findings.by_id]
+        biopsies = biopsies_of(rows[0]) if len(rows) == 1 else []
+        turning = bool(biopsies) and self.sample not in biopsies
+        if turning:
+            self.sample = biopsies[0]
+        self.selection = self._leading(rows)
+        if turning:
+            self.sample_changed.emit()
+        self.select(self.selection, reveal)
+
+    def _leading(self, rows: Sequence[FindingRow]) -> Selection:
+        ids = tuple(row.id for row in rows)
+        for item in self.findings.parts_in(rows[0], self.sample)[:1] if len(rows) == 1 else ():
+            return Selection(
+                "call" if item.kind == "doubling" else item.kind, (id_of(self.result, item),), ids
+            )
+        return Selection(findings=ids)
+
+    def selected_findings(self) -> list[FindingRow]:
+        by_id = self.findings.by_id
+        return [by_id[each] for each in self.selection.findings if each in by_id]
+
+    def marked_findings(self) -> list[FindingRow]:
+        """Those that are picked, or that hold what is."""
+        return self.selected_findings() or self.findings.of_parts(self.selected_items())
+
     def selected_items(self) -> list[Item]:
+        """Of a finding, those that this biopsy shows; if it shows none, those of one that does."""
+        if rows := self.selected_findings():
+            parts_in = self.findings.parts_in
+            here = [item for row in rows for item in parts_in(row, self.sample)]
+            return here or [item for sample in biopsies_of(rows[0])[:1] for item in parts_in(rows[0], sample)]
         ids = () if self.selection.kind == "clone" else self.selection.ids
         return self.saved_rows.items(ids)
 
@@ -157,23 +212,58 @@ class Picking(QObject):
         if self.result.genome != self.axis.genome:  # its assembly was named
             self.axis = self.view.axis = GenomeAxis(self.result.genome)
             self.view.span, self.view.behind, self.view.ahead = self.axis.whole, [], []
-        if call:
+        if findings := self.selected_findings():
+            self.selection = self._leading(findings)
+        elif call:
             kept = tuple(id_of(self.result, item) for item in rows.items(before.ids))
             self.selection = Selection("call", kept) if kept else self._successor(call)
-        elif before.clone and all(clone.id != before.clone for clone in self.result.lineage.clones):
+        elif before.findings or before.clone not in (None, *(each.id for each in self.result.lineage.clones)):
             self.selection = Selection()
+        if self.selection.findings != before.findings:
+            self._glance.start()
+
+    def _fits_now(self) -> tuple[list[object], list[bool]]:
+        profiles = self.result.profiles
+        return [(each.fit, each.excluded, each.method) for each in profiles], [
+            each.confirmed for each in profiles
+        ]
+
+    def _start_from_top(self, anywhere: bool) -> None:
+        """Unless `anywhere`, the biopsy and the view stay: the reviewer may be trying several fits."""
+        self._glance.start()
+        if self.selection.ids and not self.selection.findings and not anywhere:  # as the segment of an anchor
+            self.from_top = True
+            return
+        self.selection = Selection()
+        queue = self.queues["finding"]()
+        top = [each for each, pending in zip(queue.ids, queue.pending, strict=True) if pending][:1]
+        here = [each for each in top if self.sample in biopsies_of(self.findings.by_id[each])]
+        self.select_findings(top if anywhere else here, reveal=anywhere)
 
     def _go_to_what_changed(self, edit: Edit | None) -> None:
         """Pick a new segment, or the event of an undo or a redo, which may be out of sight."""
+        fits, confirmed = self._fits, self._confirmed
+        self._fits, self._confirmed = self._fits_now()
         if isinstance(edit, MarkRegion):
             self.select(self.segment_at(edit.contig, (edit.start + edit.end) // 2), reveal=False)
+        elif self.queue == "finding" and self.queues and (fits, confirmed) != (self._fits, self._confirmed):
+            self._start_from_top(anywhere=fits == self._fits)
         elif edit is None:
             names = self.case.history[-1].target.split(",")
-            if items := self.rows.items(
-                tuple(prefix + name for prefix in ("", "snv:", "sv:") for name in names)
-            ):
-                self.select_items(items, reveal=items != self.selected_items())
+            ids = tuple(prefix + name for prefix in ("", "snv:", "sv:") for name in names)
+            if items := self.rows.items(ids):
+                self._go_to_parts(items)
+
+    def _go_to_parts(self, items: list[Item]) -> None:
+        """Among the findings, to those that hold them; but one part of several was edited by itself."""
+        rows = self.findings.of_parts(items) if self.queue == "finding" else []
+        if rows and (len(items) > 1 or len(rows[0].items) == 1):
+            self.select_findings([row.id for row in rows], reveal=rows != self.selected_findings())
+        else:
+            self.select_items(items, reveal=items != self.selected_items())
 
     def _go_to_what_was_refused(self, edit: Edit | None) -> None:
-        if isinstance(edit, Decide):
+        if isinstance(edit, Decide) and edit.ids[0] in self.findings.by_id:
+            self.select_findings(edit.ids)
+        elif isinstance(edit, Decide):
             self.select_items(self.rows.items(edit.ids))

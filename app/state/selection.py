@@ -13,11 +13,13 @@ from core.genome.genome import Genome
 class Selection:
     """Events of one kind by their identifiers, the one that leads first; or one clone; or nothing.
 
-    A "call" may be any segment, an unchanged one too.
+    A "call" may be any segment, an unchanged one too. Where whole findings are picked, the one event is the
+    first finding's leading part in the current biopsy, if it has any there.
     """
 
     kind: Literal["call", "snv", "sv", "clone", ""] = ""
     ids: tuple[str, ...] = ()
+    findings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.ids:
@@ -26,6 +28,11 @@ class Selection:
     @property
     def id(self) -> str | None:
         return self.ids[0] if self.ids else None
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """What an edit of all that is picked names."""
+        return self.findings or self.ids
 
     @property
     def clone(self) -> str | None:

@@ -8,8 +8,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
 from app.panels.evidence.facts import card_content
+from app.panels.evidence.finding import SAMPLE_LINK
 from app.panels.evidence.markup import Reader, facts_table, paragraph
-from app.panels.marks import STATUS_SIGNS
+from app.panels.marks import STATUS_SIGNS, finding_status
+from app.state import review
 from app.state.document import Document
 from app.style import theme
 from app.style.icons import icon
@@ -25,7 +27,9 @@ class EvidenceCard(QWidget):
     )
     wanted = Signal()
 
-    def __init__(self, document: Document, actions: Mapping[str, QAction], corrections: QMenu) -> None:
+    def __init__(
+        self, document: Document, actions: Mapping[str, QAction], menus: Mapping[str, QMenu]
+    ) -> None:
         super().__init__()
         self._document = document
         self.sentence = label(role="lead", wrap=True)
@@ -46,10 +50,14 @@ class EvidenceCard(QWidget):
             _decision(actions["accept"], "check", "good"),
             _decision(actions["reject"], "cross", "bad"),
         )
+        self.tier = QPushButton()
+        self.tier.setMenu(menus["Tier"])
+        self.tier.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tier.setToolTip("Your tier for this finding, as in the ACMG/CGC standard (I)")
         self._sign, self.status = label(), label()
         self.correct = QPushButton("Correct  ")
         self.correct.setProperty("role", "quiet")
-        self.correct.setMenu(corrections)
+        self.correct.setMenu(menus["Correct"])
         self.tools = QWidget()
         self.tools.setLayout(row(self._sign, self.status, 4, self.correct, spacing=4))
         heading = row(self.stripe, self.sentence, spacing=8)
@@ -57,7 +65,7 @@ class EvidenceCard(QWidget):
             column(
                 heading,
                 self.reader,
-                row(self.accept, self.reject, self.note),
+                row(self.accept, self.reject, self.tier, self.note),
                 spacing=5,
                 margins=(10, 4, 8, 7),
             )
@@ -66,6 +74,7 @@ class EvidenceCard(QWidget):
             document.result_changed,
             document.trial_changed,
             document.comparison.changed,
+            document.memory.changed,
             theme.scheme().changed,
         ):
             signal.connect(self._refresh)
@@ -80,45 +89,69 @@ class EvidenceCard(QWidget):
     def _picked(self) -> None:
         self.save_note()
         self._refresh(keep_place=False)
-        if self._document.selection.ids:
+        if self._document.selection.targets:
             self.wanted.emit()
 
     def _refresh(self, keep_place: bool = True) -> None:
         document, colors, content = self._document, theme.current(), card_content(self._document)
-        self.sentence.setText(content.sentence if content else "Nothing is picked")
+        self.sentence.setText(content.sentence if content else self._headline())
         self.stripe.setStyleSheet(
             f"background: {(content and content.color) or colors.border}; border-radius: 2px"
         )
         text = paragraph(self._what_next(), "muted")
         if content:
-            text = "".join(paragraph(each, "warn") for each in content.warnings) + facts_table(content.facts)
+            text = paragraph(content.lead) if content.lead else ""
+            text += "".join(paragraph(each, "warn") for each in content.warnings) + facts_table(content.facts)
         self.reader.show_text(text, keep_place)
-        status = content.status if content else ""
-        sign, tone = STATUS_SIGNS.get(status, ("", ""))
-        self._sign.setVisible(bool(status))
-        self.status.setText(status.capitalize())
-        if status:
-            self._sign.setPixmap(icon(sign, tone).pixmap(13, 13))
+        self._show_status(content.status if content else "")
         self.correct.setEnabled(bool(content) and not document.read_only)
         note = content.note if content else None
         if not self.note.isModified():
-            self._noted = None if note is None else document.selection.id
+            self._noted = None if note is None else document.selection.targets[0]
             self.note.setText(note or "")
             self.note.setCursorPosition(0)
         self.note.setEnabled(note is not None and not document.read_only)
 
+    def _show_status(self, status: str) -> None:
+        document = self._document
+        words, sign, tone = status.capitalize(), *STATUS_SIGNS.get(status, ("", ""))
+        if status and (findings := document.selected_findings()):
+            words, sign, tone = finding_status(document.result, findings[0])
+        self._sign.setVisible(bool(status))
+        self.status.setText(words)
+        if status:
+            self._sign.setPixmap(icon(sign, tone).pixmap(13, 13))
+        fit, finding = review.picked_fit(document), review.tierable(document)
+        self.accept.setText("Confirm" if fit else "Accept")
+        self.reject.setText("Choose another…" if fit else "Reject")
+        self.tier.setVisible(bool(finding))
+        self.tier.setEnabled(not document.read_only)
+        self.tier.setText(f"Tier {finding.tier}  " if finding and finding.tier else "Tier  ")
+
+    def _headline(self) -> str:
+        summary = self._document.saved_rows.summary
+        return (
+            "Every decision is made"
+            if summary.asked and not summary.pending_findings
+            else "Nothing is picked"
+        )
+
     def _what_next(self) -> str:
-        summary = self._document.rows.summary
-        if summary.pending:
-            return (
-                "Press N for the next unreviewed call, or click one in the tracks, the maypole or the table."
-            )
-        return "Click an event or a clone to see its evidence."
+        document, summary = self._document, self._document.saved_rows.summary
+        if summary.pending_findings and not document.read_only:
+            return "Press N for the next one to review, or click in the table, the tracks or the maypole."
+        ready = "Sign off when you are ready. " * bool(summary.asked and not document.read_only)
+        return f"{ready}Click a finding, an event or a clone to see its evidence."
 
     def _follow_link(self, link: QUrl) -> None:
-        event_id = unquote(link.toString(QUrl.ComponentFormattingOption.FullyEncoded).removeprefix("event:"))
-        if item := item_of(self._document.result, event_id):
-            self._document.select_items([item], reveal=False)
+        document = self._document
+        target = unquote(link.toString(QUrl.ComponentFormattingOption.FullyEncoded).removeprefix("event:"))
+        if target.startswith(SAMPLE_LINK):
+            document.set_sample(int(target.removeprefix(SAMPLE_LINK)))
+        elif target in document.findings.by_id:
+            document.select_findings([target], reveal=False)
+        elif item := item_of(document.result, target):
+            document.select_items([item], reveal=False)
 
 
 def _decision(action: QAction, sign: str, tone: str) -> QPushButton:

@@ -1,10 +1,12 @@
 """What the evidence card says of each kind of selection."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 
+from app.panels.evidence.content import GENES_NAMED, SAMPLES_NAMED, CardContent, no_normal
+from app.panels.evidence.finding import findings_content
 from app.panels.evidence.markup import Fact, with_error
 from app.panels.marks import clone_color, effect_color
 from app.state.document import Document
@@ -22,7 +24,7 @@ from core.model.lineage import EVENT_KINDS
 from core.model.phasing import is_faint
 from core.model.snvs import REASONS, Flag, flag_reasons
 
-GENES_NAMED, EXONS_NAMED, SAMPLES_NAMED = 12, 4, 12
+EXONS_NAMED = 4
 _RECEPTOR = (
     "Lymphocytes cut DNA out here to make their receptors, so depth follows their share in the tumour and "
     "in the normal. In a lymphoid tumour it may be the tumour’s own rearrangement."
@@ -32,22 +34,29 @@ _TOO_FEW_READS = (
     "No call: it has fewer reads than the sample’s normal cells alone would give. Either the capture failed "
     "here, or the purity is higher than fitted. At a purity high enough, it becomes a deletion."
 )
-_NO_NORMAL = "None was given, so this could be inherited"
-_HOTSPOT_NO_NORMAL = f"{_NO_NORMAL}. A hotspot is listed whatever its share of the reads"
 MANUAL = {"copies": "copies", "edges": "breakpoints", "clone": "clone"}
 
 
-@dataclass(frozen=True)
-class CardContent:
-    sentence: str
-    facts: list[Fact] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    color: str = ""
-    status: str = ""  # "" for what cannot be decided
-    note: str | None = None  # None for what takes no note
-
-
 def card_content(document: Document) -> CardContent | None:
+    findings, holders = document.selected_findings(), document.marked_findings()
+    content = findings_content(document, findings) if findings else _of_events(document)
+    if content is None:
+        return None
+    facts = [_as_behind(each) if document.result.clones_behind else each for each in content.facts]
+    if len(holders) == 1 and not findings:
+        facts.insert(0, Fact("Part of", holders[0].title, link=holders[0].id))
+    return replace(content, facts=facts)
+
+
+def _as_behind(fact: Fact) -> Fact:
+    return (
+        Fact("Clone", f"{fact.value} (being updated)", "muted")
+        if fact.name == "Clone" and fact.value
+        else fact
+    )
+
+
+def _of_events(document: Document) -> CardContent | None:
     selection, items = document.selection, document.selected_items()
     if selection.clone:
         return _clone(document, selection.clone)
@@ -274,7 +283,7 @@ def _snv(document: Document, snv: SnvRow) -> CardContent:
     if (normal := document.result.variants.snvs.normal_counts) is not None:
         facts.append(Fact("Normal", f"{normal[snv.row, 1]} of {counted(int(normal[snv.row].sum()), 'read')}"))
     elif snv.place and not document.evidence.matched:
-        facts.append(Fact("Normal", _HOTSPOT_NO_NORMAL if snv.hotspot else _NO_NORMAL, "warn"))
+        facts.append(no_normal(snv.hotspot))
     if snv.place and snv.somatic_score is not None and not snv.flags:
         claim = "it is no sequencing error" if normal is None else "it is real, and not inherited"
         facts.append(Fact("Score", f"{snv.somatic_score:.2f} of 1 that {claim}"))

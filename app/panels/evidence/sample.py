@@ -7,6 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from app.panels.evidence.markup import Fact, Reader, facts_table, paragraph, with_error
+from app.panels.notices import open_checks
 from app.state.comparison import METHOD_NAMES
 from app.state.document import Document
 from app.style import theme
@@ -62,9 +63,9 @@ class SamplePanel(QWidget):
             return
         document, result = self._document, self._document.result
         summary = document.saved_rows.summary.samples[document.sample]
-        text = "".join(
-            paragraph(finding.message, "bad" if finding.level == "fail" else "warn") for finding in summary.qc
-        )
+        qc, settled = open_checks(result, document.sample, summary.qc)
+        text = "".join(paragraph(each.message, "bad" if each.level == "fail" else "warn") for each in qc)
+        text += paragraph(settled) if settled else ""
         if exclusion := exclusion_text(result, document.sample):
             text = paragraph(exclusion, "bad" if summary.excluded else "warn") + text
         facts = [Fact("Purity", "Not given" if summary.purity is None else f"{summary.purity:.2f}, as given")]

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from app.panels.marks import effect_color
-from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
+from app.panels.tables.listing import Cell, Column, Filter, Listing, confidence_cell, remarks_cell, share_cell
 from core.case.call_rows import Call
 from core.case.mirrored import mirror_note
-from core.case.wording import confidence_text, size_text
+from core.case.wording import size_text
 from core.genome import genes
 from core.model.fit import DOUBT_REASONS, Doubt
 
@@ -29,8 +29,8 @@ GENES_NAMED = 30
 
 class CallsListing(Listing):
     HELP = (
-        "This sample’s copy-number calls, those that matter most first: amplified or deleted cancer genes, "
-        "then doubtful calls. Click a heading to sort. Shift or Ctrl picks several, to be decided as one "
+        "This sample’s copy-number calls, from which the findings are gathered: amplified or deleted cancer "
+        "genes first. Click a heading to sort. Shift or Ctrl picks several, to be decided as one "
         "edit. N and P step through the unreviewed calls that pass the filters."
     )
     kind = "call"
@@ -65,7 +65,7 @@ class CallsListing(Listing):
             and wanted.clone in (None, call.clone)
             and wanted.passes_size(call.size)
             and (not detail or call.rank <= detail)
-            and (not wanted.text or _mentions(call, wanted.text))
+            and (not wanted.text or mentions(call, wanted.text))
         ]
 
     def columns(self) -> list[Column]:
@@ -100,7 +100,7 @@ class CallsListing(Listing):
             Column(
                 "Confidence",
                 86,
-                _confidence,
+                confidence_cell,
                 lambda i: 1 if (confidence := calls[i].confidence) is None else confidence,
                 "The chance that the copies are right, allowing for artefacts and for other fits",
                 True,
@@ -160,7 +160,7 @@ class CallsListing(Listing):
         return Cell(f"{len(verdicts) - against} of {len(verdicts)}", tone, sign=sign, tip=tip)
 
 
-def _mentions(call: Call, text: str) -> bool:
+def mentions(call: Call, text: str) -> bool:
     """Genes and bands match from their start, so that "1p" does not find 11p."""
     chromosome = call.chrom.upper().removeprefix("CHR")
     if text.removeprefix("CHR").isdigit() or text.removeprefix("CHR") in ("X", "Y"):
@@ -183,15 +183,6 @@ def _region(call: Call) -> Cell:
 
 def _size(call: Call, positioned: bool) -> Cell:
     return Cell("" if call.is_doubling else size_text(call.size) if positioned else f"{call.size:,}")
-
-
-def _confidence(call: Call) -> Cell:
-    if call.confidence is None:
-        return Cell()
-    text = confidence_text(call.confidence).replace("under ", "<")
-    tip = "; ".join(call.doubt_reasons)
-    tip = tip and f"Doubtful: {tip}"
-    return Cell(f"{call.doubt} {text}".strip(), "warn" if call.doubt else "text", tip=tip)
 
 
 def _genes(call: Call) -> Cell:

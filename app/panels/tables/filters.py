@@ -25,6 +25,7 @@ SIZES = {
     "1 Mb or more": (1e6, math.inf),
     "10 Mb or more": (1e7, math.inf),
 }
+PRIORITIES = {"Any priority": (), "Key": ("key",), "Broad": ("broad",), "Minor": ("minor",)}
 STATUSES = {
     "Any status": (),
     "To review": ("unreviewed", "changed"),
@@ -41,16 +42,18 @@ class FilterBar(QWidget):
         super().__init__()
         self._document = document
         self.text = QLineEdit(
-            placeholderText="Gene or place" if "clone" in heeded else "Filter", clearButtonEnabled=True
+            placeholderText="Gene or place" if "statuses" in heeded else "Filter", clearButtonEnabled=True
         )
         self.text.addAction(icon("filter"), QLineEdit.ActionPosition.LeadingPosition)
         self.text.setMaximumWidth(150)
         self.text.setMinimumWidth(70)
         self.text.textChanged.connect(self.changed)
         self.effects, self.sizes, self.statuses = choice(EFFECTS), choice(SIZES), choice(STATUSES)
+        self.priorities = choice(PRIORITIES)
         self.clone = choice({"Any clone": None})
         names = {
             "text": "gene or text",
+            "priorities": "priority",
             "effects": "type",
             "sizes": "size",
             "clone": "clone",
@@ -62,8 +65,8 @@ class FilterBar(QWidget):
                 getattr(self, field).setParent(self)
                 getattr(self, field).hide()
             getattr(self, field).setAccessibleName(f"Filter by {name}")
-        for box in (self.effects, self.sizes, self.clone, self.statuses):
-            box.setFixedWidth(92)
+        for box in (self.priorities, self.effects, self.sizes, self.clone, self.statuses):
+            box.setFixedWidth(104 if box is self.priorities else 92)
             box.view().setMinimumWidth(170)
             box.currentIndexChanged.connect(self.changed)
         document.result_changed.connect(self._list_clones)
@@ -77,6 +80,7 @@ class FilterBar(QWidget):
             SIZES[self.sizes.currentText()],
             self.clone.currentData(),
             STATUSES[self.statuses.currentText()],
+            PRIORITIES[self.priorities.currentText()],
         )
 
     def _list_clones(self) -> None:

@@ -14,7 +14,7 @@ from app.style.widgets import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
-ROW_HEIGHT = 23
+ROW_HEIGHT, INDENT = 23, 16
 ASIDE_FROM = 200  # in a narrower column, only the odd short row would have its aside
 NO_PARENT = QModelIndex()
 
@@ -34,6 +34,8 @@ class ListingModel(QAbstractTableModel):
         self.columns, self.order, self._rows = columns, order, {}
         if reshaped:
             self.endResetModel()
+        elif columns:
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
 
     def row(self, row: int) -> Any:
         if row not in self._rows:
@@ -62,6 +64,10 @@ class ListingModel(QAbstractTableModel):
         column = self.columns[section]
         if role == Role.TextAlignmentRole:
             return RIGHT if column.numeric else LEFT
+        if role == Role.FontRole and column.sample == self.listing.document.sample:
+            font = QFont()
+            font.setWeight(QFont.Weight.Bold)
+            return font
         if role == Role.ToolTipRole:
             return plain_tip(column.help or column.title)
         return column.title if role == Role.DisplayRole else None
@@ -85,6 +91,10 @@ class CellPainter(QStyledItemDelegate):
             painter.fillRect(QRect(rect.left(), rect.top(), 3, rect.height()), QColor(colors.accent))
         rect = rect.adjusted(8, 0, -4, 0)
         middle = rect.center().y() + 1
+        if cell.depth:
+            rect.setLeft(rect.left() + INDENT * cell.depth - 4)
+        if cell.fold:
+            icons.draw(painter, cell.fold, QRectF(rect.left() - INDENT, middle - 6, 12, 12), colors.muted)
         if cell.sign:
             icons.draw(
                 painter, cell.sign, QRectF(rect.left(), middle - 6.5, 13, 13), getattr(colors, cell.tone)
@@ -164,4 +174,7 @@ class Grid(QTableView):
                     painter.fillRect(band, theme.faded(colors.accent, 0.2 if colors.dark else 0.13))
                 elif row % 2:
                     painter.fillRect(band, QColor(colors.stripe))
+                if getattr(self._model.row(row), "divides", False):
+                    painter.fillRect(band, theme.faded(colors.muted, 0.1))
+                    painter.fillRect(QRect(0, band.top(), width, 1), QColor(colors.muted))
         super().paintEvent(event)

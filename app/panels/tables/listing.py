@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from app.panels.marks import STATUS_SIGNS, clone_color
 from app.state.document import Document
 from app.state.selection import Place, Selection
-from core.case.wording import percent
+from core.case.wording import confidence_text, percent
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,8 @@ class Cell:
     rest: str = ""  # more text, fainter
     tip: str = ""
     aside: str = ""  # in place of `rest`, and left out unless all of it fits
+    depth: int = 0  # steps of indent, in the last of which `fold` is drawn
+    fold: str = ""  # an icon
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Column:
     help: str = ""
     numeric: bool = False
     stretch: bool = False
+    sample: int | None = None  # its head is bold while this one is in view
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Filter:
     sizes: tuple[float, float] | None = None
     clone: str | None = None
     statuses: tuple[str, ...] = ()
+    priorities: tuple[str, ...] = ()
 
     def passes_size(self, size: int) -> bool:
         return self.sizes is None or self.sizes[0] <= size < self.sizes[1]
@@ -69,6 +73,10 @@ class Listing(QObject):
     def passing(self, wanted: Filter) -> Sequence[int]:
         """In the order that is shown until the user sorts."""
         raise NotImplementedError
+
+    def arranged(self, order: Sequence[int]) -> Sequence[int]:
+        """The rows to show for those that pass, once they are sorted."""
+        return order
 
     def row(self, index: int) -> Any:
         raise NotImplementedError
@@ -102,13 +110,23 @@ class Listing(QObject):
         return Cell(row.status.capitalize(), tone, sign=sign)
 
     def clone_cell(self, row: Any) -> Cell:
-        return (
-            Cell(row.clone_name, swatch=clone_color(self.document.result, row.clone)) if row.clone else Cell()
-        )
+        result = self.document.result
+        if row.clone and result.clones_behind:
+            return Cell(row.clone_name, "muted", swatch=clone_color(result, None), tip="Being updated")
+        return Cell(row.clone_name, swatch=clone_color(result, row.clone)) if row.clone else Cell()
 
 
 def share_cell(fraction: float | None) -> Cell:
     return Cell("" if fraction is None else percent(fraction).replace("under ", "<"))
+
+
+def confidence_cell(row: Any) -> Cell:
+    """An older case has only the mark."""
+    text = "" if row.confidence is None else confidence_text(row.confidence).replace("under ", "<")
+    tip = "; ".join(row.doubt_reasons) * bool(row.doubt)
+    return Cell(
+        f"{row.doubt} {text}".strip(), "warn" if row.doubt else "text", tip=tip and f"Doubtful: {tip}"
+    )
 
 
 def remarks_cell(row: Any, *warnings: str) -> Cell:

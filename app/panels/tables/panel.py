@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -13,14 +13,15 @@ from app.panels.tables.grid import Grid, ListingModel
 from app.panels.tables.listing import Listing
 from app.state.picking import Queue
 from app.style.widgets import column, label
+from core.case.ids import id_of
 
 Flag = QItemSelectionModel.SelectionFlag
+AHEAD = 2  # rows
 TRIAL_PAUSE_MS = 120  # a table need not be redrawn with every frame of a drag
 
 
 class TablePanel(QWidget):
-    wanted = Signal()  # something of its kind was picked, so it should come to the front
-    _picking = False  # in any of the tables
+    picking = False  # in any of the tables
 
     def __init__(self, listing: Listing, offered: Sequence[QAction] = ()) -> None:
         super().__init__()
@@ -58,7 +59,8 @@ class TablePanel(QWidget):
         self.grid.activated.connect(self._pick)
         if listing.kind:
             document.queues[listing.kind] = self._queue
-            document.trial_changed.connect(self._follow_trial)
+            if listing.kind == "call":
+                document.trial_changed.connect(self._follow_trial)
             self.grid.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
             self.grid.addActions(list(offered))
         else:
@@ -91,6 +93,7 @@ class TablePanel(QWidget):
         if 0 <= header.sortIndicatorSection() < len(columns):
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
             order = sorted(order, key=columns[header.sortIndicatorSection()].key, reverse=descending)
+        order = self.listing.arranged(order)
         other_columns = [each.title for each in columns] != [each.title for each in self.model.columns]
         scrolled, self._following = self.grid.verticalScrollBar().value(), True
         self.model.show(columns, order)
@@ -114,17 +117,20 @@ class TablePanel(QWidget):
         if self.listing.kind and selection.clone != self._clone and not self._following:
             self._clone = selection.clone
             self._invalidate()
-        # A table of genes or of differences picks calls too, and must stay in front while it does.
-        if selection.kind and selection.kind == self.listing.kind and not TablePanel._picking:
-            self.wanted.emit()
         if self.isVisible() and not self._following:
             self._show_selection(scroll=True)
+
+    def _picked_ids(self) -> Sequence[str]:
+        """The one that leads first. A finding is picked with all its parts."""
+        document = self.document
+        parts = document.selected_items() if document.selection.findings else ()
+        return [id_of(document.result, item) for item in parts] or document.selection.ids
 
     def _show_selection(self, scroll: bool) -> None:
         if not self.listing.kind:
             return
-        selection, model = self.document.selection, self.model
-        picked = set(selection.ids if selection.kind == self.listing.kind else ())
+        ids, model = self._picked_ids(), self.model
+        picked = set(ids)
         rows = [row for row, each in enumerate(self._ids) if each in picked]
         runs = QItemSelection()
         for _, pairs in groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0]):
@@ -133,11 +139,12 @@ class TablePanel(QWidget):
         self._following = True
         self.grid.selectionModel().select(runs, Flag.ClearAndSelect)
         if rows:
-            leading = model.index(next((row for row in rows if self._ids[row] == selection.id), rows[0]), 0)
+            leading = model.index(next((row for row in rows if self._ids[row] == ids[0]), rows[0]), 0)
             self.grid.setAutoScroll(scroll)
             self.grid.selectionModel().setCurrentIndex(leading, Flag.NoUpdate)
             self.grid.setAutoScroll(True)
-            if scroll:
+            if scroll:  # with a sight of what comes next
+                self.grid.scrollTo(model.index(min(leading.row() + AHEAD, len(self._ids) - 1), 0))
                 self.grid.scrollTo(leading)
         self._following = False
         self.grid.viewport().update()
@@ -153,9 +160,9 @@ class TablePanel(QWidget):
                 for row in range(ranges.at(at).top(), ranges.at(at).bottom() + 1)
             }
         )
-        self._following = TablePanel._picking = True
+        self._following = TablePanel.picking = True
         try:
             self.listing.pick([self.model.order[row] for row in rows])
         finally:
-            self._following = TablePanel._picking = False
+            self._following = TablePanel.picking = False
         self.grid.viewport().update()

@@ -29,6 +29,7 @@ class Driver:
     def settle(self):
         QApplication.processEvents()
         self.wait_until(lambda: not (jobs.any_running() or self.window.working))
+        self.wait_until(lambda: not (self.window.reviewing and self.document.just_regrouped))
         QApplication.processEvents()
 
     def return_to_window(self):
@@ -133,6 +134,10 @@ class Driver:
         index = grid.model().index(row, 1)
         grid.scrollTo(index)
         self.click(grid.viewport(), grid.visualRect(index).center(), modifier)
+
+    def turn_to_calls(self):
+        """To that tab, and the first in its queue."""
+        self.press("5", "Ctrl+Shift+A", "N")
 
     def on_disk(self):
         """The case as another program would read it now."""

@@ -19,6 +19,7 @@ def test_comparing_methods_switching_to_one_and_its_detail(user, case_of):
     user.press("C")
     user.answer("Set", major=3, minor=0)
     assert "OncoSNP\nDiffers: 2+1" in user.panel("Evidence").reader.toPlainText()
+    user.press("5")
     titles = [column.title for column in user.panel("Calls").model.columns]
     user.panel("Calls").grid.horizontalHeader().setSortIndicator(
         titles.index("Agree"), Qt.SortOrder.AscendingOrder

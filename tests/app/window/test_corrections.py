@@ -92,6 +92,7 @@ def test_moving_a_call_to_another_clone(reviewer):
 
 
 def test_a_refused_edit_is_explained(reviewer):
+    reviewer.turn_to_calls()
     reviewer.press("X")
     reviewer.answer("Split", second="1,000")
     assert "must lie between" in reviewer.dialog.body.text()
@@ -99,6 +100,7 @@ def test_a_refused_edit_is_explained(reviewer):
 
 
 def test_a_labs_own_gene_list(reviewer, tmp_path):
+    reviewer.turn_to_calls()
     (tmp_path / "ours.txt").write_text("VOPP1\n")
     reviewer.will_pick(tmp_path / "ours.txt")
     reviewer.run("gene_list")

@@ -165,7 +165,7 @@ def test_a_flat_genome_says_so_before_the_calls(user, case_of):
 def test_the_sample_panel_leaves_rejected_calls_out_of_the_scores(reviewer):
     assert "Arms lost\n17p" in reviewer.window.workbench.bring_up("Sample").reader.toPlainText()
     reviewer.go_to("TP53")
-    reviewer.press("R", "[", "0")  # the reject goes on to the next biopsy
+    reviewer.press("R", "0")
     assert "Arms lost" not in reviewer.panel("Sample").reader.toPlainText()
 
 

@@ -14,6 +14,7 @@ def test_an_excluded_sample_is_passed_over_until_it_is_included(user, case_of):
     assert workbench.toolbar.samples.itemText(1) == "stranger (excluded)"
     assert workbench.clones.picture.samples == ("tumor1", "tumor2")
     visited = set()
+    user.turn_to_calls()
     for _ in range(user.document.rows.summary.pending):
         user.press("N")
         visited.add(user.document.sample)
@@ -45,7 +46,7 @@ def test_a_case_with_every_sample_excluded_shows_every_panel_and_prints(user, ca
         user.settle()
         assert not user.window.grab().isNull()
     assert "excluded" in workbench.clones.empty.text()
-    assert workbench.toolbar.reviewed.text() == "No calls to review"
+    assert workbench.toolbar.reviewed.text() == "No decision asked for"
     reviewed = Reviewed.of(user.document.case)
     assert draw(reviewed, "pdf", "a4", "all", Progress()).startswith(b"%PDF")
     assert "tumor1 (excluded)" in draw(reviewed, "svg", "a4", "all", Progress()).decode()

@@ -62,6 +62,7 @@ def test_with_no_normal_and_no_call_the_case_opens_on_a_hotspot_that_could_be_in
     evidence = simulate_counts((Tumor(0.7, ()),) * 2, seed=1, sex="female", assay=Assay(n_sites=20_000))
     result = result_of(evidence, with_snvs(named()[1], normal_counts=None))
     user.open(case_of((replace(evidence, matched=False), result)))
+    user.press("N")  # past the fit, which mutations alone leave in doubt
     assert user.document.selection.kind == "snv"
     assert "could be inherited. A hotspot" in facts(user)["Normal"]
 

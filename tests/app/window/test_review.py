@@ -18,14 +18,15 @@ MB = 1_000_000
 
 def test_the_keys_go_through_every_biopsy_however_fast_they_come(reviewer):
     total = summarize(reviewer.document.result).calls
+    reviewer.turn_to_calls()
     assert "EGFR" in reviewer.panel("Evidence").sentence.text()
     reviewer.press(*"A" * total)
     assert summarize(reviewer.on_disk().result).reviewed == total
     assert len(reviewer.document.case.history) == total
-    assert reviewer.window.workbench.toolbar.reviewed.text() == f"{total} of {total} reviewed"
 
 
 def test_next_previous_unreview_undo_and_redo(reviewer):
+    reviewer.turn_to_calls()
     document = reviewer.document
     first = document.selection.id
     reviewer.press("N")
@@ -43,6 +44,7 @@ def test_next_previous_unreview_undo_and_redo(reviewer):
 
 
 def test_rows_that_are_kept_through_edits_equal_new_ones(reviewer):
+    reviewer.turn_to_calls()
     document = reviewer.document
     untouched = document.rows.segments(1)[0]
     reviewer.press("A")
@@ -54,6 +56,7 @@ def test_rows_that_are_kept_through_edits_equal_new_ones(reviewer):
 
 
 def test_a_note_is_typed_without_deciding_and_stays_with_its_call(reviewer):
+    reviewer.turn_to_calls()
     first = reviewer.document.selection.id
     reviewer.press("T")
     reviewer.type("a <b>rare</b> pun")
@@ -65,6 +68,7 @@ def test_a_note_is_typed_without_deciding_and_stays_with_its_call(reviewer):
 
 
 def test_a_note_still_being_typed_survives_closing(reviewer):
+    reviewer.turn_to_calls()
     first, path = reviewer.document.selection.id, reviewer.document.case.path
     reviewer.press("T")
     reviewer.type("last words")
@@ -74,6 +78,7 @@ def test_a_note_still_being_typed_survives_closing(reviewer):
 
 
 def test_a_pick_in_the_tracks_shows_everywhere(reviewer):
+    reviewer.press("5")
     reviewer.click(reviewer.panel("Tracks").viewport(), reviewer.track_point("chr8", 100 * MB))
     assert "MYC" in reviewer.panel("Evidence").sentence.text()
     (row,) = reviewer.panel("Calls").grid.selectionModel().selectedRows()
@@ -158,7 +163,7 @@ def test_going_to_a_place_and_back(reviewer):
     reviewer.press("Alt+Left")
     assert box.text() == "chr17:7,668,000-7,690,000"
     reviewer.press("Alt+Right", "A")
-    assert reviewer.call_on("chr10").status == "accepted"
+    assert patient.call_on(document.result, "chr10").status == "accepted"
     before = document.view.span
     reviewer.go_to("no such gene")
     assert (document.view.span, box.text()) == (before, "no such gene")
@@ -187,6 +192,7 @@ def test_a_place_with_too_few_reads_is_listed_with_its_reason_and_cannot_be_deci
 
 
 def test_the_table_and_the_card_give_one_confidence(reviewer):
+    reviewer.turn_to_calls()
     shown = reviewer.column("Calls", "Confidence")
     assert shown[0] == confidence_text(reviewer.document.selected_call().confidence) and "100%" not in shown
     facts = {fact[0]: fact[1] for fact in map(astuple, card_content(reviewer.document).facts)}

@@ -22,7 +22,7 @@ def notices(user):
 
 def test_sign_off_warns_locks_and_reopens_with_a_reason(reviewer):
     reviewer.run("sign_off")
-    assert "14 calls are still unreviewed" in reviewer.dialog.warning.text()
+    assert "decisions are still open: TP53 two hits, " in reviewer.dialog.warning.text()
     reviewer.answer("Sign off anyway", your="")
     reviewer.answer("Sign off anyway", your="The reviewer")
     assert "Signed off by The reviewer" in notices(reviewer)
@@ -32,7 +32,7 @@ def test_sign_off_warns_locks_and_reopens_with_a_reason(reviewer):
     reviewer.answer("Reopen", reason="New slides")
     reviewer.press("A")
     assert reviewer.column("History", "What")[1] == "Reopened: New slides"
-    assert summarize(reviewer.on_disk().result).reviewed == 1
+    assert summarize(reviewer.on_disk().result).decided == 1
 
 
 def test_a_second_opener_is_read_only_and_told(user, case_of):
@@ -58,13 +58,13 @@ def test_with_its_folder_gone_an_edit_is_refused_aloud_and_the_case_saved_elsewh
     wanted = user.document.selection.id
     user.press("A")
     assert "not saved" in user.dialog.headline.text()
-    assert user.column("Calls", "Status")[:2] == ["Accepted", "Unreviewed"]
+    assert user.column("Findings", "Status")[:2] == ["Accepted", "Unreviewed"]
     assert user.document.selection.id == wanted
     user.will_pick(tmp_path / "rescued")
     user.answer("Save elsewhere…")
     user.press("A")
     assert (notices(user), user.document.case.path.name) == ("", "rescued.clonelens")
-    assert summarize(user.on_disk().result).reviewed == 2
+    assert summarize(user.on_disk().result).decided == 2
 
 
 def test_the_window_stays_open_when_its_last_edit_fails(user, case_of):
@@ -87,6 +87,7 @@ def test_a_damaged_case_is_refused_by_name(user, tmp_path):
 
 def test_markup_in_a_name_shows_as_typed(user, case_of):
     user.open(case_of(patient.renamed(patient.two_biopsies(), "<i>first</i>", "<img src=x> & co")))
+    user.turn_to_calls()
     user.press("A")
     assert "<img src=x> & co" in user.panel("Evidence").reader.toPlainText()
     assert user.window.workbench.toolbar.samples.currentText() == "<i>first</i>"

@@ -57,7 +57,7 @@ def test_bams_in_and_reviewed_calls_out(user, tiny, tmp_path):
     user.click(user.panel("Maypole").rivals[0])
     assert document.profile.fit == automatic
 
-    user.press("N")
+    user.turn_to_calls()
     accepted = document.selection.id
     user.press("A")
     rejected = document.selection.id
