@@ -177,6 +177,26 @@ def include_sample(parent: QWidget, document: Document) -> None:
     Prompt(parent, "Include this sample anyway", words, {"Reason": reason}, "Include", include)
 
 
+def rename_sample(parent: QWidget, document: Document) -> None:
+    sample, names = document.sample, document.result.samples
+    field = QLineEdit(names[sample])
+    field.selectAll()
+
+    def rename() -> None:
+        name = " ".join(field.text().split())
+        if not name:
+            raise InputError("name", "a sample needs a name", "Type one.")
+        if name in names and name != names[sample]:
+            raise InputError("name", f"another sample is already called {name}", "Type another name.")
+        document.submit(edits.RenameSample(sample, name))
+
+    words = (
+        "The new name shows in every panel, the report and the exports. The input files, the calls and your "
+        "decisions stay as they are."
+    )
+    Prompt(parent, f"Rename {names[sample]}", words, {"Name": field}, "Rename", rename)
+
+
 def can_name_assembly(document: Document) -> bool:
     genome = document.result.genome
     return bool(document.profile) and genome.positioned and not genome.assembly and not document.read_only

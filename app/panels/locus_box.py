@@ -48,19 +48,26 @@ class LocusBox(QLineEdit):
         try:
             locus = parse_locus(axis.genome, text)
         except InputError as error:
+            if gene := find_gene(axis.genome, text):  # on a chromosome that the case lacks
+                document.view.gene_asked.emit(gene)
+                self._leave()
+                return
             words = f"“{text}”: {error.cause}. {error.mend}"
             set_role(self, "invalid")
             QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), plain_tip(words), self)
             document.remarked.emit(words)
             return
         place = Place(locus.contig, locus.start, locus.end)
-        is_point = locus.start == locus.end or find_gene(axis.genome, locus.label) is not None
+        gene = find_gene(axis.genome, locus.label)
+        is_point = locus.start == locus.end or gene is not None
         if is_point:  # a gene or a position: show what is called there, and what lies around
             document.select(document.segment_at(place.contig, (place.start + place.end) // 2), reveal=False)
         document.view.go(document.surroundings(place) if is_point else axis.span(place))
         document.view.mark(axis.span(place) if is_point else None)
         where = locus_text(axis.genome, place.contig, place.start, place.end)
         document.remarked.emit(where if where.startswith(locus.label) else f"{locus.label} is at {where}")
+        if gene:
+            document.view.gene_asked.emit(gene)
         self._leave()
 
     def _entered(self) -> None:

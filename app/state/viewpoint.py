@@ -11,6 +11,7 @@ class Viewpoint(QObject):
     moved = Signal()
     retraceable_changed = Signal()  # `behind` or `ahead`
     options_changed = Signal()
+    gene_asked = Signal(object)  # a Gene was typed or picked, and wants an answer
 
     def __init__(self, axis: GenomeAxis, parent: QObject) -> None:
         super().__init__(parent)

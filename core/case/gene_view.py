@@ -1,17 +1,18 @@
 """Each cancer gene's state in each biopsy, with its SNVs and SVs. What was rejected does not count."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.case.call_rows import Call, segment_rows
+from core.case.call_rows import Call, calls_at, segment_rows
 from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.findings.relevance import bears_on, changes_protein, harmful_terms
 from core.genome import Gene, band_range, contig_index, find_gene
 from core.model.gaps import gaps_over, lies_in_gap
+from core.model.profile import Profile
 from core.model.snvs import PRESENT_READS, Flag
 from core.model.svs import PRESENT_SCORE
 
@@ -30,6 +31,7 @@ class GeneState:
     no_data: bool = False  # it lies in a gap of the data, or between segments
     excluded: bool = False  # the biopsy is
     exons: str = ""  # those that a focal segment covers: "exons 2 to 7 of 27"
+    over: tuple[Call, ...] = ()  # every segment over it, rejected ones too
 
     @property
     def changed(self) -> bool:
@@ -67,7 +69,7 @@ class GeneState:
 @dataclass(frozen=True)
 class GeneRow:
     symbol: str
-    role: str  # a key of core.case.gene_list.ROLE_NAMES
+    role: str  # a key of core.case.listed_genes.ROLE_NAMES; "" for a gene that is not listed
     contig: int
     chrom: str
     start: int
@@ -117,41 +119,66 @@ def gene_rows(result: Result) -> list[GeneRow]:
     """The listed genes on the case's chromosomes, most severe first; none where the assembly has no genes."""
     genome, roles = result.genome, listed_genes(result)
     segments = [segment_rows(result, profile.sample) for profile in result.profiles]
-    snvs, svs = _variants_by_gene(result, set(roles))
+    variants = _variants_by_gene(result, set(roles))
     contigs = {contig.key: contig_index(genome, contig.key) for contig in genome.contigs}
     rows = []
-    for symbol, role in roles.items():
+    for symbol in roles:
         gene = find_gene(genome, symbol)
         contig = contigs.get(gene.key) if gene else None
-        if gene is None or contig is None:
-            continue
-        states = []
-        for sample in range(len(result.samples)):
-            over = _measured_over(result, segments, sample, contig, gene)
-            kept = (call for call in over if call.status != "rejected")
-            call = min(
-                kept,
-                key=lambda call: _BY_WEIGHT.index(None if call.too_few_reads else call.effect),
-                default=None,
-            )
-            states.append(
-                GeneState(
-                    call,
-                    partial=call is not None and (call.start > gene.start or call.end < gene.end),
-                    snvs=tuple(
-                        s for s in snvs[symbol] if (s.samples[sample].alt_count or 0) >= PRESENT_READS
-                    ),
-                    svs=tuple(s for s in svs[symbol] if (s.samples[sample].score or 0) >= PRESENT_SCORE),
-                    no_data=bool(segments) and not over,
-                    excluded=result.is_excluded(sample),
-                    exons=next((each.text for each in call.exons if each.gene == symbol), "") if call else "",
-                )
-            )
-        place = contig, genome.contigs[contig].name, gene.start, gene.end
-        rows.append(
-            GeneRow(symbol, role, *place, band_range(genome, contig, gene.start, gene.end), tuple(states))
-        )
+        if gene is not None and contig is not None:
+            over = [
+                [segments[profile.sample][row] for row in _measured_over(profile, contig, gene)]
+                for profile in result.profiles
+            ]
+            rows.append(_row(result, replace(gene, symbol=symbol), contig, over, *variants))
     return sorted(rows, key=lambda row: (row.weight, row.contig, row.start))
+
+
+def gene_row(result: Result, gene: Gene) -> GeneRow | None:
+    """Any gene, listed or not. None if the case lacks its chromosome."""
+    if (contig := contig_index(result.genome, gene.key)) is None:
+        return None
+    over = [
+        calls_at(result, profile.sample, contig, gene.start, gene.end)
+        if _measured_over(profile, contig, gene)
+        else []
+        for profile in result.profiles
+    ]
+    return _row(result, gene, contig, over, *_variants_by_gene(result, {gene.symbol}))
+
+
+def _row(
+    result: Result,
+    gene: Gene,
+    contig: int,
+    calls: list[list[Call]],
+    snvs: dict[str, list[SnvRow]],
+    svs: dict[str, list[SvRow]],
+) -> GeneRow:
+    """`calls` are those over it, for each profile."""
+    genome, symbol, states = result.genome, gene.symbol, []
+    for sample in range(len(result.samples)):
+        over = calls[sample] if calls else []
+        call = min(
+            (call for call in over if call.status != "rejected"),
+            key=lambda call: _BY_WEIGHT.index(None if call.too_few_reads else call.effect),
+            default=None,
+        )
+        states.append(
+            GeneState(
+                call,
+                partial=call is not None and (call.start > gene.start or call.end < gene.end),
+                snvs=tuple(s for s in snvs[symbol] if (s.samples[sample].alt_count or 0) >= PRESENT_READS),
+                svs=tuple(s for s in svs[symbol] if (s.samples[sample].score or 0) >= PRESENT_SCORE),
+                no_data=bool(calls) and not over,
+                excluded=result.is_excluded(sample),
+                exons=next((each.text for each in call.exons if each.gene == symbol), "") if call else "",
+                over=tuple(over),
+            )
+        )
+    place = contig, genome.contigs[contig].name, gene.start, gene.end
+    band = band_range(genome, contig, gene.start, gene.end)
+    return GeneRow(symbol, listed_genes(result).get(symbol, ""), *place, band, tuple(states))
 
 
 def counts_as_somatic(snv: SnvRow) -> bool:
@@ -168,14 +195,14 @@ def sv_counts_as_somatic(sv: SvRow) -> bool:
     return sv.status == "accepted" or not sv.flags
 
 
-def _measured_over(
-    result: Result, segments: list[list[Call]], sample: int, contig: int, gene: Gene
-) -> list[Call]:
-    if not segments or lies_in_gap(gene, gaps_over(result.profiles[sample], contig, gene.start, gene.end)):
+def _measured_over(profile: Profile, contig: int, gene: Gene) -> list[int]:
+    """The rows of the segments over it; none if it lies in a gap."""
+    if lies_in_gap(gene, gaps_over(profile, contig, gene.start, gene.end)):
         return []
-    edges = result.profiles[sample].segments
-    rows = np.flatnonzero((edges.contig == contig) & (edges.start <= gene.end) & (edges.end >= gene.start))
-    return [segments[sample][row] for row in rows]
+    edges = profile.segments
+    return np.flatnonzero(
+        (edges.contig == contig) & (edges.start <= gene.end) & (edges.end >= gene.start)
+    ).tolist()
 
 
 def _variants_by_gene(

@@ -55,7 +55,7 @@ class TreeChooser(QWidget):
             part.setEnabled(wanted)
         self.use.setVisible(looking)
         self.use.setChecked(True)  # for the tint, which says that this tree is not the case's
-        self.use.setEnabled(not self.document.read_only)
+        self.use.setEnabled(not (self.document.read_only or self.document.result.clones_behind))
 
     def _turn(self, step: int) -> None:
         self.shown += step

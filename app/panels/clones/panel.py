@@ -33,6 +33,10 @@ TREE, RIVER, SCATTER, EMPTY = range(4)
 NAME_ROOM = 36  # pixels, in each of the scatter's two lists when the dock is at its narrowest
 
 
+def _picture_of(document: Document) -> Picture:
+    return Picture.of(document.result, findings=document.saved_rows.findings)
+
+
 class ClonePanel(QWidget):
     HELP = (
         "A clone is a family of tumour cells that share the same changes; it arose from the clone it "
@@ -43,7 +47,7 @@ class ClonePanel(QWidget):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.document, self.picture = document, Picture.of(document.result)
+        self.document, self.picture = document, _picture_of(document)
         self.tree, self.river = (
             TreeView(document, self.picture, "Tree of clones"),
             RiverView(document, self.picture, "River of clones"),
@@ -140,7 +144,7 @@ class ClonePanel(QWidget):
 
     def _load(self) -> None:
         self.chooser.refresh()
-        listed, self.picture = self.picture.samples, Picture.of(self.document.result)
+        listed, self.picture = self.picture.samples, _picture_of(self.document)
         if listed != self.picture.samples:
             self._list_samples()
         lineage = self.picture.lineage

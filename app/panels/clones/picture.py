@@ -7,10 +7,11 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from app.panels.clones.words import contents, headlines
+from app.panels.clones.words import contents
 from app.panels.short_names import distinct_names
 from core.base.arrays import Floats
 from core.case.exclusion import sample_labels
+from core.case.finding_rows import FindingRow, clone_headlines, finding_rows
 from core.case.result import Result
 from core.clones.subsets import shares_in
 from core.model.lineage import ROOT, Lineage
@@ -25,19 +26,22 @@ LEFT, CENTER, RIGHT = (
 class Picture:
     samples: tuple[str, ...]
     lineage: Lineage
-    headlines: tuple[str, ...]  # for each clone
+    headlines: tuple[str, ...]  # for each clone: its key and broad findings, or ""
     contents: tuple[str, ...]
     numbers: tuple[int, ...]  # of its samples, in the case
 
     @classmethod
-    def of(cls, result: Result, samples: Sequence[int] = ()) -> "Picture":
+    def of(
+        cls, result: Result, samples: Sequence[int] = (), findings: Sequence[FindingRow] | None = None
+    ) -> "Picture":
         """The clones' shares in these samples, or in all. An excluded one is left out unless it is alone."""
         asked = list(samples or range(len(result.samples)))
         shown = [sample for sample in asked if not result.is_excluded(sample)] or asked
         lineage, labels = shares_in(result.lineage, shown), sample_labels(result)
         held = tuple(contents(lineage, clone) for clone in range(len(lineage.clones)))
         names = tuple(labels[sample] for sample in shown)
-        return cls(names, lineage, tuple(headlines(result)), held, tuple(shown))
+        headlines = clone_headlines(result, finding_rows(result) if findings is None else findings)
+        return cls(names, lineage, tuple(headlines), held, tuple(shown))
 
     def column_of(self, sample: int) -> int | None:
         return self.numbers.index(sample) if sample in self.numbers else None

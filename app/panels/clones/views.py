@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from app.panels.canvas import small_font
+from app.panels.canvas import small_font, write
 from app.panels.clones.picture import Picture
 from app.panels.clones.river import River, paint_river
 from app.panels.clones.scatter import Scatter, paint_scatter
@@ -21,6 +21,7 @@ from app.style.widgets import plain_tip
 from core.model.lineage import GERMLINE, REMOVED, ROOT
 
 MARGIN = 6
+UPDATING = "Updating the clones…"
 MIN_RIVER = 5.0  # lines of text; with that much room to spare, the river flows under the tree
 REACH = 8  # pixels
 
@@ -97,6 +98,14 @@ class View(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.current().surface))
             self.draw(painter, QRectF(self.rect()).adjusted(MARGIN, 0, -MARGIN, -2))
+            if self.document.result.clones_behind:
+                colors, seen = theme.current(), QRectF(self.visibleRegion().boundingRect())
+                painter.fillRect(self.rect(), theme.faded(colors.surface, 0.5))
+                patch = QRectF(
+                    0, seen.top(), painter.fontMetrics().horizontalAdvance(UPDATING) + 3 * MARGIN, 18
+                )
+                painter.fillRect(patch, QColor(colors.surface))
+                write(painter, MARGIN, patch.center().y(), UPDATING, colors.text)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
