@@ -9,8 +9,8 @@ from app.report.flow import BOLD, CAPTION, SMALL, Flow, Style
 from app.report.table import HEADER, Cell, Column, Row, add_table
 from app.style.theme import LIGHT
 from core.case.finding_rows import FindingRow
-from core.case.wording import confidence_text, counted
-from core.export.answer import broad_changes, is_headline, marks_explained, reported, share_words
+from core.case.wording import confidence_text, counted, named_place
+from core.export.answer import broad_changes, is_headline, marked, marks_explained, reported, share_words
 from core.export.reviewed import Reviewed
 
 LISTED_MINOR = 30  # besides those that were accepted or have a note; the findings export holds them all
@@ -54,8 +54,9 @@ class FindingTable:
 
     def _row(self, row: FindingRow, note_lines: int | None) -> Row:
         reviewed = self._reviewed
+        title = named_place(row.title, row.genes) if row.kind == "local" else row.title
         cells: list[Cell] = [
-            (row.title + " (doubtful)" * bool(row.doubt), BOLD if is_headline(row) else SMALL),
+            (marked(title, row), BOLD if is_headline(row) else SMALL),
             *[(row.tier or "", BOLD)] * self._tiered,
             *(share_words(reviewed, row, sample) for sample in self._apart),
             review_cell(_status_words(row), _is_manual(reviewed, row)),
@@ -71,8 +72,6 @@ class FindingTable:
         if row.doubt:
             chance = "In doubt" if row.confidence is None else f"Confidence {confidence_text(row.confidence)}"
             yield f"{chance}: {'; '.join(row.doubt_reasons)}."
-        if row.genes and row.genes[0] not in row.title and row.kind == "local":
-            yield f"Holds {', '.join(row.genes)}."
         if row.note:
             lines = flow.type.wrapped(f"Note: {row.note}", SMALL, flow.width - 20)
             if note_lines is None or len(lines) <= note_lines:
@@ -153,7 +152,7 @@ def add_other_findings(flow: Flow, reviewed: Reviewed) -> None:
         ("Minor findings", "Smaller or less sure changes. Sign-off does not wait for them.", minor),
         (
             "Rejected findings",
-            "The reviewer found these false. They count nowhere else in this report.",
+            "They count nowhere else in this report.",
             rejected,
         ),
     ):
@@ -165,6 +164,7 @@ def add_other_findings(flow: Flow, reviewed: Reviewed) -> None:
             if place < LISTED_MINOR
             or row.priority != "minor"
             or row.note
+            or row.unsure_key
             or (row.standing and not row.pending)
         ]
         table = FindingTable(flow, reviewed, listed)

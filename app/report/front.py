@@ -17,7 +17,7 @@ from app.report.table import Column, Row, add_table
 from app.style import theme
 from app.style.theme import LIGHT
 from core.case.wording import counted
-from core.export.answer import key_findings, why_no_key_finding
+from core.export.answer import key_findings, marked, unsure_text, why_no_key_finding
 from core.export.reviewed import Reviewed
 
 FOR_FINDINGS, FOR_SAMPLES = 200, 130  # the room that each keeps on page one, if it can use so much
@@ -109,14 +109,16 @@ class FrontPage:
             flow.text(
                 why_no_key_finding(reviewed) + missed * bool(self._figures and reviewed.included), SMALL, 0
             )
+            flow.text(unsure_text(reviewed), SMALL, 0)
             return
         add_table(flow, keys.columns, keys.rows(note_lines)[:count])
         flow.space(3)
         if rest := keys.findings[len(keys.findings) if count is None else count :]:
-            names = ", ".join(row.label + " (doubtful)" * bool(row.doubt) for row in rest)
+            names = ", ".join(marked(row.label, row) for row in rest)
             text = f"{len(rest):,} more, continued after this page: {names}."
             first, *others = flow.type.wrapped(text, MORE, flow.width)
             flow.text(f"{first}\n{flow.type.elided(' '.join(others), MORE, flow.width)}", MORE, 2)
+        flow.text(unsure_text(reviewed), SMALL, 0)
         flow.text(keys.caption, CAPTION, after=0)
 
     def _add_keys(self, leaving: float) -> None:

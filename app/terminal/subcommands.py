@@ -74,14 +74,18 @@ def batch(options: Namespace) -> int:
     patients = read_sheet(options.sheet, options.output, inputs_of(options))
     with metered() as progress:
         outcomes = run_cohort(patients, settings_of(options), progress, options.scheduler, options.force)
-    rows: list[tuple[str, ...]] = [("patient", "status", *SAMPLE_HEADINGS)]
+    rows: list[tuple[str, ...]] = [("patient", "status", *SAMPLE_HEADINGS, "decisions")]
     for outcome in outcomes:
         if outcome.message:
             tell(f"{outcome.patient}: {outcome.message}")
         samples = (
             map(sample_cells, outcome.summary.samples) if outcome.summary else [[""] * len(SAMPLE_HEADINGS)]
         )
-        rows += [(outcome.patient, outcome.status, *cells) for cells in samples]
+        progress_text = outcome.summary.progress_text if outcome.summary else ""
+        rows += [
+            (outcome.patient, outcome.status, *cells, "" if place else progress_text)
+            for place, cells in enumerate(samples)
+        ]
     say_table(rows)
     failed = [outcome for outcome in outcomes if outcome.status == "failed"]
     say(f"\n{len(outcomes) - len(failed)} of {len(outcomes)} patients have a case.")

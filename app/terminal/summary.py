@@ -13,7 +13,15 @@ from core.case.summary import SampleSummary
 from core.case.variant_rows import unsought_text
 from core.case.wording import counted
 from core.coverage.tumor_only import limits
-from core.export.answer import broad_changes, key_findings, marks_explained, share_words, why_no_key_finding
+from core.export.answer import (
+    broad_changes,
+    key_findings,
+    marked,
+    marks_explained,
+    share_words,
+    unsure_text,
+    why_no_key_finding,
+)
 from core.export.reviewed import Reviewed
 from core.model.fit import Fit
 
@@ -61,7 +69,7 @@ def _print_findings(reviewed: Reviewed) -> None:
     if keys := key_findings(reviewed):
         rows = [
             (
-                f"  {row.title}{' (doubtful)' * bool(row.doubt)}",
+                f"  {marked(row.title, row)}",
                 *(share_words(reviewed, row, sample) for sample in samples),
             )
             for row in keys[:_SHOWN]
@@ -74,8 +82,10 @@ def _print_findings(reviewed: Reviewed) -> None:
             say(f"  and {len(keys) - _SHOWN} more")
         for line in marks_explained(cell for row in rows for cell in row[1:]):
             say(f"  {line}")
-    elif result.profiles:
+    elif result.profiles or unsure_text(reviewed):
         say(f"\nKey findings\n  {why_no_key_finding(reviewed)}")
+    if unsure := unsure_text(reviewed):
+        say(f"  {unsure}")
     if groups := broad_changes(reviewed):
         say(
             "\nBroad changes"

@@ -16,6 +16,7 @@ from core.model.fit import CONFIDENCE_DIGITS, SURE
 from core.model.phasing import is_faint
 
 MIN_SHOWN_ERROR = 0.03  # judgement: a few dozen reads can put a mutation in more cells than are tumour
+NAMED_UNSURE = 8
 MARKS = {
     "*": "Only part of it: a lesser or shorter change, or one hit of two.",
     "?": "Doubtful in that biopsy.",
@@ -23,7 +24,7 @@ MARKS = {
 
 
 class BroadChange(NamedTuple):
-    words: str  # its label, and any doubt
+    words: str
     accepted: bool
 
 
@@ -43,18 +44,15 @@ def key_findings(reviewed: Reviewed) -> list[FindingRow]:
 
 def broad_changes(reviewed: Reviewed) -> dict[str, list[BroadChange]]:
     """In genome order, under the biopsies that have them: the most widely shared first. One needs no name."""
-    groups: dict[tuple[tuple[int, ...], tuple[int, ...]], list[BroadChange]] = {}
+    groups: dict[tuple[tuple[int, ...], ...], list[BroadChange]] = {}
     for row in sorted((row for row in reviewed.findings if row.broad_label), key=lambda row: row.place or ()):
         # Its calls decide, as the shares and the status of two hits are also those of a mutation.
         runs = _standing_calls(reviewed, row)
         longest = max(map(total_length, runs.values()))
         partly = tuple(at for at, run in runs.items() if _has_part(row, at, total_length(run) / longest))
-        words = row.broad_label + " (doubtful)" * bool(row.doubt)
-        if doubted := _doubted_in(reviewed, row):
-            words += f" (doubtful in {_names(reviewed, doubted)})"
         statuses = {status_of(reviewed.result.review, each.item) for run in runs.values() for each in run}
-        key = tuple(at for at in runs if at not in partly), partly
-        groups.setdefault(key, []).append(BroadChange(words, statuses == {ACCEPTED}))
+        key = tuple(at for at in runs if at not in partly), partly, tuple(_doubted_in(reviewed, row))
+        groups.setdefault(key, []).append(BroadChange(marked(row.broad_label, row), statuses == {ACCEPTED}))
     order = sorted(groups, key=lambda key: (-len(key[0]), -len(key[1]), key))
     return {_whose(reviewed, *key): groups[key] for key in order}
 
@@ -83,14 +81,28 @@ def _names(reviewed: Reviewed, samples: Iterable[int]) -> str:
     return ", ".join(reviewed.result.samples[sample] for sample in samples)
 
 
-def _whose(reviewed: Reviewed, whole: Sequence[int], partly: Sequence[int]) -> str:
+def _whose(reviewed: Reviewed, whole: Sequence[int], partly: Sequence[int], doubted: Sequence[int]) -> str:
     count = len(reviewed.included)
-    if len(whole) == count:
-        return "" if count == 1 else "In both biopsies" if count == 2 else f"In all {count} biopsies"
+    every = "both biopsies" if count == 2 else f"all {count} biopsies"
     others = (
         "the others" if len(whole) + len(partly) == count and len(partly) > 1 else _names(reviewed, partly)
     )
-    return f"In {_names(reviewed, whole)}" + f" (part of it in {others})" * bool(partly)
+    buts = [f"part of it in {others}"] * bool(partly)
+    buts += [f"doubtful in {_names(reviewed, doubted)}"] * bool(doubted)
+    whose = f"In {every if len(whole) == count else _names(reviewed, whole)}"
+    return "" if count == 1 else whose + f" ({'; '.join(buts)})" * bool(buts)
+
+
+def marked(words: str, row: FindingRow) -> str:
+    return words + " (doubtful)" * bool(row.doubt)
+
+
+def unsure_text(reviewed: Reviewed) -> str:
+    """Names what would be key if it were surer, so that a short list of key findings hides none."""
+    rows = (row for row in reviewed.findings if row.unsure_key and row.standing and not row.tier)
+    labels = list(dict.fromkeys(row.label for row in rows))
+    more = f" and {len(labels) - NAMED_UNSURE} more" * (len(labels) > NAMED_UNSURE)
+    return f"Too unsure to list: {', '.join(labels[:NAMED_UNSURE])}{more}." if labels else ""
 
 
 def share_words(reviewed: Reviewed, row: FindingRow, sample: int) -> str:
@@ -122,5 +134,5 @@ def why_no_key_finding(reviewed: Reviewed) -> str:
     if any(row.priority == "key" for row in reviewed.findings):
         return "None stands after the review."
     if result.profiles and any(result.profiles[each].fit.purity is None for each in reviewed.included):
-        return "None was found. The tumour's purity could not be estimated, so this does not exclude any."
-    return "None was found."
+        return "None can be given. The tumour's purity could not be estimated, so this does not exclude any."
+    return "None is sure enough." if unsure_text(reviewed) else "None was found."

@@ -165,7 +165,7 @@ def _finding(reviewed: Reviewed, row: FindingRow) -> dict[str, Any]:
         "cell_fraction_error": {name: share.error for name, share in shares.items()},
         "in_part": [name for name, share in shares.items() if share.in_part],
         **{name: getattr(row, name) for name in ("confidence", "doubt", "doubt_reasons", "clone", "status")},
-        **{name: getattr(row, name) for name in ("standing", "tier", "note")},
+        **{name: getattr(row, name) for name in ("standing", "unsure_key", "tier", "note")},
         "segments": reviewed.part_ids(row, "call"),
         "snvs": reviewed.part_ids(row, "snv"),
         "svs": reviewed.part_ids(row, "sv"),

@@ -75,6 +75,7 @@ def test_a_failure_stops_no_other_and_a_second_run_does_only_what_is_missing(pil
     assert main([*command, "--threads", "1"]) == 2
     table, remarks = capsys.readouterr()
     assert [line.split()[:2] for line in table.splitlines()[1:3]] == [["Bad", "failed"], ["A", "analysed"]]
+    assert table.splitlines()[0].endswith("decisions") and " 0 of " in table.splitlines()[2]
     assert "Bad: " in remarks and "line 2" in remarks and "Traceback" not in remarks
     assert [path.name for path in out.iterdir()] == ["A.clonelens"]
     assert exported(out / "A.clonelens") == alone

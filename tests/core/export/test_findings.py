@@ -8,9 +8,10 @@ import openpyxl
 import pytest
 
 from core.case import Case, edits
-from core.export.answer import broad_changes, key_findings, share_words
+from core.export.answer import broad_changes, key_findings, share_words, unsure_text, why_no_key_finding
 from core.export.catalog import FORMATS
 from core.export.reviewed import Reviewed
+from core.model.findings import Findings
 from tests.core.case.patient import AWKWARD, clones_only, doubled, flat, new_case, two_biopsies
 from tests.core.case.test_old_files import EVERY, FIXTURES
 from tests.core.export.test_json import exported
@@ -74,7 +75,18 @@ def test_a_sure_finding_names_the_biopsy_in_which_it_is_doubtful(tmp_path):
         reviewed = Reviewed.of(case)
     (egfr,) = (row for row in key_findings(reviewed) if row.genes == ("EGFR",))
     assert [share_words(reviewed, egfr, sample).endswith("?") for sample in (0, 1)] == [False, True]
-    assert broad_changes(reviewed)["In both biopsies"][0].words == "3p LOH (doubtful in tumor2)"
+    assert broad_changes(reviewed)["In both biopsies (doubtful in tumor2)"][0].words == "3p LOH"
+
+
+def test_what_is_too_unsure_to_be_key_is_named_until_it_is_rejected(tmp_path):
+    evidence, result = two_biopsies()
+    listed = tuple(replace(each, unsure=True) for each in result.findings.listed if each.genes == ("EGFR",))
+    with new_case(tmp_path, (evidence, replace(result, gathered=Findings(listed)))) as case:
+        reviewed = Reviewed.of(case)
+        assert not key_findings(reviewed) and why_no_key_finding(reviewed) == "None is sure enough."
+        assert unsure_text(reviewed) == "Too unsure to list: EGFR amplification."
+        case.submit(edits.Decide((listed[0].id,), "rejected"))
+        assert not unsure_text(Reviewed.of(case))
 
 
 def test_the_reviewers_tier_and_note_stay_text(tmp_path):
