@@ -124,7 +124,7 @@ class History:
     def __init__(self, reviewed: Reviewed) -> None:
         self._reviewed, lineage = reviewed, reviewed.result.lineage
         shown = lineage.clones and reviewed.included
-        self._whole = whole = Picture.of(reviewed.result, reviewed.samples) if shown else None
+        self._whole = whole = Picture.of(reviewed.result, reviewed.samples, reviewed.queue) if shown else None
         self._picture = whole and replace(whole, lineage=replace(whole.lineage, removed=()))
 
     def least_height(self, flow: Flow) -> float:
