@@ -35,6 +35,10 @@ def sign_off(parent: QWidget, document: Document) -> None:
         words += f" Excluded, and so not reviewed: {', '.join(excluded)}."
     if minor := sum(row.pending and not row.asked for row in document.saved_rows.findings):
         words += f" It does not wait for the {counted(minor, 'minor finding')} left unreviewed."
+    if unsure := [
+        row for row in document.saved_rows.findings if row.unsure_key and row.pending and not row.asked
+    ]:
+        words += f" Of those, {len(unsure):,} would be key if surer: {_named(unsure)}."
     warning = _still_asked(pending, document.saved_rows.summary.asked or 0) if pending else ""
     Prompt(
         parent,
@@ -48,12 +52,13 @@ def sign_off(parent: QWidget, document: Document) -> None:
 
 
 def _still_asked(pending: Sequence[FindingRow], asked: int) -> str:
-    names = ["the fit" if row.kind == "fit" else row.label for row in pending]
-    more = f" and {len(names) - NAMED} more" * (len(names) > NAMED)
-    verb = "is" if len(names) == 1 else "are"
-    return (
-        f"{len(names):,} of {counted(asked, 'decision')} {verb} still open: {', '.join(names[:NAMED])}{more}."
-    )
+    verb = "is" if len(pending) == 1 else "are"
+    return f"{len(pending):,} of {counted(asked, 'decision')} {verb} still open: {_named(pending)}."
+
+
+def _named(rows: Sequence[FindingRow]) -> str:
+    names = ["the fit" if row.kind == "fit" else row.label for row in rows[:NAMED]]
+    return ", ".join(names) + f" and {len(rows) - NAMED:,} more" * (len(rows) > NAMED)
 
 
 def reopen(parent: QWidget, document: Document) -> None:

@@ -214,8 +214,13 @@ class Picking(QObject):
             self.view.span, self.view.behind, self.view.ahead = self.axis.whole, [], []
         if findings := self.selected_findings():
             self.selection = self._leading(findings)
-        elif call:
-            kept = tuple(id_of(self.result, item) for item in rows.items(before.ids))
+        elif call and not (before.findings and self._fits_now()[0] != self._fits):
+            items = (
+                each
+                for each in rows.items(before.ids)
+                if each.kind == "call" or rows.call(id_of(self.result, each))
+            )
+            kept = tuple(id_of(self.result, item) for item in items)
             self.selection = Selection("call", kept) if kept else self._successor(call)
         elif before.findings or before.clone not in (None, *(each.id for each in self.result.lineage.clones)):
             self.selection = Selection()

@@ -70,7 +70,7 @@ def _of_events(document: Document) -> CardContent | None:
         return _call(document, call)
     if items and selection.kind == "snv":
         return _snv(document, snv_row(document.result, items[0].row))
-    return _sv(document, sv_row(document.result, items[0].row)) if items else None
+    return _sv(document, sv_row(document.result, items[0].row)) if items and selection.kind == "sv" else None
 
 
 def _shared(row: Call | SnvRow | SvRow) -> list[Fact]:

@@ -221,7 +221,14 @@ class FindingsListing(Listing):
         row, names = line.finding, self._rows.result.samples
         if row is None:
             count = counted(sum(not each.asked for each in self.listed), "minor finding")
-            return Cell(count, bold=True, rest="to look at; sign-off does not wait for these")
+            unsure = sum(each.unsure_key and each.pending for each in self.listed)
+            rest = f"{unsure:,} would be key if surer" if unsure else "sign-off does not wait for these"
+            return Cell(
+                count,
+                bold=True,
+                rest=rest,
+                tip=f"{count}, there to look at. Sign-off does not wait for them.",
+            )
         if line.kind == "finding":
             note = f"“{' '.join(row.note.split())}”" if row.note else ""
             swatch = effect_color(row.effect or "unchanged")
@@ -271,6 +278,8 @@ def _priority(line: Line) -> Cell:
         return Cell()
     if line.finding.kind == "fit":
         return Cell("First", bold=True, tip="Every finding rests on the fit")
+    if line.finding.unsure_key:
+        return Cell("Minor", "warn", tip="It would be key if it were surer, and becomes so if you accept it")
     priority = line.finding.priority
     return Cell(priority.capitalize(), "muted" if priority == "minor" else "text", priority == "key")
 
