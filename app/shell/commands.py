@@ -167,6 +167,8 @@ CORRECT = Menu("&Correct", (
             when(lambda d: review.can_decide(d) and d.selection.ids and d.result.lineage.clones)),
     Command("rename", "Rename the clone…", "", lambda w: w.workbench.clones.rename(),
             when(lambda d: d.selection.clone and not d.read_only)),
+    Command("rename_sample", "Rename this sample…", "", _ask(corrections.rename_sample), _EDITABLE,
+            icon="pencil", short="Rename…"),
 ))
 ANALYSIS = Menu("&Analysis", (
     Command("pin", "Set purity, ploidy or sex…", "Ctrl+R", _ask(corrections.pin), _REFITTABLE),

@@ -89,7 +89,7 @@ class CaseToolBar(QToolBar):
         def buttons(*names: str, with_text: bool = False) -> list[QWidget]:
             return [action_button(actions[name], with_text) for name in names]
 
-        self._add(*buttons("new", "open"), None, self.samples)
+        self._add(*buttons("new", "open"), None, self.samples, *buttons("rename_sample"))
         if document.result.profiles:
             self._add(
                 None,

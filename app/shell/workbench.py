@@ -11,6 +11,7 @@ from app.exporting.menu import Exports
 from app.panels.clones.panel import ClonePanel
 from app.panels.evidence.card import EvidenceCard
 from app.panels.evidence.sample import SamplePanel
+from app.panels.gene_strip import GeneStrip
 from app.panels.group import PanelGroup
 from app.panels.landscape import LandscapePanel
 from app.panels.maypole.panel import MaypolePanel
@@ -70,13 +71,15 @@ class Workbench(QMainWindow):
         self.addToolBar(self.toolbar)
         self.setStatusBar(CaseStatus(document, actions["save_as"]))
         self.notices = NoticeBar(document, actions)
+        self.gene_strip = GeneStrip(document)
         self.exports = Exports(document, menus["Export"], self, lambda: {"Whole view": self, **self.panels})
         yield
         for name, panels in self._panels(actions, menus):
             yield
             group = self.groups[name] = PanelGroup(panels)
             if name == "Center":
-                self.setCentralWidget(surface(column(self.notices, group.header, group.stack, spacing=0)))
+                strips = self.notices, self.gene_strip
+                self.setCentralWidget(surface(column(*strips, group.header, group.stack, spacing=0)))
             else:
                 self.docks[name] = group.as_dock(name, self)
                 menus["Docks"].addAction(self.docks[name].toggleViewAction())
@@ -120,7 +123,7 @@ class Workbench(QMainWindow):
         yield "Tables", tables | {title: TablePanel(LISTINGS[title](document), offered) for title in titles}
         self.card = EvidenceCard(document, actions, menus)
         self.card.note.returnPressed.connect(self.take_keyboard)
-        yield "Evidence", {"Evidence": self.card, "Sample": SamplePanel(document)}
+        yield "Evidence", {"Evidence": self.card, "Sample": SamplePanel(document, actions["rename_sample"])}
 
     @property
     def panels(self) -> dict[str, QWidget]:
@@ -174,7 +177,7 @@ class Workbench(QMainWindow):
     def _fade_outdated(self) -> None:
         """What follows only a saved fit must not pass for part of one that is being tried."""
         panels = (panel for title, panel in self.panels.items() if title in SAVED_ONLY)
-        for widget in (self.notices, self.card, *panels):
+        for widget in (self.notices, self.gene_strip, self.card, *panels):
             outdated = self.document.trying and (widget is not self.card or self.document.selection.findings)
             if outdated and not widget.graphicsEffect():
                 widget.setGraphicsEffect(QGraphicsOpacityEffect(widget, opacity=FADED))

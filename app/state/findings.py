@@ -43,8 +43,11 @@ def is_variant(item: Item) -> bool:
 
 
 def biopsies_of(finding: FindingRow) -> list[int]:
-    """Those that show it, or else those where its calls lie, as when they were withdrawn."""
-    return finding.samples or sorted({item.sample for item in finding.items if not is_variant(item)})
+    """Those that show it, the plainest first; or else those where its calls lie, as withdrawn ones do."""
+    shares = [(share, sample) for sample, share in enumerate(finding.shares) if share]
+    shares.sort(key=lambda pair: (pair[0].in_part, -(pair[0].cell_fraction or 0)))
+    of_calls = {item.sample for item in finding.items if not is_variant(item)}
+    return [sample for _, sample in shares] or sorted(of_calls)
 
 
 def decided_parts(statuses: Sequence[Status], but: str = "") -> str:

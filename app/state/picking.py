@@ -22,6 +22,7 @@ from core.model.profile import Profile
 
 SLIVER = 0.02  # of the genome
 CONTEXT_BINS, MAX_CONTEXT = 150, 10_000_000  # on each side of what is gone to
+MAX_BANDS = 500
 GLANCE_MS = 400  # a key that comes sooner after a regrouping was pressed before its outcome could be seen
 
 
@@ -29,6 +30,10 @@ GLANCE_MS = 400  # a key that comes sooner after a regrouping was pressed before
 class Queue:
     ids: Sequence[str]
     pending: Sequence[bool]
+
+
+def _extent(places: Sequence[Place]) -> Place:
+    return Place(places[0].contig, min(each.start for each in places), max(each.end for each in places))
 
 
 class Picking(QObject):
@@ -39,7 +44,7 @@ class Picking(QObject):
         super().__init__()
         self.case = case
         self.rows = self.saved_rows = rows
-        self.sample = 0
+        self.sample = self._home = 0  # in view, and where the reviewer last turned
         self.selection = Selection()
         self.axis = GenomeAxis(case.result.genome)
         self.view = Viewpoint(self.axis, self)
@@ -86,6 +91,7 @@ class Picking(QObject):
 
     def set_sample(self, sample: int) -> None:
         """A picked call gives way to what this sample has at the same place. A finding stays."""
+        self._home = sample
         if sample != self.sample:
             call = self.selected_call()
             self.sample = sample
@@ -118,16 +124,20 @@ class Picking(QObject):
         self.select(Selection(kinds[0], ids) if items else Selection(), reveal)
 
     def select_findings(self, ids: Sequence[str], reveal: bool = True) -> None:
-        """A lone one is shown in a biopsy that has it."""
         rows = [self.findings.by_id[each] for each in ids if each in self.findings.by_id]
-        biopsies = biopsies_of(rows[0]) if len(rows) == 1 else []
-        turning = bool(biopsies) and self.sample not in biopsies
-        if turning:
-            self.sample = biopsies[0]
+        sample = self._biopsy_for(rows[0]) if len(rows) == 1 else self.sample
+        turning, self.sample = sample != self.sample, sample
         self.selection = self._leading(rows)
         if turning:
             self.sample_changed.emit()
         self.select(self.selection, reveal)
+
+    def _biopsy_for(self, row: FindingRow) -> int:
+        """The reviewer's own if it has the finding, so that a detour does not end in a faint one."""
+        biopsies = biopsies_of(row)
+        if row.id in self.selection.findings and self.sample in biopsies:
+            return self.sample
+        return self._home if self._home in biopsies else next(iter(biopsies), self.sample)
 
     def _leading(self, rows: Sequence[FindingRow]) -> Selection:
         ids = tuple(row.id for row in rows)
@@ -174,13 +184,26 @@ class Picking(QObject):
                 found = [(svs.contig[row], min(first, second), max(first, second))]
         return [Place(*map(int, place)) for place in found if place[0] >= 0]
 
+    def picked_places(self) -> list[Place]:
+        """A finding's calls are one stretch on each chromosome: bands round each would hide the dots."""
+        items = self.selected_items()
+        if len(self.selection.findings) != 1:
+            return [place for item in items[:MAX_BANDS] for place in self.places(item)]
+        calls = [place for item in items if item.kind == "call" for place in self.places(item)]
+        runs = (
+            [each for each in calls if each.contig == contig] for contig in {each.contig for each in calls}
+        )
+        return [
+            *map(_extent, runs),
+            *(place for item in items if item.kind != "call" for place in self.places(item)),
+        ]
+
     def reveal(self) -> None:
         places = [place for item in self.selected_items() for place in self.places(item)]
         if len({place.contig for place in places}) != 1:
             self.view.go(self.axis.whole)
             return
-        whole = Place(places[0].contig, min(each.start for each in places), max(each.end for each in places))
-        self.view.go(self.surroundings(whole))
+        self.view.go(self.surroundings(_extent(places)))
 
     def surroundings(self, place: Place) -> Span:
         """A view of a place with enough dots on each side to judge it by, however sparse they are there."""
@@ -243,6 +266,7 @@ class Picking(QObject):
         queue = self.queues["finding"]()
         top = [each for each, pending in zip(queue.ids, queue.pending, strict=True) if pending][:1]
         here = [each for each in top if self.sample in biopsies_of(self.findings.by_id[each])]
+        self._home = self._home if anywhere else self.sample
         self.select_findings(top if anywhere else here, reveal=anywhere)
 
     def _go_to_what_changed(self, edit: Edit | None) -> None:

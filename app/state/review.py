@@ -7,6 +7,7 @@ from app.state.selection import Selection
 from core.case import edits
 from core.case.edits import Choice, ConfirmFit, Decide
 from core.case.finding_rows import FindingRow
+from core.case.ids import id_of
 from core.case.wording import counted
 
 # After any other edit, and after an undo, a finding may be another than the one that was seen.
@@ -17,9 +18,8 @@ TOO_SOON = "That key decided nothing, as the findings were changing. Look again,
 def first_queue(document: Document) -> str:
     """A case that asks for no decision, as a small panel may, goes straight to its mutations."""
     result, rows = document.result, document.saved_rows
-    if rows.summary.asked or (rows.summary.calls and result.profiles):
-        return "finding"
-    return "snv" if (result.variants.snvs.flags == 0).any() or not result.profiles else "finding"
+    only_mutations = not (rows.summary.asked or rows.summary.calls) and rows.summary.snvs
+    return "snv" if only_mutations or not (result.profiles or rows.findings) else "finding"
 
 
 def step(document: Document, direction: int, reveal: bool = True) -> bool:
@@ -168,20 +168,22 @@ def _first_pending(document: Document, queue: Queue, rows: range) -> str | None:
 
 
 def _being_decided(document: Document) -> dict[str, str]:
-    """With the findings whose last parts are on their way to the disk."""
+    """What is on its way to the disk, in the terms of the queue in front: findings, or their parts."""
     deciding, index = document.being_decided(), document.findings
-    ids = tuple(
-        each for each, status in deciding.items() if status != "unreviewed" and each not in index.by_id
-    )
-    parts = set(document.saved_rows.items(ids)) if ids and document.queue == "finding" else set()
-    for row in index.of_parts(parts):
-        if {"accepted", "rejected"} >= set(index.statuses(set(row.items) - parts)):
-            deciding.setdefault(row.id, "mixed")
-    return deciding
+    settled = [each for each, status in deciding.items() if status != "unreviewed"]
+    if document.queue != "finding":
+        parts = {item for each in settled if each in index.by_id for item in index.by_id[each].items}
+        return {id_of(document.result, item): "decided" for item in parts} | deciding
+    ids = tuple(each for each in settled if each not in index.by_id)
+    parts = set(document.saved_rows.items(ids)) if ids else set()
+    rests = {row.id: index.statuses(set(row.items) - parts) for row in index.of_parts(parts)}
+    return {
+        each: "decided" for each, rest in rests.items() if set(rest) <= {"accepted", "rejected"}
+    } | deciding
 
 
 def _has_pending(document: Document, sample: int) -> bool:
-    deciding = document.being_decided()
+    deciding = _being_decided(document)
     return any(_is_pending(deciding, call.id, call.pending) for call in document.rows.listed(sample))
 
 
@@ -192,6 +194,8 @@ def _why_none(document: Document, kind: str) -> str:
             row.asked and _is_pending(deciding, row.id, row.pending) for row in document.saved_rows.findings
         ):
             return "Findings remain to be decided, but the filters hide them."
+        if not document.saved_rows.summary.asked:
+            return "No finding is left to review, and none is asked for."
         return "Every decision that was asked for is made. Sign off when you are ready."
     if kind != "call":
         return f"No unreviewed {'SV' if kind == 'sv' else 'mutation'} is left in the table."

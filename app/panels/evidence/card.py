@@ -124,6 +124,7 @@ class EvidenceCard(QWidget):
         fit, finding = review.picked_fit(document), review.tierable(document)
         self.accept.setText("Confirm" if fit else "Accept")
         self.reject.setText("Choose another…" if fit else "Reject")
+        self.note.setVisible(not fit)
         self.tier.setVisible(bool(finding))
         self.tier.setEnabled(not document.read_only)
         self.tier.setText(f"Tier {finding.tier}  " if finding and finding.tier else "Tier  ")

@@ -43,6 +43,8 @@ def card_content(document: Document) -> CardContent | None:
     if content is None:
         return None
     facts = [_as_behind(each) if document.result.clones_behind else each for each in content.facts]
+    if findings and (call := document.selected_call()) and call.is_doubling and not document.trying:
+        facts += [each for each in _doubling_facts(document, call) if each.name != "Confidence"]
     if len(holders) == 1 and not findings:
         facts.insert(0, Fact("Part of", holders[0].title, link=holders[0].id))
     return replace(content, facts=facts)

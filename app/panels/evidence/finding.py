@@ -20,6 +20,7 @@ from core.model.findings import PRIORITIES
 SAMPLE_LINK = "sample:"
 EARLIER_NAMED, RIVALS_NAMED, VARIANTS_NAMED = 2, 3, 4
 MOSTLY = 2 / 3  # of a finding's length in a biopsy, for its copies there to be given as one state
+MIN_RIVAL = 0.01  # the probability of one that is worth naming
 OTHER_FIT = (
     "Click a rival under the maypole, drag the maypole’s dots sideways, or click the purity in the toolbar "
     "to set it. The fit that you choose counts as confirmed, and the findings are gathered again."
@@ -54,12 +55,11 @@ def _fit(document: Document, row: FindingRow) -> CardContent:
         + ", doubled" * fit.doubled
         + ("" if fit.probability is None else f" ({probability_text(fit.probability)})")
         for fit in profile.rivals
-        if fit != profile.fit
+        if fit != profile.fit and (fit.probability is None or fit.probability >= MIN_RIVAL)
     ]
     facts = [Fact("Rivals", "\n".join(rivals[:RIVALS_NAMED]))]
     if row.pending:
-        lead = "" if row.confidence is None else f"{_capital(confidence_text(row.confidence))} probable. "
-        lead += "Every finding rests on it, so settle it first."
+        lead = "Every finding rests on the fit, so settle it first."
         how = "The maypole’s large dots should lie on ribbons. If they do not, click a rival under it."
         facts.append(Fact("To judge", how))
     else:
@@ -79,8 +79,13 @@ def _finding(document: Document, row: FindingRow) -> CardContent:
     }
     calls = [call for each in ids if (call := every.get(each) or rows.call(each))]
     lead = ""
-    if row.confidence is not None:
-        lead = f"Confidence: {confidence_text(row.confidence)} that it is there."
+    if row.kind == "withdrawn":
+        lead = "An edit has since made these unchanged. Accept to agree; unfold the row to see each."
+    elif row.kind == "excluded":
+        lead = "The sample failed an identity check, so its calls cannot be decided."
+    elif row.confidence is not None:
+        claim = "the genome was doubled" if row.kind == "doubling" else "it is there"
+        lead = f"Confidence: {confidence_text(row.confidence)} that {claim}."
     color = effect_color(row.effect or "unchanged")
     note = None if row.kind == "excluded" else " · ".join(row.note.split("\n"))
     facts = list(_facts(document, row, calls))
@@ -161,7 +166,9 @@ def _copies(calls: Sequence[Call]) -> str:
     lengths = Counter[str]()
     for call in calls:
         lengths[call.copies] += call.size
-    totals = sorted(call.total for call in calls if call.total is not None and call.copies)
+    totals = sorted(
+        call.total for call in calls if call.total is not None and call.copies and not call.is_doubling
+    )
     if not totals:
         return ""
     state, length = lengths.most_common(1)[0]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from app.panels.evidence.markup import Fact, Reader, facts_table, paragraph, with_error
@@ -11,7 +11,7 @@ from app.panels.notices import open_checks
 from app.state.comparison import METHOD_NAMES
 from app.state.document import Document
 from app.style import theme
-from app.style.widgets import column
+from app.style.widgets import action_button, column
 from core.case.burden import mutation_burden
 from core.case.exclusion import exclusion_text
 from core.case.fit_wording import borrowed_text, interval_text, probability_text, purity_text, unseen_text
@@ -46,11 +46,12 @@ class SamplePanel(QWidget):
         "mutations do not count."
     )
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, rename: QAction) -> None:
         super().__init__()
         self._document = document
         self.reader = Reader("Quality findings and scores")
         self.setLayout(column(self.reader, margins=(10, 6, 4, 4)))
+        self.tools = action_button(rename, with_text=True)
         self.setFocusProxy(self.reader)
         for signal in (document.result_changed, document.sample_changed, theme.scheme().changed):
             signal.connect(self._refresh)
@@ -77,8 +78,10 @@ class SamplePanel(QWidget):
         facts += [
             Fact("Note", note) for note in dict.fromkeys(document.evidence.notes + result.variants.notes)
         ]
+        first_name = document.evidence.samples[document.sample]
+        facts += [Fact("In the input", first_name * (first_name != summary.name))]
         for source in document.evidence.sources:
-            if source.sample in (None, "normal", summary.name):
+            if source.sample in (None, "normal", first_name):
                 facts.append(
                     Fact(source.role.replace("tumor", "tumour").capitalize(), Path(source.path).name)
                 )

@@ -26,7 +26,7 @@ from core.model.lineage import Item
 
 TITLE = 2  # the column that unfolds
 ROOMY = 6  # with more biopsies than this, a status is only its sign
-SHARES_WIDTH, MIN_SHARE_WIDTH, MAX_SHARE_WIDTH = 200, 40, 76  # for all biopsies, and for each
+SHARES_WIDTH, MIN_SHARE_WIDTH, MAX_SHARE_WIDTH = 144, 44, 72  # for all biopsies, and for each
 CELLS = "Share of all cells, normal ones included. In brackets where the biopsy has only part of the finding"
 BY_PLACE = "Sorts by place in the genome"
 IN_LAB = "How many of the other cases in this folder have it too. Amber where it was mostly rejected there"
@@ -45,10 +45,12 @@ class FindingsListing(Listing):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
+        self._rows = document.saved_rows
         self.unfolded: set[str] = set()
         self.listed: list[FindingRow] = []  # what passes the filters, folded away or not
         self.lines: list[Line] = []
         self._wanted = Filter()
+        self._sought = False
         document.memory.changed.connect(self.loaded)
 
     def load(self) -> int:
@@ -56,9 +58,6 @@ class FindingsListing(Listing):
         return len(self._rows.findings)
 
     def passing(self, wanted: Filter) -> list[int]:
-        if (wanted.text, wanted.priorities) != (self._wanted.text, self._wanted.priorities):
-            sought = wanted.text or MINOR in wanted.priorities  # and so not to be hidden behind the divider
-            self.unfolded = self.unfolded | {MINOR} if sought else self.unfolded - {MINOR}
         self._wanted = wanted
         return [
             index
@@ -71,10 +70,18 @@ class FindingsListing(Listing):
 
     @property
     def seeks_minor(self) -> bool:
-        return bool(self._wanted.text) or not any(row.asked for row in self.listed)
+        """Whether the reviewer is looking for them, or has nothing else to look at."""
+        return bool(self._wanted.text) or MINOR in self._wanted.priorities or not self._rows.summary.asked
 
     def arranged(self, order: Sequence[int]) -> range:
-        self.listed = [self._rows.findings[index] for index in order]
+        if self.seeks_minor != self._sought:
+            self._sought = self.seeks_minor
+            self.unfolded = self.unfolded | {MINOR} if self._sought else self.unfolded - {MINOR}
+        if any(not row.asked for row in self.document.marked_findings()):
+            self.unfolded.add(MINOR)
+        self.listed = sorted(
+            (self._rows.findings[index] for index in order), key=lambda row: row.kind != "fit"
+        )
         self.lines = lines_of(self.document.findings, self.listed, self.unfolded)
         return range(len(self.lines))
 
@@ -127,12 +134,12 @@ class FindingsListing(Listing):
         return [
             Column(
                 "Status" if roomy else "",
-                102 if roomy else 28,
+                98 if roomy else 28,
                 self._status,
                 lambda i: (not rows[i].pending, rows[i].status),
                 "Status",
             ),
-            Column("Priority", 56, _priority, lambda i: PRIORITIES.index(rows[i].priority)),
+            Column("Priority", 54, _priority, lambda i: PRIORITIES.index(rows[i].priority)),
             Column(
                 "Finding",
                 220,
@@ -153,7 +160,7 @@ class FindingsListing(Listing):
             Column("Clone", 52, self._clone, lambda i: rows[i].clone_name or "~"),
             Column(
                 "Tier",
-                40,
+                36,
                 lambda line: Cell(line.finding.tier or "", bold=True) if line.kind == "finding" else Cell(),
                 lambda i: (*TIERS, None).index(rows[i].tier),
                 "The reviewer’s, as in the ACMG/CGC standard. Press I to give one",
@@ -174,7 +181,7 @@ class FindingsListing(Listing):
         def key(index: int) -> int:
             return seen.called if (seen := memory.seen(rows[index].id)) else -1
 
-        return [Column("In lab", 62, cell, key, IN_LAB, True)] * bool(memory)
+        return [Column("In lab", 56, cell, key, IN_LAB, True)] * bool(memory)
 
     def _share_columns(self) -> list[Column]:
         rows, names = self._rows.findings, sample_labels(self._rows.result)

@@ -23,13 +23,14 @@ class FindingsPanel(TablePanel):
         self.grid.installEventFilter(self)
         self.grid.viewport().installEventFilter(self)
         self.grid.clicked.connect(self._turn_to_biopsy)
+        self.tools.text.returnPressed.connect(self._pick_first)
 
     def _queue(self) -> Queue:
         """The minor findings are a queue of their own, for a reviewer who has gone there."""
         self._refresh()
         rows, picked = self.listing.listed, self.document.selected_findings()
         asked = [row for row in rows if row.asked]
-        if not asked or (picked and not picked[0].asked):
+        if (not asked and self.listing.seeks_minor) or (picked and not picked[0].asked):
             deciding = self.document.being_decided()
             minor = [row for row in rows if not row.asked]
             if any(row.pending and row.id not in deciding for row in minor):
@@ -70,6 +71,17 @@ class FindingsPanel(TablePanel):
         if not self._following:
             self._on_divider = (line := self._current()) is not None and line.divides
         super()._pick()
+        picked = set(self._picked_ids())
+        if not self._following and any(
+            self._ids[each.row()] not in picked for each in self.grid.selectionModel().selectedRows()
+        ):
+            self._show_selection(scroll=False)  # a fit among findings, or parts of two kinds
+
+    def _pick_first(self) -> None:
+        """Of what the filter has found, unless one of those is picked."""
+        listed = [row.id for row in sorted(self.listing.listed, key=lambda row: not row.asked)]
+        if listed and not set(listed) & set(self.document.selection.findings):
+            self.document.select_findings(listed[:1])
 
     def _current(self) -> Line | None:
         row = self.grid.currentIndex().row()
@@ -107,6 +119,9 @@ class FindingsPanel(TablePanel):
 
     def _take_key(self, key: int) -> bool:
         line = self._current()
+        if key in (Qt.Key.Key_Home, Qt.Key.Key_End) and self._ids:
+            self._go_to(self._ids[0 if key == Qt.Key.Key_Home else -1])
+            return True
         if line is None or key not in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             return False
         if line.folds and (line.key in self.listing.unfolded) == (key == Qt.Key.Key_Left):
