@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEvent, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, Signal
 
 from app.base.jobs import Job
 from app.state.comparison import Comparison
@@ -18,6 +18,8 @@ from core.base.progress import Progress
 from core.case.case import Case, NotSaved
 from core.case.edits import Decide, Edit
 from core.case.result import Result
+
+GRACE_MS = 50  # a decision is nearly always on disk by then
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Document(Picking):
     progressed = Signal(str, float)  # of a long edit
     refused = Signal(object)  # the exception of an edit that was not made
     remarked = Signal(str)  # a passing word for the status bar
+    _deciding = Signal()
 
     def __init__(self, case: Case, rows: Rows | None = None) -> None:
         super().__init__(case, rows or Rows(case.result))
@@ -52,6 +55,7 @@ class Document(Picking):
         self.memory = Memory(case, self._lull, self)
         self._follower = Follower(case, self._lull, lambda rows: rows.made_for_panels(self.sample), self)
         self._follower.followed.connect(self._followed)
+        self._deciding.connect(self._await_decision, Qt.ConnectionType.QueuedConnection)
         self._keep_up()
 
     @property
@@ -126,6 +130,16 @@ class Document(Picking):
             self._lull.editing = True
             self._make_next()
             self.busy_changed.emit()
+            if isinstance(change.edit, Decide):
+                self._deciding.emit()
+
+    def _await_decision(self) -> None:
+        """Before the window paints the next row, so that one painting shows it and the new status.
+
+        Painting takes longer than the edit, and would hold Python's lock against it.
+        """
+        if self._waiting and self._job and self._job.wait(GRACE_MS):
+            QCoreApplication.sendPostedEvents(self._job, QEvent.Type.MetaCall)
 
     def _make_next(self) -> None:
         change, before, follower = self._waiting[0], self.saved_rows, self._follower

@@ -53,7 +53,7 @@ def edit_figures(path):
         size, started = path.stat().st_size, time.perf_counter()
         case.submit(Decide((ids[-1],), "rejected"))
         took, grown = time.perf_counter() - started, (path.stat().st_size - size) / 1e3
-        what = "reject a call and find the clones again"
+        what = "reject a call and find the clones again, which the window does not wait for"
         yield Figure(what, took, "{:.1f} s", at_most(2.2, goal=1), f"{grown:.0f} kB")
 
 
