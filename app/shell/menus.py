@@ -50,12 +50,15 @@ class Commands:
 
     def __init__(self, window: "MainWindow", table: tuple[Menu, ...], bar: QMenuBar) -> None:
         self._window, self.table = window, table
+        self._running = False
         self.actions: dict[str, QAction] = {}
         self.menus: dict[str, QMenu] = {}
         for menu in table:
             bar.addMenu(self._menu(menu, bar))
 
     def refresh(self) -> None:
+        if self._running:  # a command may send many signals, and is followed by a refresh of its own
+            return
         for command in (command for menu in self.table for command in menu.commands()):
             action = self.actions[command.name]
             if command.enabled:
@@ -91,5 +94,9 @@ class Commands:
         return action
 
     def _run(self, command: Command) -> None:
-        command.run(self._window)
+        self._running = True
+        try:
+            command.run(self._window)
+        finally:
+            self._running = False
         self.refresh()

@@ -153,4 +153,6 @@ class CaseToolBar(QToolBar):
         self.reviewed.setText(f"{decided:,} of {asked:,} decided" if asked else "No decision asked for")
         self.reviewed.setToolTip(plain_tip(_progress(rows.findings)))
         self._bar.setRange(0, max(asked, 1))
+        self._bar.setUpdatesEnabled(False)  # or it would paint the whole window at once, half refreshed
         self._bar.setValue(decided)
+        self._bar.setUpdatesEnabled(True)

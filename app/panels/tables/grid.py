@@ -26,15 +26,18 @@ class ListingModel(QAbstractTableModel):
         self.columns: list[Column] = []
         self.order: Sequence[int] = []  # the listing's index for each row shown
         self._rows: dict[int, Any] = {}
+        self._heads: list[tuple[str, bool]] = []
 
     def show(self, columns: list[Column], order: Sequence[int]) -> None:
         reshaped = len(order) != len(self.order) or len(columns) != len(self.columns)
+        heads = [(each.title, each.sample == self.listing.document.sample) for each in columns]
+        retitled, self._heads = heads != self._heads, heads
         if reshaped:
             self.beginResetModel()
         self.columns, self.order, self._rows = columns, order, {}
         if reshaped:
             self.endResetModel()
-        elif columns:
+        elif columns and retitled:  # which has the whole table painted a second time
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
 
     def row(self, row: int) -> Any:
