@@ -112,7 +112,7 @@ def set_copies(parent: QWidget, document: Document) -> None:
 
 def move_to_clone(parent: QWidget, document: Document) -> None:
     ids, clone = (
-        document.selection.ids,
+        document.selection.targets,
         choice({each.name: each.id for each in document.result.lineage.clones}),
     )
     words = "What is picked stays in this clone whatever its share of cells, and is marked as manual."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from app.base.jobs import Job
 from app.base.loading import importing
@@ -15,14 +15,14 @@ from app.style.icons import icon
 from app.style.widgets import STRETCH, ElidedLabel, clear, column, icon_button, label, plain_tip, row
 from core.base.progress import Progress
 from core.case.result import Result
-from core.genome import Gene, band_range, contig_index
+from core.genome import Gene, contig_index
 
 if TYPE_CHECKING:
     from core.case.gene_answer import Answer, GeneReader
 
 MAX_LINES = 6  # further biopsies are in the tooltip
 MAX_NAMES_WIDTH = 170  # pixels
-_SIGNS = {"changed": ("changed", "text"), "unchanged": ("check", "good"), "unknown": ("warning", "warn")}
+_SIGNS = {"changed": ("info", "text"), "unchanged": ("check", "good"), "unknown": ("warning", "warn")}
 
 
 class GeneStrip(QFrame):
@@ -42,8 +42,12 @@ class GeneStrip(QFrame):
         self._grid.setVerticalSpacing(1)
         self._grid.setColumnStretch(2, 1)
         close = icon_button("cross", "Hide this answer", self.dismiss)
-        top = row(self._title, self._small_print, STRETCH, close, spacing=10)
-        self.setLayout(column(top, self._grid, spacing=0, margins=(10, 0, 3, 5)))
+        lines = column(self._grid, self._small_print, spacing=1, margins=(0, 4, 0, 4))
+        title = column(self._title, STRETCH, margins=(0, 4, 6, 0))
+        whole = row(title, lines, column(close, STRETCH), margins=(10, 0, 3, 0))
+        whole.setStretch(1, 1)
+        self.setLayout(whole)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         document.view.gene_asked.connect(self._ask)
         document.view.moved.connect(self._follow_view)
         document.result_changed.connect(self._work_out)
@@ -59,9 +63,7 @@ class GeneStrip(QFrame):
     def _ask(self, gene: Gene) -> None:
         if gene != self.gene:
             self.gene, self.lines = gene, []
-            genome, place = self._document.result.genome, self._place()
-            band = band_range(genome, place.contig, place.start, place.end) if place else ""
-            self._title.setText(f"{gene.symbol} ({band})" if band else gene.symbol)
+            self._title.setText(gene.symbol)
             self._small_print.setText("Looking at its reads…")
             self._lay_out()
             self._work_out()
@@ -111,6 +113,7 @@ class GeneStrip(QFrame):
             for answer, names in alike.items()
         ]
         self._small_print.setText(caveat)
+        self._small_print.setVisible(bool(caveat))
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -119,8 +122,8 @@ class GeneStrip(QFrame):
             sign, whose = label(), label(names, wrap=True)
             sign.setPixmap(icon(*_SIGNS["changed" if answer.has_variants else answer.copies]).pixmap(14, 14))
             whose.setFixedWidth(min(whose.fontMetrics().horizontalAdvance(names) + 4, MAX_NAMES_WIDTH))
-            self._grid.addWidget(sign, place, 0, Qt.AlignmentFlag.AlignVCenter)
-            self._grid.addWidget(whose, place, 1)
+            self._grid.addWidget(sign, place, 0, Qt.AlignmentFlag.AlignTop)
+            self._grid.addWidget(whose, place, 1, Qt.AlignmentFlag.AlignTop)
             self._grid.addWidget(label(answer.sentence, wrap=True), place, 2)
         if len(self.lines) > MAX_LINES:
             self._grid.addWidget(label("Point here for the other biopsies.", "muted"), MAX_LINES, 2)

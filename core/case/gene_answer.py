@@ -79,7 +79,7 @@ class GeneReader:
         if not variants:
             return copies
         rest = len(variants) - NAMED_VARIANTS
-        listed = "; ".join(variants[:NAMED_VARIANTS]) + f"; and {rest} more" * (rest > 0)
+        listed = ". ".join(variants[:NAMED_VARIANTS]) + f"; and {rest} more" * (rest > 0)
         after = copies.sentence.replace("Unchanged", "Copies unchanged").replace(
             "tell:", "tell its copies:", 1
         )
@@ -97,13 +97,11 @@ def small_print(result: Result, answers: Sequence[Answer]) -> str:
     """What these answers do not vouch for."""
     parts = []
     if any(each.copies == "unchanged" or each.least_size for each in answers):
-        parts.append(
-            "That is a loss of one whole copy in every tumour cell: a partial or subclonal one may hide."
-        )
+        parts.append("The loss of a few exons, or in a subclone, may still hide.")
     if not len(result.variants.snvs):
         parts.append("This case has no mutation calls.")
     elif not all(each.has_variants for each in answers):
-        parts.append("A mutation can be missed, and flagged ones are left out.")
+        parts.append("Mutations can be missed, and flagged ones do not count.")
     return " ".join(parts)
 
 
@@ -184,17 +182,17 @@ def _tried(power: LossPower, gene: GeneRow, state: GeneState, sized: bool) -> An
             "unchanged", f"Unchanged{' beyond the doubling' * power.profile.fit.doubled}, {RULED_OUT}."
         )
     if trial.found:
-        return _unknown("no change is called, but the gene's own reads depart from those around it")
+        return _unknown("no change is called, but the gene’s own reads depart from those around it")
     purity = power.profile.fit.purity or 0.0
     if not trial.has_data:
-        cause = "no data lie in the gene itself"
+        cause = "no data in the gene itself"
     elif purity < FEW_TUMOR_CELLS and power.trial(gene.contig, span, within, 1.0).found:
-        cause = f"too few tumour cells ({wording.percent(purity)}) to show a loss of the gene alone"
+        cause = f"too few tumour cells ({wording.percent(purity)}) to rule out a loss of the gene alone"
     else:
-        cause = "too few reads lie in the gene to show a loss of it alone"
+        cause = "too few reads to rule out a loss of the gene alone"
     size = _least_size(power, gene, within) if sized else None
-    larger = f"; a loss of {size_text(size)} or more would have been seen" if size else ""
-    return replace(_unknown(cause + larger), least_size=size)
+    larger = f". A loss of {size_text(size)} would have been seen" if size else ""
+    return replace(_unknown(f"no call, but {cause}{larger}"), least_size=size)
 
 
 def _least_size(power: LossPower, gene: GeneRow, within: tuple[int, int]) -> int | None:

@@ -207,7 +207,7 @@ class ClonePanel(QWidget):
         self.menu.addSeparator()
         picked = "events" if len(marks.events) > 1 else "event"
         for index, clone in enumerate(clones):
-            move = MoveToClone(self.document.selection.ids, clone.id)
+            move = MoveToClone(self.document.selection.targets, clone.id)
             action = self.menu.addAction(
                 plain_title(f"Move the picked {picked} to clone {clone.name}"),
                 partial(self.document.submit, move),

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QApplication
 
 from app.base.jobs import Job
 from app.base.loading import importing
 from app.panels.marks import effect_color
+from app.panels.short_names import distinct_names
 from app.panels.tables.listing import Cell, Column, Filter, Listing
 from app.state.document import Document
 from app.state.selection import Place
@@ -16,12 +19,13 @@ from core.case.exclusion import sample_labels
 from core.case.gene_view import GeneRow, GeneState, gene_row, gene_rows
 from core.case.listed_genes import ROLE_NAMES
 from core.case.result import Result
-from core.genome import Gene, find_gene
+from core.genome import Gene, contig_index, find_gene
 
 if TYPE_CHECKING:
     from core.case.gene_answer import Answer, GeneReader
 
 TYPING_PAUSE_MS = 350  # "AR" is no question on the way to "ARID1A"
+STATE_WIDTH = 152  # pixels, so that four biopsies fit a small screen
 UNVOUCHED = "No change seen"
 
 
@@ -84,8 +88,14 @@ class GenesListing(Listing):
         self.loaded.emit()
 
     def _ask_about_typed(self) -> None:
-        if self._typed:
-            self.document.view.gene_asked.emit(self._typed)
+        """The tracks go to it, but the selection stays, as it does under any filter."""
+        if gene := self._typed:
+            document, contig = self.document, contig_index(self.document.result.genome, gene.key)
+            if contig is not None:
+                place = Place(contig, gene.start, gene.end)
+                document.view.go(document.surroundings(place))
+                document.view.mark(document.axis.span(place))
+            document.view.gene_asked.emit(gene)
 
     def row(self, index: int) -> GeneRow:
         return self._genes[index]
@@ -118,7 +128,11 @@ class GenesListing(Listing):
         return sorted(rows, key=lambda index: self._genes[index].symbol != symbol)
 
     def columns(self) -> list[Column]:
-        genes = self._genes
+        genes, metrics = self._genes, QFontMetrics(QApplication.font())
+        names = distinct_names(
+            sample_labels(self.document.result),
+            lambda name: metrics.horizontalAdvance(name) < STATE_WIDTH - 24,
+        )
         return [
             Column("Gene", 90, lambda gene: Cell(gene.symbol, bold=True), lambda i: genes[i].symbol),
             Column(
@@ -128,10 +142,7 @@ class GenesListing(Listing):
                 lambda i: genes[i].role,
             ),
             Column("Band", 80, lambda gene: Cell(gene.band), lambda i: (genes[i].contig, genes[i].start)),
-            *(
-                self._state_column(sample, name)
-                for sample, name in enumerate(sample_labels(self.document.result))
-            ),
+            *(self._state_column(sample, name) for sample, name in enumerate(names)),
         ]
 
     def _state_column(self, sample: int, name: str) -> Column:
@@ -150,7 +161,9 @@ class GenesListing(Listing):
             return Cell(text, "text" if state.snvs or state.svs else "muted", tip=tip)
 
         genes = self._genes
-        return Column(name, 190, cell, lambda i: genes[i].weight_in(genes[i].states[sample]), stretch=True)
+        return Column(
+            name, STATE_WIDTH, cell, lambda i: genes[i].weight_in(genes[i].states[sample]), stretch=True
+        )
 
     def pick(self, indices: Sequence[int]) -> None:
         for gene in (self._genes[index] for index in indices[:1]):

@@ -46,10 +46,10 @@ def test_a_change_is_told_with_the_mutation_and_a_rejected_one_vouches_for_nothi
 def test_only_a_gene_with_enough_reads_is_vouched_for():
     large, small = about(pure(), LARGE), about(pure(), SMALL)
     assert large.sentence == "Unchanged, and a loss would have been seen."
-    assert small.copies == "unknown" and small.least_size > 40_000 and "or more would" in small.sentence
-    assert "subclonal" in small_print(pure()[1], [large]) and "no mutation calls" in small_print(
-        pure()[1], []
+    assert (
+        small.copies == "unknown" and small.least_size > 40_000 and "b would have been seen" in small.sentence
     )
+    assert "subclone" in small_print(pure()[1], [large]) and "no mutation calls" in small_print(pure()[1], [])
 
 
 def test_the_loss_that_is_vouched_for_is_called_and_one_that_was_missed_is_never_denied():

@@ -146,11 +146,12 @@ def test_a_removed_cluster_is_shown_with_its_reason_and_can_be_picked(opened, qt
     assert panel.document.selected_items() == [Item("snv", row) for row in range(140, 146)]
 
 
-def test_with_every_event_rejected_the_panel_says_so(opened):
+def test_with_every_event_rejected_the_panel_says_so(opened, qtbot):
     panel = opened(*table_case(diploid([[0.8]], 3, 200)[0]))
     assert not panel.empty.isVisible()
     panel.document.submit(Decide(("snv:m0", "snv:m1", "snv:m2"), "rejected"))
     panel.document.finish_edits()
+    qtbot.waitUntil(lambda: not panel.document.result.clones_behind, timeout=60_000)
     for tab in range(3):
         panel.tabs.setCurrentIndex(tab)
         assert panel.empty.isVisible() and "rejected" in panel.empty.text()
