@@ -49,17 +49,27 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self._dragging = False
         self._ribbons: tuple[object, QPicture] | None = None  # as last drawn, and what for
         self._labels: tuple[object, QPicture] | None = None
+        self._scaled: tuple[object, object] | None = None  # the profile and the theme that the axes are for
         self.setMinimumSize(220, 110)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Maypole. The left and right arrows shift the ploidy, and Enter keeps it")
         for signal in (document.result_changed, document.sample_changed, theme.scheme().changed):
             signal.connect(self._rescale)
-        for signal in (document.trial_changed, document.selection_changed, document.view.options_changed):
+        document.trial_changed.connect(self._show_trial)
+        for signal in (document.selection_changed, document.view.options_changed):
             signal.connect(self._redraw)
         self.refitter.moved.connect(self.viewport().update)
         self._rescale()
 
     def _rescale(self) -> None:
+        """A decision leaves the profile, and so the axes and the labels, as they were."""
+        profile, colors = self.document.result.profiles[self.document.sample], theme.current()
+        if self._scaled is None or self._scaled[0] is not profile or self._scaled[1] != colors:
+            self._scaled, self._labels = (profile, colors), None
+            self._set_axes()
+        self._redraw()
+
+    def _set_axes(self) -> None:
         self.setBackground(theme.current().surface)
         style_axis(self._left, "Minor fraction")
         style_axis(self._bottom, COVERAGE_TITLE)
@@ -67,10 +77,13 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
         self.box.setRange(xRange=(scale.left, scale.right), yRange=(scale.low, scale.high), padding=0)
         self._bottom.setTicks([scale.x_ticks])
         self._left.setTicks([scale.y_ticks])
+
+    def _show_trial(self) -> None:
+        self._labels = None
         self._redraw()
 
     def _redraw(self) -> None:
-        self._marks, self._labels = Marks.of(self.document, self.document.sample), None
+        self._marks = Marks.of(self.document, self.document.sample)
         self.viewport().update()
 
     def _dots(self, frame: Frame) -> Dots:
