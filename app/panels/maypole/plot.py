@@ -28,6 +28,7 @@ from app.style.widgets import plain_tip
 from core.case.wording import size_text
 
 DRAG_FROM, REACH = 4, 7  # pixels
+FEW_PICKED = 5  # more get thin rings and no error bars, which would bury the plot
 KEY_STEP = 0.02
 
 
@@ -109,7 +110,8 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
                 draw_ribbons(recorder, frame, profile.fit)
         painter.drawPicture(0, 0, self._ribbons[1])
         dots = self._dots(frame)
-        barred = (dots.long | marks.picked) & (not self._scale.close_up)
+        few = bool(marks.picked.sum() <= FEW_PICKED)
+        barred = (dots.long | marks.picked & few) & (not self._scale.close_up)
         draw_dots(painter, frame, dots, marks.ink, np.ones(len(dots.x), bool), barred)
         if self._labels is None or self._labels[0] != key:
             self._labels = key, QPicture()
@@ -117,10 +119,10 @@ class MaypolePlot(pg.GraphicsLayoutWidget):
                 recorder.setFont(painter.font())
                 draw_labels(recorder, frame, profile.fit, dots)
         painter.drawPicture(0, 0, self._labels[1])
-        painter.setPen(pen(colors.accent, 2))
+        painter.setPen(pen(colors.accent, 2 if few else 0.8))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for row in np.flatnonzero(marks.picked & np.isfinite(dots.x)):
-            radius = dots.size[row] / 2 + 3
+            radius = dots.size[row] / 2 + (3 if few else 1)
             painter.drawEllipse(QPointF(dots.x[row], dots.y[row]), radius, radius)
         if self.hasFocus() and self.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange):
             painter.setPen(QColor(colors.accent))

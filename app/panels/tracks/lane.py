@@ -40,8 +40,7 @@ class Scene:
             marks = self.marks(sample)
             return list(zip(marks.left[marks.picked], marks.right[marks.picked], strict=True))
         if self._picked is None:
-            items = document.selected_items()[:500]
-            self._picked = [document.axis.span(place) for item in items for place in document.places(item)]
+            self._picked = [document.axis.span(place) for place in document.picked_places()]
         return self._picked
 
 
