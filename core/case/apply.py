@@ -35,7 +35,7 @@ PINNED_PLOIDY_RANGE = (0.5, 20.0)  # judgement: wider than the search, as the re
 def apply(
     evidence: Evidence, result: Result, edit: Edit, progress: Progress | None = None, defer: bool = False
 ) -> Result:
-    """Raises Refused. With `defer`, a decision leaves the clones behind instead of finding them again.
+    """Raises Refused. With `defer`, a decision or a confirmed fit leaves the clones behind.
 
     A sign-off needs a clock and the result's digest, so `Case.submit` makes that.
     """
@@ -49,7 +49,7 @@ def apply(
         case edits.SetTier():
             return set_tier(result, edit)
         case edits.ConfirmFit():
-            return _with_confirmation(evidence, result, edit)
+            return _with_confirmation(evidence, result, edit, defer)
         case edits.RenameSample():
             return _with_sample_name(result, edit)
         case edits.SetNote():
@@ -113,9 +113,9 @@ def _profile(result: Result, sample: int) -> Profile:
     return result.profiles[sample]
 
 
-def _with_profile(evidence: Evidence, result: Result, profile: Profile) -> Result:
+def _with_profile(evidence: Evidence, result: Result, profile: Profile, defer: bool = False) -> Result:
     profiles = tuple(profile if each.sample == profile.sample else each for each in result.profiles)
-    return with_profiles(evidence, result, profiles)
+    return with_profiles(evidence, result, profiles, defer)
 
 
 def _refitted(result: Result, edit: edits.FitEdit) -> tuple[Profile, FitOrigin]:
@@ -142,14 +142,14 @@ def _refitted(result: Result, edit: edits.FitEdit) -> tuple[Profile, FitOrigin]:
     return refit.pinned(profile, edit.purity, edit.ploidy), "automatic" if free else "pinned"
 
 
-def _with_confirmation(evidence: Evidence, result: Result, edit: edits.ConfirmFit) -> Result:
+def _with_confirmation(evidence: Evidence, result: Result, edit: edits.ConfirmFit, defer: bool) -> Result:
     profile = _profile(result, edit.sample)
     if result.fit_origins[edit.sample] != "automatic" or profile.fit not in profile.rivals[:1]:
         raise Refused("This fit was set by hand. Go back to the automatic fit to leave it open again.")
     if profile.confirmed == edit.confirmed:
         return result
     return _with_profile(
-        evidence, result, refit.with_fit(replace(profile, confirmed=edit.confirmed), profile.fit)
+        evidence, result, refit.with_fit(replace(profile, confirmed=edit.confirmed), profile.fit), defer
     )
 
 

@@ -60,10 +60,14 @@ def with_scores(result: Result) -> Result:
     return replace(result, scores=tuple(scores))
 
 
-def with_profiles(evidence: Evidence, result: Result, profiles: tuple[Profile, ...]) -> Result:
+def with_profiles(
+    evidence: Evidence, result: Result, profiles: tuple[Profile, ...], defer: bool = False
+) -> Result:
+    """With `defer` the clones are left behind, which needs the segments to be as they were."""
     review = with_statuses(result.review, profiles)
     refitted = replace(result, profiles=profiles, review=review, **_measured(result.variants, profiles))
-    return with_clones(evidence, with_findings(with_scores(refitted)))
+    behind = with_findings(with_scores(replace(refitted, clones_behind=True)))
+    return behind if defer else with_clones(evidence, behind)
 
 
 def with_clones(evidence: Evidence, result: Result, progress: Progress | None = None) -> Result:

@@ -62,7 +62,7 @@ class Result:
     gene_list: GeneList | None = None  # a lab's own; None for the list that ships
     signature: Signature | None = None  # a signed case takes no edit until it is reopened
     gathered: Findings | None = None  # None in an older case, until its next edit
-    clones_behind: bool = False  # `lineage` is from before a rejection, or its taking back
+    clones_behind: bool = False  # `lineage` is from before a rejection or a confirmed fit, or its undoing
 
     @cached_property
     def findings(self) -> Findings:

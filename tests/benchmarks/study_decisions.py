@@ -22,26 +22,21 @@ NEIGHBORS = 500
 
 def measure(path, key):
     """In the window's process. Times are in seconds."""
-    from PySide6.QtCore import QEventLoop, QTimer
+    from PySide6.QtCore import QTimer
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
 
     from app.base import jobs
-    from app.shell import launch
+    from tests.benchmarks.windowed import in_window, wait_until
 
-    application, found = QApplication([]), {}
-
-    def wait_until(condition):
-        while not condition():
-            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-        application.processEvents()
+    found = {}
 
     def decide(window):
         document, began = window.document, time.perf_counter()
         rows = len(document.case.history)
-        QTest.keyClick(application.focusWidget() or window, key)
+        QTest.keyClick(QApplication.focusWidget() or window, key)
         wait_until(lambda: not document.busy)
-        application.processEvents()
+        QApplication.processEvents()
         assert len(document.case.history) == rows + 1
         return time.perf_counter() - began
 
@@ -50,8 +45,7 @@ def measure(path, key):
         wait_until(lambda: time.perf_counter() > until)
         return decide(window)
 
-    def drive():
-        window = next(each for each in application.topLevelWidgets() if each.isVisible())
+    def drive(window):
         window.showNormal()
         window.resize(*SCREEN)
         ticker = QTimer(interval=20)
@@ -65,14 +59,7 @@ def measure(path, key):
         wait_until(lambda: not window.document.result.clones_behind)
         found["clones"] = time.perf_counter() - began
 
-    def drive_and_quit():
-        try:
-            drive()
-        finally:
-            application.quit()
-
-    QTimer.singleShot(0, drive_and_quit)
-    launch.run()
+    in_window(drive)
     print(json.dumps(found))
 
 

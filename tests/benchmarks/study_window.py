@@ -46,23 +46,17 @@ def write_case(path):
 
 def measure(path, started):
     """In the window's process. Times are in seconds."""
-    from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+    from PySide6.QtCore import QPoint, Qt, QTimer
     from PySide6.QtWidgets import QApplication
 
     from app.base import jobs
-    from app.shell import launch
+    from tests.benchmarks.windowed import in_window, wait_until
 
-    application = QApplication([])
     found, gaps, last_tick = {}, [], [0.0]
 
     def tick():
         gaps.append(time.perf_counter() - last_tick[0])
         last_tick[0] = time.perf_counter()
-
-    def wait_until(condition):
-        while not condition():
-            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-        application.processEvents()
 
     def timed(step):
         """The median time of a step and of the painting that it asks for."""
@@ -70,15 +64,14 @@ def measure(path, started):
         for number in range(FRAMES):
             began = time.perf_counter()
             step(number)
-            application.processEvents()
-            application.processEvents()
+            QApplication.processEvents()
+            QApplication.processEvents()
             times.append(time.perf_counter() - began)
         return sorted(times)[FRAMES // 2]
 
-    def drive():
-        window = next(each for each in application.topLevelWidgets() if each.isVisible())
+    def drive(window):
         window.resize(*SCREEN)
-        application.processEvents()
+        QApplication.processEvents()
         found["start"] = time.time() - started
         from PySide6.QtTest import QTest
 
@@ -117,14 +110,7 @@ def measure(path, started):
         found["memory"] = peak_gigabytes()
         ticker.stop()
 
-    def drive_and_quit():
-        try:
-            drive()
-        finally:
-            application.quit()
-
-    QTimer.singleShot(0, drive_and_quit)
-    launch.run()
+    in_window(drive)
     print(json.dumps(found))
 
 

@@ -129,11 +129,12 @@ def edit_for(result, kind, pick):
         "variants": Decide((snv_row(result, pick % 90).id, sv_row(result, pick % 3).id), status),
         "clone": Decide(tuple(snv_row(result, row).id for row in range(1 + pick % 2, 89, 3)), status),
         "note": SetNote(call.id, str(pick)),
+        "fit": edits.ConfirmFit(pick % 2, pick % 5 > 0),
         "copies": edits.SetCopies(call.id, 2, pick % 2),
     }[kind]
 
 
-KINDS = ("call", "variants", "clone", "call", "clone", "note", "copies", "undo", "undo", "redo")
+KINDS = ("call", "variants", "clone", "call", "fit", "note", "copies", "undo", "undo", "redo")
 STEPS = st.tuples(
     st.sampled_from(KINDS), st.integers(0, 999), st.sampled_from(("", "find", "take", "reopen"))
 )
