@@ -31,12 +31,14 @@ def _same_but(one: Result | Review, other: Result | Review, *names: str) -> bool
 
 
 def _touched(was: Review, now: Review) -> set[Item]:
-    """The calls and variants that may have been decided anew."""
+    """The calls, doublings and variants that may have been decided anew."""
     touched = {
         Item("call", row, sample)
         for sample, (old, new) in enumerate(zip(was.call_status, now.call_status, strict=True))
         for row in ((old != new) | (new == CHANGED)).nonzero()[0].tolist()
     }
+    doublings = enumerate(zip(was.doubling_status, now.doubling_status, strict=True))
+    touched |= {Item("doubling", 0, sample) for sample, (old, new) in doublings if old != new}
     touched |= {Item("snv", row) for row in (was.snv_status != now.snv_status).nonzero()[0].tolist()}
     return touched | {Item("sv", row) for row in (was.sv_status != now.sv_status).nonzero()[0].tolist()}
 
@@ -106,13 +108,16 @@ class Rows:
         ):
             return rows
         touched = _touched(before.review, result.review)
-        if before.review.doubling_status == result.review.doubling_status:
-            rows._segments = {sample: list(calls) for sample, calls in self._segments.copy().items()}
-            for item in (each for each in touched if each.kind == "call" and each.sample in rows._segments):
-                kept = rows._segments[item.sample]
-                kept[item.row] = call_at(result, item) or kept[item.row]
-            if "findings" in vars(self) and _same_but(before.review, result.review, *_DECIDED):
-                rows.findings = self._findings_in(result, touched)
+        for sample, calls in self._segments.copy().items():
+            doubling = Item("doubling", 0, sample) in touched
+            rows._segments[sample] = [
+                call_at(result, call.item) or call
+                if call.item in touched or (doubling and call.part_of_doubling)
+                else call
+                for call in calls
+            ]
+        if "findings" in vars(self) and _same_but(before.review, result.review, *_DECIDED):
+            rows.findings = self._findings_in(result, touched)
         return rows
 
     def _findings_in(self, result: Result, touched: set[Item]) -> list[FindingRow]:

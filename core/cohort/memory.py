@@ -41,7 +41,8 @@ class Seen(NamedTuple):
     def text(self) -> str:
         decided = (("rejected", self.rejected), ("accepted", self.accepted))
         how = ", ".join(f"{word} in {count}" for word, count in decided if count)
-        return f"in {self.called or 'none'} of {counted(self.cases, 'case')}" + f"; {how}" * bool(how)
+        called = "none" if self.cases > 1 and not self.called else self.called
+        return f"in {called} of {counted(self.cases, 'case')}" + f"; {how}" * bool(how)
 
 
 class Stamp(NamedTuple):

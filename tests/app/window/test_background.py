@@ -10,7 +10,7 @@ from core.case import Case, edits
 from core.case.apply import apply
 from core.case.call_rows import call_rows
 from core.case.edits import Decide
-from tests.core.case.patient import call_on, two_biopsies
+from tests.core.case.patient import call_on, doubled, two_biopsies
 from tests.core.cohort.lab import add_case, finding_of
 
 
@@ -81,7 +81,7 @@ def test_the_memory_is_read_on_opening_and_keeps_up(user, tmp_path):
     user.document.submit(edits.SetCopies(call_on(user.document.result, "chr8").id, 1, 0))
     user.settle()
     assert memory.text(egfr) == "in 1 of 1 case; rejected in 1"
-    assert "in none of 1 case" in [memory.text(row.id) for row in user.document.rows.findings]
+    assert "in 0 of 1 case" in [memory.text(row.id) for row in user.document.rows.findings]
     (tmp_path / "alone").mkdir()
     user.document.save_as(tmp_path / "alone" / "own.clonelens")
     user.settle()
@@ -89,7 +89,8 @@ def test_the_memory_is_read_on_opening_and_keeps_up(user, tmp_path):
     assert not jobs.any_running()
 
 
-@settings(max_examples=10)
+@pytest.mark.parametrize("patient", [two_biopsies, doubled])
+@settings(max_examples=5)
 @given(
     st.lists(
         st.tuples(st.integers(0, 999), st.sampled_from([*edits.Choice.__args__, "1A"])),
@@ -97,17 +98,19 @@ def test_the_memory_is_read_on_opening_and_keeps_up(user, tmp_path):
         max_size=8,
     )
 )
-def test_rows_that_are_kept_are_as_if_made_anew(steps):
-    evidence, result = two_biopsies()
+def test_rows_that_are_kept_are_as_if_made_anew(patient, steps):
+    evidence, result = patient()
     rows = Rows(result).made_for_panels(0)
     for pick, what in steps:
-        finding, calls = rows.findings[pick % len(rows.findings)], call_rows(result)
+        findings = [row for row in rows.findings if row.is_finding]
+        finding, calls = findings[pick % len(findings)], call_rows(result)
         target = finding.id if pick % 3 else calls[pick % len(calls)].id
         edit = edits.SetTier(finding.id, what) if what == "1A" else Decide((target,), what)
         result = apply(evidence, result, edit, defer=True)
         rows, anew = rows.followed_by(result), Rows(result)
-        assert (rows.findings, rows.listed(0), rows.listed(1)) == (
-            anew.findings,
-            anew.listed(0),
-            anew.listed(1),
-        )
+        assert rows.findings == anew.findings
+        for sample in range(len(result.samples)):
+            assert (rows.segments(sample), rows.listed(sample)) == (
+                anew.segments(sample),
+                anew.listed(sample),
+            )

@@ -54,7 +54,7 @@ def test_a_finding_says_where_else_it_was_called_and_how_it_was_decided(tmp_path
     assert seen[tp53].text == "in 3 of 4 cases; rejected in 1, accepted in 1"
     assert [seen[each.id].called for each in two_biopsies()[1].findings.listed] == [3] * len(seen)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == contents
-    assert Seen(1, 0, 0, 0).text == "in none of 1 case"
+    assert Seen(2, 0, 0, 0).text == "in none of 2 cases"
 
 
 def test_a_change_of_copies_is_the_same_by_its_direction_place_and_size(tmp_path):
