@@ -63,7 +63,6 @@ class CaseToolBar(QToolBar):
         self.samples.setMaximumWidth(190)
         self.samples.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.samples.setAccessibleName("Sample")
-        self.samples.setToolTip("The sample in view ( [ and ] )")
         self.samples.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.samples.addItems([" ".join(name.split()) for name in document.result.samples])
         self.samples.activated.connect(document.set_sample)
@@ -130,6 +129,8 @@ class CaseToolBar(QToolBar):
             )
             self.samples.setItemText(index, " ".join(name.split()))
         self.samples.setCurrentIndex(document.sample)
+        self.samples.setToolTip(plain_tip(f"{self.samples.currentText()}\nThe sample in view ( [ and ] )"))
+        self.samples.view().setMinimumWidth(self.samples.view().sizeHintForColumn(0))
         purity = _purity_text(document.profile)
         ploidy = "" if sample.ploidy is None else f"   Ploidy {sample.ploidy:.2f}"
         by_hand = document.result.fit_origins[document.sample :][:1] not in ((), ("automatic",))

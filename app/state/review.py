@@ -139,7 +139,7 @@ def _targets(document: Document, status: Choice) -> tuple[str, ...]:
         return tuple(row.id for row in rows) or document.selection.ids
     parts = [item for row in pending for item in row.items]
     others = sum(row.status != status for row in rows) - sum(row.status != status for row in pending)
-    kept = [f"{counted(others, 'finding')} decided otherwise"] * bool(others)
+    kept = [counted(others, "finding")] * bool(others)
     kept += filter(None, [decided_parts(document.findings.statuses(parts), but=status)])
     if kept:
         whose = f" of “{pending[0].label}”" * (len(rows) == 1)

@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from app.panels.evidence.content import GENES_NAMED, SAMPLES_NAMED, CardContent, no_normal
-from app.panels.evidence.markup import Fact, with_error
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QApplication
+
+from app.panels.evidence.content import GENES_NAMED, CardContent, no_normal
+from app.panels.evidence.markup import NAME_WIDTH, Fact, with_error
 from app.panels.marks import effect_color
+from app.panels.short_names import distinct_names
 from app.state.document import Document
 from app.state.findings import decided_parts, is_variant
 from core.case.call_rows import Call
-from core.case.exclusion import sample_labels
 from core.case.finding_rows import FindingRow
 from core.case.fit_wording import fit_text, probability_text
 from core.case.ids import id_of
@@ -18,6 +21,7 @@ from core.case.wording import confidence_text, counted, locus_text, size_text
 from core.model.findings import PRIORITIES
 
 SAMPLE_LINK = "sample:"
+BIOPSIES_AHEAD = 4  # the others follow the place and the genes
 EARLIER_NAMED, RIVALS_NAMED, VARIANTS_NAMED = 2, 3, 4
 MOSTLY = 2 / 3  # of a finding's length in a biopsy, for its copies there to be given as one state
 MIN_RIVAL = 0.01  # the probability of one that is worth naming
@@ -114,15 +118,8 @@ def _facts(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterat
         "warn" if seen and seen.rejected > seen.accepted else "text",
     )
     standing = [call for call in calls if call.status != "rejected"] or calls
-    for sample, name in enumerate(sample_labels(result)):
-        if (
-            sample < SAMPLES_NAMED
-            and row.is_finding
-            and (row.shares[sample] or not result.is_excluded(sample))
-        ):
-            words = _in_biopsy(document, row, sample, [call for call in standing if call.sample == sample])
-            link = f"{SAMPLE_LINK}{sample}" * (sample != document.sample)
-            yield Fact(name if len(result.samples) > 1 else "Found", words, link=link)
+    biopsies = list(_biopsies(document, row, standing)) if row.is_finding else []
+    yield from biopsies[:BIOPSIES_AHEAD]
     mutations = [snv_row(result, item.row) for item in row.items if item.kind == "snv"]
     if mutations and not document.evidence.matched and result.variants.snvs.normal_counts is None:
         yield no_normal(mutations[0].hotspot)
@@ -148,12 +145,29 @@ def _facts(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterat
         yield Fact("Call", f"{words}. Corrections apply to it" if others else words, link=call.id)
     manual = any(call.manual for call in calls)
     yield Fact("Manual", "A call was corrected by hand" * manual, "warn")
+    yield from biopsies[BIOPSIES_AHEAD:]
+
+
+def _biopsies(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterator[Fact]:
+    """Of many, the one in view comes first."""
+    result, metrics = document.result, QFontMetrics(QApplication.font())
+    names = distinct_names(result.samples, lambda text: metrics.horizontalAdvance(text) <= NAME_WIDTH - 6)
+    samples = [each for each in range(len(names)) if row.shares[each] or not result.is_excluded(each)]
+    if len(samples) > BIOPSIES_AHEAD:
+        samples.sort(key=lambda each: each != document.sample)
+    for sample in samples:
+        words = _in_biopsy(document, row, sample, [call for call in calls if call.sample == sample])
+        link = f"{SAMPLE_LINK}{sample}" * (sample != document.sample)
+        yield Fact(names[sample] if len(names) > 1 else "Found", words, link=link)
 
 
 def _in_biopsy(document: Document, row: FindingRow, sample: int, calls: Sequence[Call]) -> str:
     share = row.shares[sample]
     if share is None:
-        return "Not seen"
+        profiles = document.result.profiles
+        return "Not seen" + "; its purity is not estimable" * bool(
+            profiles and profiles[sample].fit.purity is None
+        )
     cells = with_error(share.cell_fraction, share.error, ".0%")
     words = [f"{cells} of cells" if cells else "Seen", _copies(calls)]
     if mutation := next((item for item in row.items if item.kind == "snv"), None):
@@ -175,9 +189,9 @@ def _copies(calls: Sequence[Call]) -> str:
     if len(lengths) == 1:
         return f"copies {state}"
     if totals[0] == totals[-1]:
-        return f"copies {totals[0]}"
+        return f"{totals[0]} {'copy' if totals[0] == 1 else 'copies'}"
     broad = length >= MOSTLY * lengths.total() and not all(call.focal for call in calls)
-    return f"copies mostly {state}" if broad else f"copies {totals[0]} to {totals[-1]}"
+    return f"copies mostly {state}" if broad else f"{totals[0]} to {totals[-1]} copies"
 
 
 def _capital(text: str) -> str:

@@ -25,9 +25,12 @@ from core.model.findings import PRIORITIES
 from core.model.lineage import Item
 
 TITLE = 2  # the column that unfolds
-ROOMY = 6  # with more biopsies than this, a status is only its sign
-SHARES_WIDTH, MIN_SHARE_WIDTH, MAX_SHARE_WIDTH = 144, 44, 72  # for all biopsies, and for each
-CELLS = "Share of all cells, normal ones included. In brackets where the biopsy has only part of the finding"
+ROOMY = 6  # with more biopsies than this, a status is only its sign and a share only its number
+SHARES_WIDTH, MIN_SHARE_WIDTH, MAX_SHARE_WIDTH = 144, 48, 72  # for all biopsies, and for each
+BARE_SHARE_WIDTH = 36
+CELLS = (
+    "Percentage of all cells, normal ones included. In brackets where the biopsy has only part of the finding"
+)
 BY_PLACE = "Sorts by place in the genome"
 IN_LAB = "How many of the other cases in this folder have it too. Amber where it was mostly rejected there"
 IN_PART = "Only part of it is here: a shorter or lesser change, or one hit of two"
@@ -187,6 +190,7 @@ class FindingsListing(Listing):
         rows, names = self._rows.findings, sample_labels(self._rows.result)
         metrics = QFontMetrics(QApplication.font())
         width = min(max(SHARES_WIDTH // len(names), MIN_SHARE_WIDTH), MAX_SHARE_WIDTH)
+        width = width if len(names) <= ROOMY else BARE_SHARE_WIDTH
         heads = distinct_names(
             self._rows.result.samples, lambda text: metrics.horizontalAdvance(text) <= width - 14
         )
@@ -255,9 +259,15 @@ class FindingsListing(Listing):
         return Cell(name, swatch=effect_color("unchanged"), rest=part.place)
 
     def _share(self, sample: int, line: Line) -> Cell:
+        cell = self._full_share(sample, line)
+        if len(self._rows.result.samples) <= ROOMY:
+            return cell
+        return replace(cell, text=cell.text.replace("%", ""), tip=cell.tip or cell.text)
+
+    def _full_share(self, sample: int, line: Line) -> Cell:
         if line.finding and line.kind == "finding":
             if share := line.finding.shares[sample]:
-                text = share_cell(share.cell_fraction).text or "seen"
+                text = share_cell(share.cell_fraction).text or "yes"
                 return Cell(f"({text})", "muted", tip=IN_PART) if share.in_part else Cell(text)
             blank = not line.finding.is_finding or self._rows.result.is_excluded(sample)
             return Cell() if blank else Cell("–", "muted", tip="Not seen in this biopsy")

@@ -92,7 +92,7 @@ class CellPainter(QStyledItemDelegate):
         )
         if option.state & QStyle.StateFlag.State_Selected and column == 0:
             painter.fillRect(QRect(rect.left(), rect.top(), 3, rect.height()), QColor(colors.accent))
-        rect = rect.adjusted(8, 0, -4, 0)
+        rect = rect.adjusted(2 if self._model.columns[column].numeric else 8, 0, -4, 0)
         middle = rect.center().y() + 1
         if cell.depth:
             rect.setLeft(rect.left() + INDENT * cell.depth - 4)

@@ -76,7 +76,7 @@ def test_a_part_decided_otherwise_keeps_that_and_it_is_said(reviewer):
     assert reviewer.column("Findings", "Status")[1:3] == ["Mixed", "Unreviewed"]
 
     reviewer.press("R", "Ctrl+A", "A")
-    assert "2 findings decided otherwise" in said(reviewer)
+    assert "Left as decided before: 2 findings." in said(reviewer)
     statuses = [row.status for row in saved(reviewer).values()]
     assert statuses == ["accepted", "mixed", "rejected", *["accepted"] * 5, "unreviewed"]
     assert len(reviewer.document.case.history) == 4
