@@ -24,6 +24,7 @@ def show_shortcuts(parent: QWidget, table: tuple[Menu, ...]) -> None:
         for menu in table
     }
     sections["File"]["Export the report"] = "Ctrl+E"
+    sections["Review"] |= {"Unfold a finding": "Right", "Fold it": "Left"}
     sections["Mouse"] = MOUSE
     columns = [QGridLayout() for _ in range(3)]
     for title, keys in sorted(sections.items(), key=lambda section: section[0] != "Review"):

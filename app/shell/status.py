@@ -44,7 +44,11 @@ class CaseStatus(QStatusBar):
         history = self._document.case.history
         if len(history) > self._entries:
             self._entries, summary = len(history), self._document.saved_rows.summary
-            done = "Every decision is made." if summary.asked and not summary.pending_findings else ""
+            done = (
+                "Every decision is made."
+                if summary.asked and not (summary.pending_findings or summary.signature)
+                else ""
+            )
             words = "Saved.", done, self._document.afterword, f"{history[-1].description}."
             self.words.setText(" ".join(filter(None, words)))
             if not self._document.busy:

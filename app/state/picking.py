@@ -257,7 +257,7 @@ class Picking(QObject):
         ]
 
     def _start_from_top(self, anywhere: bool) -> None:
-        """Unless `anywhere`, the biopsy and the view stay: the reviewer may be trying several fits."""
+        """Unless `anywhere`, the biopsy stays, seen whole: the reviewer may be trying several fits."""
         self._glance.start()
         if self.selection.ids and not self.selection.findings and not anywhere:  # as the segment of an anchor
             self.from_top = True
@@ -268,6 +268,8 @@ class Picking(QObject):
         here = [each for each in top if self.sample in biopsies_of(self.findings.by_id[each])]
         self._home = self._home if anywhere else self.sample
         self.select_findings(top if anywhere else here, reveal=anywhere)
+        if not anywhere:
+            self.view.go(self.axis.whole)
 
     def _go_to_what_changed(self, edit: Edit | None) -> None:
         """Pick a new segment, or the event of an undo or a redo, which may be out of sight."""

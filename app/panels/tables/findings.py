@@ -266,7 +266,7 @@ class FindingsListing(Listing):
 
     def _full_share(self, sample: int, line: Line) -> Cell:
         if line.finding and line.kind == "finding":
-            if share := line.finding.shares[sample]:
+            if line.finding.kind != "excluded" and (share := line.finding.shares[sample]):
                 text = share_cell(share.cell_fraction).text or "yes"
                 return Cell(f"({text})", "muted", tip=IN_PART) if share.in_part else Cell(text)
             blank = not line.finding.is_finding or self._rows.result.is_excluded(sample)
@@ -280,7 +280,7 @@ class FindingsListing(Listing):
 
     def _confidence(self, line: Line) -> Cell:
         if line.finding and line.kind == "finding":
-            return confidence_cell(line.finding)
+            return Cell() if line.finding.kind == "excluded" else confidence_cell(line.finding)
         part = self._part(line.items[0]) if line.kind == "part" else None
         return confidence_cell(part) if isinstance(part, Call) else Cell()
 

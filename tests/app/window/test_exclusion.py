@@ -46,7 +46,7 @@ def test_a_case_with_every_sample_excluded_shows_every_panel_and_prints(user, ca
         user.settle()
         assert not user.window.grab().isNull()
     assert "excluded" in workbench.clones.empty.text()
-    assert workbench.toolbar.reviewed.text() == "No decision asked for"
+    assert workbench.toolbar.reviewed.text() == "Nothing to decide"
     reviewed = Reviewed.of(user.document.case)
     assert draw(reviewed, "pdf", "a4", "all", Progress()).startswith(b"%PDF")
     assert "tumor1 (excluded)" in draw(reviewed, "svg", "a4", "all", Progress()).decode()

@@ -141,7 +141,7 @@ def test_the_fit_comes_first_and_no_key_decides_what_has_not_been_seen(user, cas
     user.press("A")  # as the doubling appears
     assert [entry.action for entry in document.case.history] == ["confirm_fit"]
     assert picked(user) == ["genome doubling"]
-    assert "fit confirmed" in workbench.toolbar.quality.text()
+    assert workbench.toolbar.quality.text() == "Fit confirmed"
     assert "has been confirmed" in workbench.notices.shown[0].text
 
     user.press("Home", "U")
