@@ -21,7 +21,7 @@ from core.case.wording import confidence_text, counted, locus_text, size_text
 from core.model.findings import PRIORITIES
 
 SAMPLE_LINK = "sample:"
-BIOPSIES_AHEAD = 4  # the others follow the place and the genes
+BIOPSIES_AHEAD = 4  # of more, all but the one in view follow the place and the genes
 EARLIER_NAMED, RIVALS_NAMED, VARIANTS_NAMED = 2, 3, 4
 MOSTLY = 2 / 3  # of a finding's length in a biopsy, for its copies there to be given as one state
 MIN_RIVAL = 0.01  # the probability of one that is worth naming
@@ -119,7 +119,8 @@ def _facts(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterat
     )
     standing = [call for call in calls if call.status != "rejected"] or calls
     biopsies = list(_biopsies(document, row, standing)) if row.is_finding else []
-    yield from biopsies[:BIOPSIES_AHEAD]
+    ahead = len(biopsies) if len(biopsies) <= BIOPSIES_AHEAD else 1
+    yield from biopsies[:ahead]
     mutations = [snv_row(result, item.row) for item in row.items if item.kind == "snv"]
     if mutations and not document.evidence.matched and result.variants.snvs.normal_counts is None:
         yield no_normal(mutations[0].hotspot)
@@ -145,7 +146,7 @@ def _facts(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterat
         yield Fact("Call", f"{words}. Corrections apply to it" if others else words, link=call.id)
     manual = any(call.manual for call in calls)
     yield Fact("Manual", "A call was corrected by hand" * manual, "warn")
-    yield from biopsies[BIOPSIES_AHEAD:]
+    yield from biopsies[ahead:]
 
 
 def _biopsies(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterator[Fact]:

@@ -90,7 +90,8 @@ def test_markup_in_a_name_shows_as_typed(user, case_of):
     user.turn_to_calls()
     user.press("A")
     assert "<img src=x> & co" in user.panel("Evidence").reader.toPlainText()
-    assert user.window.workbench.toolbar.samples.currentText() == "<i>first</i>"
+    assert user.window.workbench.toolbar.samples.currentText().endswith("first</i>")
+    assert "&lt;i&gt;first" in user.window.workbench.toolbar.samples.toolTip()
     showing = [each for each in user.window.findChildren(QLabel) if "<i>" in each.text()]
     assert showing
     assert all(each.textFormat() == each.textFormat().PlainText for each in showing)
