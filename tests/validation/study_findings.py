@@ -71,23 +71,28 @@ def is_true(row, patient, result):
     ].any()
 
 
+def fate(rows, kind, gene):
+    """ "What became of a driver that is no key finding; empty for one that is."""
+    priorities = {row.priority for row in rows if tells(row, kind, gene)}
+    return "" if "key" in priorities else "too unsure" if priorities else "not called as that"
+
+
 def outcomes(seed):
+    """Each driver's fate; and each key and broad finding, with whether it was planted and is true."""
     patient = planted_patient(seed)
     result = result_of(patient.evidence, patient.variants)
-    rows = [row for row in finding_rows(result) if row.is_finding and row.priority != "minor"]
-    key = [row for row in rows if row.priority == "key"]
-    found = {kind: any(tells(row, kind, gene) for row in key) for kind, gene in patient.drivers.items()}
-    planted = [any(tells(row, *driver) for driver in patient.drivers.items()) for row in rows]
-    return found, [
-        (row, was, was or is_true(row, patient, result)) for row, was in zip(rows, planted, strict=True)
-    ]
+    rows, judged = finding_rows(result), []
+    for row in (row for row in rows if row.is_finding and row.priority != "minor"):
+        planted = any(tells(row, *driver) for driver in patient.drivers.items())
+        judged.append((row, planted, planted or is_true(row, patient, result)))
+    return {kind: fate(rows, kind, gene) for kind, gene in patient.drivers.items()}, judged
 
 
 def planted_drivers(seeds=SEEDS):
     planted, missed, judged = Counter(), Counter(), []
-    for found, rows in map(outcomes, seeds):
-        planted.update(found.keys())
-        missed.update(kind for kind in found if not found[kind])
+    for fates, rows in map(outcomes, seeds):
+        planted.update(fates.keys())
+        missed.update(each for each in fates.items() if each[1])
         judged += rows
     share = 1 - missed.total() / planted.total()
     yield Figure(
@@ -97,9 +102,8 @@ def planted_drivers(seeds=SEEDS):
         at_least(0.95, goal=0.98),
         f"of {planted.total()}",
     )
-    yield Remark(
-        "missed", ", ".join(f"{kind} {n} of {planted[kind]}" for kind, n in missed.items()) or "none"
-    )
+    for (kind, why), count in sorted(missed.items()):
+        yield Remark(f"missed: {kind}, {why}", f"{count} of {planted[kind]}")
     key = [each for each in judged if each[0].priority == "key"]
     false, passengers = sum(not true for *_, true in key), sum(true and not was for _, was, true in key)
     yield Figure("false key findings a patient", false / len(seeds), "{:.2f}", at_most(1, goal=1))
