@@ -153,9 +153,12 @@ def allelic_support(short: Floats, flank: Floats, ratio: float) -> float:
     maf = curve_peak(flank)[0]
     unchanged, odds = _curve_at(short, maf), BOTH_HAPLOTYPES
     for kept in (maf, 1 - maf):
-        if kept < ratio or ratio < math.exp(-DRASTIC):  # or both are gone, and normal cells are what is left
-            gain = _curve_at(short, kept / ratio if kept < ratio else 0.5) - unchanged
-            odds += (1 - BOTH_HAPLOTYPES) / 2 * math.exp(min(gain, 100.0))
+        fit = _curve_at(short, min(kept / ratio, 1.0))  # noise may leave less depth than one haplotype has
+        if kept >= ratio and ratio < math.exp(
+            -DRASTIC
+        ):  # or both are gone, and normal cells are what is left
+            fit = max(fit, _curve_at(short, 0.5))
+        odds += (1 - BOTH_HAPLOTYPES) / 2 * math.exp(min(fit - unchanged, 100.0))
     return min(math.log(odds), FALSE_PLACE_COST * max(short[PLACES], 1.0))
 
 

@@ -62,6 +62,8 @@ def test_alleles_speak_for_a_change_only_where_they_agree_with_its_depth():
     assert allelic_support(totals(0.7, 8, 0.5), flank, 0.7) == pytest.approx(
         np.log(BOTH_HAPLOTYPES), abs=0.01
     )
+    for ratio in (0.52, 0.47, 0.4):  # one copy lost in a pure tumour, whatever noise does to its depth
+        assert allelic_support(totals(ratio, 8, 0.02), flank, ratio) > 10
     assert allelic_support(totals(0.7, 8), flank, 0.7) == 0
     # Normal cells are all that a homozygous deletion leaves, and they are in balance.
     assert allelic_support(totals(0.3, 8, 0.5), flank, 0.3) == pytest.approx(0, abs=0.01)
