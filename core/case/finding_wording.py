@@ -14,6 +14,7 @@ from core.case.result import Result
 from core.case.variant_rows import SnvRow, SvRow
 from core.findings.changes import Change, by_sample, extent, total_length
 from core.findings.relevance import truncates
+from core.findings.whole_genome import doubling_chance
 from core.genome import find_gene
 from core.genome.immune_loci import locus_holding
 from core.model.effects import Effect
@@ -209,6 +210,8 @@ def _plain(result: Result, arm: str, calls: Sequence[Change]) -> Words:
         copies = f"{_copies(steps)} of " if told and len(baselines) == 1 else ""
         return Words(f"{name} of {copies}{place}{loh}", label, way)
     doubled = wording.number_word(lead.baseline)
+    if not told and (doubling_chance(result.profiles[lead.sample]) or 1.0) < SURE:
+        return Words(f"{name} of {place}", label, way)  # under either ploidy
     if not told:
         return Words(
             f"{name} of {place}: {'above' if way == 'gain' else 'below'} {doubled} copies", label, way
