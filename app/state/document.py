@@ -53,7 +53,7 @@ class Document(Picking):
         for signal in (self.selection_changed, self.trial_changed, self.view.moved):
             signal.connect(self._lull.disturb)
         self.memory = Memory(case, self._lull, self)
-        self._follower = Follower(case, self._lull, lambda rows: rows.made_for_panels(self.sample), self)
+        self._follower = Follower(case, self._lull, lambda: self.sample, self)
         self._follower.followed.connect(self._followed)
         self._deciding.connect(self._await_decision, Qt.ConnectionType.QueuedConnection)
         self._keep_up()

@@ -16,10 +16,10 @@ class Follower(QObject):
 
     followed = Signal(object)  # the Rows of the case as it then stood
 
-    def __init__(self, case: Case, lull: Lull, made: Callable[[Rows], Rows], parent: QObject) -> None:
-        """`made` makes all that the panels will ask of some rows."""
+    def __init__(self, case: Case, lull: Lull, sample: Callable[[], int], parent: QObject) -> None:
+        """`sample` gives the one in view."""
         super().__init__(parent)
-        self._case, self._lull, self._made = case, lull, made
+        self._case, self._lull, self._sample = case, lull, sample
         self._job: Job | None = None
         self._behind: Result | None = None  # what the job is for
         self._ahead: Rows | None = (
@@ -50,7 +50,7 @@ class Follower(QObject):
         """From whichever rows are nearest to it. Any thread may ask."""
         ahead = self._ahead
         nearer = ahead and ahead.result.lineage is result.lineage is not before.result.lineage
-        return self._made((ahead if ahead and nearer else before).followed_by(result))
+        return (ahead if ahead and nearer else before).followed_by(result).made_for_panels(self._sample())
 
     def _follow(self, behind: Result, progress: Progress) -> Rows:
         case, progress = self._case, self._lull.within(progress)
@@ -58,7 +58,7 @@ class Follower(QObject):
         if case.result.clones_behind:  # else it took them while the window could not show them
             found = case.find_clones(behind, progress)
             progress.check()
-            self._ahead = self._made(Rows(found.result))
+            self._ahead = Rows(found.result).made_for_panels(self._sample(), progress)
             progress.check()
             case.take_clones(found)
         return self.rows_for(case.result, Rows(behind))

@@ -3,6 +3,7 @@
 from dataclasses import fields, replace
 from functools import cached_property
 
+from core.base.progress import Progress
 from core.case.call_rows import Call, call_at, call_row, doubling_row, queue_order, segment_rows
 from core.case.finding_rows import FindingRow, finding_rows
 from core.case.finding_status import finding_states
@@ -94,11 +95,14 @@ class Rows:
             self.listed(sample)
         return self
 
-    def made_for_panels(self, current: int) -> "Rows":
+    def made_for_panels(self, current: int, progress: Progress | None = None) -> "Rows":
         """With all that they ask for after an edit, so that the UI thread makes none of it."""
-        count = len(self.result.samples)
+        count, progress = len(self.result.samples), progress or Progress()
         _ = self.findings, self.summary
-        return self.made_for(*(range(count) if count <= SAMPLES_MADE_AHEAD else [current]))
+        for sample in range(count) if count <= SAMPLES_MADE_AHEAD else [current]:
+            progress.check()
+            self.listed(sample)
+        return self
 
     def followed_by(self, result: Result) -> "Rows":
         """The next result's rows. After a decision or a tier, those that it does not touch are kept."""

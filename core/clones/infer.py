@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from core.clones.candidates import Candidates, gather_events
 from core.clones.clustering import find_clusters
 from core.clones.conflicts import prune, warning_signs
 from core.clones.faint_shares import with_bounds
-from core.clones.haplotypes import imbalance_product
+from core.clones.haplotypes import ImbalanceProduct, imbalance_product
 from core.clones.mixture import Mixture, Scatter
 from core.clones.naming import identified
 from core.clones.partners import mirrored_calls
@@ -76,9 +75,18 @@ def infer_lineage(
         )
     if len(kept) < len(profiles):
         lineage = subsets.among_all(lineage, kept, profiles)
-    progress.check()
-    mirrored = mirrored_calls(profiles, guidance.rejected, partial(imbalance_product, evidence))
+    mirrored = mirrored_calls(profiles, guidance.rejected, _checked_product(evidence, progress))
     return replace(with_bounds(lineage, profiles), mirrored=mirrored)
+
+
+def _checked_product(evidence: Evidence, progress: Progress) -> ImbalanceProduct:
+    """Matching the biopsies' calls asks for thousands, so this is where it can pause or stop."""
+
+    def product(first: Profile, second: Profile, contig: int, start: int, end: int) -> float:
+        progress.check()
+        return imbalance_product(evidence, first, second, contig, start, end)
+
+    return product
 
 
 def _no_events(profiles: Sequence[Profile], variants: Variants) -> set[Item]:
@@ -103,7 +111,7 @@ def _inferred(
     previous: Lineage | None,
     progress: Progress,
 ) -> Lineage:
-    candidates = gather_events(profiles, variants, guidance.rejected, partial(imbalance_product, evidence))
+    candidates = gather_events(profiles, variants, guidance.rejected, _checked_product(evidence, progress))
     moves = {candidates.events.of(item): clone for item, clone in guidance.moved.items()}
     moves.pop(NO_EVENT, None)
     while True:

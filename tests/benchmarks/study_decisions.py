@@ -32,13 +32,13 @@ def measure(path, key):
     found = {}
 
     def decide(window):
-        document, began = window.document, time.perf_counter()
+        document, began, worked = window.document, time.perf_counter(), time.process_time()
         rows = len(document.case.history)
         QTest.keyClick(QApplication.focusWidget() or window, key)
         wait_until(lambda: not document.busy)
         QApplication.processEvents()
         assert len(document.case.history) == rows + 1
-        return time.perf_counter() - began
+        return time.perf_counter() - began, time.process_time() - worked
 
     def paced(window):
         until = time.perf_counter() + PACE_SECONDS
@@ -79,10 +79,9 @@ def figures(what, path, neighbors=0):
 
     for name, key in KEYS.items():
         found = in_own_process(path, key, neighbors)
-        times, limits = [1000 * each for each in found["times"]], at_most(200, goal=100)
-        yield Figure(
-            f"{what}: {name} (median)", median(times), "{:.0f} ms", limits, f"at most {max(times):.0f} ms"
-        )
+        times, cpu = ([1000 * each for each in column] for column in zip(*found["times"], strict=True))
+        detail = f"at most {max(times):.0f} ms; {median(cpu):.0f} CPU-ms"
+        yield Figure(f"{what}: {name} (median)", median(times), "{:.0f} ms", at_most(200, goal=100), detail)
     yield Figure(f"{what}: the clones after the last rejection", found["clones"], "{:.1f} s", at_most(4))
 
 
