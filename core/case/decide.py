@@ -37,7 +37,11 @@ def required_items(result: Result, ids: Iterable[str], pending_first: bool = Fal
     if None in found:
         raise Refused("That call is no longer in the case: its segment has been changed.")
     items = [item for item in found if item]
-    for finding in finding_named(result, [each for each in ids if each.startswith(FINDING)]):
+    wanted = [each for each in ids if each.startswith(FINDING)]
+    stored = {each.id: each for each in result.findings.listed} if wanted else {}
+    # Only a fit, or withdrawn calls, need the whole queue to be made.
+    named = map(stored.get, wanted) if stored.keys() >= set(wanted) else finding_named(result, wanted)
+    for finding in named:
         if finding is None:
             raise Refused("That finding is no longer in the case: its calls have been changed.")
         if finding.kind == "fit":

@@ -48,6 +48,7 @@ class ClonePanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document, self.picture = document, _picture_of(document)
+        self._drawn: tuple[object, object] = None, None  # a lineage, and all else that its drawing shows
         self.tree, self.river = (
             TreeView(document, self.picture, "Tree of clones"),
             RiverView(document, self.picture, "River of clones"),
@@ -156,7 +157,7 @@ class ClonePanel(QWidget):
         lineage, tab, marks = self.picture.lineage, self.tabs.currentIndex(), self._marks()
         self.scatter.across, self.scatter.up = self.across.currentIndex(), self.up.currentIndex()
         moved_on = marks.clone is not None and marks.clone != self.tree.marks.clone
-        for view in (self.tree, self.river, self.scatter):
+        for view in (self.tree, self.river, self.scatter) if self._looks_new(marks) else (self.scatter,):
             view.present(self.picture, marks)
         drawn = (lineage.clones or lineage.removed, lineage.clones, len(lineage.events))[tab]
         self.pages.setCurrentIndex(tab if drawn else EMPTY)
@@ -170,6 +171,16 @@ class ClonePanel(QWidget):
             self.scroller.ensureVisible(
                 0, int(row_height * (order.index(marks.clone or 0) + 1.5)), 0, int(row_height)
             )
+
+    def _looks_new(self, marks: Marks) -> bool:
+        """Most decisions leave the tree and the river as they were drawn."""
+        picture, result, (lineage, before) = self.picture, self.document.result, self._drawn
+        shown = self.chooser.shown, picture.samples, picture.numbers, picture.headlines, result.clones_behind
+        self._drawn = (
+            result.lineage,
+            (*shown, marks.clone, marks.whole, self.document.sample, theme.current()),
+        )
+        return lineage is not result.lineage or before != self._drawn[1]
 
     def _why_empty(self) -> str:
         if all(map(self.document.result.is_excluded, self.picture.numbers)):
