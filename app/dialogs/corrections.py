@@ -96,9 +96,11 @@ def set_copies(parent: QWidget, document: Document) -> None:
     if call := picked_segment(document):
         major = QSpinBox(maximum=1000, value=(call.total or 0) if call.major is None else call.major)
         minor = QSpinBox(maximum=1000, value=call.minor or 0)
+        names = document.result.samples
+        whose = f" in {names[call.sample]} only" * (len(names) > 1)
         words = (
-            f"For {call.region}, in the cells that carry the change. Their share is fitted to these copies, "
-            "which then hold through refits."
+            f"For {call.region}{whose}, in the cells that carry the change. Their share is fitted to these "
+            "copies, which then hold through refits."
         )
         Prompt(
             parent,

@@ -5,7 +5,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QListView, QToolTip
 
 from app.state.document import Document
-from app.state.selection import Place
+from app.state.selection import Place, Selection
 from app.style.icons import icon
 from app.style.widgets import plain_tip, set_role
 from core.base.errors import InputError
@@ -49,6 +49,7 @@ class LocusBox(QLineEdit):
             locus = parse_locus(axis.genome, text)
         except InputError as error:
             if gene := find_gene(axis.genome, text):  # on a chromosome that the case lacks
+                document.remarked.emit(f"{gene.symbol} is on chromosome {gene.key}, which is not in the data")
                 document.view.gene_asked.emit(gene)
                 self._leave()
                 return
@@ -61,7 +62,7 @@ class LocusBox(QLineEdit):
         gene = find_gene(axis.genome, locus.label)
         is_point = locus.start == locus.end or gene is not None
         if is_point:  # a gene or a position: show what is called there, and what lies around
-            document.select(document.segment_at(place.contig, (place.start + place.end) // 2), reveal=False)
+            self._pick(place, gene.symbol if gene else "")
         document.view.go(document.surroundings(place) if is_point else axis.span(place))
         document.view.mark(axis.span(place) if is_point else None)
         where = locus_text(axis.genome, place.contig, place.start, place.end)
@@ -69,6 +70,24 @@ class LocusBox(QLineEdit):
         if gene:
             document.view.gene_asked.emit(gene)
         self._leave()
+
+    def _pick(self, place: Place, symbol: str) -> None:
+        """A call over any of it; or else a finding that names the gene; or else its segment."""
+        document, middle = self._document, (place.start + place.end) // 2
+        calls = [
+            call
+            for call in document.rows.listed(document.sample)
+            if call.effect != "unchanged" and call.contig == place.contig
+            if call.start <= place.end and call.end >= place.start
+        ]
+        naming = [row.id for row in document.saved_rows.findings if row.asked and symbol in row.genes]
+        if calls:
+            nearest = min(calls, key=lambda call: max(call.start - middle, middle - call.end))
+            document.select(Selection("call", (nearest.id,)), reveal=False)
+        elif naming and document.queue == "finding":
+            document.select_findings(naming[:1], reveal=False)
+        else:
+            document.select(document.segment_at(place.contig, middle), reveal=False)
 
     def _entered(self) -> None:
         if self.text().strip():

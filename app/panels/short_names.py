@@ -24,9 +24,11 @@ def _forms(names: list[str], fits: Callable[[str], bool]) -> Iterator[list[str]]
     words = [_WORD.findall(name) for name in names]
     cores = [_without_shared_ends(own, words) for own in words] if len(names) > 1 else names
     yield cores
-    yield [_cut(core, fits) for core in cores]
+    cuts = [_cut(core, fits) for core in cores]
     for parts in (words, [list(name) for name in names]):
-        yield [_cut(_telling(own, parts), fits) for own in parts]
+        telling = [_cut(_telling(own, parts), fits) for own in parts]
+        yield [cut if cuts.count(cut) == 1 else told for cut, told in zip(cuts, telling, strict=True)]
+        yield telling
 
 
 def _shared(one: Sequence[str], other: Sequence[str]) -> int:

@@ -44,7 +44,9 @@ class FindingTable:
 
     @property
     def caption(self) -> str:
-        shares = (share_words(self._reviewed, row, at) for row in self.findings for at in row.samples)
+        shares = (
+            share_words(self._reviewed, row, at) for row in self.findings for at in self._apart or row.samples
+        )
         parts = ["Shares are of all cells, normal ones included.", *marks_explained(shares)]
         return " ".join(parts + ["Tiers are the reviewer’s."] * self._tiered)
 

@@ -161,7 +161,7 @@ class CaseToolBar(QToolBar):
         qc, settled = open_checks(self._document.result, self._document.sample, sample.qc)
         failed = any(finding.level == "fail" for finding in qc)
         words = "QC failed" if failed else f"QC: {counted(len(qc), 'warning')}" if qc else "QC passed"
-        if (profile := self._document.profile) and profile.confirmed and not failed:
+        if settled and not failed:
             words = "Fit confirmed" + f", {counted(len(qc), 'warning')}" * bool(qc)
         self.quality.setText("Excluded" if sample.excluded else words)
         self.quality.setIcon(icon("warning", "bad" if failed else "warn") if qc else icon("ok", "good"))

@@ -29,6 +29,11 @@ class FindingIndex:
     def statuses(self, items: Iterable[Item]) -> list[Status]:
         return [STATUSES[status_of(self.rows.result.review, item)] for item in items]
 
+    def rejected_in(self, finding: FindingRow, sample: int) -> bool:
+        """Whether it has no share in a biopsy because the reviewer rejected it there."""
+        calls = (item for item in finding.items if not is_variant(item) and item.sample == sample)
+        return finding.shares[sample] is None and "rejected" in self.statuses(calls)
+
     def parts_in(self, finding: FindingRow, sample: int) -> list[Item]:
         """Its variants and this biopsy's calls, with the one that shows it best first."""
         review, by_variant = self.rows.result.review, finding.kind in ("two_hits", "mutation", "junction")

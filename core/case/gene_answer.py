@@ -192,7 +192,7 @@ def _tried(power: LossPower, gene: GeneRow, state: GeneState, sized: bool) -> An
         cause = "too few reads to rule out a loss of the gene alone"
     size = _least_size(power, gene, within) if sized else None
     larger = f". A loss of {size_text(size)} would have been seen" if size else ""
-    return replace(_unknown(f"no call, but {cause}{larger}"), least_size=size)
+    return replace(_unknown(f"no gain or loss is called, but {cause}{larger}"), least_size=size)
 
 
 def _least_size(power: LossPower, gene: GeneRow, within: tuple[int, int]) -> int | None:

@@ -20,6 +20,7 @@ NAMED_UNSURE = 8
 MARKS = {
     "*": "Only part of it: a lesser or shorter change, or one hit of two.",
     "?": "Doubtful in that biopsy.",
+    "–": "Not called there.",
 }
 
 
@@ -49,9 +50,10 @@ def broad_changes(reviewed: Reviewed) -> dict[str, list[BroadChange]]:
         # Its calls decide, as the shares and the status of two hits are also those of a mutation.
         runs = _standing_calls(reviewed, row)
         longest = max(map(total_length, runs.values()))
-        partly = tuple(at for at, run in runs.items() if _has_part(row, at, total_length(run) / longest))
+        samples = runs if row.kind == "two_hits" else [at for at in row.samples if at in reviewed.included]
+        partly = tuple(at for at in samples if _has_part(row, at, total_length(runs.get(at, [])) / longest))
         statuses = {status_of(reviewed.result.review, each.item) for run in runs.values() for each in run}
-        key = tuple(at for at in runs if at not in partly), partly, tuple(_doubted_in(reviewed, row))
+        key = tuple(at for at in samples if at not in partly), partly, tuple(_doubted_in(reviewed, row))
         groups.setdefault(key, []).append(BroadChange(marked(row.broad_label, row), statuses == {ACCEPTED}))
     order = sorted(groups, key=lambda key: (-len(key[0]), -len(key[1]), key))
     return {_whose(reviewed, *key): groups[key] for key in order}
@@ -109,6 +111,9 @@ def share_words(reviewed: Reviewed, row: FindingRow, sample: int) -> str:
     """Of all cells. A biopsy with too little tumour to tell is not said to lack it."""
     profiles, share = reviewed.result.profiles, row.shares[sample]
     if share is None:
+        calls = (item for item in row.items if item.kind in ("call", "doubling") and item.sample == sample)
+        if any(status_of(reviewed.result.review, item) == REJECTED for item in calls):
+            return "rejected"
         blind = profiles and (is_faint(profiles[sample].phasing) or profiles[sample].fit.purity is None)
         return "not seen" if blind else "–"
     if share.cell_fraction is None:

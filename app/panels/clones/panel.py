@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from app.dialogs.prompt import Prompt
 from app.panels.clones.chooser import TreeChooser
 from app.panels.clones.picture import Picture
+from app.panels.clones.tree import row_count
 from app.panels.clones.views import Marks, RiverView, ScatterView, TreeView
 from app.panels.short_names import distinct_names
 from app.state.document import Document
@@ -167,10 +168,10 @@ class ClonePanel(QWidget):
         self.axes.setVisible(tab == SCATTER and len(self.picture.samples) > 2)
         if moved_on:
             order = [clone for clone, _ in self.picture.descent()]
-            row_height = self.tree.height() / (len(order) + 1)
-            self.scroller.ensureVisible(
-                0, int(row_height * (order.index(marks.clone or 0) + 1.5)), 0, int(row_height)
-            )
+            row_height = self.tree.height() / (row_count(self.picture) + 1)
+            place = order.index(marks.clone or 0) + 1
+            self.scroller.verticalScrollBar().setValue(0)  # the biopsies' names stay in sight if they can
+            self.scroller.ensureVisible(0, int(row_height * (place + 0.5)), 0, int(row_height / 2))
 
     def _looks_new(self, marks: Marks) -> bool:
         """Most decisions leave the tree and the river as they were drawn."""
@@ -197,12 +198,14 @@ class ClonePanel(QWidget):
 
     def _marks(self) -> Marks:
         lineage, selection = self.picture.lineage, self.document.selection
+        ids = [clone.id for clone in lineage.clones]
         if selection.clone:
-            ids = [clone.id for clone in lineage.clones]
             return Marks(ids.index(selection.clone), True) if selection.clone in ids else Marks()
         found = (lineage.events.of(item) for item in self.document.selected_items())
         events = tuple(event for event in found if event != NO_EVENT)
         clone = int(lineage.events.clone[events[0]]) if events else -1
+        if rows := self.document.selected_findings():  # the one that its row and its card name
+            clone = ids.index(rows[0].clone) if rows[0].clone in ids else -1
         return Marks(clone if clone >= 0 else None, False, events)
 
     def _pop_menu(self, _: QPoint) -> None:

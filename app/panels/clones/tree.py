@@ -34,16 +34,16 @@ class Row:
 def tree_height(picture: Picture, line_height: float, room: float = math.inf) -> float:
     """As much of the room as it can use, or the least that it needs."""
     header, row = _heights(picture, room / line_height)
-    return line_height * (header + row * _row_count(picture))
+    return line_height * (header + row * row_count(picture))
 
 
-def _row_count(picture: Picture) -> int:
+def row_count(picture: Picture) -> int:
     return len(picture.lineage.clones) + len(_outside(picture))
 
 
 def _heights(picture: Picture, room: float) -> tuple[float, float]:
     """Of the header and of a row. Rather than hide a clone, each gets one line."""
-    rows = np.array([1, _row_count(picture)])
+    rows = np.array([1, row_count(picture)])
     forms = np.array(ROOMY if room >= rows @ ROOMY[0] else TIGHT)
     header, row = (float(np.interp(room, forms @ rows, part)) for part in forms.T)
     return header, row

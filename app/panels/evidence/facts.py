@@ -43,7 +43,8 @@ def card_content(document: Document) -> CardContent | None:
     if content is None:
         return None
     facts = [_as_behind(each) if document.result.clones_behind else each for each in content.facts]
-    if findings and (call := document.selected_call()) and call.is_doubling and not document.trying:
+    doubling = any(row.kind == "doubling" for row in findings) and not document.trying
+    if doubling and (call := document.selected_call()):
         facts += [each for each in _doubling_facts(document, call) if each.name != "Confidence"]
     if len(holders) == 1 and not findings:
         facts.insert(0, Fact("Part of", holders[0].title, link=holders[0].id))
@@ -64,8 +65,10 @@ def _of_events(document: Document) -> CardContent | None:
         return _clone(document, selection.clone)
     if len(items) > 1:
         noun = {"call": "call", "snv": "mutation", "sv": "SV"}[selection.kind]
+        names, samples = document.result.samples, {item.sample for item in items}
+        whose = f" in {names[items[0].sample]}" if noun == "call" and len(samples) == 1 < len(names) else ""
         return CardContent(
-            f"{counted(len(items), noun)} picked",
+            f"{counted(len(items), noun)} picked{whose}",
             [Fact("Together", "A decision on these is one edit, and one undo takes it back.")],
         )
     if call := document.selected_call():

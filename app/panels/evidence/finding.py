@@ -89,7 +89,13 @@ def _finding(document: Document, row: FindingRow) -> CardContent:
         lead = "The sample failed an identity check, so its calls cannot be decided."
     elif row.confidence is not None:
         claim = "the genome was doubled" if row.kind == "doubling" else "it is there"
-        lead = f"Confidence: {confidence_text(row.confidence)} that {claim}."
+        result = rows.result
+        settled = result.profiles and any(
+            result.profiles[at].confirmed or result.fit_origins[at] != "automatic" for at in row.samples
+        )
+        lead = (
+            f"Confidence: {confidence_text(row.confidence)} that {claim}{', given your fit' * bool(settled)}."
+        )
     color = effect_color(row.effect or "unchanged")
     note = None if row.kind == "excluded" else " · ".join(row.note.split("\n"))
     facts = list(_facts(document, row, calls))
@@ -106,7 +112,7 @@ def _warnings(document: Document, row: FindingRow, calls: Sequence[Call]) -> Ite
     if len(set(statuses)) > 1 and (decided := decided_parts(statuses)):
         left = sum(status in ("unreviewed", "changed") for status in statuses)
         scope = f"the other {left:,}" if left else f"all {len(statuses):,}"
-        yield f"{decided}. Accept and Reject apply to {scope}."
+        yield f"{decided}." + f" Accept and Reject apply to {scope}." * (not document.read_only)
 
 
 def _facts(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterator[Fact]:
@@ -142,8 +148,8 @@ def _facts(document: Document, row: FindingRow, calls: Sequence[Call]) -> Iterat
             yield Fact("Junction", f"{sv.kind} · {sv.place}", link=sv.id)
     if (call := document.selected_call()) and not call.is_doubling:
         others = sum(each.sample == call.sample for each in calls) - 1
-        words = f"{call.change}, the surest of {others + 1} here" if others else call.change
-        yield Fact("Call", f"{words}. Corrections apply to it" if others else words, link=call.id)
+        which = f". Corrections apply to this one, of {others + 1} here" * bool(others)
+        yield Fact("Call", f"{call.change} ({counted(call.n_hets, 'SNP')}){which}", link=call.id)
     manual = any(call.manual for call in calls)
     yield Fact("Manual", "A call was corrected by hand" * manual, "warn")
     yield from biopsies[ahead:]
@@ -164,6 +170,8 @@ def _biopsies(document: Document, row: FindingRow, calls: Sequence[Call]) -> Ite
 
 def _in_biopsy(document: Document, row: FindingRow, sample: int, calls: Sequence[Call]) -> str:
     share = row.shares[sample]
+    if document.findings.rejected_in(row, sample):
+        return "Rejected"
     if share is None:
         profiles = document.result.profiles
         return "Not seen" + "; its purity is not estimable" * bool(

@@ -18,9 +18,10 @@ from core.case.call_rows import Call
 from core.case.edits import TIERS
 from core.case.exclusion import sample_labels
 from core.case.finding_rows import FindingRow
+from core.case.fit_wording import probability_text
 from core.case.ids import id_of
 from core.case.variant_rows import SnvRow, SvRow, snv_row, sv_row
-from core.case.wording import counted, size_text
+from core.case.wording import counted, named_place, size_text
 from core.model.findings import PRIORITIES
 from core.model.lineage import Item
 
@@ -231,7 +232,10 @@ class FindingsListing(Listing):
     def _words(self, line: Line) -> Cell:
         row, names = line.finding, self._rows.result.samples
         if row is None:
-            count = counted(sum(not each.asked for each in self.listed), "minor finding")
+            minor = sum(not each.asked and each.kind != "excluded" for each in self.listed)
+            if not minor:
+                return Cell("Excluded", bold=True, rest="these cannot be decided, and are not reported")
+            count = counted(minor, "minor finding")
             unsure = sum(each.unsure_key and each.pending for each in self.listed)
             rest = f"{unsure:,} would be key if surer" if unsure else "sign-off does not wait for these"
             return Cell(
@@ -243,17 +247,19 @@ class FindingsListing(Listing):
         if line.kind == "finding":
             note = f"“{' '.join(row.note.split())}”" if row.note else ""
             swatch = effect_color(row.effect or "unchanged")
-            tip = "\n".join(filter(None, (row.title, note)))
-            return Cell(row.title, bold=row.priority == "key", swatch=swatch, rest=note, tip=tip)
+            title = named_place(row.title, row.genes) if row.kind == "local" else row.title
+            tip = "\n".join(filter(None, (title, note)))
+            return Cell(title, bold=row.priority == "key", swatch=swatch, rest=note, tip=tip)
         whose = f"in {names[line.items[0].sample]}" * (len(names) > 1)
         if line.kind == "biopsy":
             return Cell(f"{counted(len(line.items), 'call')} {whose}")
         part = self._part(line.items[0])
         if isinstance(part, Call):
             size = size_text(part.size) * (part.size > 0 and self._rows.result.genome.positioned)
-            rest = " · ".join(filter(None, (part.copies, size, whose * (len(line.parents) == 1))))
+            rest = " · ".join(filter(None, (whose * (len(line.parents) == 1), part.copies, size)))
+            change = part.change.replace("loss of heterozygosity", "LOH")
             return Cell(
-                part.change, swatch=effect_color(part.drawn_effect), rest=rest, tip=f"{part.sentence}\n{rest}"
+                change, swatch=effect_color(part.drawn_effect), rest=rest, tip=f"{part.sentence}\n{rest}"
             )
         name = f"{part.gene} {part.change}".strip() if isinstance(part, SnvRow) else part.kind
         return Cell(name, swatch=effect_color("unchanged"), rest=part.place)
@@ -270,6 +276,8 @@ class FindingsListing(Listing):
                 text = share_cell(share.cell_fraction).text or "yes"
                 return Cell(f"({text})", "muted", tip=IN_PART) if share.in_part else Cell(text)
             blank = not line.finding.is_finding or self._rows.result.is_excluded(sample)
+            if not blank and self.document.findings.rejected_in(line.finding, sample):
+                return Cell("×", "bad", True, tip="Rejected in this biopsy")
             return Cell() if blank else Cell("–", "muted", tip="Not seen in this biopsy")
         if line.kind != "part":
             return Cell()
@@ -280,7 +288,12 @@ class FindingsListing(Listing):
 
     def _confidence(self, line: Line) -> Cell:
         if line.finding and line.kind == "finding":
-            return Cell() if line.finding.kind == "excluded" else confidence_cell(line.finding)
+            row = line.finding
+            if row.kind == "fit" and row.confidence is not None:  # rounded as it is under the maypole
+                return replace(
+                    confidence_cell(row), text=f"{row.doubt} {probability_text(row.confidence)}".strip()
+                )
+            return Cell() if row.kind == "excluded" else confidence_cell(row)
         part = self._part(line.items[0]) if line.kind == "part" else None
         return confidence_cell(part) if isinstance(part, Call) else Cell()
 
@@ -291,7 +304,7 @@ class FindingsListing(Listing):
 
 
 def _priority(line: Line) -> Cell:
-    if line.kind != "finding" or not line.finding:
+    if line.kind != "finding" or not line.finding or line.finding.kind == "excluded":
         return Cell()
     if line.finding.kind == "fit":
         return Cell("First", bold=True, tip="Every finding rests on the fit")

@@ -156,6 +156,9 @@ class Grid(QTableView):
                 place, column.width + (spare * column.width // stretchy if column.stretch else 0)
             )
 
+    def keyboardSearch(self, search: str) -> None:
+        """None: an A with nothing to decide would pick an "Accepted" row, for the next key to decide."""
+
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
         self.fit_columns()

@@ -14,6 +14,7 @@ from app.panels.short_names import distinct_names
         ("diagnosis progression", "diagno… progre…"),
         ("primary liver_metastasis_1 liver_metastasis_2", "primary liver…1 liver…2"),
         ("biopsyleftside biopsyrightside", "…l …r"),
+        ("Metastasis specimen_2 specimen_3", "Metast… s…2 s…3"),
         ("a_very_long_name", "a_very…"),
     ],
 )

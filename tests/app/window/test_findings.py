@@ -53,11 +53,21 @@ def test_the_keys_decide_what_is_asked_however_fast_they_come_and_leave_the_mino
     assert picked(reviewer) == [asked[-1].label]
 
 
+def test_keys_too_many_pick_and_decide_nothing(reviewer):
+    reviewer.press("Ctrl+A", "A")
+    grid = reviewer.panel("Findings").grid
+    grid.setFocus()
+    for letter in "ar":
+        reviewer.type(letter)
+        assert not picked(reviewer)
+    assert len(reviewer.document.case.history) == 1
+
+
 def test_a_part_decided_otherwise_keeps_that_and_it_is_said(reviewer):
     grid = reviewer.panel("Findings").grid
     arrow = grid.visualRect(grid.model().index(1, TITLE)).topLeft() + QPoint(12, 10)
     reviewer.click(grid.viewport(), arrow)
-    assert [each.endswith("in tumor2") for each in reviewer.column("Findings", "Finding")[2:4]] == [
+    assert ["in tumor2" in each for each in reviewer.column("Findings", "Finding")[2:4]] == [
         False,
         True,
     ]
@@ -66,6 +76,7 @@ def test_a_part_decided_otherwise_keeps_that_and_it_is_said(reviewer):
     assert reviewer.column("Findings", "Status")[1:4] == ["In part", "Unreviewed", "Rejected"]
     reviewer.press("Left")
     assert "1 part rejected. Accept and Reject apply to the other 1." in card(reviewer)
+    assert "tumor2\nRejected" in card(reviewer) and reviewer.column("Findings", "tumor2")[1] == "×"
     reviewer.press("A")
     assert "Left as decided before: 1 part rejected" in said(reviewer)
     review, row = reviewer.on_disk().result.review, saved(reviewer)["CDKN2A deletion"]

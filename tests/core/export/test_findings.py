@@ -78,6 +78,15 @@ def test_a_sure_finding_names_the_biopsy_in_which_it_is_doubtful(tmp_path):
     assert broad_changes(reviewed)["In both biopsies (doubtful in tumor2)"][0].words == "3p LOH"
 
 
+def test_what_was_rejected_in_a_biopsy_is_not_said_to_be_absent_there(tmp_path):
+    with new_case(tmp_path) as case:
+        (egfr,) = (each for each in exported(case, "tumor2")["findings"] if each["genes"] == ["EGFR"])
+        case.submit(edits.Decide(tuple(egfr["segments"]), "rejected"))
+        reviewed = Reviewed.of(case)
+    words = {row.label: share_words(reviewed, row, 1) for row in reviewed.findings}
+    assert (words["EGFR amplification"], words["10q loss"]) == ("rejected", "–")
+
+
 def test_what_is_too_unsure_to_be_key_is_named_until_it_is_rejected(tmp_path):
     evidence, result = two_biopsies()
     listed = tuple(replace(each, unsure=True) for each in result.findings.listed if each.genes == ("EGFR",))
