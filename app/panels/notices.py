@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QAbstractButton, QFrame, QWidget
 
 from app.dialogs.corrections import can_name_assembly
 from app.panels.tables.history import local_time
@@ -128,6 +129,8 @@ class NoticeBar(QWidget):
         strip.setProperty("role", notice.level)
         strip.setAccessibleName(notice.text)
         strip.setLayout(line)
+        for each in strip.findChildren(QAbstractButton):  # or the keyboard is stranded when the strip goes
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         return strip
 
     def _dismiss(self, notice: Notice) -> None:

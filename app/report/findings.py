@@ -35,11 +35,12 @@ class FindingTable:
             [reviewed.result.samples[sample] for sample in self._apart],
             lambda name: flow.type.width(name, HEADER) <= width,
         )
+        wordy = any(row.status == "mixed" or _is_manual(reviewed, row) for row in findings)
         self.columns = [
             Column("Finding"),
             *[Column("Tier", 22)] * self._tiered,
             *(Column(name if len(reviewed.samples) > 1 else "Cells", width, right=True) for name in names),
-            Column("Review", 88 if any(row.status == "mixed" for row in findings) else 66),
+            Column("Review", 96 if wordy else 66),
         ]
 
     @property

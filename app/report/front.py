@@ -171,7 +171,8 @@ def _add_title(flow: Flow, reviewed: Reviewed) -> None:
     progress = _progress_text(reviewed)
     if signature := result.signature:
         signer = flow.type.elided(signature.name, SMALL, 240)
-        word, color, text = "SIGNED OFF", LIGHT.good, f"by {signer}, {time_text(signature.time)}.{progress}"
+        word, text = "SIGNED OFF", f"by {signer}, {time_text(signature.time)}.{progress}"
+        color = LIGHT.warn if signature.pending_findings else LIGHT.good
     else:
         word, color, text = "DRAFT", LIGHT.warn, f"Not signed off.{progress}"
 

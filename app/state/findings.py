@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from app.state.rows import Rows
+from core.case.biopsy_doubt import Changes, doubted_in
 from core.case.finding_rows import FindingRow
 from core.case.finding_status import status_of
 from core.case.review import REJECTED, STATUSES, Status
 from core.case.wording import counted
+from core.findings.changes import changes_of
 from core.model.lineage import Item
 
 
@@ -15,10 +17,23 @@ class FindingIndex:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self.by_id = {row.id: row for row in rows.findings}
+        self._doubted: dict[str, list[int]] = {}
 
     @cached_property
     def _by_part(self) -> dict[Item, FindingRow]:
         return {item: row for row in self.rows.findings for item in row.items}
+
+    @cached_property
+    def _changes(self) -> Changes:
+        return list(map(changes_of, self.rows.result.profiles))
+
+    def doubted_in(self, finding: FindingRow, sample: int) -> bool:
+        """Whether it is sure, but not in this biopsy."""
+        if finding.id not in self._doubted:
+            several = len(finding.samples) > 1 and finding.is_finding
+            review = self.rows.result.review
+            self._doubted[finding.id] = doubted_in(review, self._changes, finding) if several else []
+        return sample in self._doubted[finding.id]
 
     def holding(self, item: Item) -> FindingRow | None:
         return self._by_part.get(item)

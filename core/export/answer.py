@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from core.case.biopsy_doubt import doubted_in, standing_calls
 from core.case.edits import TIERS
 from core.case.finding_content import IN_PART
 from core.case.finding_rows import FindingRow
@@ -11,8 +12,7 @@ from core.case.review import ACCEPTED, REJECTED
 from core.case.wording import percent
 from core.export.catalog import GENES
 from core.export.reviewed import Reviewed
-from core.findings.changes import Change, by_sample, mean_presence, total_length
-from core.model.fit import CONFIDENCE_DIGITS, SURE
+from core.findings.changes import total_length
 from core.model.phasing import is_faint
 
 MIN_SHOWN_ERROR = 0.03  # judgement: a few dozen reads can put a mutation in more cells than are tumour
@@ -48,35 +48,21 @@ def broad_changes(reviewed: Reviewed) -> dict[str, list[BroadChange]]:
     groups: dict[tuple[tuple[int, ...], ...], list[BroadChange]] = {}
     for row in sorted((row for row in reviewed.findings if row.broad_label), key=lambda row: row.place or ()):
         # Its calls decide, as the shares and the status of two hits are also those of a mutation.
-        runs = _standing_calls(reviewed, row)
+        runs = standing_calls(reviewed.result.review, reviewed.changes, row)
         longest = max(map(total_length, runs.values()))
         samples = runs if row.kind == "two_hits" else [at for at in row.samples if at in reviewed.included]
         partly = tuple(at for at in samples if _has_part(row, at, total_length(runs.get(at, [])) / longest))
         statuses = {status_of(reviewed.result.review, each.item) for run in runs.values() for each in run}
-        key = tuple(at for at in samples if at not in partly), partly, tuple(_doubted_in(reviewed, row))
+        doubted = tuple(doubted_in(reviewed.result.review, reviewed.changes, row))
+        key = tuple(at for at in samples if at not in partly), partly, doubted
         groups.setdefault(key, []).append(BroadChange(marked(row.broad_label, row), statuses == {ACCEPTED}))
     order = sorted(groups, key=lambda key: (-len(key[0]), -len(key[1]), key))
     return {_whose(reviewed, *key): groups[key] for key in order}
 
 
-def _standing_calls(reviewed: Reviewed, row: FindingRow) -> dict[int, list[Change]]:
-    calls = (item for item in row.items if item.kind == "call")
-    review = reviewed.result.review
-    return by_sample(
-        reviewed.changes[item.sample][item.row] for item in calls if status_of(review, item) != REJECTED
-    )
-
-
 def _has_part(row: FindingRow, sample: int, of_longest: float) -> bool:
     share = row.shares[sample]
     return of_longest < IN_PART if row.kind == "two_hits" else bool(share and share.in_part)
-
-
-def _doubted_in(reviewed: Reviewed, row: FindingRow) -> list[int]:
-    """A finding is as sure as its surest biopsy, which says nothing for the others."""
-    runs = {} if row.doubt else _standing_calls(reviewed, row)
-    doubted = [at for at, run in runs.items() if round(mean_presence(run), CONFIDENCE_DIGITS) < SURE]
-    return doubted if len(doubted) < len(runs) else []
 
 
 def _names(reviewed: Reviewed, samples: Iterable[int]) -> str:
@@ -122,7 +108,8 @@ def share_words(reviewed: Reviewed, row: FindingRow, sample: int) -> str:
         text = f"{100 * share.cell_fraction:.0f}±{share.error:.0%}"
     else:
         text = percent(share.cell_fraction)
-    return text + "*" * share.in_part + "?" * (sample in _doubted_in(reviewed, row))
+    doubted = doubted_in(reviewed.result.review, reviewed.changes, row)
+    return text + "*" * share.in_part + "?" * (sample in doubted)
 
 
 def marks_explained(shares: Iterable[str]) -> list[str]:

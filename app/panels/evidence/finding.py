@@ -182,7 +182,9 @@ def _in_biopsy(document: Document, row: FindingRow, sample: int, calls: Sequence
     if mutation := next((item for item in row.items if item.kind == "snv"), None):
         ref, alt = snv_row(document.result, mutation.row).samples[sample][:2]
         words.append("" if ref is None or alt is None else f"{alt:,} of {counted(ref + alt, 'read')}")
-    return " · ".join(filter(None, (*words, "in part" * share.in_part)))
+    doubt = "copies in doubt" if mutation else "doubtful"
+    words += ["in part" * share.in_part, doubt * document.findings.doubted_in(row, sample)]
+    return " · ".join(filter(None, words))
 
 
 def _copies(calls: Sequence[Call]) -> str:

@@ -274,7 +274,10 @@ class FindingsListing(Listing):
         if line.finding and line.kind == "finding":
             if line.finding.kind != "excluded" and (share := line.finding.shares[sample]):
                 text = share_cell(share.cell_fraction).text or "yes"
-                return Cell(f"({text})", "muted", tip=IN_PART) if share.in_part else Cell(text)
+                cell = Cell(f"({text})", "muted", tip=IN_PART) if share.in_part else Cell(text)
+                if self.document.findings.doubted_in(line.finding, sample):
+                    return Cell(f"{cell.text}?", "warn", tip=f"Doubtful in this biopsy. {cell.tip}".strip())
+                return cell
             blank = not line.finding.is_finding or self._rows.result.is_excluded(sample)
             if not blank and self.document.findings.rejected_in(line.finding, sample):
                 return Cell("×", "bad", True, tip="Rejected in this biopsy")

@@ -11,6 +11,7 @@ from core.case.finding_status import status_of
 from core.case.review import STATUSES
 from tests.core.case import patient
 from tests.core.case.test_findings import in_doubt
+from tests.core.export.test_findings import unsure_in_second
 
 MB = 1_000_000
 
@@ -91,6 +92,13 @@ def test_a_part_decided_otherwise_keeps_that_and_it_is_said(reviewer):
     statuses = [row.status for row in saved(reviewer).values()]
     assert statuses == ["accepted", "mixed", "rejected", *["accepted"] * 5, "unreviewed"]
     assert len(reviewer.document.case.history) == 4
+
+
+def test_a_doubt_that_the_report_will_print_is_on_the_screen(user, case_of):
+    user.open(case_of(unsure_in_second()))
+    assert [user.column("Findings", name)[1].endswith("?") for name in ("tumor1", "tumor2")] == [False, True]
+    user.press("N")
+    assert card(user).count("· doubtful") == 1
 
 
 def test_one_selection_between_findings_calls_and_the_tracks(reviewer):

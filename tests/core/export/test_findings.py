@@ -63,15 +63,17 @@ def test_one_biopsy_is_not_worded_after_another(tmp_path):
         assert egfr("tumor2")["samples"] == list(egfr("tumor2")["cell_fraction"]) == ["tumor2"]
 
 
-def test_a_sure_finding_names_the_biopsy_in_which_it_is_doubtful(tmp_path):
+def unsure_in_second():
     evidence, result = two_biopsies()
     first, second = result.profiles
     unsure = replace(
         second.calls, confidence=0.6 * second.calls.confidence, presence=0.6 * second.calls.presence
     )
-    with new_case(
-        tmp_path, (evidence, replace(result, profiles=(first, replace(second, calls=unsure))))
-    ) as case:
+    return evidence, replace(result, profiles=(first, replace(second, calls=unsure)))
+
+
+def test_a_sure_finding_names_the_biopsy_in_which_it_is_doubtful(tmp_path):
+    with new_case(tmp_path, unsure_in_second()) as case:
         reviewed = Reviewed.of(case)
     (egfr,) = (row for row in key_findings(reviewed) if row.genes == ("EGFR",))
     assert [share_words(reviewed, egfr, sample).endswith("?") for sample in (0, 1)] == [False, True]
