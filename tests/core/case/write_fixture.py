@@ -52,6 +52,10 @@ def review(case):
     case.submit(edits.Decide((on("chr3").id, "sv:ins"), "rejected"))
     case.submit(edits.SetNote(on("chr17").id, "Seen in both biopsies"))
     case.submit(edits.SetNote("sv:1-2", "Fusion?"))
+    case.submit(edits.SetTier("finding:two_hits:TP53", "1A"))
+    case.submit(edits.ConfirmFit(0), defer=True)
+    case.follow_clones()
+    case.submit(edits.RenameSample(1, "relapse"))
     for refit in (
         edits.ChooseFit(0, case.result.profiles[0].rivals[1]),
         edits.ShiftFit(0, 0.3),
