@@ -22,6 +22,7 @@ from core.case.review import (
     with_statuses,
     withdrawn,
 )
+from core.model.findings import LED_BY_VARIANTS
 from core.model.fit import Doubt
 from core.model.lineage import Item
 
@@ -73,8 +74,17 @@ def decided_items(result: Result, ids: Iterable[str], pending_first: bool = Fals
 
 
 def items_decided_by(result: Result, edit: Decide) -> list[Item]:
-    """A part that was decided otherwise keeps that when the rest of its finding is decided."""
-    return decided_items(result, edit.ids, pending_first=edit.status != "unreviewed")
+    """A part that was decided otherwise keeps that when the rest of its finding is decided.
+
+    To accept two hits is to accept their loss, also where it is part of another finding.
+    """
+    items = decided_items(result, edit.ids, pending_first=edit.status != "unreviewed")
+    accepted = [each for each in edit.ids if each.startswith(FINDING)] * (edit.status == "accepted")
+    two_hits = (each for each in finding_named(result, accepted) if each and each.kind == "two_hits")
+    cited = (Item(*part) for finding in two_hits for part in finding.context)
+    return list(
+        dict.fromkeys([*items, *(each for each in cited if status_of(result.review, each) == UNREVIEWED)])
+    )
 
 
 def moves_clones(result: Result, edit: Decide) -> bool:
@@ -122,17 +132,22 @@ def set_tier(result: Result, edit: SetTier) -> Result:
 def _remarked(
     result: Result, event_id: str, text: str, on_calls: tuple[CallNote, ...], on_others: tuple[Note, ...]
 ) -> tuple[tuple[CallNote, ...], tuple[Note, ...]]:
-    """The remarks, with this text in place of what the event, or each part of the finding, had."""
-    items = required_items(result, [event_id])
+    """The remarks, with this text in place of what the event, or each standing part of the finding, had."""
+    items = bearers = required_items(result, [event_id])
+    if event_id.startswith(FINDING):
+        (finding,) = finding_named(result, [event_id])
+        items = bearers = [item for item in items if status_of(result.review, item) != REJECTED] or items
+        if finding and finding.kind in LED_BY_VARIANTS:  # what is said of a mutation must not pass to an arm
+            bearers = [item for item in items if item.kind != "call"] or items
+    bearers = bearers * bool(text)
     for profile in result.profiles:
-        if rows := sorted(
-            item.row for item in items if item.kind == "call" and item.sample == profile.sample
-        ):
-            on_calls = withdrawn(on_calls, profile, set(rows))
-            on_calls += tuple(CallNote(span_of(profile, row), text) for row in rows if text)
-    ids = [id_of(result, item) for item in items if item.kind != "call"]
-    kept = tuple(note for note in on_others if note.id not in ids)
-    return on_calls, kept + tuple(Note(each, text) for each in ids if text)
+        if rows := {item.row for item in items if item.kind == "call" and item.sample == profile.sample}:
+            on_calls = withdrawn(on_calls, profile, rows)
+    calls = sorted((item.sample, item.row) for item in bearers if item.kind == "call")
+    on_calls += tuple(CallNote(span_of(result.profiles[sample], row), text) for sample, row in calls)
+    ids = {id_of(result, item) for item in items if item.kind != "call"}
+    added = (Note(id_of(result, item), text) for item in bearers if item.kind != "call")
+    return on_calls, (*(note for note in on_others if note.id not in ids), *added)
 
 
 def _at_baseline(result: Result, item: Item) -> bool:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from core.case.call_rows import finite
 from core.case.finding_status import DOUBTS_OF_FIT, FindingState, fit_sample, status_of
 from core.case.finding_wording import Words, copy_words, fit_words, variant_words
@@ -13,16 +15,17 @@ from core.case.review import REJECTED
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.case.wording import counted
 from core.findings.changes import Change, by_sample, changes_of, total_length
-from core.findings.hits import hotspot_rows
+from core.findings.hits import is_hotspot
 from core.findings.relevance import truncates
-from core.model.findings import Finding, Kind, Priority
+from core.model.findings import LED_BY_VARIANTS, Finding, Kind, Priority
 from core.model.fit import DOUBT_REASONS, Doubt
+from core.model.gaps import gaps_over
 from core.model.lineage import Clone, Item
 from core.model.snvs import PRESENT_READS, flag_reasons
 from core.model.svs import PRESENT_SCORE
 
 IN_PART = 0.75  # judgement: a biopsy with less of a broad change than this has it in part
-_OF_VARIANTS = ("two_hits", "mutation", "junction")
+CLONE_SLACK = 0.4  # judgement: a clone with under this part of a finding's share of cells is not its clone
 _PRIORITY_BENEATH: dict[Kind | None, Priority] = {"arm": "broad", "focal_loss": "key"}
 
 
@@ -43,6 +46,7 @@ class Content:
     clone: Clone | None = None
     calls: Sequence[Change] = field(default_factory=list)
     broad: str = ""  # the label of the broad change that it is or holds
+    unmeasured: tuple[int, ...] = ()  # samples
 
 
 class Contents:
@@ -52,9 +56,10 @@ class Contents:
         self.result = result
         self.changes = [changes_of(profile) for profile in result.profiles]
         rows = [item.row for item in items if item.kind == "snv"]
-        hotspot = hotspot_rows(result.genome, result.variants.snvs)[rows].tolist() if rows else []
-        named = zip(snv_rows(result, rows), hotspot, strict=True)
-        self.snvs = {snv.row: snv._replace(hotspot=is_one) for snv, is_one in named}
+        snvs = result.variants.snvs
+        self.snvs = {
+            snv.row: snv._replace(hotspot=is_hotspot(snvs, snv.row)) for snv in snv_rows(result, rows)
+        }
         self.svs = {sv.row: sv for sv in sv_rows(result, [each.row for each in items if each.kind == "sv"])}
 
     def of(self, state: FindingState, items: Sequence[Item]) -> Content:
@@ -81,7 +86,9 @@ class Contents:
                 result.lineage.clone_of(items[0]),
             )
         # The other junctions only lie at the edges of its calls.
-        breaking = [sv for sv in svs if finding.kind in _OF_VARIANTS and set(finding.genes) & set(sv.genes)]
+        breaking = [
+            sv for sv in svs if finding.kind in LED_BY_VARIANTS and set(finding.genes) & set(sv.genes)
+        ]
         if calls and not (snvs or breaking):
             return self._of_calls(state, calls)
         return self._of_variants(state, snvs, breaking if snvs or breaking else svs[:1], calls)
@@ -97,12 +104,12 @@ class Contents:
         elsewhere = by_sample(self._context(finding)) if finding.kind != "two_hits" else {}
         shares = {}
         for sample, run in (elsewhere | runs).items():
-            strong = [each for each in run if each.effect == kind]
+            strong = [each for each in run if each.is_of(kind)]
             lesser = kind in ("amplification", "deletion") and words.effect == kind and not strong
             shorter = kind == "arm" and total_length(run) < IN_PART * longest
             shares[sample] = self._share(strong or run, kind)._replace(in_part=lesser or shorter)
         lengths = Counter[str]()
-        for change in [each for each in calls if each.effect == kind] or calls:
+        for change in [each for each in calls if each.is_of(kind)] or calls:
             if clone := result.lineage.clone_of(change.item):
                 lengths[clone.id] += _weight(change, kind)
         clone = max(
@@ -111,7 +118,35 @@ class Contents:
             default=None,
         )
         broad = words.label if kind in ("arm", "rearranged") and priority != "minor" else ""
-        return Content(words, priority, shares, self._reasons(calls), clone, calls, broad)
+        unmeasured = self._unmeasured(calls, shares)
+        clone = clone if clone and self._suits(clone, shares, unmeasured) else None
+        return Content(words, priority, shares, self._reasons(calls), clone, calls, broad, unmeasured)
+
+    def _unmeasured(self, calls: list[Change], shares: dict[int, Share]) -> tuple[int, ...]:
+        """The other biopsies that have a gap in their data over most of its surest call."""
+        lead = calls[0]
+        return tuple(
+            profile.sample
+            for profile in self.result.profiles
+            if profile.sample not in shares
+            and not profile.excluded
+            and 2 * sum(lead.measured(*gap) for gap in gaps_over(profile, lead.contig, lead.start, lead.end))
+            > lead.length
+        )
+
+    def _suits(self, clone: Clone, shares: dict[int, Share], unmeasured: tuple[int, ...]) -> bool:
+        """The clones may have joined its calls with a wider change, whose clone has other shares."""
+        whole = {sample: each.cell_fraction or 0.0 for sample, each in shares.items() if not each.in_part}
+        best, its = max(whole, key=whole.__getitem__, default=None), np.nan_to_num(clone.cell_fraction)
+        if best is None or not whole[best]:
+            return True
+        lacking = [p.sample for p in self.result.profiles if p.sample not in shares and not p.excluded]
+        if any(its[sample] < CLONE_SLACK * whole[best] for sample in unmeasured):
+            return False  # it may be there too, and then is not this clone's
+        missed = any(
+            its[sample] >= whole[best] * (1 - CLONE_SLACK) for sample in lacking if sample not in unmeasured
+        )
+        return not missed and its[best] >= CLONE_SLACK * whole[best]
 
     def _of_variants(
         self, state: FindingState, snvs: list[SnvRow], svs: list[SvRow], calls: list[Change]
@@ -124,7 +159,7 @@ class Contents:
             seen = list(_variant_shares(snvs, svs, sample))
             there = [each for each in lost if each.sample == sample]
             if seen:
-                shares[sample] = seen[0]._replace(
+                shares[sample] = self._at_most_purity(seen[0], sample)._replace(
                     in_part=len(seen) < len(snvs + svs) or (bool(lost) and not there)
                 )
             elif own := [each for each in calls if each.sample == sample]:
@@ -139,6 +174,13 @@ class Contents:
         words = variant_words(finding, snvs, svs, lost, broad)
         priority = state.priority if telling else "minor"
         return Content(words, priority, shares, reasons, result.lineage.clone_of(lead), calls, broad)
+
+    def _at_most_purity(self, share: Share, sample: int) -> Share:
+        """The chance of a few dozen reads can put a variant in more cells than are tumour."""
+        purity = self.result.profiles[sample].fit.purity if self.result.profiles else None
+        return (
+            share._replace(cell_fraction=purity) if purity and (share.cell_fraction or 0) > purity else share
+        )
 
     def _context(self, finding: Finding) -> list[Change]:
         standing = (part for part in finding.context if status_of(self.result.review, part) != REJECTED)

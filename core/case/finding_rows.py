@@ -9,10 +9,10 @@ from core.case.finding_status import FindingState, FindingStatus, finding_states
 from core.case.ids import id_of
 from core.case.result import Result
 from core.case.review import REJECTED, CallNote, Note, by_segment
-from core.findings.changes import extent
+from core.findings.changes import extent, in_surest_biopsy
 from core.model.effects import Effect
 from core.model.findings import Kind, Priority
-from core.model.fit import DOUBT_MARKS, DOUBT_REASONS, Doubt, doubt_level
+from core.model.fit import CONFIDENCE_DIGITS, DOUBT_MARKS, DOUBT_REASONS, Doubt, doubt_level
 from core.model.lineage import Item
 
 NAMED_FINDINGS = 3  # in a clone's headline
@@ -21,7 +21,7 @@ Remarks = dict[Item, list[str]]
 
 @dataclass(frozen=True)
 class FindingRow:
-    """Its words and shares leave out the parts that were rejected, unless all were."""
+    """Its words, shares, tier and note leave out the parts that were rejected, unless all were."""
 
     id: str
     kind: Kind
@@ -35,6 +35,7 @@ class FindingRow:
     genes: tuple[str, ...]
     items: tuple[Item, ...]  # its parts, the one that leads first; none for a fit
     shares: tuple[Share | None, ...]  # for each sample; None where it is not seen
+    unmeasured: tuple[int, ...]  # of those, the samples that have no data there
     place: tuple[int, int, int] | None  # contig, start and end of its calls, if they lie on one chromosome
     confidence: float | None
     doubt: str  # "", "?" or "??"
@@ -93,15 +94,20 @@ def _row(contents: Contents, state: FindingState, notes: Remarks, tiers: Remarks
     result, finding, items = contents.result, state.finding, state.finding.items
     standing = [item for item in items if status_of(result.review, item) != REJECTED]
     content = contents.of(state, standing or items)
-    calls, clone = content.calls, content.clone
+    calls, clone, confidence = content.calls, content.clone, finding.confidence
+    if (
+        confidence is not None and calls and standing and standing[0] != items[0]
+    ):  # its surest part is rejected
+        gone = [each.confidence for each in calls if each.effect == "deletion" == content.words.effect]
+        confidence = round(max(gone) if gone else in_surest_biopsy(calls), CONFIDENCE_DIGITS)
     if finding.kind == "fit":
         level = int(state.pending)
-    elif finding.confidence is None:  # an older case has only its marks
+    elif confidence is None:  # an older case has only its marks
         level = min(
             (result.profiles[each.sample].calls.doubt.item(each.item.row) for each in calls[:1]), default=0
         )
     else:
-        level = int(doubt_level(finding.confidence))
+        level = int(doubt_level(confidence))
     return FindingRow(
         id=finding.id,
         kind=finding.kind,
@@ -115,8 +121,9 @@ def _row(contents: Contents, state: FindingState, notes: Remarks, tiers: Remarks
         genes=finding.genes,
         items=tuple(items),
         shares=tuple(content.shares.get(sample) for sample in range(len(result.samples))),
+        unmeasured=content.unmeasured,
         place=(calls[0].contig, *extent(calls)) if len({each.contig for each in calls}) == 1 else None,
-        confidence=finding.confidence,
+        confidence=confidence,
         doubt=DOUBT_MARKS[level],
         doubt_reasons=(content.reasons or (DOUBT_REASONS[Doubt.FAINT],)) if level else (),
         clone=clone.id if clone else None,
@@ -124,6 +131,10 @@ def _row(contents: Contents, state: FindingState, notes: Remarks, tiers: Remarks
         status=state.status,
         pending=state.pending,
         asked=state.asked,
-        tier=min((tier for item in items for tier in tiers.get(item, ())), key=TIERS.index, default=None),
-        note="\n".join(dict.fromkeys(text for item in items for text in notes.get(item, ()))),
+        tier=min(
+            (tier for item in standing or items for tier in tiers.get(item, ())),
+            key=TIERS.index,
+            default=None,
+        ),
+        note="\n".join(dict.fromkeys(text for item in standing or items for text in notes.get(item, ()))),
     )

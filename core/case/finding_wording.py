@@ -12,7 +12,8 @@ from core.case.fit_wording import fit_text
 from core.case.mutation_wording import consequence_words
 from core.case.result import Result
 from core.case.variant_rows import SnvRow, SvRow
-from core.findings.changes import Change, by_sample, extent, total_length
+from core.findings.arms import arms_of
+from core.findings.changes import Change, by_sample, changes_of, extent, total_length
 from core.findings.relevance import truncates
 from core.findings.whole_genome import doubling_chance
 from core.genome import find_gene
@@ -49,11 +50,11 @@ def copy_words(result: Result, finding: Finding, kind: Kind, calls: Sequence[Cha
         name = result.samples[calls[0].sample]
         return Words(f"{wording.counted(len(calls), 'call')} in {name}, excluded", "excluded", "unchanged")
     if kind == "rearranged":
-        return _rearranged(finding.place, calls)
+        return _rearranged(result, finding.place, calls)
     over = _over_gene(result, finding, calls)
-    if kind == "amplification" and (peaks := [each for each in over if each.effect == "amplification"]):
+    if kind == "amplification" and (peaks := [each for each in over if each.is_of(kind)]):
         heights = sorted(max(each.total or 0 for each in run) for run in by_sample(peaks).values())
-        about = "about " * all(each.confidence < SURE for each in peaks)
+        about = "about " * all(each.confidence < SURE and not each.by_hand for each in peaks)
         copies = about + "–".join(map(str, dict.fromkeys((heights[0], heights[-1]))))
         return Words(
             f"Amplification of {genes} to {copies} copies", f"{finding.genes[0]} amplification", kind
@@ -158,15 +159,22 @@ def _near_haploid(result: Result, sample: int) -> Words:
     return Words(title + spared * bool(kept), "near-haploidy", "loss")
 
 
-def _rearranged(place: str, calls: Sequence[Change]) -> Words:
-    run = by_sample(calls)[calls[0].sample]
-    start, end = extent(run)
-    lengths = Counter[str]()
-    for change in run:
-        lengths[change.direction or ""] += change.length
-    way, length = lengths.most_common(1)[0]
-    mostly = f", and mostly {_MOSTLY[way]}" if way in _MOSTLY and length >= MOSTLY * (end - start) else ""
-    title = f"{place[0].upper()}{place[1:]} is much rearranged{mostly}"
+def _rearranged(result: Result, place: str, calls: Sequence[Change]) -> Words:
+    """It also names the arms that go mostly one way, which have no finding of their own."""
+    lead, key = calls[0], result.genome.contigs[calls[0].contig].key
+    segments = [each for each in changes_of(result.profiles[lead.sample]) if each.contig == lead.contig]
+    arms, run = arms_of(result.genome, segments), by_sample(calls)[lead.sample]
+    ways = {
+        key + arm.name: word
+        for arm in arms
+        for way, word in _MOSTLY.items()
+        if arm.share([each for each in run if each.direction == way]) >= MOSTLY
+    }
+    title = f"{place[0].upper()}{place[1:]} is much rearranged"
+    if list(ways) == [place] or (len(ways) == len(arms) and len(set(ways.values())) == 1):
+        title += f", and mostly {next(iter(ways.values()))}"
+    else:
+        title += "".join(f"; {arm} mostly {word}" for arm, word in ways.items())
     return Words(title, f"{_brief(place)} rearranged", "imbalance")
 
 
@@ -196,7 +204,7 @@ def _plain(result: Result, arm: str, calls: Sequence[Change]) -> Words:
     if (
         told
         and len(steps) == 1
-        and lead.effect in ("amplification", "deletion")
+        and lead.effect in (("deletion",) if arm else ("amplification", "deletion"))
         and lead.total == states[0][1]
     ):
         state = lead.effect, lead.total, lead.minor, lead.germline, lead.baseline > lead.germline
@@ -216,9 +224,10 @@ def _plain(result: Result, arm: str, calls: Sequence[Change]) -> Words:
         return Words(
             f"{name} of {place}: {'above' if way == 'gain' else 'below'} {doubled} copies", label, way
         )
+    totals = sorted({total or 0 for _, total, _ in states})
     if way == "gain":
-        return Words(f"Gain of {place}: {_copies(steps)} above {doubled}{loh}", label, way)
-    return Words(f"Loss of {place}: {_range(steps)} of {doubled} copies{loh}", label, way)
+        return Words(f"Gain of {place}: {_copies(totals)}, up from {doubled}{loh}", label, way)
+    return Words(f"Loss of {place}: {_range(totals)} of {doubled} copies left{loh}", label, way)
 
 
 def _range(numbers: Sequence[int]) -> str:

@@ -100,18 +100,22 @@ def _target(result: Result, items: list[Item]) -> str:
 
 def _named(result: Result, ids: tuple[str, ...], items: list[Item]) -> str:
     """A finding goes by its title, and what was touched of it."""
-    events = _events(result, items)
     if not all(each.startswith(FINDING) for each in ids):
-        return events
+        return _events(result, items)
+    events = _counts(items)
     if len(ids) > 1:
         return f"{counted(len(ids), 'finding')} ({events})"
     (row,) = finding_rows(result, only=ids)
-    return f"{row.title} ({events})" if len(row.items) > 1 and len(items) > 1 else events
+    return row.title + f" ({events})" * (len(row.items) > 1 and row.kind != "doubling")
+
+
+def _counts(items: list[Item]) -> str:
+    return ", ".join(counted(n, _KINDS[kind]) for kind, n in Counter(item.kind for item in items).items())
 
 
 def _events(result: Result, items: list[Item]) -> str:
     if len(items) > 1:
-        return ", ".join(counted(n, _KINDS[kind]) for kind, n in Counter(item.kind for item in items).items())
+        return _counts(items)
     (item,) = items
     if item.kind == "snv":
         snv = snv_row(result, item.row)

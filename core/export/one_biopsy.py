@@ -6,11 +6,9 @@ from core.case.result import Result
 from core.findings.changes import changes_of, mean_presence
 from core.findings.hits import hits_of
 from core.findings.whole_genome import doubling_chance
-from core.model.findings import Finding, Findings, Part
-from core.model.fit import CONFIDENCE_DIGITS
+from core.model.findings import LED_BY_VARIANTS, Finding, Findings, Part
+from core.model.fit import CONFIDENCE_DIGITS, UNLIKELY
 from core.model.lineage import Item
-
-_LED_BY_VARIANTS = ("two_hits", "mutation", "junction")
 
 
 def as_seen_in(result: Result, sample: int) -> Result:
@@ -30,12 +28,17 @@ def as_seen_in(result: Result, sample: int) -> Result:
     def narrowed(finding: Finding) -> Finding | None:
         parts, confidence = own(finding.parts), finding.confidence
         calls = [changes[row] for kind, row, _ in parts if kind == "call"]
-        if not (calls or (parts and finding.kind in (*_LED_BY_VARIANTS, "doubling"))):
+        if not (calls or (parts and finding.kind in (*LED_BY_VARIANTS, "doubling"))):
             return None
         if confidence is not None and calls:
             confidence = min(confidence, round(mean_presence(calls), CONFIDENCE_DIGITS))
         elif confidence is not None and finding.kind == "doubling":
             confidence = min(confidence, doubling_chance(result.profiles[sample]) or confidence)
-        return replace(finding, parts=parts, context=own(finding.context), confidence=confidence)
+        unsure = finding.unsure or (
+            finding.kind != "doubling" and confidence is not None and confidence < UNLIKELY
+        )
+        return replace(
+            finding, parts=parts, context=own(finding.context), confidence=confidence, unsure=unsure
+        )
 
     return replace(result, gathered=Findings(tuple(filter(None, map(narrowed, result.findings.listed)))))

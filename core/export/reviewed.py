@@ -77,7 +77,11 @@ class Reviewed:
             return [row for row in self.queue if row.is_finding]
         (sample,) = self.samples
         return [
-            replace(row, shares=tuple(share if at == sample else None for at, share in enumerate(row.shares)))
+            replace(
+                row,
+                priority=row.standing or row.priority,
+                shares=tuple(share if at == sample else None for at, share in enumerate(row.shares)),
+            )
             for row in finding_rows(as_seen_in(self.result, sample))
             if row.is_finding
         ]

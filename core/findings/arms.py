@@ -38,7 +38,7 @@ class Arm(NamedTuple):
     measured: float  # bases
 
     def share(self, changes: Sequence[Change]) -> float:
-        return sum(change.overlap(self.start, self.end) for change in changes) / self.measured
+        return sum(change.measured(self.start, self.end) for change in changes) / self.measured
 
 
 def arms_of(genome: Genome, segments: Sequence[Change]) -> list[Arm]:
@@ -51,15 +51,18 @@ def arms_of(genome: Genome, segments: Sequence[Change]) -> list[Arm]:
         spans = [("", *(extent(segments) if contig.key == "Y" else (middle[1], contig.length)))]
     else:
         spans = [("p", 1, middle[0]), ("q", middle[1], contig.length)]
-    return [
-        Arm(
-            name,
-            low,
-            high,
-            max(sum(each.overlap(low, high) for each in segments), MIN_MEASURED * (high - low + 1)),
-        )
-        for name, low, high in spans
-    ]
+    return [Arm(name, low, high, _measured(segments, low, high)) for name, low, high in spans]
+
+
+def _measured(segments: Sequence[Change], low: int, high: int) -> float:
+    """The bases of an arm that have data, scaled up where those reach over too little of it."""
+    on_arm = [each for each in segments if each.overlap(low, high)]
+    if not on_arm:
+        return high - low + 1
+    reach = min(on_arm[-1].end, high) - max(on_arm[0].start, low) + 1
+    return max(sum(each.measured(low, high) for each in on_arm), 1) * max(
+        MIN_MEASURED * (high - low + 1) / reach, 1
+    )
 
 
 def arm_drafts(
@@ -72,7 +75,7 @@ def arm_drafts(
         stretches = [run for segments in chromosome for run in _layers(segments, direction)]
         runs = [own for run in stretches if (own := [each for each in run if each not in rearranged])]
         runs.sort(key=lambda run: (run[0].faint, -total_length(run)))
-        while longest := next((run for run in runs if _is_broad(run, arms[run[0].sample])), None):
+        while longest := next((run for run in runs if is_broad(run, arms[run[0].sample])), None):
             group = longest + _in_other_biopsies(longest, runs, SAME_ARM)
             runs = [run for run in runs if run[0] not in group]
             # It is named as the biopsy that shows it best has it.
@@ -99,7 +102,7 @@ def _in_other_biopsies(
     enough = share * max(map(total_length, own.values()))
 
     def within(run: Sequence[Change]) -> int:
-        return sum(change.overlap(start, end) for change in run)
+        return sum(change.measured(start, end) for change in run)
 
     inside = [run for run in runs if 2 * within(run) > (0 if reaching else total_length(run))]
     others = by_sample(change for run in inside for change in run if change.sample not in own)
@@ -133,7 +136,7 @@ def _stretches(segments: Sequence[Change], counts: Callable[[Change], bool]) -> 
             waiting += part[:low], part[high:]
 
 
-def _is_broad(run: Sequence[Change], arms: Sequence[Arm]) -> bool:
+def is_broad(run: Sequence[Change], arms: Sequence[Arm]) -> bool:
     return any(arm.share(run) >= BROAD_SHARE for arm in arms)
 
 

@@ -1,5 +1,6 @@
 """Each segment as findings see it, and a finding while it is being gathered."""
 
+import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -9,7 +10,8 @@ import numpy as np
 
 from core.model.effects import DIRECTIONS, Direction, Effect, effect_of
 from core.model.findings import Kind, Priority
-from core.model.fit import EVENT_TYPES, SURE, UNKNOWN, UNLIKELY, Doubt
+from core.model.fit import EVENT_TYPES, SURE, UNKNOWN, UNLIKELY, Doubt, amplified_from
+from core.model.gaps import Gaps, gaps_by_segment
 from core.model.lineage import Item
 from core.model.phasing import is_faint
 from core.model.profile import Profile
@@ -37,6 +39,8 @@ class Change(NamedTuple):
     may_be_artifact: bool  # and that, or noise, is the only doubt about it
     immune: bool
     faint: bool  # its sample was measured by another biopsy's changes
+    by_hand: bool  # the reviewer set its copies
+    gaps: Gaps  # of the sample's data, that touch it
 
     @property
     def sample(self) -> int:
@@ -44,7 +48,8 @@ class Change(NamedTuple):
 
     @property
     def length(self) -> int:
-        return self.end - self.start + 1
+        """Of what was measured."""
+        return max(self.measured(self.start, self.end), 1) if self.gaps else self.end - self.start + 1
 
     @property
     def direction(self) -> Direction | None:
@@ -55,8 +60,19 @@ class Change(NamedTuple):
         """How far it is changed: 1 for one copy in every tumour cell."""
         return abs(self.copies - self.baseline) if self.total != self.baseline else self.share
 
+    def is_of(self, kind: Kind) -> bool:
+        """Whether it is itself an amplification, or a deletion. Each copy of a male's X counts as two."""
+        if kind != "amplification" or self.direction != "gain" or not self.germline:
+            return self.effect == kind
+        return 2 * (self.total or 0) >= self.germline * amplified_from(self.baseline > self.germline)
+
     def overlap(self, start: int, end: int) -> int:
         return max(min(self.end, end) - max(self.start, start) + 1, 0)
+
+    def measured(self, start: int, end: int) -> int:
+        """The overlap without its gaps."""
+        bare = sum(self.overlap(max(first, start), min(last, end)) for first, last in self.gaps)
+        return self.overlap(start, end) - bare
 
 
 Chromosome = list[list[Change]]  # for each sample that has it and is not excluded, its segments in order
@@ -74,10 +90,21 @@ class Draft:
     place: str = ""
     beneath: Kind | None = None
     context: list[Change] = field(default_factory=list)
+    out_of_role: bool = False  # a truncation of an oncogene, which seldom drives
 
 
 def changes_of(profile: Profile) -> list[Change]:
-    """Every segment, in genome order."""
+    """Every segment, in genome order. They are kept while the profile lives, as each decision asks again."""
+    if (key := id(profile)) not in _known:
+        _known[key] = _changes_of(profile)
+        weakref.finalize(profile, _known.pop, key, None)
+    return _known[key]
+
+
+_known: dict[int, list[Change]] = {}
+
+
+def _changes_of(profile: Profile) -> list[Change]:
     segments, calls, fit = profile.segments, profile.calls, profile.fit
     baseline = segments.germline_copies * fit.baseline
     in_tumor = np.nan_to_num(calls.cell_fraction / (fit.purity or 1.0), nan=1.0)
@@ -102,6 +129,8 @@ def changes_of(profile: Profile) -> list[Change]:
         ((calls.doubt_reasons > 0) & (calls.doubt_reasons & ~int(Doubt.SHORT | Doubt.FAINT) == 0)).tolist(),
         segments.immune.tolist(),
         [is_faint(profile.phasing)] * len(segments),
+        calls.manual.tolist(),
+        gaps_by_segment(profile),
     )
     return list(map(Change._make, zip(*columns, strict=True)))
 

@@ -3,18 +3,21 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from core.findings.arms import Arm, arms_of, is_broad
 from core.findings.changes import Change, Chromosome, Draft, extent
+from core.findings.rearranged import shattered_spans
 from core.findings.relevance import bears_on, is_well_known, prominence
 from core.genome import Gene, Genome
 from core.genome.transcripts import transcript_of
 from core.model.findings import Kind
 from core.model.fit import UNLIKELY
-from core.model.gaps import gaps_over, lies_in_gap
+from core.model.gaps import lies_in_gap
 from core.model.lineage import Item
 from core.model.profile import Profile
 
 AMPLIFIED_FOLD = 2.0  # judgement: an amplicon has over so many times the ploidy, in the average tumour cell
-MAX_AMPLICON = 20_000_000  # judgement: bases. A longer stretch of many copies points at no gene
+MAX_AMPLICON = 20_000_000  # judgement: bases. A longer stretch of many copies points at no gene,
+HIGH_FOLD = 4.0  # judgement: unless it has so many times the ploidy, and is under half of its arm
 MAX_FOCAL_LOSS = 5_000_000  # judgement: bases, which hold some 30 genes
 SAME_LEVEL = 0.3  # judgement: copies by which a neighbour may differ, and be part of one loss
 # Judgement: of tumours' short amplicons and homozygous deletions, the share that lie on any one of the
@@ -53,6 +56,8 @@ def focal_drafts(
         assert best.kind
         host = next((draft for draft in drafts if not set(best.run).isdisjoint(draft.calls)), None)
         if host is None or host.kind != best.kind:  # a focal loss may hold another gene's deletion
+            if best.kind == "focal_loss" and _is_among_pieces(gene, chromosome):
+                continue
             host = Draft(f"{best.kind}:{gene.symbol}", best.kind, "key", best.chance)
             drafts.append(host)
         elif best.chance < UNLIKELY <= host.confidence:
@@ -72,6 +77,12 @@ def focal_drafts(
     return (draft for draft in drafts if draft.calls)
 
 
+def _is_among_pieces(gene: Gene, chromosome: Chromosome) -> bool:
+    """One lost piece of a shattered stretch hardly points at a gene, unless that is among the best known."""
+    spans = () if is_well_known(gene.symbol) else shattered_spans(chromosome)
+    return any(start <= gene.end and gene.start <= end for start, end in spans)
+
+
 def _rank(sighting: _Sighting) -> tuple[bool, bool, bool]:
     return sighting.kind is None, sighting.chance < UNLIKELY, sighting.kind == "focal_loss"
 
@@ -89,10 +100,10 @@ def _sightings(
         profile, contig = profiles[segments[0].sample], segments[0].contig
         if not any(segments[at].direction for at in over):
             continue
-        if lies_in_gap(gene, gaps_over(profile, contig, gene.start, gene.end)):
+        if any(lies_in_gap(gene, segments[at].gaps) for at in over):
             continue
         if bears_on("gain", role):
-            gains += _gain(segments, over, gene, profile.fit.ploidy or 2.0)
+            gains += _gain(segments, over, gene, profile.fit.ploidy or 2.0, arms_of(genome, segments))
         if bears_on("loss", role):
             transcript = transcript_of(genome, contig, gene.symbol)
             exonic = [at for at in over if not transcript or transcript.exons_in(*extent([segments[at]]))]
@@ -118,24 +129,28 @@ def _on_gene(sighting: _Sighting, gene: Gene) -> _Sighting:
     )
 
 
-def _gain(segments: list[Change], over: list[int], gene: Gene, ploidy: float) -> Iterator[_Sighting]:
+def _gain(
+    segments: list[Change], over: list[int], gene: Gene, ploidy: float, arms: Sequence[Arm]
+) -> Iterator[_Sighting]:
     """An amplicon must hold most of the gene, and is as wide as it is at half of its height there."""
     held = sum(segments[at].overlap(gene.start, gene.end) for at in over)
     for at in sorted(over, key=lambda at: -segments[at].copies):
         peak = segments[at]
-        half = (peak.copies + max(ploidy * peak.germline / 2, peak.baseline)) / 2
+        usual = ploidy * max(peak.germline, 1) / 2
+        half = (peak.copies + max(usual, peak.baseline)) / 2
         run = _run(segments, at, lambda each, half=half: each.direction == "gain" and each.copies >= half)
-        if 2 * sum(change.overlap(gene.start, gene.end) for change in run) >= held:
-            if _span(run) <= MAX_AMPLICON:
-                amplified = peak.effect == "amplification" and peak.copies > AMPLIFIED_FOLD * ploidy
-                chance = max(_amplified(change, ploidy) for change in run)
+        if run and 2 * sum(change.overlap(gene.start, gene.end) for change in run) >= held:
+            if _span(run) <= MAX_AMPLICON or (peak.copies > HIGH_FOLD * usual and not is_broad(run, arms)):
+                amplified = peak.is_of("amplification") and peak.copies > AMPLIFIED_FOLD * usual
+                around = max([usual, *(side.copies for side in _sides(segments, run))])
+                chance = max(_amplified(change, around) for change in run)
                 yield _Sighting("amplification" if amplified else None, chance, run)
             return
 
 
-def _amplified(change: Change, ploidy: float) -> float:
-    """The higher an amplicon stands above the limit, the less it matters that its copies are miscounted."""
-    margin = min(max(change.copies / (AMPLIFIED_FOLD * ploidy) - 1, 0) * 2, 1)
+def _amplified(change: Change, around: float) -> float:
+    """The higher an amplicon stands above its sides, the less it matters that its copies are miscounted."""
+    margin = min(max(change.copies / (AMPLIFIED_FOLD * around) - 1, 0) * 2, 1)
     return change.confidence + margin * (change.presence - change.confidence)
 
 
@@ -148,8 +163,7 @@ def _loss(segments: list[Change], over: list[int]) -> Iterator[_Sighting]:
         if change.effect == "deletion":
             gone = _run(segments, at, lambda each: each.effect == "deletion")
             yield _Sighting("deletion", change.confidence, gone)
-        first, last = segments.index(run[0]), segments.index(run[-1])
-        sides = [*segments[max(first - 1, 0) : first], *segments[last + 1 : last + 2]]
+        sides = _sides(segments, run)
         if _span(run) <= MAX_FOCAL_LOSS and sides and all(side.copies > change.copies for side in sides):
             # Within a wider loss, it is there only if its copies are right.
             nested = any(side.direction == change.direction for side in sides)
@@ -174,6 +188,11 @@ def _run(segments: list[Change], at: int, alike: Callable[..., bool]) -> list[Ch
     while last + 1 < len(segments) and alike(segments[last + 1]) and not segments[last + 1].immune:
         last += 1
     return segments[first : last + 1]
+
+
+def _sides(segments: list[Change], run: list[Change]) -> list[Change]:
+    first, last = segments.index(run[0]), segments.index(run[-1])
+    return [*segments[max(first - 1, 0) : first], *segments[last + 1 : last + 2]]
 
 
 def _span(run: list[Change]) -> int:

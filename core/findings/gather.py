@@ -23,9 +23,9 @@ from core.findings.rearranged import rearranged_drafts
 from core.findings.relevance import bears_on, is_well_known, prominence
 from core.findings.whole_genome import doubling_drafts, with_near_haploidy
 from core.genome import Gene, Genome, genes
-from core.model.findings import PRIORITIES, Finding, Findings, Part
+from core.model.findings import LED_BY_VARIANTS, PRIORITIES, Finding, Findings, Part
 from core.model.fit import CONFIDENCE_DIGITS, SURE, UNLIKELY
-from core.model.gaps import gaps_over, lies_in_gap
+from core.model.gaps import lies_in_gap
 from core.model.lineage import Item
 from core.model.profile import Profile
 from core.model.variants import Variants
@@ -60,8 +60,8 @@ def gather_findings(
     for junction, call in edges.items():
         owners[call].variants.append(junction)
     for draft in drafts:
-        if draft.kind in ("arm", "local"):
-            draft.genes = _genes_borne_on(draft, profiles, listed[draft.calls[0].contig], roles)
+        if draft.kind in ("arm", "rearranged", "local"):
+            draft.genes = _genes_borne_on(draft, listed[draft.calls[0].contig], roles)
     for profile in profiles:
         if profile.excluded and (calls := [each for each in changes[profile.sample] if each.direction]):
             drafts.append(
@@ -116,23 +116,24 @@ def _junctions_at_edges(
     return {junction: min(calls)[2] for junction, calls in choices.items()}
 
 
-def _genes_borne_on(
-    draft: Draft, profiles: Sequence[Profile], listed: Sequence[Gene], roles: Mapping[str, str]
-) -> tuple[str, ...]:
+def _genes_borne_on(draft: Draft, listed: Sequence[Gene], roles: Mapping[str, str]) -> tuple[str, ...]:
     found = {
         gene.symbol: None
         for change in draft.calls
         for gene in listed
         if change.overlap(gene.start, gene.end)
         and bears_on(change.effect, roles[gene.symbol])
-        and not lies_in_gap(gene, gaps_over(profiles[change.sample], change.contig, gene.start, gene.end))
+        and not lies_in_gap(gene, change.gaps)
     }
     return tuple(sorted(found, key=prominence))
 
 
 def _is_unsure(draft: Draft) -> bool:
-    """A doubling never is: every other change is worded against it, so it must be seen and decided."""
-    return draft.priority != "minor" and draft.kind != "doubling" and _rounded(draft) < UNLIKELY
+    """A doubling never is, as every other change is worded against it. Nor is what the reviewer has set."""
+    exempt = (
+        draft.priority == "minor" or draft.kind == "doubling" or any(each.by_hand for each in draft.calls)
+    )
+    return not exempt and _rounded(draft) < UNLIKELY
 
 
 def _rounded(draft: Draft) -> float:
@@ -145,11 +146,21 @@ def _importance(draft: Draft) -> tuple[object, ...]:
     place = min(((each.contig, each.start) for each in draft.calls), default=(-1, 0))
     if draft.priority == "key":
         lead = draft.genes[0] if draft.genes else ""
-        weight = not is_well_known(lead), draft.kind not in _STRONG, prominence(lead)
+        weight = draft.out_of_role, not is_well_known(lead), draft.kind not in _STRONG, prominence(lead)
         return _is_unsure(draft), rank, draft.kind not in _WHOLE_GENOME, doubted, *weight, place
     if draft.priority == "broad":
         return _is_unsure(draft), rank, doubted, place
-    return True, rank, draft.kind == "excluded", _rounded(draft) < UNLIKELY, not draft.genes, doubted, place
+    mild = not any(each.effect in ("amplification", "deletion") for each in draft.calls)
+    return (
+        True,
+        rank,
+        draft.kind == "excluded",
+        _rounded(draft) < UNLIKELY,
+        mild,
+        not draft.genes,
+        doubted,
+        place,
+    )
 
 
 def _finished(drafts: Sequence[Draft], unrated: bool) -> Iterator[Finding]:
@@ -163,7 +174,7 @@ def _finished(drafts: Sequence[Draft], unrated: bool) -> Iterator[Finding]:
         )
         seen[name] += 1
         calls = [each.item for each in sorted(draft.calls, key=lambda each: -each.presence * each.length)]
-        by_variants = draft.kind in ("two_hits", "mutation", "junction")
+        by_variants = draft.kind in LED_BY_VARIANTS
         yield Finding(
             id="finding:" + name + f":{seen[name]}" * (seen[name] > 1),
             kind=draft.kind,

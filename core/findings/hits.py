@@ -9,7 +9,7 @@ from core.base.arrays import Bools
 from core.findings.changes import Change, Chromosome, Draft
 from core.findings.relevance import bears_on, changes_protein, prominence, truncates
 from core.genome import Genome
-from core.genome.hotspots import at_hotspot
+from core.genome.hotspots import is_named_hotspot
 from core.genome.transcripts import transcript_of
 from core.model.findings import Kind, Priority
 from core.model.fit import MAX_CONFIDENCE, UNLIKELY
@@ -33,6 +33,7 @@ class Hit:
     samples: frozenset[int]  # that show it
     chance: float
     telling: bool  # it is key by itself
+    out_of_role: bool = False
 
     @property
     def reach(self) -> int:
@@ -46,7 +47,7 @@ def hits_of(
     included = np.ones(len(variants.snvs.alt_count), bool)
     included[[profile.sample for profile in profiles if profile.excluded]] = False
     found = [
-        *_mutations(genome, variants.snvs, included, roles),
+        *_mutations(variants.snvs, included, roles),
         *_junctions(genome, variants.svs, included, roles),
     ]
     return sorted(
@@ -66,7 +67,7 @@ def with_hits(
             by_suppressor.setdefault(hit.genes[0], []).append(hit)
         else:
             new.append(_alone(hit))
-    for gene, own in by_suppressor.items():
+    for gene, own in sorted(by_suppressor.items(), key=lambda each: prominence(each[0])):
         draft = _alone(own[0])
         draft.variants = [hit.item for hit in own]
         lost = [change for hit in own for change in _lost_under(hit, chromosomes.get(hit.contig, []))]
@@ -85,7 +86,15 @@ def with_hits(
 def _alone(hit: Hit) -> Draft:
     kind: Kind = "mutation" if hit.item.kind == "snv" else "junction"
     priority: Priority = "key" if hit.telling else "minor"
-    return Draft(f"{kind}:{hit.name}", kind, priority, hit.chance, variants=[hit.item], genes=hit.genes)
+    return Draft(
+        f"{kind}:{hit.name}",
+        kind,
+        priority,
+        hit.chance,
+        variants=[hit.item],
+        genes=hit.genes,
+        out_of_role=hit.out_of_role,
+    )
 
 
 def _lost_under(hit: Hit, chromosome: Chromosome) -> Iterator[Change]:
@@ -105,7 +114,10 @@ def _chance_of_loh(change: Change) -> float:
 
 
 def _take(draft: Draft, lost: list[Change], owners: dict[Item, Draft]) -> None:
-    """A loss goes whole, unless it is part of something larger or is a key finding of another kind."""
+    """A loss goes whole, in each biopsy where it costs a haplotype.
+
+    It stays if it is part of something larger or is a key finding of another kind.
+    """
     for change in lost:
         host = owners[change.item]
         if host is draft:
@@ -113,7 +125,10 @@ def _take(draft: Draft, lost: list[Change], owners: dict[Item, Draft]) -> None:
         if host.genes and not (host.kind == "focal_loss" and draft.genes[0] in host.genes):
             draft.context.append(change)
             continue
-        moved = [change] if host.kind == "rearranged" else host.calls
+        halved = {each.sample for each in host.calls if each.minor == 0 or each.one_haplotype}
+        moved = (
+            [change] if host.kind == "rearranged" else [each for each in host.calls if each.sample in halved]
+        )
         if not draft.calls:
             draft.beneath, draft.place = (
                 ("local", "") if host.kind == "rearranged" else (host.kind, host.place)
@@ -124,23 +139,18 @@ def _take(draft: Draft, lost: list[Change], owners: dict[Item, Draft]) -> None:
         host.calls = [each for each in host.calls if owners[each.item] is host]
 
 
-def hotspot_rows(genome: Genome, snvs: Snvs) -> Bools:
-    """A case from before mutations were marked as hotspots has their places and consequences."""
-    if snvs.hotspot is not None:
-        return snvs.hotspot
-    if not any(snvs.gene):
-        return np.zeros(len(snvs), bool)
-    missense = np.array(["missense" in each for each in snvs.consequence], bool)
-    return np.asarray(missense & at_hotspot(genome, snvs.contig, snvs.position))
+def is_hotspot(snvs: Snvs, row: int) -> bool:
+    """By its mark, or else by its name: an older case has no marks, nor has one on no known assembly."""
+    if snvs.hotspot is not None and snvs.hotspot[row]:
+        return True
+    return is_named_hotspot(snvs.gene[row], snvs.protein_change[row])
 
 
-def _mutations(genome: Genome, snvs: Snvs, included: Bools, roles: Mapping[str, str]) -> Iterator[Hit]:
-    hotspot = hotspot_rows(genome, snvs)
+def _mutations(snvs: Snvs, included: Bools, roles: Mapping[str, str]) -> Iterator[Hit]:
     for row in (row for row, gene in enumerate(snvs.gene) if gene in roles):
         consequence, flags = snvs.consequence[row], int(snvs.flags[row])
-        harmful = hotspot[row] or changes_protein(
-            consequence, snvs.transcript[row] if snvs.transcript else None
-        )
+        hotspot = is_hotspot(snvs, row)
+        harmful = hotspot or changes_protein(consequence, snvs.transcript[row] if snvs.transcript else None)
         reads = snvs.alt_count[:, row] * included
         if harmful and reads.any() and not flags & Flag.EXCLUDED_SAMPLE:
             yield Hit(
@@ -151,7 +161,8 @@ def _mutations(genome: Genome, snvs: Snvs, included: Bools, roles: Mapping[str, 
                 int(snvs.position[row]),
                 frozenset(np.flatnonzero(reads >= min(PRESENT_READS, reads.max())).tolist()),
                 _chance(float(np.nan_to_num(snvs.somatic_score[row], nan=1.0)), flags),
-                bool(hotspot[row]) or truncates(consequence),
+                hotspot or truncates(consequence),
+                not hotspot and roles[snvs.gene[row]] == "oncogene",
             )
 
 

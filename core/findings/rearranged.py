@@ -1,7 +1,6 @@
-"""Shattered and much-rearranged chromosomes: many steps of copy number, close together."""
+"""Shattered and much-rearranged chromosomes: many steps of copy number, between pieces of some size."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,16 +11,18 @@ from core.model.fit import UNLIKELY
 from core.model.lineage import Item
 
 MIN_STEPS = 10  # judgement: the count that surveys of chromothripsis commonly ask for
-MAX_STEP_GAP = 15_000_000  # judgement: steps further apart belong to separate events
 MIN_STEP = 0.5  # judgement: copies in the average tumour cell. A wave of coverage makes smaller ones
-# Judgement: with less than this share away from its commonest level, a stretch is only interrupted.
-MIN_MIXED = 0.2
+# Judgement: the steps' shorter sides add up to this share of a stretch that is more than interrupted.
+MIN_MIXED = 0.25
 
 
 class _Step(NamedTuple):
     position: int
     chance: float
-    copies: int  # after it
+
+
+def shattered_spans(chromosome: Chromosome) -> list[tuple[int, int]]:
+    return [(cluster[0].position, cluster[-1].position) for cluster in _clusters(map(_steps, chromosome))]
 
 
 def rearranged_drafts(genome: Genome, chromosome: Chromosome, taken: set[Item]) -> Iterator[Draft]:
@@ -30,9 +31,7 @@ def rearranged_drafts(genome: Genome, chromosome: Chromosome, taken: set[Item]) 
     A faint biopsy could not show them, and goes with the others.
     """
     steps = [_steps(segments) for segments in chromosome]
-    windows = (own[at : at + MIN_STEPS] for own in steps for at in range(len(own) - MIN_STEPS + 1))
-    clusters = list(filter(_is_shattered, windows))
-    if not clusters:
+    if not (clusters := _clusters(steps)):
         return
     middles = [[step.position for step in cluster[1:-1]] for cluster in clusters]  # one step makes no arm's
     every = arms_of(genome, chromosome[0])
@@ -49,7 +48,7 @@ def rearranged_drafts(genome: Genome, chromosome: Chromosome, taken: set[Item]) 
         if change.direction
         and not change.immune
         and change.item not in taken
-        and 2 * change.overlap(start, end) >= change.length
+        and 2 * change.overlap(start, end) > change.end - change.start
     ]
     key = genome.contigs[chromosome[0][0].contig].key
     place = f"chromosome {key}" if whole else key + arms[0].name
@@ -69,14 +68,16 @@ def _steps(segments: Sequence[Change]) -> list[_Step]:
         # Within a change of its own direction, a segment is a step only if its copies are right.
         chance = side.confidence if left.direction == right.direction else side.presence
         if abs(left.copies - right.copies) >= MIN_STEP and chance >= UNLIKELY:
-            found.append(_Step(right.start, chance, round(right.copies)))
+            found.append(_Step(right.start, chance))
     return found
 
 
+def _clusters(by_sample: Iterable[list[_Step]]) -> list[list[_Step]]:
+    windows = (own[at : at + MIN_STEPS] for own in by_sample for at in range(len(own) - MIN_STEPS + 1))
+    return list(filter(_is_shattered, windows))
+
+
 def _is_shattered(steps: Sequence[_Step]) -> bool:
-    lengths = Counter[int]()
-    for step, following in pairwise(steps):
-        if following.position - step.position > MAX_STEP_GAP:
-            return False
-        lengths[step.copies] += following.position - step.position
-    return max(lengths.values()) <= (1 - MIN_MIXED) * lengths.total()
+    """One step between long pieces, as at a centromere, does not count."""
+    pieces = [following.position - step.position for step, following in pairwise(steps)]
+    return sum(sorted(map(min, pairwise(pieces)))[:-1]) >= MIN_MIXED * sum(pieces)

@@ -1,5 +1,6 @@
 """Well-known mutation hotspots, by gene and codon. The list is model-labelled: no curator has reviewed it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -11,11 +12,14 @@ import numpy as np
 from core.base.arrays import Bools, Ints
 from core.genome.coordinates import linear_position
 from core.genome.gene_table import find_gene
+from core.genome.genetic_code import STOP, THREE_LETTERS, UNKNOWN_RESIDUE
 from core.genome.genome import Genome
 from core.genome.names import contig_index
 from core.genome.transcripts import Transcript, transcript_of
 
 Kind = Literal["missense", "stop", "inframe", "frameshift", "promoter"]
+_SUBSTITUTION = re.compile(r"(?:p\.)?([A-Z](?:[a-z]{2})?)(\d{1,6})([A-Z](?:[a-z]{2})?|\*)")
+_ONE_LETTER = {name: letter for letter, name in THREE_LETTERS.items()}
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,16 @@ def hotspots() -> Mapping[str, tuple[Hotspot, ...]]:
             hotspot = Hotspot(cast(Kind, kind), int(first), int(last or first), usual)
             found[gene] = (*found.get(gene, ()), hotspot)
     return found
+
+
+def is_named_hotspot(gene: str, protein_change: str) -> bool:
+    """Whether "p.Arg175His" or "p.R175H" replaces the usual residue of a listed codon by another."""
+    named = _SUBSTITUTION.fullmatch(protein_change)
+    if not named:
+        return False
+    usual, new = (_ONE_LETTER.get(each, each) for each in (named[1], named[3]))
+    wanted = Hotspot("stop" if new == STOP else "missense", int(named[2]), int(named[2]), usual)
+    return new not in (usual, UNKNOWN_RESIDUE) and wanted in hotspots().get(gene, ())
 
 
 @cache

@@ -24,6 +24,7 @@ Kind = Literal[
     "fit",
     "withdrawn",  # what was decided, and is no longer called
 ]
+LED_BY_VARIANTS: tuple[Kind, ...] = ("two_hits", "mutation", "junction")
 Part = tuple[Literal["call", "doubling", "snv", "sv"], int, int]  # an Item, as a case stores it
 
 

@@ -67,7 +67,12 @@ def test_regrouping_loses_no_decision_note_or_tier(case):
         case.submit(edit)
     case.submit(edits.SetGeneList("ours", (("MYC", "oncogene"),)))
     arm = labelled(case, "17p loss")
-    assert (arm.priority, arm.status, arm.note, arm.tier) == ("broad", "accepted", "Report first", "1A")
+    assert (arm.priority, arm.status, arm.note, arm.tier) == (
+        "broad",
+        "accepted",
+        "",
+        None,
+    )  # the mutation has those
     case.submit(edits.SetGeneList("", None))
     case.submit(edits.Split(id_of(case.result, next(i for i in arm.items if i.sample == 0)), 15 * MB))
     with Case(case.path, write=False) as again:
@@ -81,6 +86,17 @@ def test_regrouping_loses_no_decision_note_or_tier(case):
     )
     case.submit(SetTier(row.id, None))
     assert labelled(case, "TP53 two hits").tier is None
+
+
+def test_what_was_said_of_a_mutation_does_not_pass_to_its_arm(case):
+    row = labelled(case, "TP53 two hits")
+    case.submit(SetTier(row.id, "1A"))
+    case.submit(Decide((id_of(case.result, row.items[0]),), "rejected"))
+    assert labelled(case, "17p loss").tier is None
+    case.submit(SetTier(row.id, "2"))
+    assert labelled(case, "17p loss").tier == "2"
+    case.submit(Decide((row.id,), "unreviewed"))
+    assert labelled(case, "TP53 two hits").tier == "1A"
 
 
 def test_an_accepted_finding_that_is_no_longer_called_returns_to_the_queue(case):

@@ -1,17 +1,19 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.case.call_rows import segment_rows
 from core.case.decide import decide
+from core.case.derive import with_findings
 from core.case.edits import Decide
 from core.case.finding_rows import finding_rows
 from core.case.ids import id_of
 from core.model.findings import PRIORITIES
-from tests.core.case.patient import two_biopsies, with_a_stranger
+from tests.core.case.patient import MB, two_biopsies, with_a_stranger
 from tests.core.findings.drawn import change, drawn, junction, titles
 
 R175H = ("TP53", "missense_variant", "p.Arg175His", "hotspot")
@@ -62,9 +64,9 @@ def test_a_doubled_genome_is_worded_against_four_copies():
     ]
     assert titles(drawn(changes, doubled=True)) == [
         "Doubling of the whole genome",
-        "Loss of 1p: one of four copies",
-        "Loss of 3p: two of four copies, with LOH",
-        "Gain of 8q: two copies above four",
+        "Loss of 1p: three of four copies left",
+        "Loss of 3p: two of four copies left, with LOH",
+        "Gain of 8q: six copies, up from four",
     ]
 
 
@@ -72,6 +74,8 @@ def test_a_doubled_genome_is_worded_against_four_copies():
     ("copies", "doubled", "said"),
     [
         (change(17, 39.4, 40.1, 13, 1), False, ["Amplification of ERBB2 to 14 copies"]),
+        (change(8, 110, 146, 9, 1), False, ["Amplification of MYC to 10 copies"]),
+        (change(8, 110, 146, 4, 1), False, []),  # wide, and not high
         (change(17, 39.4, 40.1, 4, 2), True, []),  # little above the ploidy
         (change(17, 39.4, 40.1, 4, 1, share=0.3), False, []),
         (change(17, 39.4, 39.69, 13, 1), False, []),  # it ends as the gene begins
@@ -86,6 +90,13 @@ def test_a_doubled_genome_is_worded_against_four_copies():
 )
 def test_a_focal_change_is_key_only_if_it_suits_the_gene(copies, doubled, said):
     assert titles(drawn([copies], doubled=doubled), "key")[doubled:] == said
+
+
+def test_a_step_on_a_gained_arm_is_no_surer_than_its_call():
+    result = drawn([change(17, 27, 84, 2, 1), change(17, 39.4, 40.1, 5, 1, confidence=0.01)])
+    calls = result.profiles[0].calls
+    sure_of_gain = replace(result.profiles[0], calls=replace(calls, presence=np.full(len(calls.total), 0.99)))
+    assert titles(with_findings(replace(result, profiles=(sure_of_gain,)))) == ["Gain of one copy of 17q"]
 
 
 def test_lying_on_a_cancer_gene_counts_against_an_artefact_but_makes_nothing_sure():
@@ -126,9 +137,52 @@ def test_two_hits_are_one_finding_which_falls_apart_when_one_is_rejected():
 
 def test_two_suppressors_share_one_loss():
     mutations = [("BRCA2", "stop_gained", "p.Gln1Ter"), ("RB1", "missense_variant", "p.Arg2Gly")]
-    first, second = finding_rows(drawn([change(13, 17, 115, 1, 0)], mutations=mutations))
+    result = drawn([change(13, 17, 115, 1, 0)], mutations=mutations)
+    first, second = finding_rows(result)
     assert all("and the other copy lost" in row.title for row in (first, second))
-    assert sorted(len(row.items) for row in (first, second)) == [1, 2]
+    assert (len(first.items), len(second.items)) == (2, 1)
+    for edit in (Decide((second.id,), "accepted"), Decide((first.id,), "rejected")):
+        result = decide(result, edit)
+    assert [(row.title, row.status) for row in finding_rows(result)] == [
+        ("Loss of one copy of chromosome 13", "mixed"),
+        (second.title, "accepted"),
+    ]
+
+
+def test_a_biopsy_that_keeps_both_haplotypes_has_neither_hit():
+    result = drawn([change(17, 0, 24, 2, 0)], [change(17, 0, 24, 2, 1)], doubled=True, mutations=[R175H])
+    result.variants.snvs.alt_count[1] = 0
+    assert [row.samples for row in finding_rows(with_findings(result))[1:]] == [[0], [1]]
+
+
+def test_with_its_sure_part_rejected_a_finding_is_as_sure_as_the_rest():
+    result = drawn([change(10, 87.5, 88.2, 0, 0)], [change(10, 87.5, 88.2, 0, 0, confidence=0.2)])
+    (row,) = finding_rows(result)
+    (left,) = finding_rows(decide(result, Decide((id_of(result, row.items[0]),), "rejected")))
+    assert (row.confidence, left.confidence, left.doubt) == (0.99, 0.2, "??")
+
+
+def test_gaps_in_the_data_count_neither_for_an_arm_nor_as_an_absence():
+    result = drawn([change(1, 143, 249, 2, 1), change(10, 87.5, 88.2, 0, 0)], [])
+    gaps = np.array([[0, 121 * MB, 143 * MB]]), np.array([[9, 87 * MB, 89 * MB]])
+    profiles = tuple(replace(each, gaps=own) for each, own in zip(result.profiles, gaps, strict=True))
+    deletion, gain = finding_rows(with_findings(replace(result, profiles=profiles)))
+    assert (deletion.unmeasured, gain.unmeasured, gain.title) == ((1,), (), "Gain of one copy of 1q")
+
+
+@pytest.mark.parametrize(
+    ("name", "is_one"),
+    [
+        ("p.Arg175His", True),
+        ("p.R175H", True),
+        ("p.Arg175Ter", False),
+        ("p.Arg175Arg", False),
+        ("p.Gly175His", False),
+    ],
+)
+def test_a_hotspot_is_known_by_its_name_too(name, is_one):
+    (row,) = finding_rows(drawn([], mutations=[("TP53", "missense_variant", name)]))
+    assert (row.priority == "key") == is_one
 
 
 @pytest.mark.parametrize(
