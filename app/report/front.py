@@ -17,7 +17,7 @@ from app.report.table import Column, Row, add_table
 from app.style import theme
 from app.style.theme import LIGHT
 from core.case.wording import counted
-from core.export.answer import key_findings, marked, unsure_text, why_no_key_finding
+from core.export.answer import genes_caveat, key_findings, marked, unsure_text, why_no_key_finding
 from core.export.reviewed import Reviewed
 
 FOR_FINDINGS, FOR_SAMPLES = 200, 130  # the room that each keeps on page one, if it can use so much
@@ -119,6 +119,7 @@ class FrontPage:
             first, *others = flow.type.wrapped(text, MORE, flow.width)
             flow.text(f"{first}\n{flow.type.elided(' '.join(others), MORE, flow.width)}", MORE, 2)
         flow.text(unsure_text(reviewed), SMALL, 0)
+        flow.text(genes_caveat(reviewed), MORE, 0)
         flow.text(keys.caption, CAPTION, after=0)
 
     def _add_keys(self, leaving: float) -> None:

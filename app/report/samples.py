@@ -40,7 +40,9 @@ def qc_rows(reviewed: Reviewed) -> list[Row]:
     found: dict[tuple[str, str], list[str]] = {}
     for sample in reviewed.segments:
         for finding in result.profiles[sample].qc:
-            doubted = finding.code in DOUBTS_OF_FIT and not result.is_excluded(sample)
+            doubted = finding.code in DOUBTS_OF_FIT
+            if doubted and result.is_excluded(sample):  # its fit is not reported
+                continue
             message = finding.message + _confirmation(reviewed, sample) * doubted
             found.setdefault((finding.level, message), []).append(result.samples[sample])
     rows = [

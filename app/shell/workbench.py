@@ -223,6 +223,7 @@ class Workbench(QMainWindow):
     def reset_layout(self) -> None:
         self._dock_all()
         self._size_docks()
+        self.take_keyboard()
 
     def remember_layout(self) -> None:
         if self._arranged:

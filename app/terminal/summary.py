@@ -15,6 +15,7 @@ from core.case.wording import counted
 from core.coverage.tumor_only import limits
 from core.export.answer import (
     broad_changes,
+    genes_caveat,
     key_findings,
     marked,
     marks_explained,
@@ -80,7 +81,8 @@ def _print_findings(reviewed: Reviewed) -> None:
         )
         if len(keys) > _SHOWN:
             say(f"  and {len(keys) - _SHOWN} more")
-        for line in marks_explained(cell for row in rows for cell in row[1:]):
+        marks = marks_explained(cell for row in rows for cell in row[1:])
+        for line in filter(None, (*marks, genes_caveat(reviewed))):
             say(f"  {line}")
     elif result.profiles or unsure_text(reviewed):
         say(f"\nKey findings\n  {why_no_key_finding(reviewed)}")

@@ -117,6 +117,12 @@ def marks_explained(shares: Iterable[str]) -> list[str]:
     return [f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in written]
 
 
+def genes_caveat(reviewed: Reviewed) -> str:
+    """For under a list of key findings, which is far from whole without genes."""
+    words = "Key findings may be missing: genes can be placed only on GRCh37 and GRCh38."
+    return "" if GENES.met(reviewed.result) else words
+
+
 def why_no_key_finding(reviewed: Reviewed) -> str:
     result = reviewed.result
     if not reviewed.included:

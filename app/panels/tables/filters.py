@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from app.panels.tables.listing import Filter
@@ -67,6 +67,7 @@ class FilterBar(QWidget):
             getattr(self, field).setAccessibleName(f"Filter by {name}")
         for box in (self.priorities, self.effects, self.sizes, self.clone, self.statuses):
             box.setFixedWidth(104 if box is self.priorities else 92)
+            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # the arrow keys stay with the table
             box.view().setMinimumWidth(170)
             box.currentIndexChanged.connect(self.changed)
         document.result_changed.connect(self._list_clones)

@@ -79,7 +79,12 @@ def test_a_pipe_is_written_to_and_not_replaced(reviewed_case, tmp_path):
         (flat, "png", {"panel": "tree"}, "has no clones"),
         (flat, "json", {"sample": "nobody"}, "samples are: tumor1"),
         (flat, "json", {"paper": "letter"}, "only to pdf"),
-        (flat, "pdf", {"contigs": "chr"}, "only to xlsx, json, seg, vcf, maf, bed, tsv, genes, snvs and svs"),
+        (
+            flat,
+            "pdf",
+            {"contigs": "chr"},
+            "only to xlsx, json, seg, vcf, maf, bed, findings, tsv, genes, snvs and svs",
+        ),
         (clones_only, "maf", {}, "has no places or alleles"),
         (clones_only, "seg", {}, "has no copy number"),
         (clones_only, "vcf", {}, "has no positions"),

@@ -101,6 +101,12 @@ def test_a_doubt_that_the_report_will_print_is_on_the_screen(user, case_of):
     assert card(user).count("· doubtful") == 1
 
 
+def test_the_arrow_keys_reach_a_part_after_the_layout_is_reset(reviewer):
+    reviewer.run("reset")
+    reviewer.press("Right", "Down")
+    assert reviewer.document.selection.kind == "snv" and not picked(reviewer)
+
+
 def test_one_selection_between_findings_calls_and_the_tracks(reviewer):
     document = reviewer.document
     reviewer.click(reviewer.panel("Tracks").viewport(), reviewer.track_point("chr8", 100 * MB))

@@ -8,7 +8,14 @@ import openpyxl
 import pytest
 
 from core.case import Case, edits
-from core.export.answer import broad_changes, key_findings, share_words, unsure_text, why_no_key_finding
+from core.export.answer import (
+    broad_changes,
+    genes_caveat,
+    key_findings,
+    share_words,
+    unsure_text,
+    why_no_key_finding,
+)
 from core.export.catalog import FORMATS
 from core.export.reviewed import Reviewed
 from core.model.findings import Findings
@@ -87,6 +94,18 @@ def test_what_was_rejected_in_a_biopsy_is_not_said_to_be_absent_there(tmp_path):
         reviewed = Reviewed.of(case)
     words = {row.label: share_words(reviewed, row, 1) for row in reviewed.findings}
     assert (words["EGFR amplification"], words["10q loss"]) == ("rejected", "–")
+
+
+def test_key_findings_without_genes_come_with_a_caveat(tmp_path):
+    evidence, result = doubled()
+    unknown = replace(result.genome, assembly=None)
+    with new_case(tmp_path, (evidence, result)) as case:
+        assert not genes_caveat(Reviewed.of(case))
+    with new_case(
+        tmp_path, (replace(evidence, genome=unknown), replace(result, genome=unknown)), "b"
+    ) as case:
+        reviewed = Reviewed.of(case)
+    assert key_findings(reviewed) and "may be missing" in genes_caveat(reviewed)
 
 
 def test_what_is_too_unsure_to_be_key_is_named_until_it_is_rejected(tmp_path):
