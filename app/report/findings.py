@@ -70,7 +70,8 @@ class FindingTable:
     def _remarks(self, row: FindingRow, note_lines: int | None) -> Iterator[str]:
         reviewed, flow = self._reviewed, self._flow
         if not self._apart:
-            shares = (f"{reviewed.result.samples[at]} {share_words(reviewed, row, at)}" for at in row.samples)
+            named = sorted({*row.samples, *row.unmeasured} & set(reviewed.included))
+            shares = (f"{reviewed.result.samples[at]} {share_words(reviewed, row, at)}" for at in named)
             yield f"Cells: {', '.join(shares)}."
         if row.doubt:
             chance = "In doubt" if row.confidence is None else f"Confidence {confidence_text(row.confidence)}"

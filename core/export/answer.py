@@ -100,6 +100,8 @@ def share_words(reviewed: Reviewed, row: FindingRow, sample: int) -> str:
         calls = (item for item in row.items if item.kind in ("call", "doubling") and item.sample == sample)
         if any(status_of(reviewed.result.review, item) == REJECTED for item in calls):
             return "rejected"
+        if sample in row.unmeasured:
+            return "no data"
         blind = profiles and (is_faint(profiles[sample].phasing) or profiles[sample].fit.purity is None)
         return "not seen" if blind else "–"
     if share.cell_fraction is None:

@@ -172,6 +172,8 @@ def _in_biopsy(document: Document, row: FindingRow, sample: int, calls: Sequence
     share = row.shares[sample]
     if document.findings.rejected_in(row, sample):
         return "Rejected"
+    if share is None and sample in row.unmeasured:
+        return "No data here, so it cannot be told"
     if share is None:
         profiles = document.result.profiles
         return "Not seen" + "; its purity is not estimable" * bool(

@@ -281,6 +281,13 @@ class FindingsListing(Listing):
             blank = not line.finding.is_finding or self._rows.result.is_excluded(sample)
             if not blank and self.document.findings.rejected_in(line.finding, sample):
                 return Cell("×", "bad", True, tip="Rejected in this biopsy")
+            if not blank and sample in line.finding.unmeasured:
+                wide = SHARES_WIDTH // len(line.finding.shares) > MIN_SHARE_WIDTH
+                return Cell(
+                    "no data" if wide else "?",
+                    "warn",
+                    tip="No data here in this biopsy, so it may have it too",
+                )
             return Cell() if blank else Cell("–", "muted", tip="Not seen in this biopsy")
         if line.kind != "part":
             return Cell()

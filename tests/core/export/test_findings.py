@@ -94,6 +94,8 @@ def test_what_was_rejected_in_a_biopsy_is_not_said_to_be_absent_there(tmp_path):
         reviewed = Reviewed.of(case)
     words = {row.label: share_words(reviewed, row, 1) for row in reviewed.findings}
     assert (words["EGFR amplification"], words["10q loss"]) == ("rejected", "–")
+    (row,) = (each for each in reviewed.findings if each.label == "10q loss")
+    assert share_words(reviewed, replace(row, unmeasured=(1,)), 1) == "no data"
 
 
 def test_key_findings_without_genes_come_with_a_caveat(tmp_path):
