@@ -14,6 +14,7 @@ from app.report.flow import BOLD, CAPTION, SMALL, Flow, Paint
 from app.report.table import Cell, Column, Row, add_table
 from app.state.selection import Place
 from core.case.call_rows import Call, doubling_row, queue_order
+from core.case.finding_rows import FindingRow
 from core.case.gene_view import counts_as_somatic, may_harm
 from core.case.listed_genes import listed_genes
 from core.case.mirrored import mirror_note
@@ -22,6 +23,7 @@ from core.case.wording import confidence_text, counted, locus_text, percent, siz
 from core.export.answer import is_headline
 from core.export.iscn import iscn_order, iscn_text
 from core.export.reviewed import Reviewed
+from core.model.findings import LED_BY_VARIANTS
 from core.model.lineage import Item
 
 LISTED_VARIANTS, PLAIN_SNVS = 100, 25  # besides those with a note; the other exports hold them all
@@ -58,8 +60,14 @@ def _with_own_notes(reviewed: Reviewed) -> set[Item]:
     return {
         item
         for item, note in events.items()
-        if item not in owners or uses[owners[item].id, note] == 1 < len(owners[item].items)
+        if item not in owners or uses[owners[item].id, note] == 1 < _bearers(owners[item], item)
     }
+
+
+def _bearers(finding: FindingRow, item: Item) -> int:
+    """How many parts would hold the item's note, were it on the finding. Variants that lead hold it alone."""
+    alone = finding.kind in LED_BY_VARIANTS and item.kind != "call"
+    return sum(not alone or each.kind != "call" for each in finding.items)
 
 
 def _left_out(flow: Flow, counts: dict[str, int]) -> None:
