@@ -101,7 +101,7 @@ def _row(contents: Contents, state: FindingState, notes: Remarks, tiers: Remarks
         gone = [each.confidence for each in calls if each.effect == "deletion" == content.words.effect]
         confidence = round(max(gone) if gone else in_surest_biopsy(calls), CONFIDENCE_DIGITS)
     if finding.kind == "fit":
-        level = int(state.pending)
+        level = state.pending * max(int(doubt_level(confidence or 1.0)), 1)
     elif confidence is None:  # an older case has only its marks
         level = min(
             (result.profiles[each.sample].calls.doubt.item(each.item.row) for each in calls[:1]), default=0
