@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import shiboken6
+from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -18,12 +19,23 @@ from core.base.version import VERSION
 GIL_SWITCH_SECONDS = 0.0002
 
 
+def make_qt_classes() -> None:
+    """PySide makes each class when it is first named, and lets go of Python's lock as it does so.
+
+    A job that imports the plots names them all, and an event that meets a half-made one crashes the program.
+    """
+    for module in (QtCore, QtGui, QtWidgets):
+        for name in dir(module):
+            getattr(module, name)
+
+
 def run(path: Path | None = None) -> int:
     """Show the start screen, a case or a folder of cases, until it is closed. Returns the exit status."""
     application = QApplication.instance() or QApplication(["clonelens"])
     application.setApplicationName("CloneLens")
     application.setApplicationVersion(VERSION)
     QApplication.setDesktopFileName("clonelens")
+    make_qt_classes()
     sys.setswitchinterval(GIL_SWITCH_SECONDS)
     with ErrorReporter():
         window = MainWindow()
