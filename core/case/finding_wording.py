@@ -179,7 +179,7 @@ def _rearranged(result: Result, place: str, calls: Sequence[Change]) -> Words:
 
 
 def _brief(place: str) -> str:
-    return place.replace("chromosome ", "chr").removeprefix("most of ").partition(" and ")[0]
+    return place.replace("chromosome ", "chr").replace("most of ", "partial ").partition(" and ")[0]
 
 
 def _plain(result: Result, arm: str, calls: Sequence[Change]) -> Words:

@@ -7,8 +7,9 @@ import tempfile
 from pathlib import Path
 
 import shiboken6
-from PySide6.QtCore import QEventLoop
+from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from app.base import jobs
@@ -37,7 +38,7 @@ def draw(window: MainWindow) -> None:
     workbench, actions = window.workbench, window.commands.actions
     for name in ("accept", "accept", "whole"):
         actions[name].trigger()
-    settle(window)
+        settle(window)
     save(window, "window")
     save(workbench.docks["Fit"], "maypole")
     window.resize(1366, 768)
@@ -50,11 +51,12 @@ def draw(window: MainWindow) -> None:
     save(window, "mutation")
     workbench.bring_up("Tracks")
     actions["scheme_dark"].trigger()
-    actions["next_sample"].trigger()
-    workbench.toolbar.locus.go("PTEN")
+    workbench.bring_up("Findings")
+    document.select_findings(["finding:two_hits:PTEN"])
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Right)
     actions["chromosome"].trigger()
     settle(window)
-    save(window, "call")
+    save(window, "finding")
 
 
 def main() -> None:
