@@ -53,7 +53,7 @@ def draw(window: MainWindow) -> None:
     actions["scheme_dark"].trigger()
     workbench.bring_up("Findings")
     document.select_findings(["finding:two_hits:PTEN"])
-    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Right)
+    QTest.keyClick(QApplication.focusWidget() or window, Qt.Key.Key_Right)
     actions["chromosome"].trigger()
     settle(window)
     save(window, "finding")
