@@ -16,7 +16,6 @@ from app.state.selection import Place
 from core.case.call_rows import Call, doubling_row, queue_order
 from core.case.finding_rows import FindingRow
 from core.case.gene_view import counts_as_somatic, may_harm
-from core.case.listed_genes import listed_genes
 from core.case.mirrored import mirror_note
 from core.case.variant_rows import SnvRow, SvRow
 from core.case.wording import confidence_text, counted, locus_text, percent, size_text
@@ -207,7 +206,7 @@ def _share_column(reviewed: Reviewed) -> Column:
 def add_snvs(flow: Flow, reviewed: Reviewed) -> None:
     if not ((snvs := reviewed.snvs) and reviewed.included):
         return
-    roles, rejected = listed_genes(reviewed.result), sum(snv.status == "rejected" for snv in snvs)
+    roles, rejected = reviewed.result.roles, sum(snv.status == "rejected" for snv in snvs)
     kept = [snv for snv in snvs if counts_as_somatic(snv) or (snv.note and snv.status != "rejected")]
 
     def rank(snv: SnvRow) -> int:
@@ -262,7 +261,7 @@ def _named_cells(snv: SnvRow) -> list[Cell]:
 def add_svs(flow: Flow, reviewed: Reviewed) -> None:
     if not ((svs := reviewed.svs) and reviewed.included):
         return
-    roles, kept = listed_genes(reviewed.result), [sv for sv in svs if sv.status != "rejected"]
+    roles, kept = reviewed.result.roles, [sv for sv in svs if sv.status != "rejected"]
     rejected, kept = len(svs) - len(kept), [sv for sv in kept if not sv.excluded]
     kept.sort(
         key=lambda sv: (sv.germline, bool(sv.unmeasured or sv.flags), roles.keys().isdisjoint(sv.genes))

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from app.state.rows import Rows
-from core.case.biopsy_doubt import Changes, doubted_in
+from core.case.biopsy_doubt import doubted_in
 from core.case.finding_rows import FindingRow
 from core.case.finding_status import status_of
 from core.case.review import REJECTED, STATUSES, Status
 from core.case.wording import counted
-from core.findings.changes import changes_of
+from core.model.findings import LED_BY_VARIANTS
 from core.model.lineage import Item
 
 
@@ -23,16 +23,11 @@ class FindingIndex:
     def _by_part(self) -> dict[Item, FindingRow]:
         return {item: row for row in self.rows.findings for item in row.items}
 
-    @cached_property
-    def _changes(self) -> Changes:
-        return list(map(changes_of, self.rows.result.profiles))
-
     def doubted_in(self, finding: FindingRow, sample: int) -> bool:
         """Whether it is sure, but not in this biopsy."""
         if finding.id not in self._doubted:
             several = len(finding.samples) > 1 and finding.is_finding
-            review = self.rows.result.review
-            self._doubted[finding.id] = doubted_in(review, self._changes, finding) if several else []
+            self._doubted[finding.id] = doubted_in(self.rows.result, finding) if several else []
         return sample in self._doubted[finding.id]
 
     def holding(self, item: Item) -> FindingRow | None:
@@ -44,14 +39,9 @@ class FindingIndex:
     def statuses(self, items: Iterable[Item]) -> list[Status]:
         return [STATUSES[status_of(self.rows.result.review, item)] for item in items]
 
-    def rejected_in(self, finding: FindingRow, sample: int) -> bool:
-        """Whether it has no share in a biopsy because the reviewer rejected it there."""
-        calls = (item for item in finding.items if not is_variant(item) and item.sample == sample)
-        return finding.shares[sample] is None and "rejected" in self.statuses(calls)
-
     def parts_in(self, finding: FindingRow, sample: int) -> list[Item]:
         """Its variants and this biopsy's calls, with the one that shows it best first."""
-        review, by_variant = self.rows.result.review, finding.kind in ("two_hits", "mutation", "junction")
+        review, by_variant = self.rows.result.review, finding.kind in LED_BY_VARIANTS
         here = (item for item in finding.items if is_variant(item) or item.sample == sample)
         return sorted(
             here, key=lambda item: (status_of(review, item) == REJECTED, is_variant(item) != by_variant)

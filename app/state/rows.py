@@ -87,9 +87,6 @@ class Rows:
         """The queue, in the order of review."""
         return finding_rows(self.result)
 
-    def finding(self, finding_id: str) -> FindingRow | None:
-        return next((each for each in self.findings if each.id == finding_id), None)
-
     def made_for(self, *samples: int) -> "Rows":
         for sample in samples:
             self.listed(sample)

@@ -9,7 +9,6 @@ from typing import Any
 from core.case import wording
 from core.case.exon_cover import ExonCover, segment_exons
 from core.case.ids import id_of, item_of
-from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.review import CHANGED, STATUSES, UNREVIEWED, Status, by_segment, span_of
 from core.findings.relevance import leading_first
@@ -284,7 +283,7 @@ _MEASURES = tuple(field.name for field in fields(Call) if field.type == float | 
 
 
 def _rows(result: Result, sample: int, rows: range) -> Iterator[Call]:
-    profile, review, roles = result.profiles[sample], result.review, listed_genes(result)
+    profile, review, roles = result.profiles[sample], result.review, result.roles
     segments, calls, fit = profile.segments, profile.calls, profile.fit
     notes, drawn = by_segment(review.call_notes, profile), set(review.manual_segments)
     statuses = review.call_status[sample]

@@ -164,11 +164,11 @@ def _obstacle(result: Result, gene: GeneRow, sample: int) -> str:
 
 def _chance_of_loss_by_rivals(profile: Profile, call: Call) -> float:
     """The probability of the fits by which a segment lies nearer to a loss than to their baseline."""
-    if profile.confirmed or profile.fit not in profile.rivals[:1] or call.log2_ratio is None:
+    if call.log2_ratio is None:
         return 0.0
     return math.fsum(
         rival.probability or 0.0
-        for rival in profile.rivals[1:]
+        for rival in profile.open_fits[1:]
         if 2 ** (call.log2_ratio - profile.fit.shift + rival.shift)
         < 2 ** baseline_log2(rival) - (rival.purity or 1.0) / 2 / max(call.germline_copies, 1)
     )

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.case.call_rows import Call, calls_at, segment_rows
-from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.findings.relevance import bears_on, changes_protein, harmful_terms
@@ -69,7 +68,7 @@ class GeneState:
 @dataclass(frozen=True)
 class GeneRow:
     symbol: str
-    role: str  # a key of core.case.listed_genes.ROLE_NAMES; "" for a gene that is not listed
+    role: str  # a key of core.genome.cancer_genes.ROLE_NAMES; "" for a gene that is not listed
     contig: int
     chrom: str
     start: int
@@ -117,7 +116,7 @@ def _brief(snv: SnvRow) -> str:
 
 def gene_rows(result: Result) -> list[GeneRow]:
     """The listed genes on the case's chromosomes, most severe first; none where the assembly has no genes."""
-    genome, roles = result.genome, listed_genes(result)
+    genome, roles = result.genome, result.roles
     segments = [segment_rows(result, profile.sample) for profile in result.profiles]
     variants = _variants_by_gene(result, set(roles))
     contigs = {contig.key: contig_index(genome, contig.key) for contig in genome.contigs}
@@ -178,7 +177,7 @@ def _row(
         )
     place = contig, genome.contigs[contig].name, gene.start, gene.end
     band = band_range(genome, contig, gene.start, gene.end)
-    return GeneRow(symbol, listed_genes(result).get(symbol, ""), *place, band, tuple(states))
+    return GeneRow(symbol, result.roles.get(symbol, ""), *place, band, tuple(states))
 
 
 def counts_as_somatic(snv: SnvRow) -> bool:

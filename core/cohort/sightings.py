@@ -18,9 +18,9 @@ from core.case.finding_status import status_of
 from core.case.result import Result
 from core.case.review import ACCEPTED, REJECTED, UNREVIEWED
 from core.findings.arms import BROAD_SHARE, arms_of
-from core.findings.changes import Change, by_sample, changes_of, extent, total_length
+from core.findings.changes import Change, changes_of, extent, plainest_run, total_length
 from core.genome import contig_key
-from core.model.findings import Finding
+from core.model.findings import LED_BY_VARIANTS, Finding
 from core.model.lineage import Item
 from core.model.svs import EITHER, LEFT, RIGHT
 
@@ -75,9 +75,8 @@ class Marks:
             return []
         calls = self._calls(finding)
         if finding.kind == "arm":
-            runs = by_sample(calls).values()
-            return list(self._arms(max(runs, key=lambda run: sum(c.presence * c.length for c in run)), True))
-        if finding.kind in ("two_hits", "mutation", "junction"):
+            return list(self._arms(plainest_run(calls), True))
+        if finding.kind in LED_BY_VARIANTS:
             return [mark for item in finding.items for mark in self._variant(item)]
         marks = list(self._named(finding, calls))
         if finding.kind not in ("doubling", "near_haploid", "rearranged"):

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from core.case.biopsy_doubt import doubted_in, standing_calls
+from core.case.biopsy_doubt import doubted_in, rejected_in, standing_calls
 from core.case.edits import TIERS
 from core.case.finding_content import IN_PART
 from core.case.finding_rows import FindingRow
 from core.case.finding_status import status_of
-from core.case.review import ACCEPTED, REJECTED
+from core.case.review import ACCEPTED
 from core.case.wording import percent
 from core.export.catalog import GENES
 from core.export.reviewed import Reviewed
@@ -48,12 +48,12 @@ def broad_changes(reviewed: Reviewed) -> dict[str, list[BroadChange]]:
     groups: dict[tuple[tuple[int, ...], ...], list[BroadChange]] = {}
     for row in sorted((row for row in reviewed.findings if row.broad_label), key=lambda row: row.place or ()):
         # Its calls decide, as the shares and the status of two hits are also those of a mutation.
-        runs = standing_calls(reviewed.result.review, reviewed.changes, row)
+        runs = standing_calls(reviewed.result, row)
         longest = max(map(total_length, runs.values()))
         samples = runs if row.kind == "two_hits" else [at for at in row.samples if at in reviewed.included]
         partly = tuple(at for at in samples if _has_part(row, at, total_length(runs.get(at, [])) / longest))
         statuses = {status_of(reviewed.result.review, each.item) for run in runs.values() for each in run}
-        doubted = tuple(doubted_in(reviewed.result.review, reviewed.changes, row))
+        doubted = tuple(doubted_in(reviewed.result, row))
         key = tuple(at for at in samples if at not in partly), partly, doubted
         groups.setdefault(key, []).append(BroadChange(marked(row.broad_label, row), statuses == {ACCEPTED}))
     order = sorted(groups, key=lambda key: (-len(key[0]), -len(key[1]), key))
@@ -97,8 +97,7 @@ def share_words(reviewed: Reviewed, row: FindingRow, sample: int) -> str:
     """Of all cells. A biopsy with too little tumour to tell is not said to lack it."""
     profiles, share = reviewed.result.profiles, row.shares[sample]
     if share is None:
-        calls = (item for item in row.items if item.kind in ("call", "doubling") and item.sample == sample)
-        if any(status_of(reviewed.result.review, item) == REJECTED for item in calls):
+        if rejected_in(reviewed.result, row, sample):
             return "rejected"
         if sample in row.unmeasured:
             return "no data"
@@ -110,7 +109,7 @@ def share_words(reviewed: Reviewed, row: FindingRow, sample: int) -> str:
         text = f"{100 * share.cell_fraction:.0f}±{share.error:.0%}"
     else:
         text = percent(share.cell_fraction)
-    doubted = doubted_in(reviewed.result.review, reviewed.changes, row)
+    doubted = doubted_in(reviewed.result, row)
     return text + "*" * share.in_part + "?" * (sample in doubted)
 
 

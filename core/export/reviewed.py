@@ -19,7 +19,6 @@ from core.case.summary import SampleSummary, summarize
 from core.case.variant_rows import SnvRow, SvRow, snv_rows, sv_rows
 from core.export.one_biopsy import as_seen_in
 from core.export.spelling import Spelling, respelled
-from core.findings.changes import Change, changes_of
 from core.fit.genome_scores import GenomeScores
 from core.model.lineage import Item
 from core.model.svs import SvFlag
@@ -89,11 +88,6 @@ class Reviewed:
     @cached_property
     def finding_of(self) -> dict[Item, FindingRow]:
         return {item: row for row in self.findings for item in row.items}
-
-    @cached_property
-    def changes(self) -> list[list[Change]]:
-        """Every sample's segments, as findings see them."""
-        return list(map(changes_of, self.result.profiles))
 
     def part_ids(self, finding: FindingRow, kind: str) -> list[str]:
         """Of its calls, SNVs or SVs, as the exports give them and in their order."""

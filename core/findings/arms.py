@@ -10,6 +10,7 @@ from core.findings.changes import (
     by_sample,
     extent,
     mean_presence,
+    plainest_run,
     total_length,
 )
 from core.genome import Genome, centromere
@@ -78,8 +79,7 @@ def arm_drafts(
         while longest := next((run for run in runs if is_broad(run, arms[run[0].sample])), None):
             group = longest + _in_other_biopsies(longest, runs, SAME_ARM)
             runs = [run for run in runs if run[0] not in group]
-            # It is named as the biopsy that shows it best has it.
-            best = max(by_sample(group).values(), key=lambda run: sum(c.presence * c.length for c in run))
+            best = plainest_run(group)  # which it is named after
             if calls := [each for each in _without_extremes(group) if each.item not in taken]:
                 taken.update(change.item for change in calls)
                 place = _place(key, arms[best[0].sample], best)

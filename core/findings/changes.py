@@ -163,6 +163,11 @@ def mean_presence(changes: Sequence[Change]) -> float:
     return sum(change.presence * change.length for change in changes) / total_length(changes)
 
 
+def plainest_run(changes: Iterable[Change]) -> list[Change]:
+    """Those of the biopsy that shows the most of a change, and most surely."""
+    return max(by_sample(changes).values(), key=lambda run: sum(each.presence * each.length for each in run))
+
+
 def in_surest_biopsy(changes: Iterable[Change]) -> float:
     """Biopsies share their artefacts, so several doubtful sightings make no sure one."""
     return max(map(mean_presence, by_sample(changes).values()))

@@ -7,6 +7,12 @@ from types import MappingProxyType
 from typing import Literal, cast
 
 Role = Literal["oncogene", "suppressor", "both", "listed"]  # "listed": on a lab's list, with no role given
+ROLE_NAMES = {
+    "oncogene": "oncogene",
+    "suppressor": "tumour suppressor",
+    "both": "oncogene and tumour suppressor",
+    "listed": "listed",
+}
 
 
 @cache

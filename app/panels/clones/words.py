@@ -4,7 +4,6 @@ import numpy as np
 
 from core.base.arrays import Floats
 from core.case.call_rows import call_at
-from core.case.listed_genes import listed_genes
 from core.case.result import Result
 from core.case.shares import bound_text, is_bounded, measured_text
 from core.case.variant_rows import snv_row, sv_row
@@ -25,7 +24,7 @@ def _short_name(result: Result, item: Item) -> str:
     named = call.bands or not call.chrom or not result.genome.positioned
     place = call.region.replace("chromosome ", "chr") if named else call.chrom
     genes = call.cancer_genes
-    if call.focal and genes and bears_on(call.effect, listed_genes(result)[genes[0]]):
+    if call.focal and genes and bears_on(call.effect, result.roles[genes[0]]):
         place = genes[0]
     return f"{place} {SHORT_EFFECTS.get(call.effect, call.effect)}"
 

@@ -12,6 +12,7 @@ from app.panels.marks import effect_color
 from app.panels.short_names import distinct_names
 from app.state.document import Document
 from app.state.findings import decided_parts, is_variant
+from core.case.biopsy_doubt import rejected_in
 from core.case.call_rows import Call
 from core.case.finding_rows import FindingRow
 from core.case.fit_wording import fit_text, probability_text
@@ -170,7 +171,7 @@ def _biopsies(document: Document, row: FindingRow, calls: Sequence[Call]) -> Ite
 
 def _in_biopsy(document: Document, row: FindingRow, sample: int, calls: Sequence[Call]) -> str:
     share = row.shares[sample]
-    if document.findings.rejected_in(row, sample):
+    if rejected_in(document.result, row, sample):
         return "Rejected"
     if share is None and sample in row.unmeasured:
         return "No data here, so it cannot be told"

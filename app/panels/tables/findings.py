@@ -14,6 +14,7 @@ from app.panels.tables.finding_lines import MINOR, Line, lines_of
 from app.panels.tables.listing import Cell, Column, Filter, Listing, confidence_cell, share_cell
 from app.state.document import Document
 from app.state.findings import decided_parts, is_variant
+from core.case.biopsy_doubt import rejected_in
 from core.case.call_rows import Call
 from core.case.edits import TIERS
 from core.case.exclusion import sample_labels
@@ -279,7 +280,7 @@ class FindingsListing(Listing):
                     return Cell(f"{cell.text}?", "warn", tip=f"Doubtful in this biopsy. {cell.tip}".strip())
                 return cell
             blank = not line.finding.is_finding or self._rows.result.is_excluded(sample)
-            if not blank and self.document.findings.rejected_in(line.finding, sample):
+            if not blank and rejected_in(self.document.result, line.finding, sample):
                 return Cell("×", "bad", True, tip="Rejected in this biopsy")
             if not blank and sample in line.finding.unmeasured:
                 wide = SHARES_WIDTH // len(line.finding.shares) > MIN_SHARE_WIDTH

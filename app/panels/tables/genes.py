@@ -17,9 +17,9 @@ from app.state.selection import Place
 from core.base.progress import Progress
 from core.case.exclusion import sample_labels
 from core.case.gene_view import GeneRow, GeneState, gene_row, gene_rows
-from core.case.listed_genes import ROLE_NAMES
 from core.case.result import Result
 from core.genome import Gene, contig_index, find_gene
+from core.genome.cancer_genes import ROLE_NAMES
 
 if TYPE_CHECKING:
     from core.case.gene_answer import Answer, GeneReader

@@ -9,7 +9,6 @@ import numpy as np
 from app.panels.tables.listing import Cell, Column, Filter, Listing, remarks_cell, share_cell
 from core.base.arrays import Bools, Ints
 from core.case.gene_view import may_harm
-from core.case.listed_genes import listed_genes
 from core.case.mutation_wording import consequence_words
 from core.case.review import STATUSES, UNREVIEWED
 from core.case.variant_rows import SnvRow, SvRow, snv_row, sv_row, unsought_text
@@ -65,7 +64,7 @@ class SnvListing(_VariantsListing):
 
     def load(self) -> int:
         self._result = result = self.document.result
-        self._snvs, self._roles = result.variants.snvs, listed_genes(result)
+        self._snvs, self._roles = result.variants.snvs, result.roles
         self._names, self._status, self._doubted = (
             self._snvs.id,
             result.review.snv_status,
@@ -184,7 +183,7 @@ class SvListing(_VariantsListing):
     def load(self) -> int:
         self._result = result = self.document.result
         self._svs = svs = result.variants.svs
-        self._names, self._status, self._roles = svs.id, result.review.sv_status, listed_genes(result)
+        self._names, self._status, self._roles = svs.id, result.review.sv_status, result.roles
         self._doubted = doubted(svs) | np.array(list(map(bool, svs.unmeasured)), bool)
         self._doubted |= excluded_svs(svs, result.profiles)
         self._clone = result.lineage.clones_of(result.lineage.events.of_sv)

@@ -14,7 +14,7 @@ from app.panels.marks import UNCHANGED, inks
 from app.panels.tracks.lane import REACH, Lane
 from app.style import theme
 from core.base.arrays import Bools, Ints
-from core.case.listed_genes import ROLE_NAMES, listed_genes
+from core.genome.cancer_genes import ROLE_NAMES
 from core.genome.transcripts import Transcript, transcript_of
 
 MAX_BARS = 500  # with more genes than this in view, only cancer genes are drawn
@@ -59,9 +59,7 @@ class GenesLane(Lane):
         if self._ranked is None or self._ranked[0] is not genes or self._ranked[1] is not marks:
             rank, ink = np.full(len(genes.symbol), np.inf), np.zeros(len(genes.symbol), int)
             rows = {
-                symbol: genes.rows[symbol]
-                for symbol in listed_genes(self.document.result)
-                if symbol in genes.rows
+                symbol: genes.rows[symbol] for symbol in self.document.result.roles if symbol in genes.rows
             }
             rank[list(rows.values())] = 1e15
             for call, its_ink, picked in zip(marks.calls, marks.ink, marks.picked, strict=True):
@@ -126,7 +124,7 @@ class GenesLane(Lane):
                 write(painter, middle, CODING_HEIGHT + 2 + (row + 0.5) * ROW_HEIGHT, symbol, color, CENTER)
 
     def describe(self, frame: Frame, x: float, y: float) -> str:
-        genes, roles = self.scene.points.genes, listed_genes(self.document.result)
+        genes, roles = self.scene.points.genes, self.document.result.roles
         along, reach, order = frame.value_x(x), REACH * frame.per_pixel, self._ranking()[0]
         lines = []
         for gene in order[((genes.right > along - reach) & (genes.left < along + reach))[order]][:6].tolist():
